@@ -1,0 +1,49 @@
+package dev.toolbridge.internal.core.call;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.json.Json;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * The caller's side of a running call. Its methods are called on the loop, in the order that the source produced the
+ * events, and never after the call has ended. The defaults are those of a caller that only waits for the result.
+ */
+public interface CallListener {
+    CallListener NONE = new CallListener() {};
+
+    default boolean wantsProgress() {
+        return false;
+    }
+
+    /** Takes {@code progress}, and perhaps {@code total} and {@code message}. A slow caller may drop it. */
+    default void progress(ObjectNode progress) {}
+
+    /** The least severe log lines that the caller wants, or null for none. */
+    default @Nullable LogLevel logLevel() {
+        return null;
+    }
+
+    /** Takes {@code level}, {@code data} and perhaps {@code logger}. A slow caller may drop it. */
+    default void log(ObjectNode line) {}
+
+    /** The kinds of question that the caller can answer, each under {@link Question.Kind#ability()}. */
+    default ObjectNode abilities() {
+        return Json.object();
+    }
+
+    default CompletableFuture<ObjectNode> ask(Question question) {
+        return failedFuture(question.unanswerable(null));
+    }
+
+    /**
+     * Not null if this caller can start a call again by itself, so that a source which needs answers may end it as
+     * {@link CallException.Kind#SUSPENDED} and keep nothing. Holds the answers and the source's state on such a
+     * restart, and is empty the first time.
+     */
+    default @Nullable ObjectNode resumption() {
+        return null;
+    }
+}

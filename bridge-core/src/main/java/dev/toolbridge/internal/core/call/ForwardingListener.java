@@ -1,0 +1,49 @@
+package dev.toolbridge.internal.core.call;
+
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A listener that passes everything on, for those that change one thing. */
+public abstract class ForwardingListener implements CallListener {
+    private final CallListener next;
+
+    protected ForwardingListener(CallListener next) {
+        this.next = next;
+    }
+
+    @Override
+    public boolean wantsProgress() {
+        return next.wantsProgress();
+    }
+
+    @Override
+    public void progress(ObjectNode progress) {
+        next.progress(progress);
+    }
+
+    @Override
+    public @Nullable LogLevel logLevel() {
+        return next.logLevel();
+    }
+
+    @Override
+    public void log(ObjectNode line) {
+        next.log(line);
+    }
+
+    @Override
+    public ObjectNode abilities() {
+        return next.abilities();
+    }
+
+    @Override
+    public CompletableFuture<ObjectNode> ask(Question question) {
+        return next.ask(question);
+    }
+
+    @Override
+    public @Nullable ObjectNode resumption() {
+        return next.resumption();
+    }
+}

@@ -1,0 +1,27 @@
+package dev.toolbridge.internal.core.call;
+
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * The one thread that owns the bridge's mutable state, and the way off it for slow work.
+ *
+ * <p>A call costs microseconds of CPU, less than handing it between threads would, so a single loop is both the
+ * simplest and the fastest shape for a sidecar. Nothing may block it.
+ */
+public interface Loop extends Executor {
+    /** Runs {@code task} on the loop after {@code delay}. */
+    Timer schedule(Duration delay, Runnable task);
+
+    /** Runs CPU-heavy or briefly blocking work on another thread, and completes the future back on the loop. */
+    <T> CompletableFuture<T> offload(Callable<T> work);
+
+    /** A scheduled task. Cancelling one that has run does nothing. */
+    interface Timer {
+        Timer NONE = () -> {};
+
+        void cancel();
+    }
+}

@@ -1,0 +1,87 @@
+package dev.toolbridge.internal.core.catalog;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.NearMiss;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** An immutable snapshot of what callers can use, with its renderings cached. Safe to share between threads. */
+public final class Catalog {
+    private static final int MAX_SUGGESTION_EDITS = 3;
+
+    private final List<CatalogTool> tools;
+    private final Library library;
+    private final Outages outages;
+    private final Map<String, CatalogTool> byEitherName = new HashMap<>();
+    private final Map<Object, Object> renderings = new ConcurrentHashMap<>();
+
+    public Catalog(List<CatalogTool> tools) {
+        this(tools, Library.EMPTY, Outages.NONE);
+    }
+
+    Catalog(List<CatalogTool> tools, Library library, Outages outages) {
+        this.outages = outages;
+        this.library = library;
+        this.tools = List.copyOf(tools);
+        for (CatalogTool tool : tools) {
+            byEitherName.put(tool.name(), tool);
+            byEitherName.put(tool.portableName(), tool);
+        }
+    }
+
+    /** In the order of the config, then of each source. */
+    public List<CatalogTool> tools() {
+        return tools;
+    }
+
+    /** The same resources and prompts beside other tools. */
+    Catalog withToolsOf(Catalog other) {
+        return new Catalog(other.tools, library, outages);
+    }
+
+    public Library library() {
+        return library;
+    }
+
+    /** The tool with this public or portable name. */
+    public @Nullable CatalogTool find(String name) {
+        return byEitherName.get(name);
+    }
+
+    /** The error for a name that {@link #find} does not know, with any source that may have it and the nearest name. */
+    public CallException unknownTool(String name, Function<CatalogTool, String> naming) {
+        // The commonest slip is to leave out the source's prefix.
+        String nearest = tools.stream()
+                .filter(tool -> tool.definition().name().equalsIgnoreCase(name))
+                .map(naming)
+                .findFirst()
+                .orElseGet(
+                        () -> NearMiss.nearest(name, tools.stream().map(naming).toList(), MAX_SUGGESTION_EDITS));
+        return new CallException(
+                CallException.Kind.NOT_FOUND,
+                "Unknown tool \"" + Excerpt.of(name) + "\"." + outages.explain(name)
+                        + (nearest == null ? "" : " Did you mean \"" + nearest + "\"?"));
+    }
+
+    /**
+     * This snapshot in some wire format, made on first use and kept for as long as the snapshot is.
+     *
+     * @param key one of a small, fixed set of values, such as a dialect
+     */
+    public <T> T rendering(Object key, Class<T> type, Function<Catalog, T> render) {
+        Object rendered = renderings.get(key);
+        if (rendered == null) {
+            // Not computeIfAbsent: a slow rendering on a worker must not make the loop wait for the map's lock.
+            T made = render.apply(this);
+            rendered = requireNonNullElse(renderings.putIfAbsent(key, made), made);
+        }
+        return type.cast(rendered);
+    }
+}

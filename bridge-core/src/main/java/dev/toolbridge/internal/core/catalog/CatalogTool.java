@@ -1,0 +1,37 @@
+package dev.toolbridge.internal.core.catalog;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.text.Glob;
+import java.util.List;
+
+/**
+ * A tool that can be called.
+ *
+ * @param name its name for MCP hosts
+ * @param portableName its name for model providers
+ * @param definition the tool as its source knows it
+ */
+public record CatalogTool(
+        String name, String portableName, Tool definition, Mount mount, CompiledSchema inputSchema, ToolPolicy policy) {
+
+    /** By the config if it says, and else by the tool's own word. */
+    public boolean isReadOnly() {
+        return requireNonNullElse(policy.readOnly(), hints("readOnlyHint"));
+    }
+
+    /** Whether running a call twice does no more than running it once. */
+    public boolean isRepeatable() {
+        return requireNonNullElse(policy.idempotent(), isReadOnly() || hints("idempotentHint"));
+    }
+
+    private boolean hints(String annotation) {
+        return definition.extras().path("annotations").path(annotation).booleanValue(false);
+    }
+
+    boolean matchesAny(List<Glob> globs) {
+        return globs.stream().anyMatch(glob -> glob.matches(name) || glob.matches(portableName));
+    }
+}

@@ -1,0 +1,224 @@
+package dev.toolbridge.internal.core.catalog;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.schema.SchemaCompiler;
+import dev.toolbridge.internal.core.source.Source;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Follows every source and keeps the current catalog. Belongs to the loop; compiling and merging happen off it. */
+public final class Federation {
+    /** How long the first requests wait for slow sources, provided that another one is ready. */
+    private static final Duration STARTUP_GRACE = Duration.ofSeconds(5);
+
+    /** A list that callers may have read. */
+    public enum Section {
+        TOOLS,
+        PROMPTS,
+        RESOURCES
+    }
+
+    /** Hears of a change once the new catalog is in place. */
+    public interface Observer {
+        void changed(String source, Section section);
+
+        /** A new config has put another source under this name, which knows nothing of what the old one was asked. */
+        default void replaced(String source) {}
+    }
+
+    private final Loop loop;
+    private final Function<Source, CompletableFuture<?>> whenIdle;
+    private final UnaryOperator<Catalog> searchTools;
+    private final SchemaCompiler compiler = new SchemaCompiler();
+    private final Set<Observer> observers = new LinkedHashSet<>();
+    private final CompletableFuture<@Nullable Void> usable = new CompletableFuture<>();
+    private final CompletableFuture<@Nullable Void> settled = new CompletableFuture<>();
+    /** Every source that was started and is not yet closed; true while it is still wanted or listed. */
+    private final IdentityHashMap<Source, Boolean> running = new IdentityHashMap<>();
+
+    private Map<String, Member> members = Map.of();
+    private Function<String, ToolPolicy> policies = name -> ToolPolicy.DEFAULT;
+    private Snapshot snapshot = new Snapshot(List.of());
+    private boolean graceOver;
+    private boolean outdated;
+    private boolean rebuilding;
+
+    /**
+     * Starts with no sources.
+     *
+     * @param whenIdle tells when a source that has left the catalog has answered its last call
+     * @param searchTools gives the tools that stand for a catalog in a scope that is searched
+     */
+    public Federation(Loop loop, Function<Source, CompletableFuture<?>> whenIdle, UnaryOperator<Catalog> searchTools) {
+        this.searchTools = searchTools;
+        this.loop = loop;
+        this.whenIdle = whenIdle;
+    }
+
+    /**
+     * Makes {@code mounts} the sources. New ones are started, those that are gone are closed once their calls have
+     * ended, and the rest are left running.
+     *
+     * @param newPolicies maps a tool's public name to its policy, on any thread
+     */
+    public void mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
+        policies = newPolicies;
+        Map<String, Member> before = members;
+        members = new LinkedHashMap<>();
+        for (Mount mount : mounts) {
+            Member known = before.get(mount.name());
+            members.put(
+                    mount.name(),
+                    known != null && known.mount.equals(mount) ? known : new Member(mount, known, this::rebuild));
+        }
+        for (Member member : members.values()) {
+            if (running.putIfAbsent(member.mount.source(), true) == null) {
+                member.mount.source().start(member);
+            }
+        }
+        rebuild();
+        loop.schedule(STARTUP_GRACE, () -> {
+            graceOver = true;
+            checkStartup();
+        });
+    }
+
+    public boolean hasSource(String name) {
+        return members.containsKey(name);
+    }
+
+    /** The catalog for a listing. While the bridge starts, it waits briefly so as not to show half the tools. */
+    public CompletableFuture<Catalog> list(Scope scope) {
+        members.values().forEach(member -> member.mount.source().revalidate());
+        return whenUsable(scope);
+    }
+
+    /** The catalog for calling {@code toolNames}, which waits for starting sources only if a name is missing. */
+    public CompletableFuture<Catalog> resolve(Scope scope, Collection<String> toolNames) {
+        if (scope.searched()) {
+            return whenUsable(scope);
+        }
+        Catalog current = snapshot.view(scope);
+        for (String name : toolNames) {
+            if (current.find(name) == null) {
+                return whenUsable(scope);
+            }
+        }
+        return completedFuture(current);
+    }
+
+    private CompletableFuture<Catalog> whenUsable(Scope scope) {
+        Member only = scope.source() == null ? null : members.get(scope.source());
+        return (only == null ? usable : only.heardFrom).thenApply(open -> {
+            Catalog view = snapshot.view(scope);
+            return scope.searched()
+                    ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
+                    : view;
+        });
+    }
+
+    /** Completes once every source has connected or failed. */
+    public CompletableFuture<?> settled() {
+        return settled;
+    }
+
+    public List<SourceStatus> statuses() {
+        return members.values().stream().map(Member::status).toList();
+    }
+
+    public void observe(Observer observer) {
+        observers.add(observer);
+    }
+
+    public void forget(Observer observer) {
+        observers.remove(observer);
+    }
+
+    public CompletableFuture<?> close() {
+        return Futures.all(
+                List.copyOf(running.keySet()).stream().map(Source::close).toList());
+    }
+
+    /** One rebuild runs at a time, and takes in all that had happened when it began. */
+    private void rebuild() {
+        outdated = rebuilding;
+        if (rebuilding) {
+            return;
+        }
+        rebuilding = true;
+        List<Member> all = List.copyOf(members.values());
+        List<Boolean> heard = all.stream().map(Member::hasSpoken).toList();
+        List<Supplier<Stock>> plan =
+                all.stream().map(member -> member.nextStock(compiler, policies)).toList();
+        Snapshot previous = snapshot;
+        loop.offload(() -> previous.next(plan.stream().map(Supplier::get).toList()))
+                .whenComplete((next, failure) -> {
+                    rebuilding = false;
+                    if (failure == null) {
+                        snapshot = next;
+                        previous.changesIn(
+                                next,
+                                (source, section) ->
+                                        List.copyOf(observers).forEach(each -> each.changed(source, section)));
+                        previous.replacedIn(next)
+                                .forEach(source -> List.copyOf(observers).forEach(each -> each.replaced(source)));
+                    } else {
+                        String reason = CallException.from(failure).getMessage();
+                        all.stream()
+                                .filter(member -> !member.heardFrom.isDone())
+                                .forEach(member -> member.fail(reason));
+                    }
+                    for (int i = 0; i < all.size(); i++) {
+                        all.get(i)
+                                .restock(
+                                        failure == null
+                                                ? next.stocks().get(i)
+                                                : all.get(i).stock(),
+                                        heard.get(i));
+                    }
+                    retireUnused();
+                    checkStartup();
+                    if (outdated) {
+                        rebuild();
+                    }
+                });
+    }
+
+    private void retireUnused() {
+        Set<Source> used = Collections.newSetFromMap(new IdentityHashMap<>());
+        snapshot.stocks().forEach(stock -> used.add(stock.mount().source()));
+        members.values()
+                .forEach(member -> used.addAll(
+                        List.of(member.mount.source(), member.stock().mount().source())));
+        for (Source source : List.copyOf(running.keySet())) {
+            if (!used.contains(source) && running.replace(source, true, false)) {
+                whenIdle.apply(source).thenCompose(idle -> source.close()).thenRun(() -> running.remove(source));
+            }
+        }
+    }
+
+    private void checkStartup() {
+        if (members.values().stream().allMatch(member -> member.heardFrom.isDone())) {
+            settled.complete(null);
+            usable.complete(null);
+        } else if (graceOver && statuses().stream().anyMatch(status -> status.state() == SourceStatus.State.READY)) {
+            usable.complete(null);
+        }
+    }
+}

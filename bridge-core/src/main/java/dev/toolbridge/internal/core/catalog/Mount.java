@@ -1,0 +1,57 @@
+package dev.toolbridge.internal.core.catalog;
+
+import dev.toolbridge.internal.core.source.Source;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+
+/**
+ * A source's place in the catalog.
+ *
+ * @param name the source's name in the config, in logs and in routes
+ * @param prefix what goes before its tools' names; may be empty
+ * @param forwardHeaders for a tool's own name, the caller's headers that go on with its calls
+ */
+public record Mount(
+        String name, String prefix, Source source, Set<Trait> traits, Function<String, List<String>> forwardHeaders) {
+    private static final String SEPARATOR = "__";
+
+    public enum Trait {
+        /** It keeps state for each caller, so one caller's result is of no use to another. */
+        ISOLATED,
+        /** Each tool has an endpoint of its own, which fails apart from the others. */
+        SEPARATE_ENDPOINTS,
+        /** Its tools only lead to other tools, whose calls are the ones that count. */
+        RELAY
+    }
+
+    public Mount(String name, String prefix, Source source, Trait... traits) {
+        this(name, prefix, source, Set.of(traits), tool -> List.of());
+    }
+
+    public Mount forwarding(Function<String, List<String>> headers) {
+        return new Mount(name, prefix, source, traits, headers);
+    }
+
+    Mount unprefixed() {
+        return new Mount(name, "", source, traits, forwardHeaders);
+    }
+
+    public boolean is(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    /** The public name of something that the source calls {@code ownName}. */
+    public String publicName(String ownName) {
+        return prefix.isEmpty() ? ownName : prefix + SEPARATOR + ownName;
+    }
+
+    /** The public name, with the source's name before it where an earlier source has taken that. */
+    String freeName(String ownName, Set<String> taken) {
+        String free = publicName(ownName);
+        while (taken.contains(free)) {
+            free = name + SEPARATOR + free;
+        }
+        return free;
+    }
+}

@@ -1,0 +1,46 @@
+package dev.toolbridge.internal.core.catalog;
+
+import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.text.Glob;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of the catalog that a request sees.
+ *
+ * @param source one source, whose names then have no prefix; null for all
+ * @param filters a tool is visible if one glob of every filter matches it, so a filter can only narrow
+ * @param searched whether the tools are offered through a search tool and a call tool in place of the list
+ */
+public record Scope(@Nullable String source, Grants grants, List<List<Glob>> filters, boolean searched) {
+    public static final Scope ALL = of(null, Grants.ALL);
+
+    public static Scope of(@Nullable String source, Grants grants) {
+        return new Scope(source, grants, List.of(), false);
+    }
+
+    public Scope narrowedTo(List<Glob> filter) {
+        return new Scope(
+                source,
+                grants,
+                Stream.concat(filters.stream(), Stream.of(filter)).toList(),
+                searched);
+    }
+
+    public Scope throughSearch() {
+        return new Scope(source, grants, filters, true);
+    }
+
+    /** A session's scope for one of its requests: under the filters of both, and the grants that the request has now. */
+    public Scope within(Scope request) {
+        return equals(request)
+                ? this
+                : new Scope(
+                        source,
+                        request.grants,
+                        Stream.concat(filters.stream(), request.filters.stream())
+                                .toList(),
+                        searched);
+    }
+}

@@ -1,0 +1,23 @@
+package dev.toolbridge.internal.core.catalog;
+
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one source is doing.
+ *
+ * @param brokenTools why each tool that is left out cannot be used, by name
+ * @param error why it last failed, while it is failing
+ */
+public record SourceStatus(
+        String name,
+        State state,
+        int tools,
+        Map<String, String> brokenTools,
+        @Nullable String error) {
+    public enum State {
+        CONNECTING,
+        READY,
+        FAILED
+    }
+}

@@ -1,0 +1,93 @@
+package dev.toolbridge.internal.core.chat;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Why a model gave no reply. The message is written for the client, and holds no secret. */
+public final class ModelException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    /** What may still help. */
+    public enum Remedy {
+        RETRY,
+        FALLBACK,
+        NONE
+    }
+
+    private final int status;
+    private final Remedy remedy;
+    private final @Nullable Duration retryAfter;
+    private final transient ObjectNode detail;
+
+    public ModelException(int status, String message, Remedy remedy) {
+        this(status, message, remedy, null, Json.object());
+    }
+
+    /** {@code detail} holds the error's {@code type}, {@code code} and {@code param}, where they are known. */
+    public ModelException(int status, String message, Remedy remedy, @Nullable Duration retryAfter, ObjectNode detail) {
+        super(message, null, false, false);
+        this.status = status;
+        this.remedy = remedy;
+        this.retryAfter = retryAfter;
+        this.detail = detail;
+    }
+
+    /** A reply that broke off or makes no sense. */
+    public static ModelException badReply(String message) {
+        return new ModelException(502, message, Remedy.RETRY);
+    }
+
+    /** Whatever ended a conversation, as its client is to hear it. */
+    public static ModelException from(Throwable failure) {
+        if (Futures.unwrap(failure) instanceof ModelException known) {
+            return known;
+        }
+        CallException cause = CallException.from(failure);
+        int status = switch (cause.kind()) {
+            case UNAUTHENTICATED -> 401;
+            case OVERLOADED -> 429;
+            case INTERNAL -> 500;
+            default -> 503;
+        };
+        return new ModelException(
+                status, cause.getMessage(), Remedy.NONE, status == 429 ? cause.retryAfter() : null, Json.object());
+    }
+
+    public static ModelException noSuchModel(String name, String advice) {
+        return new ModelException(
+                404,
+                "There is no model \"" + Excerpt.of(name) + "\": " + advice,
+                Remedy.NONE,
+                null,
+                Json.object().put("param", "model").put("code", "model_not_found"));
+    }
+
+    /** The HTTP status that the client gets. */
+    public int status() {
+        return status;
+    }
+
+    public Remedy remedy() {
+        return remedy;
+    }
+
+    public @Nullable Duration retryAfter() {
+        return retryAfter;
+    }
+
+    public ObjectNode detail() {
+        return detail;
+    }
+
+    @Override
+    public String getMessage() {
+        return requireNonNull(super.getMessage());
+    }
+}

@@ -1,0 +1,46 @@
+package dev.toolbridge.internal.core.conversation;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * One message of a conversation.
+ *
+ * @param position its index in the list that it was read from, for errors and notes; -1 if it was not read
+ */
+public record Message(Role role, List<Part> parts, Extras extras, int position) {
+    public enum Role {
+        SYSTEM,
+        USER,
+        ASSISTANT,
+        /** Holds results and nothing else. */
+        TOOL
+    }
+
+    public Message {
+        parts = List.copyOf(parts);
+    }
+
+    public static Message of(Role role, List<? extends Part> parts) {
+        return new Message(role, List.copyOf(parts), Extras.NONE, -1);
+    }
+
+    public Message withParts(List<Part> newParts) {
+        return new Message(role, newParts, extras, position);
+    }
+
+    public List<Part.Call> calls() {
+        List<Part.Call> calls = new ArrayList<>(parts.size());
+        for (Part part : parts) {
+            if (part instanceof Part.Call call) {
+                calls.add(call);
+            }
+        }
+        return calls;
+    }
+
+    /** A JSON pointer to where the message was read. */
+    public String pointer() {
+        return position < 0 ? "" : "/messages/" + position;
+    }
+}

@@ -1,0 +1,87 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.Budget;
+import dev.toolbridge.internal.core.schema.JsonType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Gives an array one schema for all its items, and lowers that. */
+final class ArrayPass {
+    private ArrayPass() {}
+
+    static @Nullable Lowered supplyItems(ObjectNode schema, Site site) {
+        if (!schema.has("type") || !JsonType.allowedBy(schema).contains(JsonType.ARRAY) || schema.has("items")) {
+            return null;
+        }
+        site.note("added items that accept any value", "refuses an array without items");
+        return site.lower(Json.copy(schema).set("items", Json.object()));
+    }
+
+    /** Every position of a tuple accepts what any of them did, and the description gives the order. */
+    static @Nullable Lowered widenTuple(ObjectNode schema, Site site) {
+        if (!(schema.get("prefixItems") instanceof ArrayNode positions)) {
+            return null;
+        }
+        ObjectNode array = site.moveToDescription(schema, "prefixItems", "has no tuples");
+        List<JsonNode> items = new ArrayList<>(positions.values());
+        JsonNode rest = schema.optional("items").orElseGet(Json::object);
+        boolean capped =
+                schema.has("maxItems") && schema.get("maxItems").decimalValue().doubleValue() <= positions.size();
+        if (!capped && Schemas.acceptsNothing(rest)) {
+            array.put("maxItems", positions.size());
+        } else if (!capped) {
+            items.add(rest);
+        }
+        return site.lower(array.set("items", Schemas.anyOf(items)));
+    }
+
+    /** Comes before {@code contains} and conditionals are dropped, since they may list more keys of an item. */
+    static @Nullable Lowered declarePossibleKeys(ObjectNode schema, Site site) {
+        JsonNode items = schema.path("items");
+        JsonNode complete = items.isEmpty() ? items : PossibleKeys.add(items, PossibleKeys.ofItem(schema, site), site);
+        if (complete.equals(items)) {
+            return null;
+        }
+        ObjectNode array = Json.copy(schema).set("items", complete);
+        for (String keyword : List.of("contains", "if", "then", "else")) {
+            array = array.has(keyword) ? site.moveToDescription(array, keyword, "refuses it") : array;
+        }
+        return site.lower(array);
+    }
+
+    static @Nullable Lowered lowerItems(ObjectNode schema, Site site) {
+        if (!schema.has("items")) {
+            return null;
+        }
+        Lowered items = site.inside().lower(schema.get("items"));
+        ObjectNode array = Json.copy(schema).set("items", items.schema());
+        return items.isPlain() ? Lowered.plain(array) : new Lowered(array, new ByItem(items.mapping()));
+    }
+
+    private record ByItem(Mapping items) implements Mapping {
+        @Override
+        public JsonNode lower(JsonNode value, Budget budget) {
+            return map(value, item -> items.lower(item, budget));
+        }
+
+        @Override
+        public JsonNode restore(JsonNode value) {
+            return map(value, items::restore);
+        }
+
+        private static JsonNode map(JsonNode value, UnaryOperator<JsonNode> direction) {
+            if (!value.isArray()) {
+                return value;
+            }
+            ArrayNode mapped = Json.array();
+            value.forEach(item -> mapped.add(direction.apply(item)));
+            return mapped;
+        }
+    }
+}

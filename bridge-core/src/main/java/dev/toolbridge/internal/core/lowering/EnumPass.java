@@ -1,0 +1,56 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Profile.Rule;
+import dev.toolbridge.internal.core.schema.JsonType;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Keeps the {@code enum} and {@code const} of a scalar where the provider can take them. */
+final class EnumPass {
+    private EnumPass() {}
+
+    /** The last pass for a scalar, so that room is reserved for its enum only once. */
+    static @Nullable Lowered fit(ObjectNode schema, Site site) {
+        List<JsonNode> literals = Schemas.literals(schema);
+        if (literals == null) {
+            return null;
+        }
+        if (site.profile().has(Rule.OPENAPI)) {
+            return Lowered.plain(onlyStrings(schema, literals, site));
+        }
+        if (!schema.has("enum") || site.attempt().allowance.reserveEnum(schema.get("enum"))) {
+            return Lowered.plain(schema);
+        }
+        if (literals.size() > 1) {
+            return Lowered.plain(site.moveToDescription(schema, "enum", "limits the size of enums"));
+        }
+        // A single value may be the tag by which a union's branches are told apart.
+        site.note("wrote an enum of one value as const", "limits the size of enums");
+        return Lowered.plain(Json.without(schema, "enum").set("const", literals.get(0)));
+    }
+
+    private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, Site site) {
+        if (Schemas.is(schema, JsonType.NULL)) {
+            return Json.without(schema, "const", "enum");
+        }
+        Set<JsonType> types = JsonType.allowedBy(schema);
+        ArrayNode values = Json.array()
+                .addAll(literals.stream()
+                        .filter(value -> types.contains(JsonType.of(value)))
+                        .distinct()
+                        .toList());
+        ObjectNode listed = Json.without(schema, "const").set("enum", values);
+        if (!Schemas.is(schema, JsonType.STRING)) {
+            return site.moveToDescription(listed, "enum", "takes enums of strings only");
+        }
+        if (schema.has("const")) {
+            site.note("wrote const as an enum of one value", "has no const");
+        }
+        return listed;
+    }
+}

@@ -1,0 +1,123 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.lowering.Profile.Rule;
+import dev.toolbridge.internal.core.schema.Budget;
+import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.Keywords;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
+
+/** The last resort: a value that has no shape which the provider can take is written as JSON inside a string. */
+final class JsonStringPass {
+    private static final String ALL_ARGUMENTS = "arguments";
+
+    private JsonStringPass() {}
+
+    static @Nullable Lowered cutWhatIsTooDeep(ObjectNode schema, Site site) {
+        if (site.hasRoomFor(Schemas.is(schema, JsonType.OBJECT) ? 1 : 0)) {
+            return null;
+        }
+        ObjectNode resolved = resolve(schema, site);
+        if (TypePass.isScalar(resolved) && !Schemas.hasAny(resolved, FlattenPass.COMBINATORS)) {
+            return schema.has("$ref") ? site.lower(resolved) : null;
+        }
+        return encode(schema, site, "is not given a schema this deep or this large");
+    }
+
+    static @Nullable Lowered encodeShapeless(ObjectNode schema, Site site) {
+        if (!schema.has("type")) {
+            return encode(schema, site, "cannot describe a value of any type");
+        }
+        if (!TypePass.isScalar(schema) && Schemas.literals(schema) != null) {
+            return encode(schema, site, "cannot list objects or arrays as allowed values");
+        }
+        if (site.isRoot() || !Schemas.is(schema, JsonType.OBJECT) || Schemas.listsProperties(schema)) {
+            return null;
+        }
+        JsonNode values = Schemas.otherValues(schema);
+        if (!schema.has("additionalProperties") || (values != null && Schemas.acceptsAll(values))) {
+            return encode(schema, site, "cannot describe an object with free keys");
+        }
+        return values == null && site.profile().has(Rule.OPENAPI)
+                ? encode(schema, site, "refuses an object without properties")
+                : null;
+    }
+
+    static Lowered encode(ObjectNode schema, Site site, String why) {
+        Lowered encoded = asString(resolve(schema, site), site, why);
+        site.attempt().allowance.spend(Json.bytes(encoded.schema()).length);
+        return encoded;
+    }
+
+    /** For a root that fits the provider in no other way. */
+    static Lowered encodeAllArguments(ObjectNode root, Site site) {
+        Lowered text = asString(Json.copy(root).put("type", "object"), site, "cannot be given a schema this large");
+        Mapping wrapping = Mapping.of(
+                value -> Json.object().set(ALL_ARGUMENTS, text.mapping().lower(value, Budget.full(value))),
+                value ->
+                        value.size() == 1 && text.mapping().restore(value.path(ALL_ARGUMENTS)) instanceof ObjectNode all
+                                ? all
+                                : value);
+        return new Lowered(Schemas.record(Json.object().set(ALL_ARGUMENTS, text.schema())), wrapping);
+    }
+
+    private static Lowered asString(ObjectNode schema, Site site, String why) {
+        site.note("asks for this value as JSON in a string", why);
+        site.attempt().usesJsonString = true;
+        ObjectNode string =
+                Schemas.ofType(JsonType.STRING).setAll(Json.copy(schema).retain("title", "description"));
+        Keywords.describe(string, instruction(schema));
+        ObjectNode shape = Schemas.constraints(schema);
+        if (!saysNoMoreThanItsType(shape)) {
+            Keywords.describe(string, "Its JSON Schema: " + Schemas.excerpt(shape));
+        }
+        if (schema.hasNonNull("default")) {
+            Schemas.state(string, "default", schema.get("default"));
+        }
+        Set<JsonType> types = JsonType.allowedBy(schema);
+        return new Lowered(string, Mapping.of(value -> write(value, types), value -> read(value, types)));
+    }
+
+    private static String instruction(ObjectNode schema) {
+        if (Schemas.is(schema, JsonType.OBJECT) || Schemas.is(schema, JsonType.ARRAY)) {
+            return "A JSON " + Json.string(schema, "type") + ", written as a string.";
+        }
+        return "A JSON value, written as a string, such as 7, \"text\" or {\"a\": 1}.";
+    }
+
+    private static boolean saysNoMoreThanItsType(ObjectNode shape) {
+        return shape.propertyStream().allMatch(keyword -> switch (keyword.getKey()) {
+            case "type" -> keyword.getValue().isString();
+            case "properties", "required" -> keyword.getValue().isEmpty();
+            case "additionalProperties" -> Schemas.acceptsAll(keyword.getValue());
+            default -> false;
+        });
+    }
+
+    /** Looks through one reference, so that the model is shown a shape and not only a name. */
+    private static ObjectNode resolve(ObjectNode schema, Site site) {
+        String name = CanonicalSchema.referenceIn(schema);
+        return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), ReferencePass.copyOf(name, site));
+    }
+
+    private static JsonNode write(JsonNode value, Set<JsonType> types) {
+        return !value.isMissingNode() && types.contains(JsonType.of(value))
+                ? StringNode.valueOf(Json.text(value))
+                : value;
+    }
+
+    private static JsonNode read(JsonNode value, Set<JsonType> types) {
+        try {
+            JsonNode read = value.isString() ? Json.parse(value.stringValue()) : value;
+            return types.contains(JsonType.of(read)) ? read : value;
+        } catch (MalformedJsonException notJson) {
+            return value;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Moves the keywords that a provider refuses into the description, where a model still reads them. */
+final class KeywordPass {
+    /** Later passes turn these into what the provider takes. */
+    private static final Set<String> LEFT_FOR_LATER =
+            Keywords.words("const additionalProperties patternProperties unevaluatedProperties");
+
+    /** Annotations that tell a model something. Others are dropped. */
+    private static final Set<String> INFORMATIVE =
+            Keywords.words("format examples deprecated contentEncoding contentMediaType contentSchema");
+
+    private KeywordPass() {}
+
+    static @Nullable Lowered dropRefusedAnnotations(ObjectNode schema, Site site) {
+        String format = Json.string(schema, "format");
+        if (format != null && !site.profile().formats.test(format)) {
+            return site.lower(site.moveToDescription(schema, "format", "refuses the format " + Excerpt.of(format)));
+        }
+        return drop(schema, site, keyword -> !Keywords.constrains(keyword));
+    }
+
+    static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, Site site) {
+        return drop(schema, site, keyword -> !LEFT_FOR_LATER.contains(keyword));
+    }
+
+    private static @Nullable Lowered drop(ObjectNode schema, Site site, Predicate<String> due) {
+        List<String> refused = schema.propertyNames().stream()
+                .filter(site.profile().keywords.negate().and(due))
+                .toList();
+        if (refused.isEmpty()) {
+            return null;
+        }
+        ObjectNode accepted = Json.copy(schema).remove(refused);
+        for (String keyword : refused) {
+            if (Keywords.constrains(keyword) || INFORMATIVE.contains(keyword)) {
+                Schemas.state(accepted, keyword, schema.get(keyword));
+                site.note("moved " + keyword + " into the description", "refuses it");
+            } else {
+                site.note("removed " + Excerpt.of(keyword) + ", which constrains nothing", "refuses it");
+            }
+        }
+        return site.lower(accepted);
+    }
+}

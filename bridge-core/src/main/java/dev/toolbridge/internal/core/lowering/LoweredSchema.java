@@ -1,0 +1,60 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.schema.Budget;
+import java.util.List;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A schema that a provider accepts, with the mapping between its arguments and the original's. Safe to share between
+ * threads.
+ */
+public final class LoweredSchema {
+    private final ObjectNode schema;
+    private final Mapping mapping;
+    private final List<Note> notes;
+    private final boolean usesJsonString;
+
+    LoweredSchema(ObjectNode schema, Mapping mapping, List<Note> notes, boolean usesJsonString) {
+        this.schema = schema;
+        this.mapping = mapping;
+        this.notes = notes;
+        this.usesJsonString = usesJsonString;
+    }
+
+    /** Shared, and the original itself if that needed no change. */
+    public ObjectNode schema() {
+        return schema;
+    }
+
+    public List<Note> notes() {
+        return notes;
+    }
+
+    /** Arguments of the original schema, as a model would write them for this one. Invalid parts stay as they are. */
+    public JsonNode lower(JsonNode arguments) {
+        try {
+            return mapping == Mapping.IDENTITY ? arguments : mapping.lower(arguments, Budget.full(arguments));
+        } catch (Budget.ExhaustedException | StackOverflowError tooCostly) {
+            return arguments;
+        }
+    }
+
+    /** A model's arguments in the original's form. What cannot be read is left for mending and validation. */
+    public JsonNode restore(JsonNode arguments) {
+        return mapping.restore(arguments);
+    }
+
+    /** False if the schema describes no argument at all. */
+    public boolean takesArguments() {
+        return Stream.of("properties", "patternProperties", "required", "anyOf", "oneOf", "allOf", "then", "else")
+                        .anyMatch(keyword -> !schema.path(keyword).isEmpty())
+                || Schemas.otherValues(schema) != null;
+    }
+
+    /** Whether some part of the arguments has to be written as JSON inside a string. */
+    public boolean usesJsonString() {
+        return usesJsonString;
+    }
+}

@@ -1,0 +1,61 @@
+package dev.toolbridge.internal.core.lowering;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import java.util.List;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Lowers schemas to what a provider accepts. Safe to call from any thread. */
+public final class Lowering {
+    /** A character stands for about five bytes of trees, so this is a twentieth of the heap at most. */
+    private static final long MAX_CACHED_CHARACTERS =
+            Math.min(32L << 20, Runtime.getRuntime().maxMemory() / 100);
+
+    /** By text, since trees that are equal may still differ in the order of keys and the spelling of numbers. */
+    private record Key(String content, Profile profile) {}
+
+    private static final Cache<Key, LoweredSchema> CACHE = Caffeine.newBuilder()
+            .maximumWeight(MAX_CACHED_CHARACTERS)
+            .weigher((Key key, LoweredSchema lowered) -> key.content().length() + Json.bytes(lowered.schema()).length)
+            .executor(Runnable::run)
+            .build();
+
+    private Lowering() {}
+
+    /** Gives a result for any schema, however faulty, and always the same one. */
+    public static LoweredSchema lower(ObjectNode schema, Profile profile) {
+        return CACHE.get(
+                new Key(Json.text(schema), profile),
+                key -> lowerAnew(schema, key.content().length(), profile));
+    }
+
+    /** Tries with less and less room, so that the deepest parts are the first to become JSON in a string. */
+    private static LoweredSchema lowerAnew(ObjectNode original, int length, Profile profile) {
+        CanonicalSchema canonical = CanonicalSchema.of(original);
+        Allowance allowance = Allowance.first(profile, length);
+        while (true) {
+            Attempt attempt = new Attempt(canonical, profile, allowance);
+            Lowered lowered = attempt.run();
+            if (lowered != null) {
+                return finish(original, lowered, attempt);
+            }
+            allowance = allowance.tightened();
+        }
+    }
+
+    private static LoweredSchema finish(ObjectNode original, Lowered lowered, Attempt attempt) {
+        if (attempt.profile.has(Profile.Rule.OPENAPI)) {
+            attempt.notes.add(new Note(
+                    "",
+                    "wrote types in upper case, null as nullable and no additionalProperties: " + attempt.profile
+                            + " is not JSON Schema"));
+            lowered = new Lowered(OpenApiSpelling.of(lowered.schema()), lowered.mapping());
+        }
+        return attempt.notes.isEmpty()
+                ? new LoweredSchema(original, Mapping.IDENTITY, List.of(), false)
+                : new LoweredSchema(
+                        lowered.schema(), lowered.mapping(), List.copyOf(attempt.notes), attempt.usesJsonString);
+    }
+}

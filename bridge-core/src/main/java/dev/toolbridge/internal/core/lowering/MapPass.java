@@ -1,0 +1,126 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.Keywords;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.BooleanNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Gives keys that a schema does not list a place to go, for providers whose objects are closed. */
+final class MapPass {
+    private static final String KEY = "key";
+    private static final String VALUE = "value";
+    private static final List<String> ABOUT_OTHER_KEYS =
+            List.of("additionalProperties", "patternProperties", "unevaluatedProperties");
+
+    private MapPass() {}
+
+    /** An object that lists no properties, but whose values have a schema, becomes an array of entries. */
+    static @Nullable Lowered encodeAsEntries(ObjectNode schema, Site site) {
+        JsonNode values = Schemas.otherValues(schema);
+        if (site.isRoot() || values == null || Schemas.listsProperties(schema)) {
+            return null;
+        }
+        site.note("asks for this map as a list of keys and values", "cannot describe an object with free keys");
+        ObjectNode entry = Schemas.record(
+                Json.object().set(KEY, Schemas.ofType(JsonType.STRING)).set(VALUE, values));
+        ObjectNode array =
+                Schemas.ofType(JsonType.ARRAY).setAll(Json.copy(schema).retain("title", "description"));
+        Keywords.describe(array, "A map, written as a list of entries with distinct keys.");
+        if (schema.has("patternProperties")) {
+            Keywords.describe(
+                    array,
+                    "Key patterns: "
+                            + String.join(" , ", schema.get("patternProperties").propertyNames()));
+        }
+        Json.without(schema, "type", "title", "description", "properties")
+                .remove(ABOUT_OTHER_KEYS)
+                .forEachEntry((keyword, value) -> Schemas.state(array, keyword, value));
+        return site.lower(array.set("items", entry)).after(Mapping.of(MapPass::toEntries, MapPass::fromEntries));
+    }
+
+    /** An object that allows keys beyond those it lists gains one property that holds them all. */
+    static @Nullable Lowered gatherOtherKeys(ObjectNode schema, Site site) {
+        if (!needsOtherKeys(schema)) {
+            return null;
+        }
+        ObjectNode declared = Json.objectAt(schema, "properties");
+        String holder = Schemas.freshName("additional_properties", declared::has);
+        site.note("gathers the keys that are not listed under " + holder, "cannot describe an object with free keys");
+        ObjectNode map = Schemas.ofType(JsonType.OBJECT).put("description", "Any further properties.");
+        map.setAll(Json.copy(schema).retain("patternProperties"));
+        map.set("additionalProperties", Objects.requireNonNullElse(Schemas.otherValues(schema), BooleanNode.TRUE));
+        ObjectNode closed = Json.copy(schema).remove(ABOUT_OTHER_KEYS);
+        for (String count : List.of("minProperties", "maxProperties")) {
+            closed = closed.has(count)
+                    ? site.moveToDescription(closed, count, "would count the gathered keys as one")
+                    : closed;
+        }
+        ObjectNode properties = Json.object();
+        declared.forEachEntry((name, property) ->
+                properties.set(name, PossibleKeys.add(property, PossibleKeys.ofKey(schema, name), site)));
+        closed.set("properties", properties.set(holder, map)).put("additionalProperties", false);
+        return site.lower(closed)
+                .after(Mapping.of(value -> gather(value, declared, holder), value -> scatter(value, holder)));
+    }
+
+    static boolean needsOtherKeys(JsonNode schema) {
+        boolean tooFewListed = !schema.has("additionalProperties")
+                && schema.has("minProperties")
+                && schema.get("minProperties").decimalValue().doubleValue()
+                        > schema.path("properties").size();
+        return tooFewListed || Schemas.otherValues(schema) != null;
+    }
+
+    private static JsonNode toEntries(JsonNode value) {
+        ArrayNode entries = Json.array();
+        value.forEachEntry((key, member) -> entries.addObject().put(KEY, key).set(VALUE, member));
+        return value.isObject() ? entries : value;
+    }
+
+    private static JsonNode fromEntries(JsonNode value) {
+        if (!value.isArray()) {
+            return value;
+        }
+        ObjectNode map = Json.object();
+        for (JsonNode entry : value) {
+            String key = Json.string(entry, KEY);
+            if (key == null || !entry.has(VALUE) || entry.size() > 2 || map.has(key)) {
+                return value;
+            }
+            map.set(key, entry.get(VALUE));
+        }
+        return map;
+    }
+
+    private static JsonNode gather(JsonNode value, ObjectNode declared, String holder) {
+        if (!(value instanceof ObjectNode object)) {
+            return value;
+        }
+        ObjectNode others = Json.copy(object).remove(declared.propertyNames());
+        return others.isEmpty()
+                ? value
+                : Json.copy(object).remove(others.propertyNames()).set(holder, others);
+    }
+
+    private static JsonNode scatter(JsonNode value, String holder) {
+        JsonNode others = value.path(holder);
+        // Models fill a field that they do not need with a blank. The tool has never heard of this one.
+        boolean blank =
+                others.isNull() || (others.isString() && others.stringValue().isBlank());
+        if (!others.isObject() && !blank) {
+            return value;
+        }
+        ObjectNode object = Json.without(value, holder);
+        if (others instanceof ObjectNode gathered
+                && gathered.propertyNames().stream().noneMatch(object::has)) {
+            return object.setAll(gathered);
+        }
+        return blank ? object : value;
+    }
+}

@@ -1,0 +1,72 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Profile.Rule;
+import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import java.util.Collections;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Keeps a {@code $ref} where the provider can take it, and otherwise writes its definition out. */
+final class ReferencePass {
+    /** How often a recursive definition is written out inside itself before the rest becomes JSON in a string. */
+    private static final int MAX_UNROLLING = 2;
+
+    private static final Set<String> ALLOWED_BESIDE = Set.of("$ref", "description", "default");
+
+    private ReferencePass() {}
+
+    static @Nullable Lowered setApart(ObjectNode schema, Site site) {
+        if (!schema.has("$ref") || ALLOWED_BESIDE.containsAll(schema.propertyNames())) {
+            return null;
+        }
+        site.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
+        return site.lower(Intersection.of(Json.without(schema, "$ref"), alone(schema)));
+    }
+
+    static @Nullable Lowered keepOrInline(ObjectNode schema, Site site) {
+        String name = CanonicalSchema.referenceIn(schema);
+        if (name == null) {
+            return null;
+        }
+        if (site.profile().has(Rule.NO_REFERENCES)) {
+            return inline(schema, name, site, "has no $ref");
+        }
+        if (Schemas.constraints(schema).size() > 1) {
+            return inline(schema, name, site, "refuses constraints beside $ref");
+        }
+        Mapping mapping = site.definitions().lower(name, site.inside());
+        if (!site.hasRoomFor(site.definitions().depthOf(name))) {
+            return inline(schema, name, site, "limits how deep a schema may nest");
+        }
+        if (schema.size() == 1) {
+            return new Lowered(schema, mapping);
+        }
+        site.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
+        return new Lowered(Schemas.annotations(schema).setAll(alone(schema)), mapping);
+    }
+
+    /** A definition that is about to be written out, paid for by its size. */
+    static ObjectNode copyOf(String name, Site site) {
+        ObjectNode definition = site.definitions().original(name);
+        site.attempt().allowance.spend(Json.bytes(definition).length);
+        return definition;
+    }
+
+    private static Lowered inline(ObjectNode schema, String name, Site site, String why) {
+        if (Collections.frequency(site.inlined(), name) >= MAX_UNROLLING
+                && site.definitions().isRecursive(name)) {
+            return JsonStringPass.encode(schema, site, "cannot express this recursion");
+        }
+        site.note("wrote out the definition " + name, why);
+        ObjectNode definition = copyOf(name, site);
+        return site.at(definition)
+                .insideDefinition(name)
+                .lower(Intersection.of(Json.without(schema, "$ref"), definition));
+    }
+
+    private static ObjectNode alone(ObjectNode schema) {
+        return Json.object().set("anyOf", Json.array().add(Json.copy(schema).retain("$ref")));
+    }
+}

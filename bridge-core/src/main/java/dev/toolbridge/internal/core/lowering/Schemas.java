@@ -1,0 +1,156 @@
+package dev.toolbridge.internal.core.lowering;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.Rules;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.BooleanNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Small questions about canonical schemas, and small ways to build them. Nothing here changes its argument. */
+final class Schemas {
+    private static final int MAX_STATED_LENGTH = 1_000;
+
+    private Schemas() {}
+
+    static ObjectNode ofType(JsonType type) {
+        return Json.object().put("type", type.keyword());
+    }
+
+    /** A closed object that has all of {@code properties}. */
+    static ObjectNode record(ObjectNode properties) {
+        ObjectNode schema = ofType(JsonType.OBJECT).set("properties", properties);
+        return schema.set("required", names(properties.propertyNames())).put("additionalProperties", false);
+    }
+
+    static ArrayNode names(Collection<String> names) {
+        ArrayNode list = Json.array();
+        names.forEach(list::add);
+        return list;
+    }
+
+    /** {@code true} as {@code {}} and {@code false} as {@code {"not": {}}}. */
+    static ObjectNode asObject(JsonNode schema) {
+        if (schema instanceof ObjectNode object) {
+            return object;
+        }
+        return schema.booleanValue() ? Json.object() : Json.object().set("not", Json.object());
+    }
+
+    static boolean acceptsAll(JsonNode schema) {
+        return !BooleanNode.FALSE.equals(schema)
+                && schema.propertyNames().stream().noneMatch(Keywords::constrains);
+    }
+
+    /** True only where it is plain to see. */
+    static boolean acceptsNothing(JsonNode schema) {
+        return BooleanNode.FALSE.equals(schema) || (schema.has("not") && acceptsAll(schema.get("not")));
+    }
+
+    /** Whether {@code type} is the one type that {@code schema} names. */
+    static boolean is(JsonNode schema, JsonType type) {
+        return type.keyword().equals(Json.string(schema, "type"));
+    }
+
+    static boolean hasAny(JsonNode schema, Collection<String> keywords) {
+        return keywords.stream().anyMatch(schema::has);
+    }
+
+    static boolean listsProperties(JsonNode schema) {
+        return !schema.path("properties").isEmpty();
+    }
+
+    static ObjectNode annotations(ObjectNode schema) {
+        return only(schema, Predicate.not(Keywords::constrains));
+    }
+
+    static ObjectNode constraints(ObjectNode schema) {
+        return only(schema, Keywords::constrains);
+    }
+
+    static ObjectNode only(ObjectNode schema, Predicate<String> keywords) {
+        return Json.copy(schema)
+                .retain(schema.propertyNames().stream().filter(keywords).toList());
+    }
+
+    /** The values that {@code const} or {@code enum} allows, if the schema has either. */
+    static @Nullable List<JsonNode> literals(JsonNode schema) {
+        if (schema.has("const")) {
+            return List.of(schema.get("const"));
+        }
+        return schema.has("enum") ? List.copyOf(schema.get("enum").values()) : null;
+    }
+
+    /** The keys of the objects that {@code const} or {@code enum} allows. */
+    static List<String> keysOfLiterals(JsonNode schema) {
+        return Stream.ofNullable(literals(schema))
+                .flatMap(List::stream)
+                .flatMap(literal -> literal.propertyNames().stream())
+                .toList();
+    }
+
+    /** A schema for the values of keys outside {@code properties}; null if such keys are refused or not mentioned. */
+    static @Nullable JsonNode otherValues(JsonNode schema) {
+        List<JsonNode> schemas =
+                new ArrayList<>(schema.path("patternProperties").values());
+        schema.optional("additionalProperties")
+                .or(() -> schema.optional("unevaluatedProperties"))
+                .ifPresent(schemas::add);
+        schemas.removeIf(Schemas::acceptsNothing);
+        return schemas.isEmpty() ? null : anyOf(schemas);
+    }
+
+    static JsonNode anyOf(Collection<JsonNode> schemas) {
+        List<JsonNode> branches = schemas.stream().distinct().toList();
+        if (branches.size() == 1) {
+            return branches.get(0);
+        }
+        if (branches.stream().allMatch(Schemas::isOnlyStrings)) {
+            Stream<JsonNode> values = branches.stream().flatMap(branch -> requireNonNull(literals(branch)).stream());
+            return ofType(JsonType.STRING)
+                    .set("enum", Json.array().addAll(values.distinct().toList()));
+        }
+        return Json.object().set("anyOf", Json.array().addAll(branches));
+    }
+
+    private static boolean isOnlyStrings(JsonNode schema) {
+        List<JsonNode> literals = literals(schema);
+        return literals != null && literals.stream().allMatch(JsonNode::isString) && !schema.has("description");
+    }
+
+    /** {@code stem}, numbered if need be to differ from every name that is {@code taken}. */
+    static String freshName(String stem, Predicate<String> taken) {
+        String name = stem;
+        for (int n = 2; taken.test(name); n++) {
+            name = stem + "_" + n;
+        }
+        return name;
+    }
+
+    /** Says in the description of {@code schema}, which the caller must own, what a keyword would have said. */
+    static void state(ObjectNode schema, String keyword, JsonNode value) {
+        // A model cannot guess the rest of an enum.
+        String shown = keyword.equals("enum") ? Json.text(value) : excerpt(value);
+        if (keyword.equals("uniqueItems") && !value.booleanValue()) {
+            return;
+        }
+        boolean isRule = (Keywords.constrains(keyword) && !FlattenPass.CONDITIONALS.contains(keyword))
+                || keyword.equals("format");
+        Keywords.describe(schema, isRule ? "It " + Rules.phrase(keyword, shown) + "." : keyword + ": " + shown);
+    }
+
+    static String excerpt(JsonNode schema) {
+        return Excerpt.of(Json.text(schema), MAX_STATED_LENGTH);
+    }
+}

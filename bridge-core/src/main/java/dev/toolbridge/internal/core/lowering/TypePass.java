@@ -1,0 +1,144 @@
+package dev.toolbridge.internal.core.lowering;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Profile.Rule;
+import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.Keywords;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Gives a schema without combinators one type, and only that type's keywords. */
+final class TypePass {
+    private static final Set<String> MAY_GIVE_A_TYPE = Keywords.words("type enum const $ref allOf oneOf");
+
+    private TypePass() {}
+
+    /** Supplies a missing type, and takes out of a list the types that no allowed literal has. */
+    static @Nullable Lowered settle(ObjectNode schema, Site site) {
+        Set<JsonType> types = JsonType.allowedBy(schema);
+        List<JsonNode> literals = Schemas.literals(schema);
+        if (literals != null) {
+            types.removeIf(type -> literals.stream().noneMatch(value -> isOf(type, value)));
+        }
+        if (types.isEmpty() || Schemas.acceptsNothing(schema)) {
+            site.note("wrote a schema that accepts nothing as null", "cannot say that");
+            return Lowered.plain(Schemas.ofType(JsonType.NULL).put("description", "No value is allowed here."));
+        }
+        boolean unsettled = !schema.has("type")
+                || (schema.get("type").isArray() && !distinct(types).equals(distinct(JsonType.allowedBy(schema))));
+        if (literals != null && unsettled) {
+            if (literals.stream().noneMatch(value -> JsonType.of(value) == JsonType.NUMBER)) {
+                types.remove(JsonType.NUMBER);
+            }
+            site.note("took the type from the allowed values", "needs each value's type");
+            return site.lower(Json.copy(schema).set("type", spell(types)));
+        }
+        List<JsonNode> branches = byHintedType(schema, site);
+        return branches.size() == 1
+                ? null
+                : site.lower(Json.object().set("anyOf", Json.array().addAll(branches)));
+    }
+
+    /**
+     * A schema with {@code properties} or {@code items} but no type is meant for objects or arrays, yet accepts every
+     * other value too. Both cases are kept, as two branches. Any other schema is its own only branch.
+     */
+    static List<JsonNode> byHintedType(JsonNode schema, Site site) {
+        boolean untyped = !schema.has("type")
+                && Schemas.literals(schema) == null
+                && !Schemas.hasAny(schema, FlattenPass.COMBINATORS);
+        if (!untyped || Schemas.acceptsNothing(schema) || !(Schemas.listsProperties(schema) || schema.has("items"))) {
+            return List.of(schema);
+        }
+        return hintedAndOthers(schema, site);
+    }
+
+    private static List<JsonNode> hintedAndOthers(JsonNode schema, Site site) {
+        ObjectNode hinted = Schemas.ofType(Schemas.listsProperties(schema) ? JsonType.OBJECT : JsonType.ARRAY);
+        site.at(schema)
+                .note(
+                        "added the type that the keywords suggest, and a branch for other values",
+                        "needs each value's type");
+        return List.of(
+                Json.copy(hinted).setAll((ObjectNode) schema), Json.object().set("not", hinted));
+    }
+
+    /** Lets an object that lacks only its type be flattened, so that the keys of several branches can stand together. */
+    static @Nullable Lowered splitUntypedObject(ObjectNode schema, Site site) {
+        boolean applies = schema.has("anyOf")
+                && Schemas.listsProperties(schema)
+                && !Schemas.hasAny(schema, MAY_GIVE_A_TYPE)
+                && schema.get("anyOf")
+                        .valueStream()
+                        .noneMatch(branch -> branch.has("anyOf") || Schemas.hasAny(branch, MAY_GIVE_A_TYPE));
+        return applies
+                ? site.lower(Json.object().set("anyOf", Json.array().addAll(hintedAndOthers(schema, site))))
+                : null;
+    }
+
+    static @Nullable Lowered dropStrayKeywords(ObjectNode schema, Site site) {
+        ObjectNode relevant = relevantTo(JsonType.allowedBy(schema), schema);
+        if (relevant.size() == schema.size()) {
+            return null;
+        }
+        String stray = String.join(
+                ", ", Json.copy(schema).remove(relevant.propertyNames()).propertyNames());
+        site.note("removed " + stray + ", which can say nothing about this type", "would still hold that to its rules");
+        return site.lower(relevant);
+    }
+
+    /** A list of scalar types stays where the provider takes lists. Objects and arrays need a branch of their own. */
+    static @Nullable Lowered splitList(ObjectNode schema, Site site) {
+        Set<JsonType> types = distinct(JsonType.allowedBy(schema));
+        if (!schema.path("type").isArray()
+                || (isScalar(schema) && !site.profile().has(Rule.OPENAPI))) {
+            return null;
+        }
+        ArrayNode branches = Json.array();
+        for (JsonType type : types) {
+            ObjectNode branch =
+                    type == JsonType.NULL ? Json.object() : relevantTo(Set.of(type), Schemas.constraints(schema));
+            branches.add(branch.put("type", type.keyword()));
+        }
+        return site.lower(Schemas.annotations(schema).set("anyOf", branches));
+    }
+
+    /** Whether {@code schema} plainly accepts neither objects nor arrays. */
+    static boolean isScalar(JsonNode schema) {
+        List<JsonNode> literals = Schemas.literals(schema);
+        return Collections.disjoint(JsonType.allowedBy(schema), Set.of(JsonType.OBJECT, JsonType.ARRAY))
+                || (literals != null && !schema.has("type") && literals.stream().noneMatch(JsonNode::isContainer));
+    }
+
+    /** How a schema names {@code types}: one name, or a list. */
+    static JsonNode spell(Set<JsonType> types) {
+        ArrayNode names =
+                Schemas.names(distinct(types).stream().map(JsonType::keyword).toList());
+        return names.size() == 1 ? names.get(0) : names;
+    }
+
+    private static Set<JsonType> distinct(Set<JsonType> types) {
+        Set<JsonType> distinct = EnumSet.copyOf(types);
+        if (distinct.contains(JsonType.NUMBER)) {
+            distinct.remove(JsonType.INTEGER);
+        }
+        return distinct;
+    }
+
+    private static boolean isOf(JsonType type, JsonNode value) {
+        return JsonType.of(value) == type || (type == JsonType.NUMBER && value.isNumber());
+    }
+
+    private static ObjectNode relevantTo(Set<JsonType> types, ObjectNode schema) {
+        return Schemas.only(
+                schema,
+                keyword -> !Keywords.constrains(keyword)
+                        || types.stream().anyMatch(type -> Keywords.constrains(keyword, type)));
+    }
+}

@@ -1,0 +1,104 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.source.Source;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Counts the calls in flight, so that there is a most at once, and so that shutdown and reload can wait for them. */
+final class Admission {
+    private static final class Traffic {
+        int calls;
+
+        @Nullable
+        CompletableFuture<@Nullable Void> idle;
+
+        CompletableFuture<?> whenIdle() {
+            if (idle == null) {
+                idle = new CompletableFuture<>();
+            }
+            return calls == 0 ? completedFuture(null) : idle;
+        }
+
+        void release() {
+            if (--calls == 0 && idle != null) {
+                idle.complete(null);
+            }
+        }
+    }
+
+    private final int maxInFlight;
+    private final Traffic all = new Traffic();
+    private final IdentityHashMap<Source, Traffic> bySource = new IdentityHashMap<>();
+    private final Set<Traffic> series = new HashSet<>();
+    private boolean draining;
+
+    Admission(int maxInFlight) {
+        this.maxInFlight = maxInFlight;
+    }
+
+    <T> CompletableFuture<T> admit(Source source, Supplier<CompletableFuture<T>> call) {
+        if (draining) {
+            return failedFuture(new CallException(CallException.Kind.UNAVAILABLE, "The bridge is shutting down"));
+        }
+        if (all.calls >= maxInFlight) {
+            return failedFuture(new CallException(
+                    CallException.Kind.OVERLOADED, "The bridge is at its limit of " + maxInFlight + " calls at once"));
+        }
+        return count(source, call);
+    }
+
+    /** Counts a call that is not to be refused. */
+    <T> CompletableFuture<T> count(Source source, Supplier<CompletableFuture<T>> call) {
+        Traffic traffic = bySource.computeIfAbsent(source, first -> new Traffic());
+        traffic.calls++;
+        all.calls++;
+        CompletableFuture<T> outcome = Futures.attempt(call);
+        outcome.whenComplete((result, failure) -> {
+            if (traffic.calls == 1) {
+                bySource.remove(source);
+            }
+            traffic.release();
+            all.release();
+        });
+        return outcome;
+    }
+
+    <T> CompletableFuture<T> inSeries(Supplier<CompletableFuture<T>> calls) {
+        Traffic one = new Traffic();
+        one.calls++;
+        series.add(one);
+        return Futures.attempt(calls).whenComplete((value, failure) -> {
+            series.remove(one);
+            one.release();
+        });
+    }
+
+    /** A series that begins later finds its tools in a later catalog, so only those under way are waited for. */
+    CompletableFuture<?> whenIdle(Source source) {
+        return CompletableFuture.allOf(series.stream().map(Traffic::whenIdle).toArray(CompletableFuture<?>[]::new))
+                .thenCompose(ended -> {
+                    Traffic traffic = bySource.get(source);
+                    return traffic == null
+                            ? completedFuture(null)
+                            : traffic.whenIdle().thenRun(() -> {});
+                });
+    }
+
+    CompletableFuture<?> drain() {
+        draining = true;
+        return all.whenIdle();
+    }
+
+    int inFlight() {
+        return all.calls;
+    }
+}

@@ -1,0 +1,80 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.model.ToolResult;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stops calling a source that keeps failing, and later lets one call through to see whether it has recovered.
+ *
+ * <p>Only a missing answer counts against a source. An error that it reports shows that it works, and a call that its
+ * caller gave up shows nothing, a third outcome that the libraries' breakers have no place for.
+ */
+final class BreakerStage implements Invoker {
+    private static final class Circuit {
+        int failures;
+        long openUntil;
+        boolean probing;
+    }
+
+    private final Invoker next;
+    private final Map<ToolKey, Circuit> circuits = new HashMap<>();
+    private Function<String, @Nullable BreakerPolicy> policies = source -> null;
+
+    BreakerStage(Invoker next) {
+        this.next = next;
+    }
+
+    void configure(Function<String, @Nullable BreakerPolicy> bySource) {
+        policies = bySource;
+        circuits.clear();
+    }
+
+    @Override
+    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+        CatalogTool tool = invocation.tool();
+        BreakerPolicy policy = tool.mount().is(Mount.Trait.RELAY)
+                ? null
+                : policies.apply(tool.mount().name());
+        if (policy == null) {
+            return next.invoke(invocation);
+        }
+        boolean ownCircuit = tool.mount().is(Mount.Trait.SEPARATE_ENDPOINTS);
+        Circuit circuit = circuits.computeIfAbsent(
+                ownCircuit ? ToolKey.of(tool) : new ToolKey(tool.mount().name(), ""), first -> new Circuit());
+        boolean probe = circuit.failures >= policy.failures();
+        if (probe && (circuit.probing || System.nanoTime() - circuit.openUntil < 0)) {
+            return failedFuture(new CallException(
+                    CallException.Kind.UNAVAILABLE,
+                    (ownCircuit ? tool.name() : tool.mount().name())
+                            + " keeps failing, so its circuit breaker is open; try again later"));
+        }
+        circuit.probing |= probe;
+        return next.invoke(invocation).whenComplete((result, failure) -> {
+            circuit.probing &= !probe;
+            record(
+                    circuit,
+                    policy,
+                    failure == null ? null : CallException.from(failure).kind());
+        });
+    }
+
+    private static void record(Circuit circuit, BreakerPolicy policy, CallException.@Nullable Kind failure) {
+        if (failure == null || failure == CallException.Kind.REFUSED || failure == CallException.Kind.SUSPENDED) {
+            circuit.failures = 0;
+        } else if (failure == CallException.Kind.UNAVAILABLE
+                || failure == CallException.Kind.LOST
+                || failure == CallException.Kind.TIMEOUT) {
+            circuit.failures = Math.min(circuit.failures + 1, policy.failures());
+            circuit.openUntil = System.nanoTime() + policy.openFor().toNanos();
+        }
+    }
+}

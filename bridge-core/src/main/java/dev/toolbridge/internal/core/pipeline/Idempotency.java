@@ -1,0 +1,145 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.core.text.Digests;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Runs work once for each key, and gives every repeat the first answer, on any replica.
+ *
+ * <p>Whoever holds the key's lease may run it, and notes first that it has begun. So a repeat that gets the lease and
+ * finds that note with no answer knows that the first attempt died half-way, and does not run either.
+ */
+public final class Idempotency {
+    private static final int FORMAT_VERSION = 1;
+    private static final Duration KEPT_FOR = Duration.ofHours(24);
+    private static final Duration POLL = Duration.ofMillis(25);
+    private static final Duration MAX_POLL = Duration.ofMillis(500);
+    private static final JsonReader READER = JsonReader.strict(4_000);
+
+    public enum State {
+        FIRST,
+        REPEAT,
+        /** The key was used for another request. */
+        MISMATCH,
+        /** The first attempt began, but its answer was never recorded. */
+        UNKNOWN
+    }
+
+    /** {@code answer} is empty unless the state is {@code FIRST} or {@code REPEAT}. */
+    public record Outcome(State state, JsonNode answer) {}
+
+    /** What the work gave. If it did nothing at all, the key stays free for another try. */
+    public record Done(JsonNode answer, boolean didNothing) {}
+
+    private final Loop loop;
+    private final Store store;
+
+    public Idempotency(Loop loop, Store store) {
+        this.loop = loop;
+        this.store = store;
+    }
+
+    /**
+     * Runs {@code work} unless this principal has used {@code key} before. Work that fails must have done nothing.
+     *
+     * @param request what a repeat must be equal to
+     * @param giveUp stops the wait for a first attempt that is still running; never the work itself
+     */
+    public CompletableFuture<Outcome> once(
+            Principal principal,
+            String key,
+            JsonNode request,
+            Cancellation giveUp,
+            Supplier<CompletableFuture<Done>> work) {
+        String slot = "idempotency:v" + FORMAT_VERSION + ":"
+                + Digests.sha256Hex(Json.bytes(Json.array().add(principal.id()).add(key)));
+        Attempt attempt = new Attempt(slot, Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request))), giveUp, work);
+        attempt.look(POLL);
+        return attempt.outcome;
+    }
+
+    private final class Attempt {
+        final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+        private final String slot;
+        private final String fingerprint;
+        private final Cancellation giveUp;
+        private final Supplier<CompletableFuture<Done>> work;
+
+        Attempt(String slot, String fingerprint, Cancellation giveUp, Supplier<CompletableFuture<Done>> work) {
+            this.slot = slot;
+            this.fingerprint = fingerprint;
+            this.giveUp = giveUp;
+            this.work = work;
+        }
+
+        void look(Duration nextPause) {
+            store.acquire(slot + ":lease", 1)
+                    .thenCompose(lease -> store.get(slot)
+                            .thenCompose(
+                                    stored -> decide(stored.map(READER::read).orElse(null), lease.isPresent()))
+                            .whenComplete((decided, failure) -> lease.ifPresent(Store.Lease::release)))
+                    .whenComplete((decided, failure) -> {
+                        if (failure != null) {
+                            outcome.completeExceptionally(failure);
+                        } else if (decided.isPresent()) {
+                            outcome.complete(decided.get());
+                        } else if (giveUp.cause() != null) {
+                            outcome.completeExceptionally(giveUp.cause());
+                        } else {
+                            loop.schedule(
+                                    nextPause,
+                                    () -> look(Collections.min(List.of(nextPause.multipliedBy(2), MAX_POLL))));
+                        }
+                    });
+        }
+
+        /** Empty while someone else is at it. */
+        private CompletableFuture<Optional<Outcome>> decide(@Nullable JsonNode stored, boolean holdsLease) {
+            if (stored != null && !fingerprint.equals(Json.string(stored, "request"))) {
+                return decided(State.MISMATCH, Json.object());
+            }
+            if (stored != null && stored.has("answer")) {
+                return decided(State.REPEAT, stored.get("answer"));
+            }
+            if (!holdsLease) {
+                return completedFuture(Optional.empty());
+            }
+            return stored != null ? decided(State.UNKNOWN, Json.object()) : run();
+        }
+
+        private CompletableFuture<Optional<Outcome>> run() {
+            ObjectNode entry = Json.object().put("version", FORMAT_VERSION).put("request", fingerprint);
+            return store.put(slot, Json.bytes(entry), KEPT_FOR)
+                    .thenCompose(noted -> Futures.attempt(work)
+                            .exceptionallyCompose(
+                                    failure -> store.remove(slot).thenCompose(freed -> failedFuture(failure))))
+                    .thenCompose(done -> (done.didNothing()
+                                    ? store.remove(slot)
+                                    : store.put(slot, Json.bytes(entry.set("answer", done.answer())), KEPT_FOR))
+                            // The caller gets its answer even if the store has gone meanwhile.
+                            .handle((stored, failure) -> Optional.of(new Outcome(State.FIRST, done.answer()))));
+        }
+
+        private static CompletableFuture<Optional<Outcome>> decided(State state, JsonNode answer) {
+            return completedFuture(Optional.of(new Outcome(state, answer)));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.catalog.CatalogTool;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * One call to one tool, with arguments in the form of the tool's own schema.
+ *
+ * @param fromModel whether a model wrote the arguments, so that its slips are mended and not refused
+ */
+public record Invocation(CatalogTool tool, ObjectNode arguments, boolean fromModel, CallContext context) {
+    Invocation withArguments(ObjectNode newArguments) {
+        return new Invocation(tool, newArguments, fromModel, context);
+    }
+
+    Invocation withContext(CallContext newContext) {
+        return new Invocation(tool, arguments, fromModel, newContext);
+    }
+}

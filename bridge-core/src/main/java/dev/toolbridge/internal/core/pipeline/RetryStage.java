@@ -1,0 +1,48 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.model.ToolResult;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+
+/** Tries a failed call again, inside its one deadline, but only where it cannot act twice or acting twice is harmless. */
+final class RetryStage implements Invoker {
+    private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
+    private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
+
+    private final Loop loop;
+    private final Invoker next;
+
+    RetryStage(Loop loop, Invoker next) {
+        this.loop = loop;
+        this.next = next;
+    }
+
+    @Override
+    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+        return attempt(invocation, 0);
+    }
+
+    private CompletableFuture<ToolResult> attempt(Invocation invocation, int retriesSoFar) {
+        CompletableFuture<ToolResult> outcome = next.invoke(invocation);
+        if (retriesSoFar >= invocation.tool().policy().retries()) {
+            return outcome;
+        }
+        return outcome.exceptionallyCompose(failure -> {
+            CallException cause = CallException.from(failure);
+            boolean harmless = cause.kind() == CallException.Kind.UNAVAILABLE
+                    || (cause.kind() == CallException.Kind.LOST
+                            && invocation.tool().isRepeatable());
+            if (!harmless
+                    || cause.askedToWait().compareTo(invocation.tool().policy().timeout()) >= 0) {
+                return failedFuture(cause);
+            }
+            Duration delay = cause.askedToWait().plus(Backoff.jittered(FIRST_BACKOFF, MAX_BACKOFF, retriesSoFar));
+            return Backoff.pause(loop, delay, invocation.context().cancellation())
+                    .thenCompose(over -> attempt(invocation, retriesSoFar + 1));
+        });
+    }
+}

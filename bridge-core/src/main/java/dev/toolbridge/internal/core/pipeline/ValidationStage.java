@@ -1,0 +1,71 @@
+package dev.toolbridge.internal.core.pipeline;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.schema.Verdict;
+import java.util.concurrent.CompletableFuture;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Refuses arguments that break the tool's own schema, after mending the slips in those that a model wrote. */
+final class ValidationStage implements Invoker {
+    private final Loop loop;
+    private final Invoker next;
+
+    ValidationStage(Loop loop, Invoker next) {
+        this.loop = loop;
+        this.next = next;
+    }
+
+    @Override
+    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+        return Futures.attempt(() -> check(invocation, invocation.arguments())
+                .thenCompose(verdict -> verdict.violations().isEmpty() || invocation.fromModel()
+                        ? proceed(invocation, verdict)
+                        : checkWithoutNulls(invocation, verdict)));
+    }
+
+    CompletableFuture<Verdict> check(Invocation invocation, ObjectNode arguments) {
+        CompiledSchema schema = invocation.tool().inputSchema();
+        Verdict quick = schema.checkQuickly(arguments, invocation.fromModel());
+        return quick != null
+                ? completedFuture(quick)
+                : loop.offload(() -> schema.check(arguments, invocation.fromModel()));
+    }
+
+    /** The one slip that MCP hosts are forgiven, since its own conformance suite makes it: null for "not given". */
+    private CompletableFuture<ToolResult> checkWithoutNulls(Invocation invocation, Verdict asSent) {
+        ObjectNode sent = invocation.arguments();
+        if (sent.valueStream().noneMatch(JsonNode::isNull)) {
+            return proceed(invocation, asSent);
+        }
+        return loop.offload(() -> invocation.tool().inputSchema().check(sent, true))
+                .thenCompose(mended -> {
+                    boolean onlyNullsDropped = sent.propertyStream()
+                            .allMatch(argument -> mended.value().has(argument.getKey())
+                                    ? mended.value().get(argument.getKey()).equals(argument.getValue())
+                                    : argument.getValue().isNull());
+                    return proceed(invocation, onlyNullsDropped ? mended : asSent);
+                });
+    }
+
+    private CompletableFuture<ToolResult> proceed(Invocation invocation, Verdict verdict) {
+        // The caller may have left while the check ran elsewhere.
+        CallException cancelled = invocation.context().cancellation().cause();
+        if (cancelled != null) {
+            return failedFuture(cancelled);
+        }
+        if (verdict.violations().isEmpty()) {
+            return next.invoke(invocation.withArguments((ObjectNode) verdict.value()));
+        }
+        return failedFuture(new CallException(
+                CallException.Kind.INVALID_ARGUMENTS,
+                "Invalid arguments for " + invocation.tool().name() + ": " + String.join("; ", verdict.violations())));
+    }
+}

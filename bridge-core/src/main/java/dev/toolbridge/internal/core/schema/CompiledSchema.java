@@ -1,0 +1,128 @@
+package dev.toolbridge.internal.core.schema;
+
+import static java.util.Objects.requireNonNull;
+
+import com.networknt.schema.Error;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A schema that is ready to check values. Safe to share between threads.
+ *
+ * <p>Every check is bounded, but only {@link #checkQuickly} is bounded tightly enough for the event loop.
+ */
+public final class CompiledSchema {
+    /** Java's patterns recurse once for each repetition of a group, so a long and valid string can need this much. */
+    private static final long DEEP_STACK_BYTES = 64L << 20;
+
+    private static final int MAX_WARNINGS = 20;
+
+    /** A validator takes several times the heap of its schema, so one that is quick to make again waits for a first use. */
+    private static final int QUICK_TO_COMPILE_CHARS = 8 * 1024;
+
+    private record Checker(ObjectNode root, Validator validator) {
+        static Checker of(CanonicalSchema schema) {
+            Validator validator = new Validator(schema.definitions());
+            validator.compile(schema.root());
+            return new Checker(schema.root(), validator);
+        }
+    }
+
+    private final ObjectNode original;
+    private final List<String> warnings;
+    private volatile @Nullable Checker checker;
+
+    CompiledSchema(ObjectNode original, int length, CanonicalSchema schema) {
+        this.original = original;
+        this.warnings = schema.changes().stream()
+                .filter(CanonicalSchema.Change::fault)
+                .limit(MAX_WARNINGS)
+                .map(change -> "#" + Excerpt.of(change.pointer()) + ": " + change.text())
+                .toList();
+        // Made in any case, so that a broken schema is found now.
+        Checker made = Checker.of(schema);
+        this.checker = length > QUICK_TO_COMPILE_CHARS ? made : null;
+    }
+
+    private Checker checker() {
+        Checker known = checker;
+        if (known == null) {
+            known = Checker.of(CanonicalSchema.of(original));
+            checker = known;
+        }
+        return known;
+    }
+
+    /** What was wrong with the schema and is ignored. Its other constraints hold. */
+    public List<String> warnings() {
+        return warnings;
+    }
+
+    /** One sentence for each rule that {@code value} breaks, up to a limit; empty if it is valid. */
+    public List<String> violations(JsonNode value) {
+        return check(value, false).violations();
+    }
+
+    /** {@code value} with a model's slips mended; the same instance if it is valid. */
+    public JsonNode mend(JsonNode value) {
+        return check(value, true).value();
+    }
+
+    /** Like {@link #check}, but gives up and returns null after about a millisecond's work. */
+    public @Nullable Verdict checkQuickly(JsonNode value, boolean mend) {
+        try {
+            return judge(value, mend, Budget.quick(value));
+        } catch (Budget.ExhaustedException | StackOverflowError tooCostly) {
+            return null;
+        }
+    }
+
+    /** Checks {@code value}, mending it if asked to and it is invalid. A value too costly to check is refused. */
+    public Verdict check(JsonNode value, boolean mend) {
+        try {
+            return judgeOrRefuse(value, mend);
+        } catch (StackOverflowError e) {
+            return checkOnADeepStack(value, mend);
+        }
+    }
+
+    private Verdict checkOnADeepStack(JsonNode value, boolean mend) {
+        Executor deepStack = task -> new Thread(null, task, "toolbridge-deep-validation", DEEP_STACK_BYTES).start();
+        return CompletableFuture.supplyAsync(
+                        () -> {
+                            try {
+                                return judgeOrRefuse(value, mend);
+                            } catch (StackOverflowError e) {
+                                return Verdict.givenUp(
+                                        value,
+                                        "the value is too long or too deeply nested to check against the schema");
+                            }
+                        },
+                        deepStack)
+                .join();
+    }
+
+    private Verdict judgeOrRefuse(JsonNode value, boolean mend) {
+        try {
+            return judge(value, mend, Budget.full(value));
+        } catch (Budget.ExhaustedException e) {
+            return Verdict.givenUp(value, requireNonNull(e.getMessage()));
+        }
+    }
+
+    private Verdict judge(JsonNode value, boolean mend, Budget budget) {
+        Checker compiled = checker();
+        List<Error> errors = compiled.validator().errors(compiled.root(), value, budget);
+        if (errors.isEmpty()) {
+            return new Verdict(value, List.of());
+        }
+        return mend
+                ? judge(new Mender(compiled.validator(), budget).mend(compiled.root(), value), false, budget)
+                : new Verdict(value, Violations.of(errors));
+    }
+}

@@ -1,0 +1,146 @@
+package dev.toolbridge.internal.core.schema;
+
+import dev.toolbridge.internal.core.json.Json;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.BooleanNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Mends or removes the keywords of one subschema whose values the meta-schema does not allow. */
+final class Repairs {
+    private static final Map<String, String> TYPE_SYNONYMS = Map.of(
+            "str", "string", "int", "integer", "long", "integer", "float", "number", "double", "number", "bool",
+            "boolean", "list", "array", "dict", "object");
+
+    private Repairs() {}
+
+    /** Changes {@code schema}, which the caller must own. */
+    static void apply(ObjectNode schema, Report report) {
+        repairType(schema, report);
+        repairRequired(schema, report);
+        repairPatterns(schema, report);
+        for (String keyword : List.copyOf(schema.propertyNames())) {
+            if (!isWellFormed(keyword, schema.get(keyword))) {
+                ignore(schema, keyword, report);
+            }
+        }
+        honourNullable(schema, report);
+    }
+
+    private static boolean isWellFormed(String keyword, JsonNode value) {
+        return switch (keyword) {
+            case "title", "description", "$comment", "format", "pattern", "contentEncoding", "contentMediaType" ->
+                value.isString();
+            case "$ref", "$dynamicRef", "$recursiveRef", "$schema" -> value.isString();
+            case "uniqueItems", "deprecated", "readOnly", "writeOnly" -> value.isBoolean();
+            case "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum" -> value.isNumber();
+            case "multipleOf" -> value.isNumber() && value.decimalValue().signum() > 0;
+            case "minLength",
+                    "maxLength",
+                    "minItems",
+                    "maxItems",
+                    "minProperties",
+                    "maxProperties",
+                    "minContains",
+                    "maxContains" ->
+                JsonType.of(value) == JsonType.INTEGER && value.decimalValue().signum() >= 0;
+            case "examples" -> value.isArray();
+            case "required" -> isNameList(value);
+            case "dependentRequired" -> value.isObject() && value.valueStream().allMatch(Repairs::isNameList);
+            case "enum", "allOf", "anyOf", "oneOf", "prefixItems" -> value.isArray() && !value.isEmpty();
+            default -> value.isObject() || !Keywords.HOLD_A_SCHEMA_MAP.contains(keyword);
+        };
+    }
+
+    private static boolean isNameList(JsonNode value) {
+        return value.isArray() && distinctStrings(value).size() == value.size();
+    }
+
+    private static ArrayNode distinctStrings(JsonNode list) {
+        return Json.array()
+                .addAll(list.valueStream().filter(JsonNode::isString).distinct().toList());
+    }
+
+    private static void repairType(ObjectNode schema, Report report) {
+        JsonNode declared = schema.get("type");
+        if (declared == null) {
+            return;
+        }
+        ArrayNode names = Json.array();
+        for (JsonNode written : declared.isArray() && !declared.isEmpty() ? declared : List.of(declared)) {
+            String name = typeName(written);
+            if (name == null || declared.isNull()) {
+                if (declared.isString()) {
+                    Keywords.describe(schema, "Type: " + declared.stringValue() + ".");
+                }
+                ignore(schema, "type", report);
+                return;
+            }
+            names.add(name);
+        }
+        JsonNode repaired = declared.isArray() ? distinctStrings(names) : names.get(0);
+        if (!repaired.equals(declared)) {
+            schema.set("type", repaired);
+            report.fault("read type " + Rules.quote(declared) + " as " + Rules.quote(repaired));
+        }
+    }
+
+    private static @Nullable String typeName(JsonNode written) {
+        // An unquoted null is what YAML makes of [string, null].
+        String name =
+                written.isString() || written.isNull() ? Json.text(written).replace("\"", "") : "";
+        for (JsonType type : JsonType.values()) {
+            if (type.keyword().equalsIgnoreCase(name)) {
+                return type.keyword();
+            }
+        }
+        return TYPE_SYNONYMS.get(name.toLowerCase(Locale.ROOT));
+    }
+
+    private static void repairRequired(ObjectNode schema, Report report) {
+        if (schema.get("required") instanceof ArrayNode names && !isNameList(names)) {
+            schema.set("required", distinctStrings(names));
+            report.fault("ignored the entries of required that are repeated or are not names");
+        }
+    }
+
+    private static void repairPatterns(ObjectNode schema, Report report) {
+        String pattern = Json.string(schema, "pattern");
+        if (pattern != null && !EcmaPattern.compiles(pattern)) {
+            Keywords.describe(schema, "Pattern: " + pattern);
+            ignore(schema, "pattern", report);
+        }
+        if (!schema.path("patternProperties").propertyNames().stream().allMatch(EcmaPattern::compiles)) {
+            // Which keys are additional can no longer be told.
+            schema.remove("unevaluatedProperties");
+            schema.put("additionalProperties", true);
+            ignore(schema, "patternProperties", report);
+        }
+    }
+
+    /** OpenAPI 3.0's way to allow null, which schemas made from such descriptions keep. */
+    private static void honourNullable(ObjectNode schema, Report report) {
+        if (!BooleanNode.TRUE.equals(schema.get("nullable"))
+                || JsonType.allowedBy(schema).contains(JsonType.NULL)) {
+            return;
+        }
+        JsonNode type = schema.get("type");
+        ArrayNode types = type instanceof ArrayNode list
+                ? Json.array().addAll(list)
+                : Json.array().add(type);
+        schema.set("type", types.add("null")).remove("nullable");
+        if (schema.get("enum") instanceof ArrayNode values
+                && values.valueStream().noneMatch(JsonNode::isNull)) {
+            schema.set("enum", Json.array().addAll(values).addNull());
+        }
+        report.rewrote("wrote nullable as the type null, as JSON Schema does");
+    }
+
+    private static void ignore(ObjectNode schema, String keyword, Report report) {
+        report.fault("ignored " + keyword + " " + Rules.quote(schema.remove(keyword)) + ", which is not valid there");
+    }
+}

@@ -1,0 +1,53 @@
+package dev.toolbridge.internal.core.source;
+
+import dev.toolbridge.internal.core.model.Tool;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Everything that a source offers at one moment. Only MCP has prompts and resources, so their definitions stay JSON.
+ *
+ * @param prompts each with a {@code name}
+ * @param resources each with a {@code uri}
+ * @param templates each with a {@code uriTemplate}
+ * @param freshFor how long the lists may be cached without asking again
+ */
+public record Offering(
+        List<Tool> tools,
+        List<ObjectNode> prompts,
+        List<ObjectNode> resources,
+        List<ObjectNode> templates,
+        @Nullable String instructions,
+        Set<Feature> features,
+        Duration freshFor) {
+
+    public static final Offering NOTHING = ofTools(List.of());
+
+    /** What a source can do beyond running tools. */
+    public enum Feature {
+        PROMPTS,
+        RESOURCES,
+        SUBSCRIPTIONS,
+        COMPLETIONS,
+        LOGGING
+    }
+
+    public Offering {
+        tools = List.copyOf(tools);
+        prompts = List.copyOf(prompts);
+        resources = List.copyOf(resources);
+        templates = List.copyOf(templates);
+        features = Set.copyOf(features);
+    }
+
+    public static Offering ofTools(List<Tool> tools) {
+        return new Offering(tools, List.of(), List.of(), List.of(), null, Set.of(), Duration.ZERO);
+    }
+
+    public Offering withTools(List<Tool> newTools) {
+        return new Offering(newTools, prompts, resources, templates, instructions, features, freshFor);
+    }
+}

@@ -1,0 +1,35 @@
+package dev.toolbridge.internal.core.text;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
+/** Content digests, for names and tags that must be the same on every start and replica. */
+public final class Digests {
+    private static final int ETAG_LENGTH = 32;
+
+    private Digests() {}
+
+    /** The value of an {@code ETag} header, quotes included. */
+    public static String etag(byte[] body) {
+        return '"' + sha256Hex(body).substring(0, ETAG_LENGTH) + '"';
+    }
+
+    public static String sha256Hex(byte[] content) {
+        return HexFormat.of().formatHex(sha256(content));
+    }
+
+    public static String sha256Hex(String content) {
+        return sha256Hex(content.getBytes(UTF_8));
+    }
+
+    public static byte[] sha256(byte[] content) {
+        try {
+            return MessageDigest.getInstance("SHA-256").digest(content);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("Every JDK has SHA-256", e);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.toolbridge.internal.core.text;
+
+import java.util.Arrays;
+import java.util.List;
+
+/** A name pattern in which {@code *} stands for any run of characters and {@code ?} for one. */
+public record Glob(String pattern) {
+    /** Parses a comma-separated list, ignoring blanks. */
+    public static List<Glob> parseList(String list) {
+        return Arrays.stream(list.split(",", -1))
+                .map(String::strip)
+                .filter(pattern -> !pattern.isEmpty())
+                .map(Glob::new)
+                .toList();
+    }
+
+    /** Backtracks to the last star only, so the time is at worst the product of the two lengths. */
+    public boolean matches(String name) {
+        int at = 0;
+        int star = -1;
+        int starMatchedTo = 0;
+        int index = 0;
+        while (index < name.length()) {
+            boolean more = at < pattern.length();
+            if (more && pattern.charAt(at) == '*') {
+                star = at++;
+                starMatchedTo = index;
+            } else if (more && (pattern.charAt(at) == '?' || pattern.charAt(at) == name.charAt(index))) {
+                at++;
+                index++;
+            } else if (star >= 0) {
+                at = star + 1;
+                index = ++starMatchedTo;
+            } else {
+                return false;
+            }
+        }
+        while (at < pattern.length() && pattern.charAt(at) == '*') {
+            at++;
+        }
+        return at == pattern.length();
+    }
+}
