@@ -1,0 +1,137 @@
+package dev.toolbridge.internal.adapters.api;
+
+import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.adapters.dialect.IdRule;
+import dev.toolbridge.internal.adapters.dialect.OfferedTool;
+import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
+import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
+import dev.toolbridge.internal.adapters.profiles.Profiles;
+import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.model.PortableNames;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The tools of one conversion, and what becomes of the names and arguments of calls to them. */
+final class ToolConversion {
+    private final Dialect source;
+    private final Dialect target;
+    private final ConversionNotes notes;
+    private final Map<String, Definitions.Definition> definitions = new LinkedHashMap<>();
+    private final List<JsonNode> providersOwn = new ArrayList<>();
+    /** A history may call a tool by the name that a provider was given for it. */
+    private final Map<String, String> byPortableName = new HashMap<>();
+
+    private final Map<String, String> portableNames;
+    private final Map<String, OfferedTool> inSource = new HashMap<>();
+    private final Map<String, OfferedTool> inTarget = new LinkedHashMap<>();
+
+    ToolConversion(JsonNode tools, List<Message> history, Dialect source, Dialect target, ConversionNotes notes) {
+        this.source = source;
+        this.target = target;
+        this.notes = notes;
+        for (int i = 0; i < tools.size(); i++) {
+            read(tools.get(i), "/tools/" + i);
+        }
+        PortableNames.assign(definitions.keySet()).forEach((name, portable) -> byPortableName.put(portable, name));
+        Set<String> names = new HashSet<>(definitions.keySet());
+        history.forEach(message ->
+                message.calls().forEach(call -> names.add(byPortableName.getOrDefault(call.name(), call.name()))));
+        this.portableNames = PortableNames.assign(names);
+        definitions.values().forEach(this::convert);
+    }
+
+    private void read(JsonNode entry, String pointer) {
+        Dialect assumed = Definitions.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : source;
+        for (JsonNode json : Definitions.unwrap(entry)) {
+            Definitions.Definition definition;
+            try {
+                definition = Definitions.read(json, assumed);
+            } catch (BadRequestException e) {
+                throw new BadRequestException("At " + pointer + ": " + e.getMessage());
+            }
+            if (definition != null) {
+                String name = definition.tool().name();
+                if (definitions.putIfAbsent(name, definition) != null) {
+                    throw new BadRequestException(
+                            "At " + pointer + ": a second tool is named \"" + Excerpt.of(name) + "\"");
+                }
+            } else if (keepsProvidersOwn()) {
+                providersOwn.add(json);
+            } else {
+                notes.add(null, pointer, "left out a tool that is no function: " + Excerpt.of(Json.text(json), 80));
+            }
+        }
+    }
+
+    /** Whether tools that are no functions, and calls to them, can stay as they are. */
+    boolean keepsProvidersOwn() {
+        return source.format().equals(target.format()) && !target.ids().equals(IdRule.NONE);
+    }
+
+    private void convert(Definitions.Definition definition) {
+        Tool tool = definition.tool();
+        OfferedTool offered = OfferedTool.of(name(tool.name()), tool, definition.extras(), target);
+        inTarget.put(tool.name(), offered);
+        if (!offered.name().equals(tool.name())) {
+            notes.add(tool.name(), "", SchemaReport.renamed(offered.name()));
+        }
+        offered.notes().forEach(note -> notes.add(tool.name(), note.pointer(), note.change()));
+        if (!definition.extras().format().equals(target.format())) {
+            List<String> lost = new ArrayList<>(definition.extras().unknown().propertyNames());
+            if (target.equals(McpDialect.INSTANCE)) {
+                lost.removeAll(tool.extras().propertyNames());
+                lost.removeAll(Definitions.OUTPUT_KEYS);
+            }
+            if (!lost.isEmpty()) {
+                notes.add(tool.name(), "", ConversionNotes.leftOut(lost, target));
+            }
+        }
+        if (isStrict(definition.dialect()) && !isStrict(target)) {
+            notes.add(tool.name(), "", "no longer strict: " + target.name() + " does not hold a model to the schema");
+        }
+    }
+
+    private static boolean isStrict(Dialect dialect) {
+        return Profiles.OPENAI_STRICT.equals(dialect.profile());
+    }
+
+    ObjectNode write() {
+        ObjectNode body = target.writeTools(List.copyOf(inTarget.values()));
+        body.withArrayProperty("tools").addAll(providersOwn);
+        return body;
+    }
+
+    /** The target's name for the tool that the source calls {@code name}. */
+    String name(String name) {
+        String own = byPortableName.getOrDefault(name, name);
+        return target.needsPortableNames() ? portableNames.getOrDefault(own, own) : own;
+    }
+
+    boolean defines(String name) {
+        return inTarget.containsKey(byPortableName.getOrDefault(name, name));
+    }
+
+    /** Arguments that a model wrote for the source's form of a tool, as one would write them for the target's. */
+    ObjectNode arguments(String name, ObjectNode written) {
+        String own = byPortableName.getOrDefault(name, name);
+        OfferedTool converted = inTarget.get(own);
+        if (converted == null) {
+            return written;
+        }
+        OfferedTool original = inSource.computeIfAbsent(
+                own, unused -> OfferedTool.of(name, converted.definition(), Extras.NONE, source));
+        return converted.lower(original.restore(written));
+    }
+}

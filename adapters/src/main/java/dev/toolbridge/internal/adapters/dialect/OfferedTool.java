@@ -1,0 +1,68 @@
+package dev.toolbridge.internal.adapters.dialect;
+
+import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.LoweredSchema;
+import dev.toolbridge.internal.core.lowering.Lowering;
+import dev.toolbridge.internal.core.lowering.Note;
+import dev.toolbridge.internal.core.lowering.Profile;
+import dev.toolbridge.internal.core.model.Tool;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A tool as one dialect shows it.
+ *
+ * @param lowered null where the dialect takes the schema as it is
+ * @param extras what the definition said in a provider's own form
+ */
+public record OfferedTool(
+        String name, Tool definition, @Nullable LoweredSchema lowered, Extras extras) {
+
+    public static OfferedTool of(String name, Tool definition, Extras extras, Dialect dialect) {
+        Profile profile = dialect.profile();
+        return new OfferedTool(
+                name, definition, profile == null ? null : Lowering.lower(definition.inputSchema(), profile), extras);
+    }
+
+    public static OfferedTool of(CatalogTool tool, Dialect dialect) {
+        return of(
+                dialect.needsPortableNames() ? tool.portableName() : tool.name(),
+                tool.definition(),
+                Extras.NONE,
+                dialect);
+    }
+
+    /** Adds the name, the description and the schema to {@code target}, and returns it. */
+    public ObjectNode declare(ObjectNode target, @Nullable String schemaKey) {
+        target.put("name", name);
+        String description = definition.description();
+        if (description == null || description.isEmpty()) {
+            description = Json.string(definition.extras(), "title");
+        }
+        if (description != null) {
+            target.put("description", description);
+        }
+        if (schemaKey != null) {
+            target.set(schemaKey, lowered == null ? definition.inputSchema() : lowered.schema());
+        }
+        return target;
+    }
+
+    /** A model's arguments in the form of the tool's own schema. */
+    public ObjectNode restore(ObjectNode arguments) {
+        return lowered != null && lowered.restore(arguments) instanceof ObjectNode restored ? restored : arguments;
+    }
+
+    /** Arguments of the tool's own schema, as a model would write them in this dialect. */
+    public ObjectNode lower(ObjectNode arguments) {
+        return lowered != null && lowered.lower(arguments) instanceof ObjectNode written ? written : arguments;
+    }
+
+    /** What was changed in the schema, and why. */
+    public List<Note> notes() {
+        return lowered == null ? List.of() : lowered.notes();
+    }
+}

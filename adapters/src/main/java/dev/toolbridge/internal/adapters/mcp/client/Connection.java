@@ -1,0 +1,386 @@
+package dev.toolbridge.internal.adapters.mcp.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.adapters.mcp.McpHeaders;
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.Salvage;
+import dev.toolbridge.internal.adapters.mcp.Shape;
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.CallListener;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** JSON-RPC with one server over one transport, for as long as that transport lasts. */
+final class Connection implements McpTransport.Listener {
+    private static final Logger log = LoggerFactory.getLogger(Connection.class);
+
+    /** Whoever the connection works for. */
+    interface Owner {
+        /** Takes a notification that is about no single call. */
+        void notified(Message.Notification notification);
+
+        /** The one caller that uses this connection, or null if callers share it. */
+        @Nullable
+        CallListener soleUser();
+
+        /** New requests need another connection. Called once. */
+        void lost(Connection connection, String reason);
+    }
+
+    private final UpstreamSettings settings;
+    private final Owner owner;
+    private final PendingRequests pending = new PendingRequests();
+    private final Map<Long, Runnable> awaitingAcknowledgement = new HashMap<>();
+    private final ServerQuestions questions;
+    private final McpTransport transport;
+    private final CompletableFuture<Void> closed = new CompletableFuture<>();
+    private Revision revision = Revision.LATEST;
+    private ObjectNode greeting = Json.object();
+    private @Nullable LogLevel serverLogLevel;
+    private @Nullable String lostBecause;
+    private boolean answeredACaller;
+    private boolean closing;
+
+    Connection(UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
+        this.settings = settings;
+        this.owner = owner;
+        this.questions = new ServerQuestions(this::tell, pending, owner);
+        this.transport = dialer.dial(this);
+    }
+
+    /** Sets the revision that the following messages use. */
+    void speak(Revision newRevision) {
+        revision = newRevision;
+    }
+
+    /** Takes the server's answer to {@code initialize} or {@code server/discover}. */
+    void establish(ObjectNode serverGreeting) {
+        greeting = serverGreeting;
+        transport.established();
+    }
+
+    Revision revision() {
+        return revision;
+    }
+
+    ObjectNode greeting() {
+        return greeting;
+    }
+
+    JsonNode capability(String name) {
+        return greeting.path("capabilities").path(name);
+    }
+
+    boolean isStreamableHttp() {
+        return transport.isStreamableHttp();
+    }
+
+    boolean isUsable() {
+        return lostBecause == null;
+    }
+
+    boolean hasAnsweredACaller() {
+        return answeredACaller;
+    }
+
+    /** Sends a request of the bridge's own. */
+    CompletableFuture<ObjectNode> request(String method, ObjectNode params, Cancellation cancellation) {
+        return send(pending.add(CallContext.of(new Caller(), cancellation), false), method, params, Map.of());
+    }
+
+    /** Sends a caller's request. {@code params} must be a fresh object, since its metadata is set here. */
+    CompletableFuture<ObjectNode> call(
+            String method, ObjectNode params, Map<String, String> headers, CallContext context) {
+        lowerLogLevel(context.listener().logLevel());
+        if (!context.outboundHeaders().isEmpty()) {
+            Map<String, String> all = new HashMap<>(context.outboundHeaders());
+            all.putAll(headers);
+            return send(pending.add(context, true), method, params, all);
+        }
+        return send(pending.add(context, true), method, params, headers);
+    }
+
+    /** Opens a stream of notifications; the future completes when it ends. */
+    CompletableFuture<ObjectNode> listen(ObjectNode filter, Cancellation until, Runnable acknowledged) {
+        PendingRequests.Entry entry = pending.add(CallContext.of(new Caller(), until), false);
+        awaitingAcknowledgement.put(entry.id(), acknowledged);
+        return send(entry, "subscriptions/listen", Json.object().set("notifications", filter), Map.of())
+                .whenComplete((result, failure) -> awaitingAcknowledgement.remove(entry.id()));
+    }
+
+    CompletableFuture<?> tell(Message message) {
+        return transport.send(message, transport.isStreamableHttp() ? versionHeader() : Map.of());
+    }
+
+    private CompletableFuture<ObjectNode> send(
+            PendingRequests.Entry entry, String method, ObjectNode params, Map<String, String> extraHeaders) {
+        CallException cancelled = entry.context().cancellation().cause();
+        if (cancelled != null || lostBecause != null) {
+            fail(entry.id(), cancelled != null ? cancelled : failure(CallException.Kind.UNAVAILABLE, lostBecause));
+            return entry.answer();
+        }
+        RequestId id = RequestId.of(entry.id());
+        ObjectNode meta = meta(id, entry.context());
+        if (!meta.isEmpty()) {
+            params.set(Meta.KEY, meta);
+        }
+        transport
+                .send(new Message.Request(id, method, params), headers(method, params, extraHeaders))
+                .whenComplete((sent, problem) -> {
+                    if (problem != null) {
+                        CallException cause = CallException.from(problem);
+                        fail(entry.id(), failure(cause.kind(), cause.getMessage()));
+                    }
+                });
+        entry.context().cancellation().onCancel(cause -> abandon(entry, method, cause));
+        return entry.answer();
+    }
+
+    private ObjectNode meta(RequestId id, CallContext context) {
+        ObjectNode meta = Json.copy(context.meta());
+        CallListener listener = context.listener();
+        if (listener.wantsProgress()) {
+            meta.set(Meta.PROGRESS_TOKEN, id.json());
+        }
+        if (revision.isStateless()) {
+            meta.put(Meta.PROTOCOL_VERSION, revision.date())
+                    .set(Meta.CLIENT_INFO, settings.clientInfo())
+                    .set(Meta.CLIENT_CAPABILITIES, listener.abilities());
+            LogLevel level = listener.logLevel();
+            if (level != null) {
+                meta.put(Meta.LOG_LEVEL, level.label());
+            }
+        }
+        return meta;
+    }
+
+    private Map<String, String> headers(String method, ObjectNode params, Map<String, String> extra) {
+        if (!transport.isStreamableHttp() || method.equals("initialize")) {
+            return extra;
+        }
+        Map<String, String> headers = new HashMap<>(extra);
+        headers.putAll(versionHeader());
+        if (revision.isStateless()) {
+            headers.putAll(McpHeaders.mirror(method, params));
+        }
+        return headers;
+    }
+
+    private Map<String, String> versionHeader() {
+        return Map.of(McpHeaders.PROTOCOL_VERSION, revision.date());
+    }
+
+    /** A handshake-era server has one level for the connection: the lowest that any caller has wanted. */
+    private void lowerLogLevel(@Nullable LogLevel wanted) {
+        if (wanted == null || (serverLogLevel != null && wanted.isAtLeast(serverLogLevel))) {
+            return;
+        }
+        serverLogLevel = wanted;
+        if (!revision.isStateless() && capability("logging").isObject()) {
+            request("logging/setLevel", Json.object().put("level", wanted.label()), new Cancellation());
+        }
+    }
+
+    private void abandon(PendingRequests.Entry entry, String method, CallException cause) {
+        if (!pending.abandon(entry)) {
+            return;
+        }
+        RequestId id = RequestId.of(entry.id());
+        boolean closingCancels = revision.isStateless() && transport.isStreamableHttp();
+        if (!closingCancels && !method.equals("initialize")) {
+            ObjectNode params = Json.object().set("requestId", id.json()).put("reason", cause.getMessage());
+            tell(new Message.Notification("notifications/cancelled", params));
+        }
+        transport.abandon(id);
+        entry.answer().completeExceptionally(cause);
+        closeIfRetired();
+    }
+
+    private void fail(long id, CallException cause) {
+        PendingRequests.Entry entry = pending.remove(id);
+        if (entry != null) {
+            entry.answer().completeExceptionally(cause);
+            closeIfRetired();
+        }
+    }
+
+    private CallException failure(CallException.Kind kind, @Nullable String reason) {
+        return new CallException(kind, "Server " + settings.name() + ": " + reason);
+    }
+
+    @Override
+    public void received(JsonNode json, @Nullable RequestId related) {
+        if (json.isArray()) {
+            json.forEach(element -> receiveOne(element, related));
+        } else {
+            receiveOne(json, related);
+        }
+    }
+
+    @Override
+    public void unreadable(String problem, byte[] sample) {
+        RequestId id = Salvage.answeredId(sample);
+        if (id == null) {
+            log.info("{}: {}", settings.name(), Excerpt.of(new String(sample, UTF_8)));
+        } else {
+            fail(id.minted(), failure(CallException.Kind.LOST, "its answer cannot be read: " + problem));
+        }
+    }
+
+    @Override
+    public void missedNotifications() {
+        owner.notified(new Message.Notification("notifications/tools/list_changed", Json.object()));
+    }
+
+    private void receiveOne(JsonNode json, @Nullable RequestId related) {
+        Message message;
+        try {
+            message = Message.fromJson(json);
+        } catch (RpcError e) {
+            log.info("{} sent JSON that is not JSON-RPC: {}", settings.name(), Excerpt.of(Json.text(json)));
+            RequestId id = RequestId.from(json.get("id"));
+            if (id != null && json.has("jsonrpc") && !json.has("method")) {
+                fail(id.minted(), failure(CallException.Kind.LOST, e.getMessage()));
+            }
+            return;
+        }
+        if (message instanceof Message.Result result) {
+            PendingRequests.Entry entry = pending.remove(result.id().minted());
+            if (entry != null) {
+                answeredACaller |= entry.onBehalf();
+                entry.answer().complete(Meta.stripped(result.result()));
+                closeIfRetired();
+            }
+        } else if (message instanceof Message.Failure failure) {
+            RequestId id = failure.id() != null ? failure.id() : related;
+            if (id == null) {
+                log.warn(
+                        "{} reported an error: {}",
+                        settings.name(),
+                        Excerpt.of(failure.error().getMessage()));
+            } else {
+                fail(id.minted(), failure.error().asRefusal());
+            }
+        } else if (message instanceof Message.Request request) {
+            questions.answer(request, callsItMayConcern(related), revision);
+        } else if (message instanceof Message.Notification notification) {
+            notified(notification, related);
+        }
+    }
+
+    private void notified(Message.Notification notification, @Nullable RequestId related) {
+        ObjectNode params = notification.params();
+        switch (notification.method()) {
+            case "notifications/progress" -> {
+                PendingRequests.Entry entry = pending.get(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
+                if (entry != null && params.path("progress").isNumber()) {
+                    entry.context()
+                            .listener()
+                            .progress(Shape.PROGRESS.fit(params).without(Meta.PROGRESS_TOKEN));
+                }
+            }
+            case "notifications/message" -> {
+                CallListener addressee = readerOfLogLine(related);
+                if (addressee != null && params.has("data")) {
+                    addressee.log(Shape.LOG_LINE.fit(Meta.stripped(params)));
+                }
+            }
+            case "notifications/cancelled" -> {
+                RequestId id = RequestId.from(params.get("requestId"));
+                if (id != null && revision.isStateless()) {
+                    fail(id.minted(), failure(CallException.Kind.LOST, "it ended the request"));
+                } else {
+                    questions.withdraw(id);
+                }
+            }
+            case "notifications/subscriptions/acknowledged" -> {
+                long id = params.path(Meta.KEY)
+                        .path(Meta.SUBSCRIPTION_ID)
+                        .asLong(related == null ? -1 : related.minted());
+                Runnable acknowledged = awaitingAcknowledgement.remove(id);
+                if (acknowledged != null) {
+                    acknowledged.run();
+                }
+            }
+            default -> owner.notified(new Message.Notification(notification.method(), Meta.stripped(params)));
+        }
+    }
+
+    /** The calls, all of one caller and newest first, that a question or log line is about one of; none if that is a guess. */
+    private List<PendingRequests.Entry> callsItMayConcern(@Nullable RequestId related) {
+        if (related == null) {
+            return pending.soleCallersCalls();
+        }
+        PendingRequests.Entry entry = pending.get(related);
+        return entry != null && entry.onBehalf() ? List.of(entry) : List.of();
+    }
+
+    /** Unlike a question, a log line may well follow the answer to the call that it is about. */
+    private @Nullable CallListener readerOfLogLine(@Nullable RequestId related) {
+        List<PendingRequests.Entry> calls = callsItMayConcern(related);
+        if (calls.isEmpty() || (related == null && pending.outlivedAnothersCall(calls.get(0)))) {
+            return owner.soleUser();
+        }
+        return calls.get(0).context().listener();
+    }
+
+    @Override
+    public void stale(String reason) {
+        markLost(reason);
+        closeIfRetired();
+    }
+
+    @Override
+    public void closed(String reason) {
+        close(reason);
+    }
+
+    private void markLost(String reason) {
+        if (lostBecause == null) {
+            lostBecause = reason;
+            owner.lost(this, reason);
+        }
+    }
+
+    private void closeIfRetired() {
+        if (lostBecause != null && !pending.servesCallers()) {
+            close(lostBecause);
+        }
+    }
+
+    /** Fails what is in flight at once; {@link #whenClosed} tells when the transport is gone too. */
+    void close(String reason) {
+        if (closing) {
+            return;
+        }
+        closing = true;
+        markLost(reason);
+        questions.withdrawAll();
+        CallException cause = failure(CallException.Kind.LOST, reason);
+        pending.removeAll().forEach(entry -> entry.answer().completeExceptionally(cause));
+        Futures.forward(transport.close(), closed);
+    }
+
+    CompletableFuture<Void> whenClosed() {
+        return closed;
+    }
+}

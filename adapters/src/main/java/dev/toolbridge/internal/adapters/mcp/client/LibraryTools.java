@@ -1,0 +1,159 @@
+package dev.toolbridge.internal.adapters.mcp.client;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.adapters.mcp.ToolCodec;
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.model.Content;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.source.Offering;
+import dev.toolbridge.internal.core.source.Source;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Adds tools that list and read a source's resources and prompts, for callers that have nothing but tools. */
+public final class LibraryTools implements Source {
+    private static final Tool LIST_RESOURCES = tool(
+            "list_resources", "Lists the resources and resource templates that read_resource can read.", "{}", "[]");
+    private static final Tool READ_RESOURCE = tool("read_resource", "Reads one resource.", """
+            {"uri": {"type": "string", "description": "A listed URI, or a template with its variables filled in"}}""", "[\"uri\"]");
+    private static final Tool LIST_PROMPTS =
+            tool("list_prompts", "Lists the prompts that get_prompt can fetch, with their arguments.", "{}", "[]");
+    private static final Tool GET_PROMPT =
+            tool("get_prompt", "Fetches one prompt with its arguments filled in.", """
+            {"name": {"type": "string"}, "arguments": {"type": "object", "additionalProperties": {"type": "string"}}}""", "[\"name\"]");
+
+    private final Source source;
+    private final boolean resources;
+    private final boolean prompts;
+    /** Our tools by the names that they got beside the source's own. */
+    private Map<String, Tool> added = Map.of();
+
+    private Offering offering = Offering.NOTHING;
+
+    public LibraryTools(Source source, boolean resources, boolean prompts) {
+        this.source = source;
+        this.resources = resources;
+        this.prompts = prompts;
+    }
+
+    private static Tool tool(String name, String description, String properties, String required) {
+        ObjectNode schema = Json.object()
+                .put("type", "object")
+                .set("properties", Json.parse(properties))
+                .set("required", Json.parse(required))
+                .put("additionalProperties", false);
+        ObjectNode extras = Json.object().set("annotations", Json.object().put("readOnlyHint", true));
+        return new Tool(name, description, schema, null, extras);
+    }
+
+    @Override
+    public void start(Listener listener) {
+        source.start(new Listener() {
+            @Override
+            public void offer(Offering offered) {
+                listener.offer(extend(offered));
+            }
+
+            @Override
+            public void fail(String reason) {
+                listener.fail(reason);
+            }
+        });
+    }
+
+    private Offering extend(Offering offered) {
+        List<Tool> wanted = new ArrayList<>();
+        if (resources && offered.features().contains(Offering.Feature.RESOURCES)) {
+            wanted.addAll(List.of(LIST_RESOURCES, READ_RESOURCE));
+        }
+        if (prompts && offered.features().contains(Offering.Feature.PROMPTS)) {
+            wanted.addAll(List.of(LIST_PROMPTS, GET_PROMPT));
+        }
+        Set<String> taken = offered.tools().stream().map(Tool::name).collect(Collectors.toSet());
+        List<Tool> tools = new ArrayList<>(offered.tools());
+        offering = offered;
+        added = new HashMap<>();
+        for (Tool tool : wanted) {
+            String name = tool.name();
+            while (taken.contains(name)) {
+                name = "mcp_" + name;
+            }
+            added.put(name, tool);
+            tools.add(tool.withName(name));
+        }
+        return offered.withTools(tools);
+    }
+
+    @Override
+    public CompletableFuture<ToolResult> call(Tool tool, ObjectNode arguments, CallContext context) {
+        Tool ours = added.get(tool.name());
+        if (ours == null) {
+            return source.call(tool, arguments, context);
+        }
+        if (ours.equals(READ_RESOURCE)) {
+            return source.fetch(Fetch.RESOURCE, arguments, context).thenApply(LibraryTools::contents);
+        }
+        if (ours.equals(GET_PROMPT)) {
+            return source.fetch(Fetch.PROMPT, arguments, context).thenApply(LibraryTools::messages);
+        }
+        ObjectNode lists = Json.object();
+        if (ours.equals(LIST_PROMPTS)) {
+            lists.putArray("prompts").addAll(offering.prompts());
+        } else {
+            lists.putArray("resources").addAll(offering.resources());
+            lists.putArray("resourceTemplates").addAll(offering.templates());
+        }
+        return completedFuture(ToolResult.json(lists));
+    }
+
+    private static ToolResult contents(ObjectNode result) {
+        List<Content> content = new ArrayList<>();
+        for (JsonNode resource : result.path("contents")) {
+            content.add(
+                    ToolCodec.readContent(Json.object().put("type", "resource").set("resource", resource)));
+        }
+        return new ToolResult(content, null, false, Json.object());
+    }
+
+    private static ToolResult messages(ObjectNode result) {
+        List<Content> content = new ArrayList<>();
+        for (JsonNode message : result.path("messages")) {
+            content.add(Content.text(message.path("role").asString("user") + ":"));
+            content.add(ToolCodec.readContent(message.path("content")));
+        }
+        return new ToolResult(content, null, false, Json.object());
+    }
+
+    @Override
+    public CompletableFuture<ObjectNode> fetch(Fetch what, ObjectNode params, CallContext context) {
+        return source.fetch(what, params, context);
+    }
+
+    @Override
+    public CompletableFuture<Void> watch(String uri, Caller caller, Cancellation until, Consumer<ObjectNode> updates) {
+        return source.watch(uri, caller, until, updates);
+    }
+
+    @Override
+    public void revalidate() {
+        source.revalidate();
+    }
+
+    @Override
+    public CompletableFuture<Void> close() {
+        return source.close();
+    }
+}

@@ -1,0 +1,72 @@
+package dev.toolbridge.internal.adapters.mcp.client;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A {@code subscriptions/listen} stream that is opened again whenever it ends, for as long as it is wanted. */
+final class Listening {
+    private static final Duration PAUSE = Duration.ofSeconds(1);
+    private static final Duration MAX_PAUSE = Duration.ofMinutes(1);
+    private static final Duration ACKNOWLEDGEMENT_PATIENCE = Duration.ofSeconds(10);
+
+    private final Loop loop;
+    private final Connection connection;
+    private final ObjectNode filter;
+    private final Runnable acknowledged;
+    private final CompletableFuture<@Nullable Void> firstOpened = new CompletableFuture<>();
+    private Cancellation stream = new Cancellation();
+    private Duration pause = PAUSE;
+    private boolean stopped;
+
+    /** {@code acknowledged} runs each time that the stream opens; changes before then were missed. */
+    Listening(Loop loop, Connection connection, ObjectNode filter, Runnable acknowledged) {
+        this.loop = loop;
+        this.connection = connection;
+        this.filter = filter;
+        this.acknowledged = acknowledged;
+    }
+
+    /** Completes with the server's first acknowledgement or refusal, or fails if neither comes. */
+    CompletableFuture<?> start() {
+        Loop.Timer patience = loop.schedule(
+                ACKNOWLEDGEMENT_PATIENCE,
+                () -> firstOpened.completeExceptionally(new CallException(
+                        CallException.Kind.TIMEOUT, "The server did not acknowledge the subscription")));
+        firstOpened.whenComplete((opened, failure) -> patience.cancel());
+        open();
+        return firstOpened;
+    }
+
+    void stop() {
+        stopped = true;
+        stream.cancel("No longer wanted");
+    }
+
+    private void open() {
+        if (stopped || !connection.isUsable()) {
+            return;
+        }
+        stream = new Cancellation();
+        Runnable opened = () -> {
+            pause = PAUSE;
+            firstOpened.complete(null);
+            acknowledged.run();
+        };
+        connection.listen(filter, stream, opened).whenComplete((result, failure) -> {
+            if (failure == null) {
+                firstOpened.complete(null);
+            } else {
+                firstOpened.completeExceptionally(failure);
+            }
+            loop.schedule(pause, this::open);
+            pause = Collections.min(List.of(pause.multipliedBy(2), MAX_PAUSE));
+        });
+    }
+}

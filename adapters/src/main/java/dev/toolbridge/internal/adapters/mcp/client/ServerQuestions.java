@@ -1,0 +1,115 @@
+package dev.toolbridge.internal.adapters.mcp.client;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Questions;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.CallListener;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Question;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the requests that a handshake-era server sends, by asking the right caller or nobody. */
+final class ServerQuestions {
+    private static final int MAX_OPEN = 1_000;
+    private static final String ADVICE = "Set \"isolation\": \"session\" on this server in the Toolbridge config.";
+
+    private final Map<RequestId, Cancellation> open = new HashMap<>();
+    private final Consumer<Message> toServer;
+    private final PendingRequests pending;
+    private final Connection.Owner owner;
+
+    /** The id of the call that each open question was asked through. */
+    private final Map<RequestId, Long> carriers = new HashMap<>();
+
+    ServerQuestions(Consumer<Message> toServer, PendingRequests pending, Connection.Owner owner) {
+        this.toServer = toServer;
+        this.pending = pending;
+        this.owner = owner;
+    }
+
+    /** {@code calls} are those of one caller that the request may be about, newest first. */
+    void answer(Message.Request request, List<PendingRequests.Entry> calls, Revision revision) {
+        boolean shared = owner.soleUser() == null;
+        Question.Kind kind = Questions.kind(request.method());
+        if (request.method().equals("ping")) {
+            toServer.accept(new Message.Result(request.id(), Json.object()));
+        } else if (kind == null) {
+            toServer.accept(new Message.Failure(request.id(), RpcError.methodNotFound(request.method())));
+        } else if (kind == Question.Kind.ROOTS && shared) {
+            // A server keeps the roots that it is given, and would apply one host's to all the others.
+            refuse(request, RpcError.METHOD_NOT_FOUND, "Roots do not cross a connection that callers share. " + ADVICE);
+        } else if (calls.isEmpty() && shared) {
+            refuse(request, RpcError.INTERNAL_ERROR, "The bridge cannot tell which caller this is for. " + ADVICE);
+        } else if (open.size() >= MAX_OPEN) {
+            refuse(request, RpcError.INTERNAL_ERROR, "Too many questions are open");
+        } else {
+            ask(request, kind, calls, revision);
+        }
+    }
+
+    /** Which of a caller's calls has asked is not known, so the question moves on to another if its carrier ends first. */
+    private void ask(
+            Message.Request request, Question.Kind kind, List<PendingRequests.Entry> calls, Revision revision) {
+        PendingRequests.Entry carrier = calls.stream()
+                .min(Comparator.comparing(call -> carriers.containsValue(call.id())))
+                .orElse(null);
+        CallListener addressee = carrier == null
+                ? requireNonNull(owner.soleUser())
+                : carrier.context().listener();
+        Cancellation withdrawn = new Cancellation();
+        open.put(request.id(), withdrawn);
+        if (carrier != null) {
+            carriers.put(request.id(), carrier.id());
+        }
+        addressee.ask(new Question(kind, request.params(), withdrawn)).whenComplete((answer, failure) -> {
+            if (!open.remove(request.id(), withdrawn)) {
+                return;
+            }
+            carriers.remove(request.id());
+            if (failure == null) {
+                toServer.accept(new Message.Result(request.id(), Questions.answerForServer(kind, answer, revision)));
+                return;
+            }
+            List<PendingRequests.Entry> others = calls.stream()
+                    .filter(call -> !call.equals(carrier) && pending.isInFlight(call))
+                    .toList();
+            if (withdrawn.cause() != null && !others.isEmpty()) {
+                ask(request, kind, others, revision);
+                return;
+            }
+            CallException cause = CallException.from(failure);
+            RpcError hostsOwn = RpcError.behind(cause);
+            int code =
+                    cause.kind() == CallException.Kind.CANNOT_ASK ? RpcError.METHOD_NOT_FOUND : RpcError.INTERNAL_ERROR;
+            toServer.accept(new Message.Failure(
+                    request.id(), hostsOwn != null ? hostsOwn : new RpcError(code, cause.getMessage())));
+        });
+    }
+
+    private void refuse(Message.Request request, int code, String message) {
+        toServer.accept(new Message.Failure(request.id(), new RpcError(code, message)));
+    }
+
+    void withdraw(@Nullable RequestId id) {
+        carriers.remove(id);
+        Cancellation withdrawn = open.remove(id);
+        if (withdrawn != null) {
+            withdrawn.cancel("The server withdrew its question");
+        }
+    }
+
+    void withdrawAll() {
+        List.copyOf(open.keySet()).forEach(this::withdraw);
+    }
+}

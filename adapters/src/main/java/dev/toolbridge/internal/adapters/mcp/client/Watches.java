@@ -1,0 +1,104 @@
+package dev.toolbridge.internal.adapters.mcp.client;
+
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.TimedCall;
+import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The resource subscriptions of one link: one with the server for each URI, however many callers share it. */
+final class Watches {
+    private final Loop loop;
+    private final Map<String, Watch> byUri = new HashMap<>();
+
+    Watches(Loop loop) {
+        this.loop = loop;
+    }
+
+    CompletableFuture<Void> add(Connection connection, String uri, Cancellation until, Consumer<ObjectNode> updates) {
+        Watch watch = byUri.get(uri);
+        if (watch == null) {
+            watch = new Watch(uri, connection);
+            byUri.put(uri, watch);
+        } else if (watch.subscribed.isCompletedExceptionally()) {
+            // A restarted server refused it, and the earlier watchers are still waiting.
+            watch.unsubscribe.run();
+            watch.subscribe(connection);
+        }
+        Watch joined = watch;
+        joined.watchers.put(until, updates);
+        until.onCancel(cause -> leave(joined, until));
+        return joined.subscribed
+                .whenComplete((done, failure) -> {
+                    if (failure != null) {
+                        leave(joined, until);
+                    }
+                })
+                .thenRun(() -> {});
+    }
+
+    private void leave(Watch watch, Cancellation watcher) {
+        watch.watchers.remove(watcher);
+        if (watch.watchers.isEmpty() && byUri.remove(watch.uri, watch)) {
+            watch.unsubscribe.run();
+        }
+    }
+
+    /** A new connection knows nothing of the old one's subscriptions. */
+    void renew(Connection connection) {
+        List.copyOf(byUri.values()).forEach(watch -> watch.subscribe(connection));
+    }
+
+    /** A server may report a part of the resource that was subscribed to. */
+    void updated(ObjectNode params) {
+        String uri = params.path("uri").asString("");
+        for (Watch watch : List.copyOf(byUri.values())) {
+            if (uri.equals(watch.uri) || uri.startsWith(watch.uri.endsWith("/") ? watch.uri : watch.uri + "/")) {
+                List.copyOf(watch.watchers.values()).forEach(watcher -> watcher.accept(params));
+            }
+        }
+    }
+
+    private final class Watch {
+        final String uri;
+        final Map<Cancellation, Consumer<ObjectNode>> watchers = new LinkedHashMap<>();
+        CompletableFuture<?> subscribed;
+        Runnable unsubscribe;
+
+        Watch(String uri, Connection connection) {
+            this.uri = uri;
+            subscribe(connection);
+        }
+
+        private void subscribe(Connection connection) {
+            if (connection.revision().isStateless()) {
+                ObjectNode filter =
+                        Json.object().set("resourceSubscriptions", Json.array().add(uri));
+                Listening listening = new Listening(loop, connection, filter, () -> {});
+                unsubscribe = listening::stop;
+                subscribed = listening.start();
+            } else {
+                unsubscribe = () -> request(connection, "resources/unsubscribe");
+                subscribed = request(connection, "resources/subscribe");
+            }
+        }
+
+        private CompletableFuture<ObjectNode> request(Connection connection, String method) {
+            return TimedCall.run(
+                    loop,
+                    method,
+                    ToolPolicy.DEFAULT.timeout(),
+                    CallContext.of(new Caller(), new Cancellation()),
+                    timed -> connection.request(method, Json.object().put("uri", uri), timed.cancellation()));
+        }
+    }
+}

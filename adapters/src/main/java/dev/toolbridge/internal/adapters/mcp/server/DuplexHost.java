@@ -1,0 +1,109 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.Cancellation;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** A host on a transport with one channel each way: stdio, WebSocket or HTTP+SSE. It may use either era, or both. */
+public final class DuplexHost {
+    private static final AtomicLong CONNECTIONS = new AtomicLong();
+
+    private final McpServer server;
+    private final MessageStream out;
+    private final HostSession session;
+    private final Origin origin;
+    private final Map<RequestId, Cancellation> stateless = new HashMap<>();
+
+    public DuplexHost(McpServer server, Origin opening, MessageStream out) {
+        this.server = server;
+        this.out = out;
+        this.session = new HostSession(server, opening, out);
+        this.origin = new Origin(
+                opening.scope(),
+                opening.principal(),
+                session.caller(),
+                "connection " + CONNECTIONS.incrementAndGet(),
+                opening.headers(),
+                false);
+    }
+
+    public HostSession session() {
+        return session;
+    }
+
+    public boolean isBusy() {
+        return session.isBusy() || !stateless.isEmpty();
+    }
+
+    /** Takes a message or a batch. What is wrong with it is answered on the stream. */
+    public void receive(JsonNode json) {
+        try {
+            if (json.isArray()) {
+                Batch.check(session, json);
+                Batch.serve(session, json, origin, out, answers -> {
+                    if (!answers.isEmpty()) {
+                        out.sendJson(answers);
+                    }
+                });
+            } else {
+                receive(Message.fromJson(json));
+            }
+        } catch (RpcError e) {
+            out.send(new Message.Failure(RequestId.from(json.get("id")), e));
+        }
+    }
+
+    /** Answers input that could not be read as JSON. */
+    public void unreadable(String problem, @Nullable RequestId id) {
+        out.send(new Message.Failure(id, new RpcError(RpcError.PARSE_ERROR, "Unreadable message: " + problem)));
+    }
+
+    private void receive(Message message) {
+        if (!(message instanceof Message.Request request)) {
+            if (message instanceof Message.Notification notification
+                    && notification.method().equals("notifications/cancelled")) {
+                Cancellation hangUp =
+                        stateless.get(RequestId.from(notification.params().get("requestId")));
+                if (hangUp != null) {
+                    hangUp.cancel("Cancelled by the caller");
+                }
+            }
+            session.receive(message);
+        } else if (McpServer.isStateless(request)) {
+            serveStateless(request);
+        } else {
+            session.serve(request, origin, new RelayOutlet(out, this::answer));
+        }
+    }
+
+    private void serveStateless(Message.Request request) {
+        Cancellation hangUp = new Cancellation();
+        if (stateless.putIfAbsent(request.id(), hangUp) != null) {
+            throw new RpcError(RpcError.INVALID_REQUEST, "A request with this id is still in flight");
+        }
+        server.serve(request, origin, hangUp, new RelayOutlet(out, answer -> {
+            stateless.remove(request.id());
+            answer(answer);
+        }));
+    }
+
+    private void answer(@Nullable Message answer) {
+        if (answer != null) {
+            out.send(answer);
+        }
+    }
+
+    /** The host is gone for good: cancels all its calls. */
+    public void close() {
+        List.copyOf(stateless.values()).forEach(hangUp -> hangUp.cancel("The caller went away"));
+        session.close();
+        out.discard();
+    }
+}

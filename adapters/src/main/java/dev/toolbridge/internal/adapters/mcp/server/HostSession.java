@@ -1,0 +1,371 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.Questions;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.CallListener;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.call.Question;
+import dev.toolbridge.internal.core.catalog.Federation;
+import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Secrets;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
+
+/** One handshake-era host, from its {@code initialize} until its transport ends the session. */
+public final class HostSession {
+    private static final int QUESTION_PREFIX_LENGTH = 12;
+
+    private final McpServer server;
+    private final Scope scope;
+    private final Outlet unsolicited;
+    private final Caller caller = new Caller();
+    private final Subscriptions subscriptions;
+    /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
+    private final Set<Call> calls = new HashSet<>();
+
+    private final Map<RequestId, CompletableFuture<ObjectNode>> openQuestions = new HashMap<>();
+    /** What the host has subscribed to, here or on another replica, whether or not that has worked here. */
+    private Set<String> resources = Set.of();
+
+    private @Nullable SessionCopies copies;
+    private String questionPrefix = "";
+    private ObjectNode greetingMeta = Json.object();
+    private Revision revision = Revision.LAST_WITH_HANDSHAKE;
+    private ObjectNode abilities = Json.object();
+    private LogLevel logLevel = LogLevel.INFO;
+    private long lastQuestionId;
+
+    /** The question whose call is just ending, for another call to take over without the host being asked twice. */
+    private @Nullable Asked beingWithdrawn;
+
+    private record Asked(RequestId id, ObjectNode params) {}
+
+    /** {@code unsolicited} takes the messages that are about no request, and is never ended. */
+    public HostSession(McpServer server, Origin origin, Outlet unsolicited) {
+        this.server = server;
+        this.scope = origin.scope();
+        caller.actAs(origin.principal());
+        this.unsolicited = unsolicited;
+        this.subscriptions = new Subscriptions(server.hub().federation(), scope, caller, unsolicited::offer);
+        caller.setBackground(new Voice(unsolicited, null));
+    }
+
+    public Revision revision() {
+        return revision;
+    }
+
+    public Scope scope() {
+        return scope;
+    }
+
+    public Principal principal() {
+        return caller.principal();
+    }
+
+    public boolean isBusy() {
+        return !calls.isEmpty();
+    }
+
+    Caller caller() {
+        return caller;
+    }
+
+    public SessionSettings settings() {
+        return new SessionSettings(revision, abilities, logLevel, resources);
+    }
+
+    /** Makes this one copy of several. The ids of its questions then tell which copy an answer is for. */
+    public void share(SessionCopies others) {
+        copies = others;
+        questionPrefix = Secrets.randomId().substring(0, QUESTION_PREFIX_LENGTH) + "-";
+    }
+
+    /** Stands in for {@code initialize} in a session that began on another replica. */
+    public void resume(SessionSettings settings) {
+        follow(settings);
+        greet();
+    }
+
+    /** Takes on what the host has settled with another replica. */
+    public void follow(SessionSettings settings) {
+        revision = settings.revision();
+        abilities = settings.abilities();
+        logLevel = settings.logLevel();
+        resources.stream().filter(uri -> !settings.resources().contains(uri)).forEach(subscriptions::remove);
+        resources = settings.resources();
+        resources.forEach(uri -> subscriptions.add(uri, revision));
+    }
+
+    /** Adds an entry to the metadata of the answer to {@code initialize}. */
+    public void announce(String key, String value) {
+        greetingMeta = Json.copy(greetingMeta).put(key, value);
+    }
+
+    /** Serves a request of the session's own principal. Its filters can only take away from what the session sees. */
+    public void serve(Message.Request request, Origin origin, Outlet outlet) {
+        caller.actAs(origin.principal());
+        Call call = new Call(request, outlet);
+        calls.add(call);
+        Futures.attempt(() -> dispatch(request, origin, call)).whenComplete((result, failure) -> {
+            if (calls.remove(call)) {
+                outlet.end(
+                        failure == null
+                                ? new Message.Result(request.id(), result)
+                                : new Message.Failure(request.id(), HostErrors.render(failure, revision)));
+            }
+        });
+    }
+
+    private CompletableFuture<ObjectNode> dispatch(Message.Request request, Origin origin, Call call) {
+        ObjectNode params = request.params();
+        switch (request.method()) {
+            case "initialize" -> {
+                return initialize(params).thenCompose(this::saved);
+            }
+            case "ping" -> {
+                return completedFuture(Json.object());
+            }
+            case "logging/setLevel" -> {
+                logLevel = Round.requireLevel(params.path("level"));
+                return saved(Json.object());
+            }
+            case "resources/unsubscribe" -> {
+                String uri = HostRequest.requireString(params, "uri");
+                subscriptions.remove(uri);
+                resources =
+                        resources.stream().filter(other -> !other.equals(uri)).collect(Collectors.toSet());
+                return saved(Json.object());
+            }
+            case "resources/subscribe" -> {
+                String uri = HostRequest.requireString(params, "uri");
+                return subscriptions.add(uri, revision).thenCompose(added -> {
+                    resources =
+                            Stream.concat(resources.stream(), Stream.of(uri)).collect(Collectors.toSet());
+                    return saved(Json.object());
+                });
+            }
+            default -> {
+                CallContext context =
+                        CallContext.of(caller, call.cancellation, call, Meta.crossing(params), origin.inbound(request));
+                return server.methods()
+                        .serve(new HostRequest(
+                                request.method(), params, revision, scope.within(origin.scope()), context, null));
+            }
+        }
+    }
+
+    /** The host's next request may go to another replica, so the answer to a change waits until that can know of it. */
+    private CompletableFuture<ObjectNode> saved(ObjectNode result) {
+        return copies == null ? completedFuture(result) : copies.save().thenApply(done -> result);
+    }
+
+    /** The revision that an {@code initialize} with these params settles on. Throws {@link RpcError} if it names none. */
+    public static Revision requestedRevision(ObjectNode params) {
+        Revision wanted = Revision.of(HostRequest.requireString(params, "protocolVersion"));
+        return wanted == null || wanted.isStateless() ? Revision.LAST_WITH_HANDSHAKE : wanted;
+    }
+
+    private CompletableFuture<ObjectNode> initialize(ObjectNode params) {
+        revision = requestedRevision(params);
+        abilities = Questions.abilities(params.path("capabilities"));
+        return greet().thenApply(greeting -> {
+            ObjectNode result = Json.object()
+                    .put("protocolVersion", revision.date())
+                    .set("serverInfo", server.serverInfo())
+                    .setAll(greeting);
+            return greetingMeta.isEmpty() ? result : result.set(Meta.KEY, greetingMeta);
+        });
+    }
+
+    private CompletableFuture<ObjectNode> greet() {
+        return server.methods().greeting(scope).thenApply(greeting -> {
+            subscriptions.followLists(Arrays.stream(Federation.Section.values())
+                    .filter(section -> greeting.path("capabilities").has(Subscriptions.name(section)))
+                    .collect(Collectors.toSet()));
+            return greeting;
+        });
+    }
+
+    /** Takes a notification, or the answer to a question. Fails if it is for another replica that cannot be told. */
+    public CompletableFuture<Void> receive(Message message) {
+        return receiveHere(message) || copies == null ? completedFuture(null) : copies.passOn(message);
+    }
+
+    /** The same for this copy alone. Returns false if the message may concern another. */
+    public boolean receiveHere(Message message) {
+        if (message instanceof Message.Notification notification) {
+            if (notification.method().equals("notifications/cancelled")) {
+                return cancel(notification.params());
+            }
+            if (notification.method().equals("notifications/roots/list_changed")) {
+                caller.changeRoots();
+                return false;
+            }
+        } else if (message instanceof Message.Result result) {
+            return answer(result.id(), question -> question.complete(result.result()));
+        } else if (message instanceof Message.Failure failure && failure.id() != null) {
+            return answer(
+                    failure.id(),
+                    question -> question.completeExceptionally(failure.error().asRefusal()));
+        }
+        return true;
+    }
+
+    private boolean cancel(ObjectNode params) {
+        RequestId id = RequestId.from(params.get("requestId"));
+        String reason = requireNonNullElse(Json.string(params, "reason"), "Cancelled by the caller");
+        List<Call> named = calls.stream().filter(call -> call.id.equals(id)).toList();
+        named.forEach(call -> call.cancel(reason));
+        return !named.isEmpty();
+    }
+
+    private RequestId nextQuestionId() {
+        lastQuestionId++;
+        return copies == null
+                ? RequestId.of(lastQuestionId)
+                : new RequestId(StringNode.valueOf(questionPrefix + lastQuestionId));
+    }
+
+    private boolean answer(RequestId id, Consumer<CompletableFuture<ObjectNode>> completion) {
+        CompletableFuture<ObjectNode> question = openQuestions.remove(copies == null ? RequestId.of(id.minted()) : id);
+        if (question != null) {
+            completion.accept(question);
+        }
+        return question != null;
+    }
+
+    /** Cancels every call of the session and drops all that was kept for it. */
+    public void close() {
+        List.copyOf(calls).forEach(call -> call.cancel("The caller went away"));
+        subscriptions.close();
+        caller.leave();
+    }
+
+    /** Speaks to the host through one outlet. */
+    private class Voice implements CallListener {
+        final Outlet outlet;
+        private final @Nullable JsonNode progressToken;
+
+        Voice(Outlet outlet, @Nullable JsonNode progressToken) {
+            this.outlet = outlet;
+            this.progressToken = progressToken;
+        }
+
+        @Override
+        public boolean wantsProgress() {
+            return progressToken != null;
+        }
+
+        @Override
+        public void progress(ObjectNode progress) {
+            new Audience(outlet, progressToken, logLevel).progress(progress);
+        }
+
+        @Override
+        public LogLevel logLevel() {
+            return logLevel;
+        }
+
+        @Override
+        public void log(ObjectNode line) {
+            new Audience(outlet, progressToken, logLevel).log(line);
+        }
+
+        @Override
+        public ObjectNode abilities() {
+            return abilities;
+        }
+
+        @Override
+        public CompletableFuture<ObjectNode> ask(Question question) {
+            CallException obstacle = Questions.obstacle(question, abilities);
+            if (obstacle != null) {
+                return failedFuture(obstacle);
+            }
+            RequestId id;
+            if (beingWithdrawn != null && beingWithdrawn.params().equals(question.params())) {
+                id = beingWithdrawn.id();
+                beingWithdrawn = null;
+            } else {
+                id = nextQuestionId();
+                if (!outlet.send(new Message.Request(
+                        id, Questions.method(question.kind()), Questions.params(question, revision)))) {
+                    return failedFuture(new CallException(
+                            CallException.Kind.CANNOT_ASK, "The caller has no open stream to be asked on"));
+                }
+            }
+            CompletableFuture<ObjectNode> answer = new CompletableFuture<>();
+            openQuestions.put(id, answer);
+            question.withdrawn().onCancel(cause -> withdraw(new Asked(id, question.params()), cause));
+            return answer.thenApply(given -> Questions.answer(question, given, revision));
+        }
+
+        private void withdraw(Asked asked, CallException cause) {
+            CompletableFuture<ObjectNode> unanswered = openQuestions.remove(asked.id());
+            if (unanswered == null) {
+                return;
+            }
+            beingWithdrawn = asked;
+            unanswered.completeExceptionally(cause);
+            beingWithdrawn = null;
+            if (!openQuestions.containsKey(asked.id())) {
+                ObjectNode params =
+                        Json.object().set("requestId", asked.id().json()).put("reason", cause.getMessage());
+                // The request's own stream may have ended with the call.
+                (isOpen() ? outlet : unsolicited).offer(new Message.Notification("notifications/cancelled", params));
+            }
+        }
+
+        boolean isOpen() {
+            return true;
+        }
+    }
+
+    private final class Call extends Voice {
+        final RequestId id;
+        final Cancellation cancellation = new Cancellation();
+
+        Call(Message.Request request, Outlet outlet) {
+            super(outlet, Audience.progressToken(request.params()));
+            this.id = request.id();
+        }
+
+        @Override
+        boolean isOpen() {
+            return calls.contains(this);
+        }
+
+        void cancel(String reason) {
+            if (calls.remove(this)) {
+                cancellation.cancel(reason);
+                outlet.end(null);
+            }
+        }
+    }
+}

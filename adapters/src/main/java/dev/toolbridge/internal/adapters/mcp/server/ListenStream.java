@@ -1,0 +1,122 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.catalog.Federation;
+import dev.toolbridge.internal.core.catalog.Library;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.source.Offering;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One {@code subscriptions/listen} request of a stateless host. */
+final class ListenStream {
+    private final Hub hub;
+    private final Round round;
+    private final Origin origin;
+    private final Set<ListenStream> allOpen;
+    private final Caller caller;
+    private final Subscriptions subscriptions;
+    private boolean acknowledged;
+
+    ListenStream(Hub hub, Round round, Origin origin, Set<ListenStream> allOpen) {
+        this.hub = hub;
+        this.round = round;
+        this.origin = origin;
+        this.allOpen = allOpen;
+        this.caller = origin.callerOrNew();
+        this.subscriptions = new Subscriptions(hub.federation(), origin.scope(), caller, this::notify);
+    }
+
+    void open(Cancellation hangUp) {
+        if (!(round.request().params().get("notifications") instanceof ObjectNode wanted)) {
+            throw RpcError.invalidParams("\"notifications\" must be an object");
+        }
+        allOpen.add(this);
+        hangUp.onCancel(cause -> {
+            if (close()) {
+                round.audience().outlet().end(null);
+            }
+        });
+        List<CompletableFuture<Optional<String>>> watched = wanted.path("resourceSubscriptions")
+                .valueStream()
+                .filter(JsonNode::isString)
+                .map(JsonNode::stringValue)
+                .distinct()
+                .map(uri -> subscriptions
+                        .add(uri, Revision.LATEST)
+                        .handle((done, failure) -> failure == null ? Optional.of(uri) : Optional.<String>empty()))
+                .toList();
+        hub.federation()
+                .list(origin.scope())
+                .thenAcceptBoth(
+                        Futures.all(watched),
+                        (catalog, uris) -> acknowledge(
+                                wanted,
+                                catalog.library(),
+                                uris.stream().flatMap(Optional::stream).toList()));
+    }
+
+    private void acknowledge(ObjectNode wanted, Library library, List<String> uris) {
+        if (!allOpen.contains(this)) {
+            return;
+        }
+        ObjectNode granted = Json.object();
+        Set<Federation.Section> sections = EnumSet.noneOf(Federation.Section.class);
+        for (Federation.Section section : Federation.Section.values()) {
+            String key = Subscriptions.name(section) + "ListChanged";
+            boolean offered = switch (section) {
+                case TOOLS -> true;
+                case PROMPTS -> library.has(Offering.Feature.PROMPTS);
+                case RESOURCES -> library.has(Offering.Feature.RESOURCES);
+            };
+            if (offered && wanted.path(key).booleanValue(false)) {
+                granted.put(key, true);
+                sections.add(section);
+            }
+        }
+        if (!uris.isEmpty()) {
+            uris.forEach(granted.putArray("resourceSubscriptions")::add);
+        }
+        subscriptions.followLists(sections);
+        acknowledged = true;
+        ObjectNode params = tagged(Json.object().set("notifications", granted));
+        round.audience().outlet().send(new Message.Notification("notifications/subscriptions/acknowledged", params));
+    }
+
+    private void notify(Message.Notification change) {
+        if (acknowledged) {
+            round.audience().outlet().offer(new Message.Notification(change.method(), tagged(change.params())));
+        }
+    }
+
+    private ObjectNode tagged(ObjectNode holder) {
+        return Meta.with(holder, Meta.SUBSCRIPTION_ID, round.request().id().json());
+    }
+
+    /** Ends the stream in the way that tells the host it was on purpose. */
+    void finish() {
+        if (close()) {
+            round.answer("complete", tagged(Json.object()));
+        }
+    }
+
+    private boolean close() {
+        subscriptions.close();
+        if (origin.caller() == null) {
+            caller.leave();
+        }
+        return allOpen.remove(this);
+    }
+}

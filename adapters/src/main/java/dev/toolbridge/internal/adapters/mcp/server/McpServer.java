@@ -1,0 +1,76 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.pipeline.Hub;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Serves the catalog to MCP hosts. A transport makes a {@link HostSession} or a {@link DuplexHost}, or calls {@link #serve}. */
+public final class McpServer {
+    private final Hub hub;
+    private final ObjectNode serverInfo;
+    private final HostMethods methods;
+    private final ParkedCalls parked;
+    private final Set<ListenStream> listeners = new HashSet<>();
+
+    public McpServer(Hub hub, ObjectNode serverInfo) {
+        this.hub = hub;
+        this.serverInfo = serverInfo;
+        this.methods = new HostMethods(hub);
+        this.parked = new ParkedCalls(hub.loop());
+    }
+
+    /** Whether a request is of the stateless era, by its own metadata. */
+    public static boolean isStateless(Message.Request request) {
+        JsonNode version = request.params().path(Meta.KEY).get(Meta.PROTOCOL_VERSION);
+        if (version == null) {
+            return request.method().equals("server/discover");
+        }
+        Revision revision = Revision.of(version.asString(""));
+        return revision == null || revision.isStateless();
+    }
+
+    /** Serves a stateless request. {@code hangUp} is signalled when the host cancels it or goes away. */
+    public void serve(Message.Request request, Origin origin, Cancellation hangUp, Outlet outlet) {
+        try {
+            Round round = Round.read(request, origin, outlet, serverInfo);
+            if (request.method().equals("subscriptions/listen")) {
+                new ListenStream(hub, round, origin, listeners).open(hangUp);
+            } else {
+                StatelessCall.begin(methods, parked, round, origin, hangUp);
+            }
+        } catch (RpcError e) {
+            outlet.end(new Message.Failure(request.id(), e));
+        }
+    }
+
+    /** Sets the key of {@code requestState}s, so that replicas with the same key can continue each other's calls. */
+    public void sealStatesWith(byte[] key) {
+        parked.states().useKey(key);
+    }
+
+    /** Ends what would otherwise wait for a host for ever, ahead of a shutdown. */
+    public void stopWaiting() {
+        List.copyOf(listeners).forEach(ListenStream::finish);
+        parked.cancelAll();
+    }
+
+    Hub hub() {
+        return hub;
+    }
+
+    HostMethods methods() {
+        return methods;
+    }
+
+    ObjectNode serverInfo() {
+        return serverInfo;
+    }
+}

@@ -1,0 +1,219 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * Messages on their way to one host, numbered from 1.
+ *
+ * <p>What the host is not ready for, because it reads slowly or is reconnecting, waits here rather than in a socket
+ * buffer, so that one {@link StreamBudget} bounds the memory of all hosts together and no source is ever paused for one.
+ */
+public final class MessageStream implements Outlet {
+    /** Past this much waiting, progress, logs and change notices are dropped. */
+    private static final int DROP_THRESHOLD_BYTES = 256 * 1024;
+
+    /** The connection that a stream currently writes to. */
+    public interface Sink {
+        /** Whether to hold back for now. A sink that said so calls {@link MessageStream#flush} when it has room. */
+        boolean isFull();
+
+        void write(long number, byte[] json);
+
+        /** Ends the connection once what was written has left. */
+        void finish();
+
+        /** Ends the connection now. */
+        void abort();
+    }
+
+    /** Compared by identity, which is why it is not a record. */
+    static final class Event {
+        private static final int OVERHEAD_BYTES = 96;
+
+        final MessageStream stream;
+        final long number;
+        final byte[] json;
+
+        Event(MessageStream stream, long number, byte[] json) {
+            this.stream = stream;
+            this.number = number;
+            this.json = json;
+        }
+
+        int weight() {
+            return json.length + OVERHEAD_BYTES;
+        }
+    }
+
+    private final StreamBudget budget;
+    private final boolean resumable;
+    private final Deque<Event> waiting = new ArrayDeque<>(2);
+    private final Deque<Event> written = new ArrayDeque<>(2);
+    private Runnable whenSpent = () -> {};
+    private @Nullable Sink sink;
+    private long lastNumber;
+    private long waitingBytes;
+    private boolean ended;
+    private boolean discarded;
+
+    MessageStream(StreamBudget budget, boolean resumable) {
+        this.budget = budget;
+        this.resumable = resumable;
+    }
+
+    /** Runs {@code action} once the stream has nothing more to give: it was discarded, or has ended and been forgotten. */
+    public void whenSpent(Runnable action) {
+        whenSpent = action;
+    }
+
+    public boolean isAttached() {
+        return sink != null;
+    }
+
+    /** Writes to {@code next} from the first message that no sink has had. */
+    public void attach(Sink next) {
+        Sink previous = sink;
+        sink = next;
+        if (previous != null) {
+            previous.finish();
+        }
+        flush();
+    }
+
+    /** Prepares to write again all that followed message {@code number}; false if some of that is forgotten. */
+    public boolean rewind(long number) {
+        long firstUnwritten = lastNumber - waiting.size() + 1;
+        if (number >= firstUnwritten || number + 1 < firstUnwritten - written.size()) {
+            return false;
+        }
+        while (!written.isEmpty() && written.getLast().number > number) {
+            Event again = written.removeLast();
+            budget.forget(again);
+            waiting.addFirst(again);
+            account(again.weight());
+        }
+        return true;
+    }
+
+    /** Returns false if {@code gone} was not the current sink. */
+    public boolean detach(Sink gone) {
+        boolean current = gone.equals(sink);
+        if (current) {
+            sink = null;
+        }
+        return current;
+    }
+
+    @Override
+    public boolean send(Message message) {
+        sendJson(message.toJson());
+        return !ended && !discarded;
+    }
+
+    public void sendJson(JsonNode json) {
+        if (ended || discarded) {
+            return;
+        }
+        Event event = new Event(this, ++lastNumber, Json.bytes(json));
+        if (waiting.isEmpty() && sink != null && !sink.isFull()) {
+            write(sink, event);
+        } else {
+            waiting.addLast(event);
+            account(event.weight());
+            budget.enforce();
+        }
+    }
+
+    @Override
+    public void offer(Message message) {
+        if (waitingBytes < DROP_THRESHOLD_BYTES) {
+            send(message);
+        }
+    }
+
+    @Override
+    public void end(@Nullable Message answer) {
+        if (answer != null) {
+            send(answer);
+        }
+        ended = true;
+        flush();
+    }
+
+    public void flush() {
+        while (sink != null && !sink.isFull() && !waiting.isEmpty()) {
+            Event event = waiting.removeFirst();
+            account(-event.weight());
+            write(sink, event);
+        }
+        if (ended && waiting.isEmpty()) {
+            Sink last = sink;
+            sink = null;
+            if (last != null) {
+                last.finish();
+            }
+            discardIfSpent();
+        }
+    }
+
+    private void write(Sink target, Event event) {
+        if (resumable) {
+            written.addLast(event);
+            budget.remember(event);
+        }
+        target.write(event.number, event.json);
+    }
+
+    private void account(long bytes) {
+        waitingBytes += bytes;
+        budget.waitingChanged(this, bytes);
+    }
+
+    long waitingBytes() {
+        return waitingBytes;
+    }
+
+    void evicted(Event event) {
+        written.remove(event);
+        discardIfSpent();
+    }
+
+    private void discardIfSpent() {
+        if (ended && sink == null && waiting.isEmpty() && written.isEmpty()) {
+            discard();
+        }
+    }
+
+    /** Drops the stream with its connection, because its host is too far behind. */
+    void overflow() {
+        Sink last = sink;
+        sink = null;
+        discard();
+        if (last != null) {
+            last.abort();
+        }
+    }
+
+    /** Frees all that the stream holds, and ends its connection. */
+    public void discard() {
+        if (discarded) {
+            return;
+        }
+        discarded = true;
+        account(-waitingBytes);
+        waiting.clear();
+        written.forEach(budget::forget);
+        written.clear();
+        Sink last = sink;
+        sink = null;
+        if (last != null) {
+            last.finish();
+        }
+        whenSpent.run();
+    }
+}

@@ -1,0 +1,64 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.Question;
+import java.time.Clock;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Calls that wait for a stateless host to come back with answers. Each is a call in flight, which bounds them. */
+final class ParkedCalls {
+    private record Spot(StatelessCall call, Loop.Timer expiry) {}
+
+    private final Loop loop;
+    private final RequestStates states = new RequestStates(Clock.systemUTC());
+    private final Map<String, Spot> spots = new HashMap<>();
+    /** Starts every ticket, since replicas open each other's states. Those are signed, so it need not be a secret. */
+    private final String issuer = Long.toHexString(ThreadLocalRandom.current().nextLong()) + "-";
+
+    private long lastTicket;
+
+    ParkedCalls(Loop loop) {
+        this.loop = loop;
+    }
+
+    Loop loop() {
+        return loop;
+    }
+
+    RequestStates states() {
+        return states;
+    }
+
+    /** Returns a ticket that {@link #take} honours once. */
+    String park(StatelessCall call) {
+        String ticket = issuer + ++lastTicket;
+        spots.put(
+                ticket,
+                new Spot(
+                        call,
+                        loop.schedule(Question.PATIENCE, () -> take(ticket).abandon())));
+        return ticket;
+    }
+
+    StatelessCall take(String ticket) {
+        if (!ticket.startsWith(issuer)) {
+            throw RpcError.invalidParams(
+                    "The requestState is of a call that waits on another replica, or on one that has "
+                            + "since stopped; send this request to that replica, or make it again without the requestState");
+        }
+        Spot spot = spots.remove(ticket);
+        if (spot == null) {
+            throw RequestStates.expired();
+        }
+        spot.expiry().cancel();
+        return spot.call();
+    }
+
+    void cancelAll() {
+        List.copyOf(spots.keySet()).forEach(ticket -> take(ticket).abandon());
+    }
+}

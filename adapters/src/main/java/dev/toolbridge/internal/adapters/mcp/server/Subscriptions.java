@@ -1,0 +1,133 @@
+package dev.toolbridge.internal.adapters.mcp.server;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.catalog.Federation;
+import dev.toolbridge.internal.core.catalog.Library;
+import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The changes that one session or listen stream hears of. */
+final class Subscriptions implements Federation.Observer {
+    private static final int MAX_RESOURCES = 1_000;
+
+    private final Federation federation;
+    private final Scope scope;
+    private final Caller caller;
+    private final Consumer<Message.Notification> out;
+    private final Map<String, Cancellation> resources = new HashMap<>();
+    /** Where each subscription has been made. */
+    private final Map<String, Library.Location> locations = new HashMap<>();
+
+    private Set<Federation.Section> sections = Set.of();
+    private boolean closed;
+
+    Subscriptions(Federation federation, Scope scope, Caller caller, Consumer<Message.Notification> out) {
+        this.federation = federation;
+        this.scope = scope;
+        this.caller = caller;
+        // A stream may outlive the credentials that opened it.
+        this.out = change -> {
+            if (caller.principal().valid().getAsBoolean()) {
+                out.accept(change);
+            }
+        };
+    }
+
+    /** The name of a section in capabilities, filters and methods. */
+    static String name(Federation.Section section) {
+        return section.name().toLowerCase(Locale.ROOT);
+    }
+
+    void followLists(Set<Federation.Section> wanted) {
+        if (!closed) {
+            sections = wanted;
+            federation.observe(this);
+        }
+    }
+
+    @Override
+    public void changed(String source, Federation.Section section) {
+        if (sections.contains(section) && (scope.source() == null || source.equals(scope.source()))) {
+            out.accept(new Message.Notification("notifications/" + name(section) + "/list_changed", Json.object()));
+        }
+    }
+
+    @Override
+    public void replaced(String source) {
+        Map.copyOf(locations).forEach((uri, location) -> {
+            if (location.mount().name().equals(source)) {
+                remove(uri);
+                add(uri, Revision.LATEST);
+            }
+        });
+    }
+
+    CompletableFuture<Void> add(String uri, Revision revision) {
+        if (!caller.principal().valid().getAsBoolean()) {
+            return failedFuture(CallException.credentialsLapsed());
+        }
+        if (closed || resources.containsKey(uri)) {
+            return completedFuture(null);
+        }
+        if (resources.size() >= MAX_RESOURCES) {
+            return failedFuture(RpcError.invalidParams("At most " + MAX_RESOURCES + " resources can be subscribed to"));
+        }
+        Cancellation until = new Cancellation();
+        resources.put(uri, until);
+        return federation
+                .list(scope)
+                .thenCompose(catalog -> LibraryMethods.firstThatHas(
+                        uri,
+                        catalog.library().findResource(uri),
+                        revision,
+                        location -> watch(uri, location, until).thenRun(() -> {
+                            if (until.cause() == null) {
+                                locations.put(uri, location);
+                            }
+                        })))
+                .whenComplete((done, failure) -> {
+                    if (failure != null && resources.remove(uri, until)) {
+                        until.cancel("The subscription failed");
+                    }
+                });
+    }
+
+    private CompletableFuture<Void> watch(String uri, Library.Location location, Cancellation until) {
+        String qualifier = uri.substring(0, uri.length() - location.ownName().length());
+        return location.mount().source().watch(location.ownName(), caller, until, update -> {
+            ObjectNode params =
+                    Json.copy(update).put("uri", qualifier + update.path("uri").asString(""));
+            out.accept(new Message.Notification("notifications/resources/updated", params));
+        });
+    }
+
+    void remove(String uri) {
+        locations.remove(uri);
+        Cancellation until = resources.remove(uri);
+        if (until != null) {
+            until.cancel("Unsubscribed");
+        }
+    }
+
+    void close() {
+        closed = true;
+        federation.forget(this);
+        List.copyOf(resources.keySet()).forEach(this::remove);
+    }
+}

@@ -1,0 +1,25 @@
+package dev.toolbridge.internal.adapters.openai;
+
+import dev.toolbridge.internal.core.json.Json;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The error body of OpenAI's APIs. */
+public final class OpenAiErrors {
+    private OpenAiErrors() {}
+
+    public static ObjectNode body(int status, String message) {
+        String type = switch (status) {
+            case 401 -> "authentication_error";
+            case 403 -> "permission_error";
+            case 429 -> "rate_limit_error";
+            default -> status >= 500 ? "server_error" : "invalid_request_error";
+        };
+        ObjectNode body = Json.object();
+        body.putObject("error")
+                .put("message", message)
+                .put("type", type)
+                .putNull("param")
+                .putNull("code");
+        return body;
+    }
+}

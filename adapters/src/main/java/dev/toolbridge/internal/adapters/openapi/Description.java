@@ -1,0 +1,187 @@
+package dev.toolbridge.internal.adapters.openapi;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.text.Glob;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * The operations of an OpenAPI 3 description.
+ *
+ * <p>It is read as a plain JSON tree. A parser with a typed model writes schemas back from that model, so whatever the
+ * model has no field for, such as a keyword of another draft or a number's digits, would not survive.
+ *
+ * @param server the description's own first server, or empty
+ * @param leftOut why each broken operation is not among the others, by its method and path
+ */
+public record Description(String server, List<Operation> operations, Map<String, String> leftOut) {
+    /** Not TRACE, which would echo the credentials to the caller. */
+    private static final Set<String> METHODS = Set.of("get", "head", "options", "put", "delete", "post", "patch");
+
+    private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
+    private static final Pattern UNSAFE_IN_A_NAME = Pattern.compile("[^A-Za-z0-9_.-]+");
+    private static final Pattern MEDIA_RANGE = Pattern.compile("[!-~][ -~]*");
+
+    /** Which operations become tools. A glob is matched against each of an operation's labels. */
+    public record Selection(List<Glob> include, List<Glob> exclude) {
+        boolean admits(List<String> labels) {
+            Predicate<Glob> matches = glob -> labels.stream().anyMatch(glob::matches);
+            return (include.isEmpty() || include.stream().anyMatch(matches))
+                    && exclude.stream().noneMatch(matches);
+        }
+    }
+
+    /** Throws {@link IllegalArgumentException} for a document that is no OpenAPI 3 description. */
+    public static Description read(JsonNode document, Selection selection, Presets presets) {
+        References references = new References(document);
+        Schemas schemas = new Schemas(references, version(document).matches("3(\\.0.*)?"));
+        Set<String> names = new HashSet<>();
+        List<Operation> operations = new ArrayList<>();
+        Map<String, String> leftOut = new LinkedHashMap<>();
+        Json.objectAt(document, "paths").forEachEntry((key, written) -> {
+            if (key.startsWith("x-")) {
+                return;
+            }
+            String path = key.startsWith("/") ? key : "/" + key;
+            JsonNode item;
+            try {
+                item = references.resolve(written);
+            } catch (IllegalArgumentException e) {
+                leftOut.put(path, String.valueOf(e.getMessage()));
+                return;
+            }
+            item.forEachEntry((verb, operation) -> {
+                if (!METHODS.contains(verb.toLowerCase(Locale.ROOT))) {
+                    return;
+                }
+                String method = verb.toUpperCase(Locale.ROOT);
+                // Named before the selection, so that a change of filters renames nothing.
+                String name = Names.free(nameOf(method, path, operation), names);
+                try {
+                    if (selection.admits(labels(name, method, path, operation))) {
+                        if (!operation.isObject() || operation.has("$ref")) {
+                            throw new IllegalArgumentException("it is not written out as an operation");
+                        }
+                        Signature signature = new Signature(references, schemas, presets, path, item, operation);
+                        Operation.Route route = new Operation.Route(
+                                method,
+                                path,
+                                server(List.of(operation, item, document)),
+                                accept(operation, references));
+                        operations.add(new Operation(
+                                tool(name, route, item, operation, signature.schema()),
+                                route,
+                                signature.parameters(),
+                                signature.body(),
+                                presets));
+                    }
+                } catch (IllegalArgumentException e) {
+                    leftOut.put(method + " " + path, String.valueOf(e.getMessage()));
+                }
+            });
+        });
+        return new Description(server(List.of(document)), operations, leftOut);
+    }
+
+    private static String version(JsonNode document) {
+        String version = document.path("openapi").asString("").strip();
+        if (document.has("swagger")) {
+            throw new IllegalArgumentException("this is Swagger 2; convert it to OpenAPI 3.0 or 3.1");
+        }
+        if (!version.matches("3(\\..*)?")) {
+            throw new IllegalArgumentException(
+                    "this is not an OpenAPI description: it needs \"openapi\": \"3.0.x\" or \"3.1.x\"");
+        }
+        return version;
+    }
+
+    private static String nameOf(String method, String path, JsonNode operation) {
+        String id = UNSAFE_IN_A_NAME
+                .matcher(operation.path("operationId").asString("").strip())
+                .replaceAll("_");
+        return id.replace("_", "").isEmpty()
+                ? UNSAFE_IN_A_NAME
+                        .matcher(method.toLowerCase(Locale.ROOT) + path)
+                        .replaceAll("_")
+                        .replaceFirst("_$", "")
+                : id;
+    }
+
+    private static List<String> labels(String name, String method, String path, JsonNode operation) {
+        List<String> labels =
+                new ArrayList<>(List.of(name, operation.path("operationId").asString(name), method + " " + path, path));
+        operation.path("tags").forEach(tag -> labels.add("tag:" + tag.asString("")));
+        return labels;
+    }
+
+    private static Tool tool(String name, Operation.Route route, JsonNode item, JsonNode operation, ObjectNode schema) {
+        JsonNode told = operation.hasNonNull("summary") || operation.hasNonNull("description") ? operation : item;
+        String summary = told.path("summary").stringValue("").strip();
+        String details = told.path("description").stringValue("").strip();
+        String text = details.startsWith(summary) ? details : (summary + "\n\n" + details).strip();
+        String description = (operation.path("deprecated").booleanValue(false) ? "Deprecated. " : "")
+                + (text.isEmpty() ? route.method() + " " + route.path() : text);
+
+        ObjectNode extras = Json.object();
+        if (!summary.isEmpty()) {
+            extras.put("title", summary);
+        }
+        boolean readOnly = SAFE_METHODS.contains(route.method());
+        boolean deletes = route.method().equals("DELETE");
+        ObjectNode hints = extras.putObject("annotations")
+                .put("readOnlyHint", readOnly)
+                .put("idempotentHint", readOnly || deletes || route.method().equals("PUT"));
+        if (deletes) {
+            hints.put("destructiveHint", true);
+        }
+        return new Tool(name, description, schema, null, extras);
+    }
+
+    /** The first server of the first owner that has one, with its variables at their defaults. */
+    private static String server(List<JsonNode> owners) {
+        JsonNode server = owners.stream()
+                .map(owner -> owner.path("servers").path(0))
+                .filter(first -> first.path("url").isString())
+                .findFirst()
+                .orElse(MissingNode.getInstance());
+        return Operation.VARIABLE
+                .matcher(server.path("url").stringValue("").strip())
+                .replaceAll(use -> Matcher.quoteReplacement(server.path("variables")
+                        .path(use.group(1))
+                        .path("default")
+                        .asString(use.group())));
+    }
+
+    /** A JSON type of its successful answers, which may be a vendor's; anything else is second best. */
+    private static String accept(JsonNode operation, References references) {
+        List<String> types = new ArrayList<>();
+        operation.path("responses").forEachEntry((status, response) -> {
+            try {
+                if (status.startsWith("2")) {
+                    types.addAll(references.resolve(response).path("content").propertyNames());
+                }
+            } catch (IllegalArgumentException unresolved) {
+                types.add("application/json");
+            }
+        });
+        return types.stream()
+                .filter(type ->
+                        type.contains("json") && MEDIA_RANGE.matcher(type).matches())
+                .min(Comparator.comparing(type -> !type.equals("application/json")))
+                .map(type -> type + ", */*;q=0.8")
+                .orElse("");
+    }
+}

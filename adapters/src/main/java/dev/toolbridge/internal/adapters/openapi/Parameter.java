@@ -1,0 +1,30 @@
+package dev.toolbridge.internal.adapters.openapi;
+
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.Arrays;
+
+/**
+ * A value that travels outside the body.
+ *
+ * @param argument the tool's argument that holds it
+ */
+record Parameter(String argument, Place place, String name, Style style) {
+    enum Place {
+        PATH,
+        QUERY,
+        HEADER,
+        COOKIE;
+
+        static Place named(String name) {
+            return Arrays.stream(values())
+                    .filter(place -> place.name().equalsIgnoreCase(name))
+                    .findFirst()
+                    .orElseThrow(() -> new IllegalArgumentException("it has a parameter in \"" + Excerpt.of(name)
+                            + "\", which OpenAPI 3.0 and 3.1 do not have"));
+        }
+
+        String defaultStyle() {
+            return this == PATH || this == HEADER ? "simple" : "form";
+        }
+    }
+}

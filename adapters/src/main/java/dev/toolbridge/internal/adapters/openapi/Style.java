@@ -1,0 +1,124 @@
+package dev.toolbridge.internal.adapters.openapi;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * How a parameter's value is written: OpenAPI's styles, which are those of RFC 6570 and three more.
+ *
+ * @param name OpenAPI's name for it, or {@code json} for a value that is written as JSON
+ */
+record Style(String name, boolean explode, boolean allowReserved) {
+    static final Style JSON = new Style("json", false, false);
+
+    private static final Set<String> KNOWN =
+            Set.of("simple", "label", "matrix", "form", "cookie", "spaceDelimited", "pipeDelimited", "deepObject");
+
+    /** The reserved characters that cannot end a value or the query. */
+    private static final Pattern HARMLESS = Pattern.compile("%(?:21|24|27|28|29|2A|2C|2F|3A|3F|40)");
+
+    /** Reads a parameter, or the encoding of a form's field. */
+    static Style read(JsonNode declaration, String fallback) {
+        String name = declaration.path("style").stringValue(fallback);
+        if (!KNOWN.contains(name)) {
+            throw new IllegalArgumentException("it has the unknown style \"" + Excerpt.of(name) + "\"");
+        }
+        return new Style(
+                name,
+                declaration.path("explode").booleanValue(name.equals("form") || name.equals("cookie")),
+                declaration.path("allowReserved").booleanValue(false));
+    }
+
+    String inPath(String key, JsonNode value) {
+        return switch (name) {
+            case "label" -> "." + joined(value, explode ? "." : ",", UrlText::encode);
+            case "matrix" ->
+                pairs(key, value, UrlText::encode).stream()
+                        .map(pair -> ";" + (pair.endsWith("=") ? pair.substring(0, pair.length() - 1) : pair))
+                        .collect(Collectors.joining());
+            default -> joined(value, ",", UrlText::encode);
+        };
+    }
+
+    String inHeader(JsonNode value) {
+        return joined(value, ",", text -> text);
+    }
+
+    /** The encoded {@code key=value} pairs of a query, a form or a cookie. */
+    List<String> inPairs(String key, JsonNode value) {
+        return pairs(key, value, allowReserved ? Style::encodeUnreserved : UrlText::encode);
+    }
+
+    private List<String> pairs(String key, JsonNode value, UnaryOperator<String> encode) {
+        List<String> pairs = new ArrayList<>();
+        String encodedKey = UrlText.encode(key);
+        if (name.equals("deepObject")) {
+            addDeep(encodedKey, value, encode, pairs);
+        } else if (explode && value.isObject()) {
+            pairs.addAll(members(value, encode));
+        } else if (explode || equals(JSON) || !value.isContainer()) {
+            members(value, encode).forEach(member -> pairs.add(encodedKey + "=" + member));
+        } else {
+            String separator = name.equals("spaceDelimited") ? "%20" : name.equals("pipeDelimited") ? "%7C" : ",";
+            pairs.add(encodedKey + "=" + joined(value, separator, encode));
+        }
+        return pairs;
+    }
+
+    /** OpenAPI defines one level. Deeper ones follow the brackets of Rails, PHP and qs. */
+    private static void addDeep(String key, JsonNode value, UnaryOperator<String> encode, List<String> pairs) {
+        if (value.isObject()) {
+            value.forEachEntry(
+                    (field, member) -> addDeep(key + "%5B" + UrlText.encode(field) + "%5D", member, encode, pairs));
+        } else if (value.isArray()) {
+            for (int i = 0; i < value.size(); i++) {
+                addDeep(key + "%5B" + i + "%5D", value.get(i), encode, pairs);
+            }
+        } else if (!value.isNull()) {
+            pairs.add(key + "=" + encode.apply(UrlText.of(value)));
+        }
+    }
+
+    private String joined(JsonNode value, String separator, UnaryOperator<String> encode) {
+        return String.join(separator, members(value, encode));
+    }
+
+    private List<String> members(JsonNode value, UnaryOperator<String> encode) {
+        if (equals(JSON)) {
+            return List.of(encode.apply(Json.text(value)));
+        }
+        List<String> members = new ArrayList<>();
+        if (value.isObject()) {
+            value.forEachEntry((key, member) -> {
+                if (!member.isNull()) {
+                    String text = encode.apply(UrlText.of(member));
+                    members.addAll(
+                            explode ? List.of(encode.apply(key) + "=" + text) : List.of(encode.apply(key), text));
+                }
+            });
+            return members;
+        }
+        for (JsonNode member : value.isArray() ? value : List.of(value)) {
+            if (!member.isNull()) {
+                members.add(encode.apply(UrlText.of(member)));
+            }
+        }
+        return members;
+    }
+
+    private static String encodeUnreserved(String text) {
+        return HARMLESS.matcher(UrlText.encode(text))
+                .replaceAll(escape -> Matcher.quoteReplacement(URLDecoder.decode(escape.group(), UTF_8)));
+    }
+}

@@ -1,0 +1,44 @@
+package dev.toolbridge.internal.adapters.profiles;
+
+import dev.toolbridge.internal.core.lowering.LoweredSchema;
+import dev.toolbridge.internal.core.lowering.Lowering;
+import java.util.EnumMap;
+import java.util.Map;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Each profile, with the names under which the lint rules know it. */
+enum Target {
+    OPENAI("openai", ""),
+    OPENAI_STRICT("openai-strict", ""),
+    ANTHROPIC("anthropic", ""),
+    GEMINI("gemini", "parametersJsonSchema"),
+    GEMINI_OPENAPI("gemini", "parameters");
+
+    private static final Map<Target, RuleLinter> LINTERS = new EnumMap<>(Target.class);
+
+    private final String dialect;
+    private final String field;
+
+    Target(String dialect, String field) {
+        this.dialect = dialect;
+        this.field = field;
+    }
+
+    LoweredSchema lower(ObjectNode schema) {
+        return Lowering.lower(
+                schema,
+                switch (this) {
+                    case OPENAI -> Profiles.OPENAI;
+                    case OPENAI_STRICT -> Profiles.OPENAI_STRICT;
+                    case ANTHROPIC -> Profiles.ANTHROPIC;
+                    case GEMINI -> Profiles.GEMINI;
+                    case GEMINI_OPENAPI -> Profiles.GEMINI_OPENAPI;
+                });
+    }
+
+    /** Skips the calling test if the rules are not at hand. */
+    RuleLinter linter() {
+        return LINTERS.computeIfAbsent(
+                this, first -> new RuleLinter(SharedData.read("dialects/rules.json"), dialect, field));
+    }
+}
