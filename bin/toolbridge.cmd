@@ -1,0 +1,28 @@
+@echo off
+rem Runs Toolbridge from a release archive, or from a checkout, where it first builds what is missing.
+rem TOOLBRIDGE_JAVA_OPTS adds flags for the JVM.
+setlocal
+set "root=%~dp0.."
+set "java=java"
+if defined JAVA_HOME set "java=%JAVA_HOME%\bin\java.exe"
+if defined JAVA_HOME if exist "%java%" goto locate
+if not defined JAVA_HOME where java >nul 2>nul && goto locate
+echo toolbridge: "%java%" was not found; install Java, version 17 or later 1>&2
+exit /b 2
+
+:locate
+set "jar=%root%\lib\toolbridge.jar"
+if not exist "%root%\pom.xml" goto run
+set "jar=%root%\bridge-netty\target\toolbridge.jar"
+if exist "%jar%" if exist "%root%\conformance-tests\target\toolbridge-conformance.jar" goto run
+echo toolbridge: building the jar, which happens once... 1>&2
+rem Standard input and output may belong to an MCP host, so the build gets neither.
+call mvn -q -B -Dquick -Dmaven.test.skip -f "%root%\pom.xml" package 1>&2 <nul
+if errorlevel 1 exit /b 2
+
+:run
+"%java%" -XX:+UseSerialGC -Xms128m -Xmn64m -XX:SurvivorRatio=4 -XX:MaxRAMPercentage=50 -XX:-UsePerfData -XX:+ExitOnOutOfMemoryError ^
+  -XX:+DisplayVMOutputToStderr -Xlog:disable -Xlog:all=warning:stderr ^
+  -Dfile.encoding=UTF-8 -Dio.netty.leakDetection.level=disabled -Dio.netty.jfr.enabled=false ^
+  %TOOLBRIDGE_JAVA_OPTS% -jar "%jar%" %*
+exit /b %errorlevel%

@@ -1,0 +1,206 @@
+package dev.toolbridge.internal.netty.app;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.function.ToolFunction;
+import dev.toolbridge.internal.core.catalog.Federation;
+import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.chat.QuotaMeter;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
+import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.Pipeline;
+import dev.toolbridge.internal.core.pipeline.Quotas;
+import dev.toolbridge.internal.core.search.ToolSearch;
+import dev.toolbridge.internal.core.store.FallbackStore;
+import dev.toolbridge.internal.core.store.MemoryStore;
+import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.core.text.Durations;
+import dev.toolbridge.internal.netty.auth.Authenticator;
+import dev.toolbridge.internal.netty.chat.Chat;
+import dev.toolbridge.internal.netty.config.ChatConfig;
+import dev.toolbridge.internal.netty.config.Config;
+import dev.toolbridge.internal.netty.config.GlobRules;
+import dev.toolbridge.internal.netty.config.ServerConfig;
+import dev.toolbridge.internal.netty.config.StoreConfig;
+import dev.toolbridge.internal.netty.console.ConsoleRoutes;
+import dev.toolbridge.internal.netty.hosts.HostTransports;
+import dev.toolbridge.internal.netty.http.BrowserGuard;
+import dev.toolbridge.internal.netty.http.HttpServer;
+import dev.toolbridge.internal.netty.http.Router;
+import dev.toolbridge.internal.netty.io.JsonLimits;
+import dev.toolbridge.internal.netty.io.NettyLoop;
+import dev.toolbridge.internal.netty.observe.Visibility;
+import dev.toolbridge.internal.netty.redis.RedisStore;
+import dev.toolbridge.internal.netty.routes.Callers;
+import io.netty.handler.ssl.SslContext;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The parts of a running bridge, and the order in which they are configured and shut down. Belongs to the loop. */
+final class Assembly {
+    private static final Logger log = LoggerFactory.getLogger(Assembly.class);
+    private static final Duration FLUSH_PATIENCE = Duration.ofSeconds(2);
+
+    final Hub hub;
+    final HostTransports hosts;
+
+    private final NettyLoop loop;
+    /** The config at the start, which is the one in force for the sections that a reload cannot change. */
+    private final Config initial;
+
+    private final JsonLimits limits;
+    private final @Nullable SharedStore shared;
+    /** For limits and chat, which go on without the shared store while that is down. */
+    private final Store store;
+
+    private final Mounts mounts;
+    private final Authenticator authenticator;
+    private final Callers callers;
+    private final Router router;
+    private final Visibility visibility;
+    /** Also those of earlier configs, until their last conversation has ended. */
+    private final Set<Chat> chats = new HashSet<>();
+
+    private @Nullable ChatConfig chatConfig;
+    private @Nullable HttpServer server;
+    private boolean stopping;
+
+    Assembly(NettyLoop loop, Config config, Map<Tool, ToolFunction> javaFunctions) {
+        this.loop = loop;
+        this.initial = config;
+        this.limits =
+                new JsonLimits(config.limits().maxBodyBytes(), config.limits().maxJsonDepth());
+        StoreConfig redis = config.store();
+        this.shared = redis == null ? null : RedisStore.of(loop, redis);
+        this.store = shared == null ? new MemoryStore() : new FallbackStore(shared);
+        this.mounts = new Mounts(loop, limits, javaFunctions);
+        this.visibility = new Visibility(config.visibility(), System.getenv());
+        Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), visibility);
+        this.hub = new Hub(
+                loop,
+                new Federation(loop, pipeline::whenIdle, catalog -> ToolSearch.of(catalog, loop, pipeline)),
+                pipeline);
+        this.hosts = new HostTransports(loop, hub, limits, config.sessions(), shared);
+        this.authenticator = new Authenticator(loop);
+        this.callers = new Callers(
+                loop, config.sessions().idleTimeout(), config.sessions().max());
+        this.router = Routes.of(hub, store, shared, callers, hosts, authenticator);
+        visibility
+                .gauge(
+                        "toolbridge_open_sessions",
+                        "Sessions of MCP hosts, and those named by a header.",
+                        () -> hosts.openSessions() + callers.openSessions())
+                .gauge(
+                        "toolbridge_open_connections",
+                        "Connections of callers, the scrape's own included.",
+                        () -> server == null ? 0 : server.openConnections())
+                .addRoutes(router, hub);
+        ConsoleRoutes.addTo(router, hub, visibility.activity());
+    }
+
+    /** Puts a config in force, at the start or later. What it leaves unchanged goes on undisturbed. */
+    void apply(Config config) {
+        if (stopping) {
+            return;
+        }
+        authenticator.configure(config.access());
+        hosts.closeLapsed();
+        GlobRules<BreakerPolicy> breakers = config.breakers();
+        Map<String, BreakerPolicy> bySource = new HashMap<>();
+        List<Mount> mounted = mounts.of(config);
+        mounted.stream()
+                .map(Mount::name)
+                .filter(breakers::matches)
+                .forEach(name -> bySource.put(name, breakers.forName(name)));
+        hub.pipeline().configureBreakers(bySource::get);
+        visibility.activity().configure(mounted, config.chat().models().names());
+        hub.federation().mount(mounted, config.tools()::forName);
+        if (!config.chat().equals(chatConfig)) {
+            replaceChat(config.chat());
+        }
+        List<String> fixed = config.needsRestartSince(initial);
+        if (!fixed.isEmpty()) {
+            log.warn("Changes to {} take effect at the next start", String.join(", ", fixed));
+        }
+    }
+
+    private void replaceChat(ChatConfig config) {
+        for (Chat old : List.copyOf(chats)) {
+            old.drain().thenRun(() -> {
+                if (chats.remove(old)) {
+                    old.close();
+                }
+            });
+        }
+        Chat chat = new Chat(
+                loop,
+                hub,
+                store,
+                limits,
+                config,
+                visibility.watching(new QuotaMeter(hub.pipeline().quotas())));
+        chat.addRoutes(router, callers);
+        chats.add(chat);
+        chatConfig = config;
+    }
+
+    CompletableFuture<InetSocketAddress> listen(InetSocketAddress address, @Nullable SslContext tls) {
+        if (shared != null) {
+            // Only requests that come in over HTTP use it.
+            shared.start();
+        }
+        ServerConfig settings = initial.server();
+        BrowserGuard guard = new BrowserGuard(
+                address.getAddress().isLoopbackAddress(),
+                settings.allowedHosts(),
+                settings.allowedOrigins(),
+                authenticator::isOpen);
+        server = new HttpServer(
+                loop, router, guard, authenticator, limits, initial.sessions().keepAlive(), tls);
+        return server.listen(address);
+    }
+
+    CompletableFuture<Void> shutDown() {
+        stopping = true;
+        HttpServer http = server;
+        if (http != null) {
+            http.stopListening();
+        }
+        hosts.stopWaiting();
+        Duration patience = initial.server().drainTimeout();
+        if (hub.pipeline().inFlight() > 0) {
+            log.info(
+                    "Waiting up to {} for {} calls",
+                    Durations.format(patience),
+                    hub.pipeline().inFlight());
+        }
+        // A running conversation still has calls to make, so the pipeline stays open for it.
+        CompletableFuture<?> idle = CompletableFuture.allOf(
+                        List.copyOf(chats).stream().map(Chat::drain).toArray(CompletableFuture<?>[]::new))
+                .thenCompose(ended -> hub.pipeline().drain());
+        // Each step starts in a later turn of the loop, so that the answers which ended the one before are written.
+        return loop.atMost(patience, idle)
+                .thenRun(() -> List.copyOf(chats).forEach(Chat::close))
+                .thenComposeAsync(drained -> hub.federation().close(), loop)
+                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, hosts.close()), loop)
+                .thenComposeAsync(
+                        ended -> loop.atMost(
+                                FLUSH_PATIENCE, http == null ? completedFuture(null) : http.closeConnections()),
+                        loop)
+                .thenComposeAsync(
+                        ended -> loop.atMost(FLUSH_PATIENCE, shared == null ? completedFuture(null) : shared.close()),
+                        loop)
+                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, visibility.close()), loop);
+    }
+}

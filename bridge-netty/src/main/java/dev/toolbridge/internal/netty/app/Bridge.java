@@ -1,0 +1,142 @@
+package dev.toolbridge.internal.netty.app;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.function.ToolFunction;
+import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.netty.config.Config;
+import dev.toolbridge.internal.netty.config.ConfigException;
+import dev.toolbridge.internal.netty.config.ServerConfig;
+import dev.toolbridge.internal.netty.io.NettyLoop;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.util.NetUtil;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** One bridge, from its start to its shutdown. Its methods block, so they are for any thread but the loop. */
+public final class Bridge implements AutoCloseable {
+    /** Where to listen. What is null comes from the config. */
+    public record Listen(@Nullable String host, @Nullable Integer port, boolean allowAnonymous) {}
+
+    private final Config config;
+    private final NettyLoop loop = new NettyLoop();
+    private final Assembly parts;
+    /** Whether the port is open to others, so that no reload may take away the last key. */
+    private volatile boolean needsKeys;
+
+    private boolean closed;
+
+    /** Starts connecting to the sources. */
+    public Bridge(Config config, Map<Tool, ToolFunction> javaFunctions) {
+        this.config = config;
+        try {
+            this.parts = new Assembly(loop, config, javaFunctions);
+            apply(config);
+            loop.execute(() -> StartupProgress.report(parts.hub));
+        } catch (RuntimeException e) {
+            loop.close();
+            throw e;
+        }
+    }
+
+    /** Puts another config in force without dropping a call. Throws {@link ConfigException}, and then changes nothing. */
+    public void reload(Config next) {
+        if (needsKeys && next.access().isOpen()) {
+            throw new ConfigException("The new config has no keys, and the port is open to others");
+        }
+        apply(next);
+    }
+
+    private void apply(Config next) {
+        loop.await(() -> {
+            parts.apply(next);
+            return completedFuture(true);
+        });
+    }
+
+    /** Runs {@code work} on the loop and waits for its result. */
+    public <T> T run(Function<Hub, CompletableFuture<T>> work) {
+        return loop.await(() -> work.apply(parts.hub));
+    }
+
+    /**
+     * Opens the port, and returns the address that the routes are under.
+     *
+     * @throws ConfigException for an address that is unknown, or open to others without leave
+     * @throws UncheckedIOException if the port cannot be had
+     */
+    public URI listen(Listen listen) {
+        ServerConfig settings = config.server();
+        String host = requireNonNullElse(listen.host(), settings.host());
+        InetSocketAddress address = new InetSocketAddress(host, requireNonNullElse(listen.port(), settings.port()));
+        if (address.isUnresolved()) {
+            throw new ConfigException("The host \"" + host + "\" is not an address of this machine");
+        }
+        needsKeys = !address.getAddress().isLoopbackAddress() && !listen.allowAnonymous();
+        if (needsKeys && config.access().isOpen()) {
+            throw new ConfigException("On " + host + ", anyone who reaches the port could call every tool. "
+                    + "Add \"keys\" to the config, listen on 127.0.0.1, or accept that with --allow-anonymous");
+        }
+        SslContext tls = settings.tls() == null ? null : tls(settings.tls());
+        InetSocketAddress bound = loop.await(() -> parts.listen(address, tls).exceptionally(failure -> {
+            String reason = String.valueOf(failure.getMessage()).replaceFirst(".*: ", "");
+            String message = "Cannot listen on " + NetUtil.toSocketAddressString(address) + ": " + reason;
+            throw new UncheckedIOException(message, new IOException(failure));
+        }));
+        String authority =
+                NetUtil.toSocketAddressString(NetUtil.toAddressString(address.getAddress()), bound.getPort());
+        return URI.create((tls == null ? "http://" : "https://") + authority);
+    }
+
+    private static SslContext tls(ServerConfig.Tls files) {
+        try {
+            return SslContextBuilder.forServer(
+                            files.certFile().toFile(), files.keyFile().toFile())
+                    .build();
+        } catch (SSLException | IllegalArgumentException e) {
+            throw new ConfigException("server.tls: " + e.getMessage() + "; give PEM files, with the key in PKCS #8");
+        }
+    }
+
+    /** Serves one host on standard input and output until it has gone. */
+    public void serveStdio() {
+        serveStdio(Scope.ALL);
+    }
+
+    /** The same for a host that sees the catalog through {@code scope}. */
+    public void serveStdio(Scope scope) {
+        PrintStream protocol = System.out;
+        System.setOut(System.err);
+        try {
+            OutputStream out = new FileOutputStream(FileDescriptor.out);
+            loop.await(() -> parts.hosts.serveStdio(scope, System.in, out));
+        } finally {
+            System.setOut(protocol);
+        }
+    }
+
+    /** Stops taking calls, lets those in flight finish, and then ends every connection and child. */
+    @Override
+    public synchronized void close() {
+        if (!closed) {
+            closed = true;
+            loop.await(parts::shutDown);
+            loop.close();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package dev.toolbridge.internal.netty.chat;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.adapters.chat.Reports;
+import dev.toolbridge.internal.adapters.openai.OpenAiErrors;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.netty.http.Endpoint;
+import dev.toolbridge.internal.netty.http.Exchange;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+
+/** A chat route. Its errors are in OpenAI's shape. */
+record ChatEndpoint(HttpMethod method, Function<Exchange, CompletableFuture<?>> action) implements Endpoint {
+
+    /** A route that has its answer at once. */
+    static ChatEndpoint showing(Function<Exchange, JsonNode> answer) {
+        return new ChatEndpoint(HttpMethod.GET, exchange -> {
+            exchange.respond(200, answer.apply(exchange));
+            return completedFuture(null);
+        });
+    }
+
+    @Override
+    public Set<HttpMethod> methods() {
+        return Set.of(method);
+    }
+
+    @Override
+    public void serve(Exchange exchange) {
+        Futures.attempt(() -> action.apply(exchange).thenRun(() -> {})).exceptionally(failure -> {
+            if (Futures.unwrap(failure) instanceof ModelException refusal) {
+                refuse(exchange, refusal, Reports.error(refusal));
+            } else {
+                exchange.fail(failure);
+            }
+            return null;
+        });
+    }
+
+    static void refuse(Exchange exchange, ModelException failure, JsonNode body) {
+        Duration retryAfter = failure.retryAfter();
+        if (retryAfter != null) {
+            exchange.setHeader(
+                    HttpHeaderNames.RETRY_AFTER, retryAfter.plusMillis(999).toSeconds());
+        }
+        exchange.respond(failure.status(), body);
+    }
+
+    @Override
+    public JsonNode errorBody(Exchange exchange, int status, String message) {
+        return OpenAiErrors.body(status, message);
+    }
+}

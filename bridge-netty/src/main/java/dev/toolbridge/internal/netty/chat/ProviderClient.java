@@ -1,0 +1,93 @@
+package dev.toolbridge.internal.netty.chat;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.adapters.chat.Plan;
+import dev.toolbridge.internal.adapters.chat.Provider;
+import dev.toolbridge.internal.adapters.chat.ReplyReader;
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.chat.Audience;
+import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.core.chat.ModelTurn;
+import dev.toolbridge.internal.core.pipeline.Propagation;
+import dev.toolbridge.internal.netty.client.Connector;
+import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.client.Outbound;
+import dev.toolbridge.internal.netty.config.ProviderConfig;
+import dev.toolbridge.internal.netty.io.JsonLimits;
+import dev.toolbridge.internal.netty.io.MediaTypes;
+import dev.toolbridge.internal.netty.io.NettyLoop;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import java.net.URI;
+import java.util.concurrent.CompletableFuture;
+
+/** The connections to one provider. Belongs to the loop. */
+final class ProviderClient {
+    private final Loop loop;
+    private final JsonLimits limits;
+    private final ProviderConfig config;
+    private final Provider provider;
+    private final HttpClient http;
+
+    ProviderClient(NettyLoop loop, JsonLimits limits, ProviderConfig config) {
+        this.loop = loop;
+        this.limits = limits;
+        this.config = config;
+        this.provider = Provider.of(config.type(), config.headers());
+        this.http = new HttpClient(loop, new Connector(loop, config.caFile()), limits);
+    }
+
+    Provider provider() {
+        return provider;
+    }
+
+    /** Fails with a {@link ModelException}, or with the cause of the context's cancellation. */
+    CompletableFuture<ModelTurn> send(
+            Plan plan, byte[] body, ReplyReader reader, Audience audience, CallContext context) {
+        Cancellation cancellation = context.cancellation();
+        if (cancellation.cause() != null) {
+            return failedFuture(cancellation.cause());
+        }
+        Outbound request = new Outbound(HttpMethod.POST, url(provider.api().target(plan.model(), plan.streams())))
+                .header(
+                        HttpHeaderNames.ACCEPT,
+                        plan.streams() ? MediaTypes.EVENT_STREAM + ", " + MediaTypes.JSON : MediaTypes.JSON)
+                .headers(Propagation.traceHeaders(context))
+                .headers(provider.api().headers(config.apiKey()))
+                .headers(config.headers())
+                .body(body);
+        return new ModelCall(loop, limits, config, reader, audience)
+                .start(http, request, cancellation)
+                .exceptionallyCompose(failure -> failedFuture(withoutSecrets(Futures.unwrap(failure))));
+    }
+
+    /** A base URL may have a query of its own, such as Azure's {@code api-version}. */
+    private URI url(String target) {
+        URI base = config.baseUrl();
+        String path = base.getRawPath().endsWith("/")
+                ? base.getRawPath().substring(0, base.getRawPath().length() - 1)
+                : base.getRawPath();
+        String query = base.getRawQuery() == null ? "" : (target.contains("?") ? "&" : "?") + base.getRawQuery();
+        return URI.create(base.getScheme() + "://" + base.getRawAuthority() + path + target + query);
+    }
+
+    /** Providers quote the credentials that they refuse. */
+    private Throwable withoutSecrets(Throwable failure) {
+        if (!(failure instanceof ModelException error)) {
+            return failure;
+        }
+        String message = error.getMessage();
+        for (String secret : config.secrets()) {
+            message = message.replace(secret, "[redacted]");
+        }
+        return new ModelException(error.status(), message, error.remedy(), error.retryAfter(), error.detail());
+    }
+
+    void close() {
+        http.close();
+    }
+}

@@ -1,0 +1,107 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A whole config, checked and with its defaults filled in. */
+public record Config(
+        List<McpServerConfig> mcpServers,
+        List<FunctionConfig> functions,
+        List<ServiceConfig> services,
+        GlobRules<ToolPolicy> tools,
+        GlobRules<BreakerPolicy> breakers,
+        AccessConfig access,
+        ChatConfig chat,
+        LimitsConfig limits,
+        ServerConfig server,
+        SessionsConfig sessions,
+        @Nullable StoreConfig store,
+        VisibilityConfig visibility) {
+
+    /** The format that this release reads. A file with no {@code version} is of version 1. */
+    private static final int VERSION = 1;
+
+    static Config read(Setting root) {
+        Setting version = root.get("version");
+        if (version.json().isIntegralNumber() && version.json().longValue(Long.MAX_VALUE) > VERSION) {
+            throw version.invalid("this release reads version " + VERSION + "; upgrade Toolbridge to read this file");
+        }
+        root.among(
+                "version",
+                "mcpServers",
+                "functions",
+                "functionServers",
+                "openapi",
+                "tools",
+                "breakers",
+                "audit",
+                "tracing",
+                "keys",
+                "jwt",
+                "limits",
+                "server",
+                "sessions",
+                "store",
+                "providers",
+                "models",
+                "chat");
+        return new Config(
+                McpServerConfig.readAll(root.get("mcpServers")),
+                FunctionConfig.readAll(root.get("functions")),
+                ServiceSections.read(root),
+                PolicySections.tools(root.get("tools")),
+                PolicySections.breakers(root.get("breakers")),
+                AccessConfig.read(root),
+                ChatConfig.read(root),
+                LimitsConfig.read(root.get("limits")),
+                ServerConfig.read(root.get("server")),
+                SessionsConfig.read(root.get("sessions")),
+                StoreConfig.read(root.get("store")),
+                VisibilityConfig.read(root));
+    }
+
+    public boolean hasSource(String name) {
+        return Stream.concat(
+                        mcpServers.stream().map(McpServerConfig::name),
+                        services.stream().map(ServiceConfig::name))
+                .anyMatch(name::equals);
+    }
+
+    public Config withMcpServer(McpServerConfig added) {
+        if (hasSource(added.name())) {
+            throw new ConfigException("The config already has a server named \"" + added.name() + "\"; rename it");
+        }
+        List<McpServerConfig> all =
+                Stream.concat(mcpServers.stream(), Stream.of(added)).toList();
+        return new Config(
+                all, functions, services, tools, breakers, access, chat, limits, server, sessions, store, visibility);
+    }
+
+    /** The sections that differ from {@code running} and that a reload cannot change. */
+    public List<String> needsRestartSince(Config running) {
+        Map<String, Function<Config, Object>> fixed = Map.of(
+                "limits",
+                Config::limits,
+                "server",
+                Config::server,
+                "sessions",
+                Config::sessions,
+                "store",
+                config -> Optional.ofNullable(config.store()),
+                "audit or tracing",
+                Config::visibility);
+        return fixed.entrySet().stream()
+                .filter(section -> !section.getValue()
+                        .apply(this)
+                        .equals(section.getValue().apply(running)))
+                .map(Map.Entry::getKey)
+                .sorted()
+                .toList();
+    }
+}

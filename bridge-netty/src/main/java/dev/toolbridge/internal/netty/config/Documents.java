@@ -1,0 +1,64 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.text.SavedText;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.function.Predicate;
+import tools.jackson.databind.JsonNode;
+
+/** Reads JSON or YAML that a person saved: in any Unicode encoding, with comments and trailing commas. */
+public final class Documents {
+    private Documents() {}
+
+    /** Throws {@link ConfigException}, naming the file. */
+    public static JsonNode read(Path file) {
+        return parse(file.toString(), bytes(file));
+    }
+
+    /** Throws {@link ConfigException}, naming the file. */
+    public static byte[] bytes(Path file) {
+        try {
+            return Files.readAllBytes(file);
+        } catch (NoSuchFileException e) {
+            throw new ConfigException(file + ": there is no such file");
+        } catch (AccessDeniedException e) {
+            throw new ConfigException(file + ": permission denied");
+        } catch (IOException e) {
+            throw new ConfigException(file + ": cannot be read: " + e.getMessage());
+        }
+    }
+
+    /** {@code name} decides the format where it ends in {@code .json} or {@code .yaml}; otherwise the content does. */
+    public static JsonNode parse(String name, byte[] bytes) {
+        return parse(name, bytes, text -> isYaml(name.toLowerCase(Locale.ROOT), text));
+    }
+
+    public static JsonNode parseJson(String name, byte[] bytes) {
+        return parse(name, bytes, text -> false);
+    }
+
+    private static JsonNode parse(String name, byte[] bytes, Predicate<String> isYaml) {
+        try {
+            String text = SavedText.decode(bytes);
+            return isYaml.test(text)
+                    ? YamlReader.read(text)
+                    : JsonReader.lenient().read(text);
+        } catch (MalformedJsonException | IllegalArgumentException e) {
+            throw new ConfigException(name + ": " + e.getMessage());
+        }
+    }
+
+    private static boolean isYaml(String name, String text) {
+        if (name.endsWith(".yaml") || name.endsWith(".yml")) {
+            return true;
+        }
+        String start = text.stripLeading();
+        return !name.endsWith(".json") && !start.isEmpty() && "{[/".indexOf(start.charAt(0)) < 0;
+    }
+}

@@ -1,0 +1,181 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
+import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.Glob;
+import dev.toolbridge.internal.netty.pipes.Command;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry of {@code mcpServers}.
+ *
+ * @param revision null to detect it
+ * @param isolation null for one connection that all callers share
+ */
+public record McpServerConfig(
+        String name,
+        String prefix,
+        Address address,
+        @Nullable Revision revision,
+        Duration startTimeout,
+        UpstreamSettings.@Nullable Isolation isolation,
+        boolean resourcesAsTools,
+        boolean promptsAsTools,
+        List<Glob> disabledTools,
+        List<String> forwardHeaders) {
+
+    private static final Duration DEFAULT_START_TIMEOUT = Duration.ofSeconds(30);
+
+    public sealed interface Address {}
+
+    public record Child(Command command) implements Address {}
+
+    /** A running server, and the transports to try on it in order. With no {@code oauth}, that is never used. */
+    public record Url(
+            URI url,
+            List<Transport> transports,
+            Map<String, String> headers,
+            @Nullable Path caFile,
+            @Nullable OAuthConfig oauth)
+            implements Address {}
+
+    public enum Transport {
+        STREAMABLE_HTTP,
+        SSE,
+        WEBSOCKET
+    }
+
+    /** The one server of {@code serve -- COMMAND}. */
+    public static McpServerConfig unprefixed(String name, Command command) {
+        return new McpServerConfig(
+                name, "", new Child(command), null, DEFAULT_START_TIMEOUT, null, false, false, List.of(), List.of());
+    }
+
+    static List<McpServerConfig> readAll(Setting servers) {
+        return enabled(servers).entrySet().stream()
+                .map(server -> read(server.getKey(), server.getValue()))
+                .toList();
+    }
+
+    /** The entries of a section of sources, less those that are disabled. */
+    static Map<String, Setting> enabled(Setting section) {
+        Map<String, Setting> entries = section.entries();
+        if (entries.keySet().stream().anyMatch(String::isBlank)) {
+            throw section.invalid("a source's name cannot be empty");
+        }
+        entries.values().removeIf(entry -> entry.get("disabled").flag(false));
+        return entries;
+    }
+
+    private static McpServerConfig read(String name, Setting server) {
+        // FastMCP's "auth": "oauth" is no slip for our key.
+        Setting checked = server.get("auth").json().isString() ? server.without("auth") : server;
+        checked.among(
+                "type",
+                "command",
+                "args",
+                "env",
+                "envFile",
+                "cwd",
+                "url",
+                "headers",
+                "forwardHeaders",
+                "caFile",
+                "oauth",
+                "prefix",
+                "disabled",
+                "disabledTools",
+                "protocolVersion",
+                "startTimeout",
+                "isolation",
+                "maxSessions",
+                "idleTimeout",
+                "resourcesAsTools",
+                "promptsAsTools");
+        Setting version = server.get("protocolVersion");
+        UpstreamSettings.Isolation isolation = new UpstreamSettings.Isolation(
+                server.get("maxSessions").number(32, 1, 100_000),
+                server.get("idleTimeout").duration(Duration.ofMinutes(10)));
+        return new McpServerConfig(
+                name,
+                server.get("prefix").text(name),
+                address(server),
+                version.isPresent()
+                        ? Revision.of(version.choice(Revision.dates().toArray(String[]::new)))
+                        : null,
+                server.get("startTimeout").duration(DEFAULT_START_TIMEOUT),
+                server.get("isolation").choice("shared", "session").equals("session") ? isolation : null,
+                server.get("resourcesAsTools").flag(false),
+                server.get("promptsAsTools").flag(false),
+                server.get("disabledTools").globs(),
+                forwardHeaders(server));
+    }
+
+    /** A caller cannot replace a header that the config sets. */
+    private static List<String> forwardHeaders(Setting server) {
+        Set<String> fixed = server.get("headers").entries().keySet();
+        return AccessConfig.forwardHeaders(server.get("forwardHeaders")).stream()
+                .filter(name -> fixed.stream().noneMatch(name::equalsIgnoreCase))
+                .toList();
+    }
+
+    private static Address address(Setting server) {
+        Setting type = server.get("type");
+        String kind = type.text("").toLowerCase(Locale.ROOT).replaceAll("[-_ +]", "");
+        boolean hasCommand = !server.get("command").text("").isBlank();
+        boolean hasUrl = !server.get("url").text("").isBlank();
+        if (kind.isEmpty() && hasCommand == hasUrl) {
+            throw server.invalid(
+                    "needs either \"command\", for a server to start, or \"url\", for one that is running");
+        }
+        if (kind.equals("stdio") || kind.equals("local") || (kind.isEmpty() && hasCommand)) {
+            return child(server);
+        }
+        List<Transport> named = switch (kind) {
+            case "", "remote" -> List.of();
+            case "http", "https", "streamable", "streamablehttp", "httpstream" -> List.of(Transport.STREAMABLE_HTTP);
+            case "sse", "httpsse" -> List.of(Transport.SSE);
+            case "ws", "wss", "websocket" -> List.of(Transport.WEBSOCKET);
+            default ->
+                throw type.invalid(
+                        "must be one of stdio, http, sse, websocket, not \"" + Excerpt.of(type.text()) + "\"");
+        };
+        URI url = server.get("url").url();
+        return new Url(
+                url,
+                named.isEmpty() ? likelyTransports(url) : named,
+                server.get("headers").headers(),
+                server.get("caFile").certificates(),
+                OAuthConfig.read(server));
+    }
+
+    private static List<Transport> likelyTransports(URI url) {
+        return url.getScheme().toLowerCase(Locale.ROOT).startsWith("ws")
+                ? List.of(Transport.WEBSOCKET)
+                : List.of(Transport.STREAMABLE_HTTP, Transport.SSE);
+    }
+
+    private static Child child(Setting server) {
+        Map<String, String> environment = EnvFile.read(server.get("envFile"));
+        environment.putAll(server.get("env").textMap());
+        environment.forEach((variable, value) -> {
+            if (variable.isEmpty() || variable.contains("=") || (variable + value).contains("\0")) {
+                throw server.get("env").get(variable).invalid("is not a valid environment variable");
+            }
+        });
+        Setting folder = server.get("cwd");
+        return new Child(new Command(
+                server.get("command").text(),
+                server.get("args").texts(),
+                environment,
+                folder.isPresent() ? folder.path() : Path.of("").toAbsolutePath()));
+    }
+}

@@ -1,0 +1,100 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.core.chat.Model;
+import dev.toolbridge.internal.core.chat.Models;
+import dev.toolbridge.internal.core.chat.Price;
+import dev.toolbridge.internal.core.chat.Tier;
+import dev.toolbridge.internal.core.json.Json;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads the {@code models} section. */
+final class ModelsConfig {
+    private static final Pattern AMOUNT = Pattern.compile("\\d{1,12}(\\.\\d{1,20})?([eE][-+]?\\d{1,2})?");
+
+    /** The bridge writes these itself in every round. */
+    private static final List<String> RESERVED =
+            List.of("model", "messages", "input", "contents", "tools", "tool_choice", "stream");
+
+    private ModelsConfig() {}
+
+    static Models read(Setting section, Map<String, ProviderConfig> providers) {
+        String onlyProvider =
+                providers.size() == 1 ? providers.keySet().iterator().next() : null;
+        Map<String, Setting> entries = section.entries();
+        List<Model> models = new ArrayList<>();
+        entries.forEach((name, entry) -> {
+            entry.only("provider", "model", "tools", "tier", "price", "fallback", "maxTools", "parameters");
+            if (name.equals(Models.AUTO)) {
+                throw entry.invalid("is the name that asks for routing; give the model another");
+            }
+            Setting named = entry.get("provider");
+            ProviderConfig provider = providers.get(onlyProvider == null ? named.text() : named.text(onlyProvider));
+            if (provider == null) {
+                throw named.invalid("must be one of \"providers\", which are " + providers.keySet());
+            }
+            models.add(new Model(
+                    name,
+                    provider.name(),
+                    entry.get("model").text(name),
+                    toolMode(entry.get("tools"), provider),
+                    entry.get("tier").isPresent()
+                            ? Tier.labelled(entry.get("tier").choice("simple", "standard", "complex"))
+                            : null,
+                    price(entry.get("price")),
+                    fallback(entry.get("fallback"), name, entries.keySet()),
+                    entry.get("maxTools").isPresent() ? entry.get("maxTools").number(0, 2, 100_000) : null,
+                    parameters(entry.get("parameters"))));
+        });
+        return new Models(models, onlyProvider);
+    }
+
+    private static Model.ToolMode toolMode(Setting tools, ProviderConfig provider) {
+        String mode = tools.choice("native", "strict", "prompt");
+        if (mode.equals("strict") && !List.of("openai", "responses").contains(provider.type())) {
+            throw tools.invalid("strict needs a provider of the type openai or responses, not " + provider.type());
+        }
+        return Model.ToolMode.valueOf(mode.toUpperCase(Locale.ROOT));
+    }
+
+    private static @Nullable Price price(Setting price) {
+        if (!price.only("input", "cachedInput", "output").isPresent()) {
+            return null;
+        }
+        Setting cached = price.get(price.get("cachedInput").isPresent() ? "cachedInput" : "input");
+        return new Price(dollars(price.get("input")), dollars(cached), dollars(price.get("output")));
+    }
+
+    static BigDecimal dollars(Setting amount) {
+        String digits = amount.json().isValueNode() ? amount.text("").strip() : "";
+        if (!AMOUNT.matcher(digits).matches()) {
+            throw amount.invalid("must be a number of dollars, such as 0.4");
+        }
+        return new BigDecimal(digits);
+    }
+
+    private static List<String> fallback(Setting fallback, String own, Set<String> names) {
+        for (Setting each : fallback.elements()) {
+            if (each.text().equals(own) || !names.contains(each.text())) {
+                throw each.invalid("must be another of \"models\", which are " + names);
+            }
+        }
+        return fallback.texts();
+    }
+
+    private static ObjectNode parameters(Setting parameters) {
+        for (String key : RESERVED) {
+            if (parameters.get(key).isPresent()) {
+                throw parameters.get(key).invalid("is written by the bridge; remove it");
+            }
+        }
+        return Json.without(parameters.json());
+    }
+}

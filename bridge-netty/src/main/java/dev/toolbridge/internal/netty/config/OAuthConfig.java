@@ -1,0 +1,182 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.client.Site;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@code oauth} settings of a remote MCP server.
+ *
+ * @param written false if the config has no such section, so that OAuth begins only when the server asks for it
+ * @param scopes empty to ask for what the server suggests
+ * @param tokenFile null for the default, in the user's home
+ * @param configFile the file that the settings came from, which a login must be given too
+ */
+public record OAuthConfig(
+        boolean written,
+        GrantType grantType,
+        @Nullable String clientId,
+        @Nullable String clientSecret,
+        @Nullable SigningKey signingKey,
+        @Nullable URI clientMetadataUrl,
+        @Nullable Path assertionFile,
+        List<String> scopes,
+        @Nullable URI issuer,
+        @Nullable URI tokenUrl,
+        @Nullable URI redirectUri,
+        @Nullable Path tokenFile,
+        @Nullable Path configFile) {
+
+    public enum GrantType {
+        AUTHORIZATION_CODE,
+        CLIENT_CREDENTIALS,
+        JWT_BEARER
+    }
+
+    /** A PEM file, and how to sign with it. Without an {@code algorithm}, the key decides. */
+    public record SigningKey(
+            Path file, @Nullable String id, @Nullable String algorithm) {}
+
+    /** Null where OAuth is switched off, or the server's {@code headers} hold its authorization. */
+    static @Nullable OAuthConfig read(Setting server) {
+        Setting given = server.get("oauth");
+        boolean isSwitch = given.isPresent() && given.json().isValueNode();
+        if (!(isSwitch ? given : given.get("enabled")).flag(true)) {
+            return null;
+        }
+        if (server.get("headers").entries().keySet().stream().anyMatch("Authorization"::equalsIgnoreCase)) {
+            if (given.isPresent()) {
+                throw given.invalid("cannot be used together with an Authorization header; remove one of them");
+            }
+            return null;
+        }
+        Setting oauth = isSwitch ? given.holding(Json.object()) : given;
+        oauth.among(
+                "enabled",
+                "grantType",
+                "clientId",
+                "clientSecret",
+                "privateKeyFile",
+                "keyId",
+                "signingAlgorithm",
+                "clientMetadataUrl",
+                "assertionFile",
+                "scopes",
+                "scope",
+                "issuer",
+                "tokenUrl",
+                "redirectUri",
+                "callbackPort",
+                "tokenFile");
+        OAuthConfig config = new OAuthConfig(
+                given.isPresent(),
+                GrantType.valueOf(oauth.get("grantType")
+                        .choice("authorization_code", "client_credentials", "jwt_bearer")
+                        .toUpperCase(Locale.ROOT)),
+                optional(oauth.get("clientId"), Setting::text),
+                optional(oauth.get("clientSecret"), Setting::text),
+                optional(oauth.get("privateKeyFile"), file -> signingKey(file, oauth)),
+                optional(oauth.get("clientMetadataUrl"), OAuthConfig::documentUrl),
+                optional(oauth.get("assertionFile"), OAuthConfig::readable),
+                scopes(oauth.get(oauth.get("scope").isPresent() ? "scope" : "scopes")),
+                optional(oauth.get("issuer"), OAuthConfig::httpUrl),
+                optional(oauth.get("tokenUrl"), OAuthConfig::httpUrl),
+                redirectUri(oauth),
+                optional(oauth.get("tokenFile"), Setting::path),
+                fileOf(server.file()));
+        config.checkTogether(oauth);
+        return config;
+    }
+
+    private void checkTogether(Setting oauth) {
+        if (clientSecret != null && signingKey != null) {
+            throw oauth.invalid("give either \"clientSecret\" or \"privateKeyFile\", not both");
+        }
+        boolean confidential = clientSecret != null || signingKey != null;
+        if (clientId == null && (confidential || grantType != GrantType.AUTHORIZATION_CODE)) {
+            throw oauth.get("clientId").invalid("is missing; give the id under which the bridge is registered");
+        }
+        if (grantType == GrantType.CLIENT_CREDENTIALS && !confidential) {
+            throw oauth.invalid("the client_credentials grant needs \"clientSecret\" or \"privateKeyFile\"");
+        }
+        if ((grantType == GrantType.JWT_BEARER) != (assertionFile != null)) {
+            throw oauth.invalid("\"assertionFile\" and the \"grantType\" jwt_bearer need each other");
+        }
+    }
+
+    /** An empty text, as from a host's form or a variable's default, counts as absent. */
+    private static <T> @Nullable T optional(Setting setting, Function<Setting, T> reader) {
+        return setting.text("").isBlank() ? null : reader.apply(setting);
+    }
+
+    private static SigningKey signingKey(Setting file, Setting oauth) {
+        return new SigningKey(
+                readable(file),
+                optional(oauth.get("keyId"), Setting::text),
+                optional(
+                        oauth.get("signingAlgorithm"),
+                        algorithm -> algorithm.choice(
+                                "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512")));
+    }
+
+    private static Path readable(Setting file) {
+        if (!Files.isReadable(file.path()) || Files.isDirectory(file.path())) {
+            throw file.invalid("is not a file that can be read; give its path, not its content");
+        }
+        return file.path();
+    }
+
+    private static List<String> scopes(Setting scopes) {
+        String all = scopes.json().isString() ? scopes.text() : String.join(" ", scopes.texts());
+        if (!all.matches("[\\s!#-\\[\\]-~]*")) {
+            throw scopes.invalid("may hold only printable ASCII, without quotes or backslashes");
+        }
+        return all.isBlank() ? List.of() : List.of(all.strip().split("\\s+"));
+    }
+
+    private static URI httpUrl(Setting setting) {
+        URI url = setting.httpUrl();
+        if (url.getRawFragment() != null) {
+            throw setting.invalid("must be an http:// or https:// URL without a fragment");
+        }
+        return url;
+    }
+
+    private static URI documentUrl(Setting setting) {
+        URI url = httpUrl(setting);
+        if (!Site.of(url).secure() || url.getRawPath().length() < 2) {
+            throw setting.invalid("must be an https:// URL with a path");
+        }
+        return url;
+    }
+
+    private static @Nullable URI redirectUri(Setting oauth) {
+        Setting setting = oauth.get("redirectUri");
+        URI url = optional(setting, OAuthConfig::httpUrl);
+        if (url == null) {
+            return optional(
+                    oauth.get("callbackPort"),
+                    port -> URI.create("http://localhost:" + port.number(0, 1, 65_535) + "/callback"));
+        }
+        if (Site.of(url).secure() || !Site.of(url).isLoopback()) {
+            throw setting.invalid("must be on this machine, such as http://127.0.0.1:8751/callback");
+        }
+        return url;
+    }
+
+    private static @Nullable Path fileOf(Setting.File file) {
+        Path path = Path.of(file.name()).toAbsolutePath().normalize();
+        return Files.isRegularFile(path) ? path : null;
+    }
+
+    @Override
+    public String toString() {
+        return "OAuthConfig[" + grantType + "]";
+    }
+}

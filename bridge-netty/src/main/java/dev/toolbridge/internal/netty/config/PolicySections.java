@@ -1,0 +1,69 @@
+package dev.toolbridge.internal.netty.config;
+
+import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
+import java.time.Duration;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The {@code tools} and {@code breakers} sections. */
+final class PolicySections {
+    private static final BreakerPolicy DEFAULT_BREAKER = new BreakerPolicy(5, Duration.ofSeconds(30));
+    private static final Pattern POINTER = Pattern.compile("/(arguments|result)(/.*)?");
+
+    private PolicySections() {}
+
+    static GlobRules<ToolPolicy> tools(Setting section) {
+        return new GlobRules<>(section, ToolPolicy.DEFAULT, (rule, inherited) -> {
+            rule.only(
+                    "timeout",
+                    "maxResultChars",
+                    "retries",
+                    "idempotent",
+                    "readOnly",
+                    "maxConcurrent",
+                    "maxQueued",
+                    "cacheTtl",
+                    "undo");
+            return new ToolPolicy(
+                    rule.get("timeout").duration(inherited.timeout()),
+                    rule.get("maxResultChars").number(inherited.maxResultChars(), 1, Integer.MAX_VALUE),
+                    rule.get("retries").number(inherited.retries(), 0, 100),
+                    flag(rule.get("idempotent"), inherited.idempotent()),
+                    flag(rule.get("readOnly"), inherited.readOnly()),
+                    rule.get("maxConcurrent").number(inherited.maxConcurrent(), 1, Integer.MAX_VALUE),
+                    rule.get("maxQueued").number(inherited.maxQueued(), 0, Integer.MAX_VALUE),
+                    rule.get("cacheTtl").duration(inherited.cacheTtl()),
+                    rule.get("undo").isPresent() ? undo(rule.get("undo")) : inherited.undo());
+        });
+    }
+
+    private static @Nullable Boolean flag(Setting setting, @Nullable Boolean inherited) {
+        if (setting.isPresent()) {
+            return setting.flag(false);
+        }
+        return inherited;
+    }
+
+    private static ToolPolicy.Undo undo(Setting undo) {
+        if (!undo.json().isObject()) {
+            return new ToolPolicy.Undo(undo.text(), null);
+        }
+        Setting arguments = undo.only("tool", "arguments").get("arguments");
+        arguments.entries().values().forEach(pointer -> {
+            if (!POINTER.matcher(pointer.text()).matches()) {
+                throw pointer.invalid("must point into the call that is undone, such as /result/id or /arguments/sku");
+            }
+        });
+        return new ToolPolicy.Undo(undo.get("tool").text(), arguments.isPresent() ? arguments.textMap() : null);
+    }
+
+    static GlobRules<BreakerPolicy> breakers(Setting section) {
+        return new GlobRules<>(
+                section,
+                DEFAULT_BREAKER,
+                (rule, inherited) -> new BreakerPolicy(
+                        rule.only("failures", "openFor").get("failures").number(inherited.failures(), 1, 1_000_000),
+                        rule.get("openFor").duration(inherited.openFor())));
+    }
+}

@@ -1,0 +1,62 @@
+package dev.toolbridge.internal.netty.config;
+
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry of {@code providers}.
+ *
+ * @param baseUrl ends in the API's version
+ * @param timeout how long one request may take
+ * @param idleTimeout how long a stream may stay silent
+ */
+public record ProviderConfig(
+        String name,
+        String type,
+        URI baseUrl,
+        @Nullable String apiKey,
+        Map<String, String> headers,
+        @Nullable Path caFile,
+        Duration timeout,
+        Duration idleTimeout) {
+
+    /** Anything shorter is a placeholder, such as "none", and may well be a word of an ordinary message. */
+    private static final int MIN_SECRET_LENGTH = 8;
+
+    static ProviderConfig read(String name, Setting provider) {
+        provider.only("type", "baseUrl", "apiKey", "headers", "caFile", "timeout", "idleTimeout");
+        String key = provider.get("apiKey").text("").strip();
+        if (!key.chars().allMatch(c -> c >= ' ' && c <= '~')) {
+            throw provider.get("apiKey").invalid("may hold only printable ASCII, and no line break");
+        }
+        return new ProviderConfig(
+                name,
+                provider.get("type").choice("openai", "responses", "anthropic", "gemini"),
+                provider.get("baseUrl").httpUrl(),
+                key.isEmpty() ? null : key,
+                provider.get("headers").headers(),
+                provider.get("caFile").certificates(),
+                provider.get("timeout").duration(Duration.ofMinutes(10)),
+                provider.get("idleTimeout").duration(Duration.ofMinutes(5)));
+    }
+
+    /** What must not be passed on if the provider quotes it: the key, and whatever in the headers or query may be one. */
+    public List<String> secrets() {
+        Stream<String> inHeaders = headers.entrySet().stream()
+                .filter(header -> !header.getKey().startsWith("anthropic-"))
+                .map(header -> header.getValue().substring(header.getValue().indexOf(' ') + 1));
+        return Stream.concat(Stream.of(apiKey, baseUrl.getRawQuery()), inHeaders)
+                .filter(secret -> secret != null && secret.length() >= MIN_SECRET_LENGTH)
+                .toList();
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+}

@@ -1,0 +1,86 @@
+package dev.toolbridge.internal.netty.services;
+
+import dev.toolbridge.internal.adapters.api.Definitions;
+import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.config.Documents;
+import dev.toolbridge.internal.netty.config.FunctionServerConfig;
+import dev.toolbridge.internal.netty.functions.HttpBinding;
+import dev.toolbridge.internal.netty.functions.HttpFunction;
+import dev.toolbridge.internal.netty.functions.UrlTemplate;
+import dev.toolbridge.internal.netty.io.JsonLimits;
+import io.netty.handler.codec.http.HttpMethod;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+
+/** A server that lists function definitions at one URL and takes OpenAI tool calls at another. */
+final class FunctionServer implements Service {
+    private static final Logger log = LoggerFactory.getLogger(FunctionServer.class);
+    private static final List<String> LIST_KEYS = List.of("tools", "functions", "data");
+
+    private final Loop loop;
+    private final HttpClient client;
+    private final JsonLimits limits;
+    private final FunctionServerConfig config;
+    private final RemoteDocument listing;
+    private final HttpBinding binding;
+
+    FunctionServer(Loop loop, HttpClient client, JsonLimits limits, FunctionServerConfig config) {
+        this.loop = loop;
+        this.client = client;
+        this.limits = limits;
+        this.config = config;
+        this.listing = new RemoteDocument(client, config.toolsUrl());
+        this.binding = new HttpBinding(
+                UrlTemplate.parse(config.callUrl().toString()),
+                HttpMethod.POST,
+                config.headers(),
+                true,
+                config.caFile());
+    }
+
+    @Override
+    public CompletableFuture<byte[]> fetch(Cancellation cancellation) {
+        return listing.get(config.headers(), cancellation).thenApply(listing::body);
+    }
+
+    @Override
+    public List<Service.Function> read(byte[] document) {
+        List<Service.Function> functions = new ArrayList<>();
+        for (JsonNode entry : entries(Documents.parseJson("toolsUrl", document))) {
+            for (JsonNode definition : definitionsIn(entry)) {
+                try {
+                    Tool tool = Definitions.read(definition);
+                    functions.add(
+                            new Service.Function(tool, new HttpFunction(loop, client, limits, tool.name(), binding)));
+                } catch (BadRequestException | IllegalArgumentException e) {
+                    log.warn("{}: a function is left out: {}", config.name(), e.getMessage());
+                }
+            }
+        }
+        return functions;
+    }
+
+    /** Gemini's form holds all the functions in one entry. */
+    private static Iterable<JsonNode> definitionsIn(JsonNode entry) {
+        JsonNode declarations =
+                entry.path(entry.has("functionDeclarations") ? "functionDeclarations" : "function_declarations");
+        return declarations.isArray() ? declarations : List.of(entry);
+    }
+
+    private static JsonNode entries(JsonNode listing) {
+        return Stream.concat(Stream.of(listing), LIST_KEYS.stream().map(listing::path))
+                .filter(JsonNode::isArray)
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "toolsUrl must answer with a list of functions, or with {\"tools\": [...]}"));
+    }
+}

@@ -1,0 +1,153 @@
+package dev.toolbridge.internal.netty.services;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.adapters.openapi.Description;
+import dev.toolbridge.internal.adapters.openapi.Operation;
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.client.Outbound;
+import dev.toolbridge.internal.netty.client.Reply;
+import dev.toolbridge.internal.netty.client.Site;
+import dev.toolbridge.internal.netty.config.Documents;
+import dev.toolbridge.internal.netty.config.OpenApiConfig;
+import dev.toolbridge.internal.netty.functions.HttpFunction;
+import dev.toolbridge.internal.netty.functions.HttpResults;
+import dev.toolbridge.internal.netty.io.JsonLimits;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.node.ObjectNode;
+
+/** An HTTP API with an OpenAPI description. The config's credentials go to one site, which no download can choose. */
+final class OpenApiService implements Service {
+    private static final Logger log = LoggerFactory.getLogger(OpenApiService.class);
+
+    private final Loop loop;
+    private final HttpClient client;
+    private final JsonLimits limits;
+    private final OpenApiConfig config;
+    private final RemoteDocument download;
+
+    OpenApiService(Loop loop, HttpClient client, JsonLimits limits, OpenApiConfig config) {
+        this.loop = loop;
+        this.client = client;
+        this.limits = limits;
+        this.config = config;
+        this.download = new RemoteDocument(client, config.spec());
+    }
+
+    @Override
+    public CompletableFuture<byte[]> fetch(Cancellation cancellation) {
+        if (config.specIsFile()) {
+            return loop.offload(() -> Documents.bytes(Path.of(config.spec())));
+        }
+        URI baseUrl = config.baseUrl();
+        // With no baseUrl, the credentials can only be for the description's own site.
+        boolean atHome = baseUrl == null || Site.of(baseUrl).equals(Site.of(config.spec()));
+        return download.get(config.specHeaders(), cancellation)
+                .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
+                        ? download.get(config.presets().headers(), cancellation)
+                        : completedFuture(reply))
+                .thenApply(download::body);
+    }
+
+    private static boolean wantsCredentials(Reply reply) {
+        return reply.status() == 401 || reply.status() == 403;
+    }
+
+    @Override
+    public List<Service.Function> read(byte[] document) {
+        String name = config.specIsFile() ? Path.of(config.spec()).toString() : "its description";
+        Description description =
+                Description.read(Documents.parse(name, document), config.selection(), config.presets());
+        Map<String, String> leftOut = new LinkedHashMap<>(description.leftOut());
+        List<Service.Function> functions = new ArrayList<>();
+        for (Operation operation : description.operations()) {
+            try {
+                String base = baseOf(operation, description).toString().replaceFirst("/+$", "");
+                functions.add(new Service.Function(
+                        operation.tool(), (arguments, context) -> call(operation, base, arguments, context)));
+            } catch (IllegalArgumentException e) {
+                leftOut.put(
+                        operation.route().method() + " " + operation.route().path(), String.valueOf(e.getMessage()));
+            }
+        }
+        if (functions.isEmpty() && !leftOut.isEmpty()) {
+            Map.Entry<String, String> first = leftOut.entrySet().iterator().next();
+            throw new IllegalArgumentException(
+                    "no operation can be used; " + Excerpt.of(first.getKey()) + ": " + first.getValue());
+        }
+        if (functions.isEmpty()) {
+            log.warn("{}: the description has no operations, or the filters leave none", config.name());
+        }
+        leftOut.forEach(
+                (operation, why) -> log.warn("{}: {} is left out: {}", config.name(), Excerpt.of(operation), why));
+        return functions;
+    }
+
+    private URI baseOf(Operation operation, Description description) {
+        if (config.baseUrl() != null) {
+            return config.baseUrl();
+        }
+        URI base = resolved(operation.route().server());
+        if (!config.presets().isEmpty()) {
+            URI home = config.spec();
+            if (config.specIsFile()) {
+                home = description.server().isEmpty() ? base : resolved(description.server());
+            }
+            if (!Site.of(base).equals(Site.of(home))) {
+                throw new IllegalArgumentException(
+                        "its server is " + Site.of(base).authority()
+                                + ", and \"headers\", \"forwardHeaders\" and \"query\" go there only if \"baseUrl\" says so");
+            }
+        }
+        return base;
+    }
+
+    private URI resolved(String server) {
+        try {
+            URI from = config.spec().getRawPath().isEmpty() ? config.spec().resolve("/") : config.spec();
+            URI url = from.resolve(server.isEmpty() ? "/" : server);
+            Site.of(url);
+            if (url.getRawQuery() == null
+                    && url.getRawFragment() == null
+                    && url.getScheme().toLowerCase(Locale.ROOT).startsWith("http")) {
+                return url;
+            }
+        } catch (IllegalArgumentException unusable) {
+            log.debug("{}: a server's URL is of no use: {}", config.name(), unusable.getMessage());
+        }
+        throw new IllegalArgumentException("the description does not give its server's whole URL; set \"baseUrl\"");
+    }
+
+    private CompletableFuture<ToolResult> call(
+            Operation operation, String base, ObjectNode arguments, CallContext context) {
+        Operation.Request request = operation.request(arguments);
+        Outbound outbound = new Outbound(
+                        HttpMethod.valueOf(operation.route().method()), URI.create(base + request.target()))
+                .header(HttpHeaderNames.ACCEPT, HttpResults.ACCEPT)
+                .headers(context.outboundHeaders())
+                .headers(request.headers());
+        byte[] body = request.body();
+        if (body != null) {
+            outbound.body(body);
+        }
+        return HttpFunction.send(client, outbound, config.name(), context)
+                .thenCompose(reply ->
+                        HttpResults.read(loop, limits, reply, operation.tool().name()));
+    }
+}

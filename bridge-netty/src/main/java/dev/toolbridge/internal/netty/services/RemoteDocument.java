@@ -1,0 +1,60 @@
+package dev.toolbridge.internal.netty.services;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.client.Outbound;
+import dev.toolbridge.internal.netty.client.Reply;
+import dev.toolbridge.internal.netty.client.Site;
+import dev.toolbridge.internal.netty.functions.HttpResults;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.net.URI;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A document at a URL, downloaded again only when its ETag has changed. Belongs to the loop. */
+final class RemoteDocument {
+    private final HttpClient client;
+    private final URI url;
+    private @Nullable Reply tagged;
+
+    RemoteDocument(HttpClient client, URI url) {
+        this.client = client;
+        this.url = url;
+    }
+
+    /** The reply whatever its status; that of last time if the document has not changed. */
+    CompletableFuture<Reply> get(Map<String, String> headers, Cancellation cancellation) {
+        Outbound request = new Outbound(HttpMethod.GET, url)
+                .header(HttpHeaderNames.ACCEPT, HttpResults.ACCEPT)
+                .headers(headers);
+        Reply known = tagged;
+        if (known != null) {
+            request.header(HttpHeaderNames.IF_NONE_MATCH, known.headers().get(HttpHeaderNames.ETAG));
+        }
+        return client.fetch(request, cancellation).thenApply(reply -> {
+            if (known != null && reply.status() == HttpResponseStatus.NOT_MODIFIED.code()) {
+                return known;
+            }
+            if (reply.isSuccess()) {
+                tagged = reply.headers().contains(HttpHeaderNames.ETAG) ? reply : null;
+            }
+            return reply;
+        });
+    }
+
+    /** Throws {@link CallException} unless the reply is the document. */
+    byte[] body(Reply reply) {
+        if (reply.isSuccess()) {
+            return reply.body();
+        }
+        String advice = reply.headers().contains(HttpHeaderNames.LOCATION)
+                ? "; a redirect to another site is not followed, so give the final URL"
+                : "";
+        throw new CallException(
+                CallException.Kind.UNAVAILABLE, Site.of(url).authority() + " answered " + reply.statusLine() + advice);
+    }
+}
