@@ -1,0 +1,73 @@
+// Starts the servers under test on loopback ports, and reads what they cost from /proc.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import net from 'node:net';
+import path from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+
+export const here = (name) => path.join(import.meta.dirname, name);
+export const WORK = here('../../target/benchmark');
+const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
+const START_PATIENCE_MS = 60_000;
+const running = new Set();
+
+process.on('exit', () => running.forEach((child) => child.kill()));
+process.on('SIGINT', () => process.exit(130));
+
+async function freePort() {
+  const probe = net.createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await new Promise((closed) => probe.close(closed));
+  return port;
+}
+
+/** Repeats `attempt` until it does not throw. */
+export async function eventually(attempt) {
+  for (const deadline = Date.now() + START_PATIENCE_MS; ; await pause(5)) {
+    try {
+      return await attempt();
+    } catch (failure) {
+      if (Date.now() > deadline) throw failure;
+    }
+  }
+}
+
+/** Runs the command that `commandFor` gives for a free port, lends the server to `use`, and then stops it. */
+export async function withServer(commandFor, use) {
+  const port = await freePort();
+  const [command, ...args] = commandFor(port);
+  const log = fs.openSync(path.join(WORK, 'servers.log'), 'a');
+  const startedAt = performance.now();
+  const child = spawn(command, args, { stdio: ['pipe', log, log] });
+  const exited = once(child, 'exit');
+  running.add(child);
+  const status = (field) =>
+    Number(fs.readFileSync(`/proc/${child.pid}/status`, 'utf8').match(`${field}:\\s*(\\d+)`)[1]);
+  try {
+    await eventually(async () => {
+      const socket = net.connect(port, '127.0.0.1');
+      await once(socket, 'connect');
+      socket.destroy();
+    });
+    return await use({
+      port,
+      startedAt,
+      pid: child.pid,
+      url: `http://127.0.0.1:${port}`,
+      residentMb: () => status('VmRSS') / 1024,
+      peakMb: () => status('VmHWM') / 1024,
+      // User and system time of all its threads, without its children.
+      cpuMicros() {
+        const fields = fs.readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
+        return ((Number(fields[11]) + Number(fields[12])) * 1e6) / TICKS_PER_SECOND;
+      },
+    });
+  } finally {
+    child.kill();
+    await exited;
+    running.delete(child);
+    fs.closeSync(log);
+  }
+}

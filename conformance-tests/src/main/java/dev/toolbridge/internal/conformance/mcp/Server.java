@@ -1,0 +1,108 @@
+package dev.toolbridge.internal.conformance.mcp;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.conformance.check.Failed;
+import dev.toolbridge.internal.conformance.check.Skipped;
+import dev.toolbridge.internal.conformance.check.Transcript;
+import dev.toolbridge.internal.conformance.rpc.Answer;
+import dev.toolbridge.internal.conformance.rpc.Channel;
+import dev.toolbridge.internal.conformance.rpc.Client;
+import dev.toolbridge.internal.conformance.rpc.Era;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** The server under test. One connection is open at a time, since two copies of a stdio server may not get along. */
+final class Server implements AutoCloseable {
+    private final Supplier<Channel> channels;
+    private final Transcript transcript;
+    private final Map<Era, Supplier<Answer>> openings = new EnumMap<>(Era.class);
+    private final Map<Era, Supplier<List<JsonNode>>> listings = new EnumMap<>(Era.class);
+    private final Map<Era, JsonNode> descriptions = new EnumMap<>(Era.class);
+    private @Nullable Client current;
+
+    Server(Supplier<Channel> channels, Transcript transcript) {
+        this.channels = channels;
+        this.transcript = transcript;
+    }
+
+    /** The answer to the era's first request. Throws {@link Skipped} if the server does not speak that era. */
+    Answer opening(Era era) {
+        return openings.computeIfAbsent(era, unused -> transcript.once(() -> open(era)))
+                .get();
+    }
+
+    /** The result of {@link #opening}, without adding that exchange to the running check's. */
+    JsonNode description(Era era) {
+        return descriptions.computeIfAbsent(
+                era, unused -> opening(era).message().path("result"));
+    }
+
+    /** An open connection. Throws {@link Skipped} as {@link #opening} does. */
+    Client client(Era era) {
+        if (current != null && current.era() == era) {
+            return current;
+        }
+        opening(era);
+        if (current == null || current.era() != era) {
+            open(era);
+        }
+        return requireNonNull(current);
+    }
+
+    List<JsonNode> toolPages(Era era) {
+        return listings.computeIfAbsent(
+                        era, unused -> transcript.once(() -> client(era).toolPages()))
+                .get();
+    }
+
+    /** A connection on which nothing has been said, for the caller to close. */
+    Client fresh(Era era) {
+        close();
+        return new Client(channels.get(), era);
+    }
+
+    @Override
+    public void close() {
+        if (current != null) {
+            current.close();
+            current = null;
+        }
+    }
+
+    private Answer open(Era era) {
+        Client client = fresh(era);
+        String refusal;
+        try {
+            Answer answer = client.open();
+            if (speaks(client, answer)) {
+                current = client;
+                return answer;
+            }
+            refusal = answer.summary();
+        } catch (Failed e) {
+            refusal = String.valueOf(e.getMessage());
+        }
+        client.close();
+        throw new Skipped("the " + era + " era is not spoken: " + refusal);
+    }
+
+    private static boolean speaks(Client client, Answer opening) {
+        JsonNode result = opening.message().path("result");
+        if (client.era() == Era.HANDSHAKE) {
+            return !result.isMissingNode();
+        }
+        // Some older servers answer every unknown method with an empty result, and some newer ones forget to discover.
+        return result.has("supportedVersions")
+                || result.has("resultType")
+                || client.ask("tools/list", Json.object())
+                        .message()
+                        .path("result")
+                        .has("resultType");
+    }
+}

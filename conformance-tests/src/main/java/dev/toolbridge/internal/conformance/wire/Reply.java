@@ -1,0 +1,54 @@
+package dev.toolbridge.internal.conformance.wire;
+
+import dev.toolbridge.internal.conformance.check.Failed;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.net.http.HttpHeaders;
+import java.util.List;
+import java.util.Locale;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+
+/**
+ * An HTTP response.
+ *
+ * @param body empty for an event stream
+ * @param events the data of each event of an event stream
+ */
+public record Reply(int status, HttpHeaders headers, String body, List<String> events) {
+    public static final String EVENT_STREAM = "text/event-stream";
+
+    public String mediaType() {
+        return headers.firstValue("Content-Type")
+                .orElse("")
+                .split(";", -1)[0]
+                .strip()
+                .toLowerCase(Locale.ROOT);
+    }
+
+    public boolean isOk() {
+        return status / 100 == 2;
+    }
+
+    /** Whether the server says that it has no such route. */
+    public boolean isAbsent() {
+        return status == 404 || status == 405 || status == 501;
+    }
+
+    /** The body of a successful response; else throws {@link Failed}. */
+    public JsonNode okJson() {
+        Failed.unless(isOk(), "HTTP " + status + " " + Excerpt.of(body));
+        JsonNode json = jsonOrMissing(body);
+        Failed.unless(!json.isMissingNode(), "the body is not JSON");
+        return json;
+    }
+
+    public static JsonNode jsonOrMissing(String text) {
+        try {
+            return Json.parse(text);
+        } catch (MalformedJsonException e) {
+            return MissingNode.getInstance();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+package dev.toolbridge.conformance.chat;
+
+import static dev.toolbridge.conformance.support.Jsons.json;
+
+import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.StubServer;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The Messages API with a thinking model, whose signatures are bound to the system prompt and the tools. */
+final class AnthropicStandIn extends StandIn {
+    private static final String THOUGHT = "Let me think.";
+
+    @Override
+    Seen read(StubServer.Request request, JsonNode body) {
+        require(request.target().equals("/v1/messages"), "No such route");
+        require(
+                KEY.equals(request.header("x-api-key")) || ("Bearer " + KEY).equals(request.header("Authorization")),
+                "Invalid API key");
+        String version = request.header("anthropic-version");
+        require(version != null, "anthropic-version is required");
+        requireOnly(
+                body,
+                "model max_tokens messages system tools tool_choice stream stop_sequences thinking output_config metadata"
+                        + (version.equals("2023-06-01") ? " temperature top_p top_k" : ""));
+        require(body.path("max_tokens").isInt(), "max_tokens is required");
+        List<String> tools = new ArrayList<>();
+        for (JsonNode tool : body.path("tools")) {
+            tools.add(text(tool, "/name"));
+            requireObjectSchema(tool.path("input_schema"));
+            tool.at("/input_schema/properties")
+                    .propertyNames()
+                    .forEach(key -> require(key.matches("[a-zA-Z0-9_.-]{1,64}"), "Invalid property key " + key));
+        }
+        String type = text(body, "/tool_choice/type");
+        require(!type.equals("none") || body.get("tool_choice").size() == 1, "A choice of none takes no other field");
+        return new Seen(
+                body,
+                tools,
+                type.equals("tool") ? text(body, "/tool_choice/name") : type.replace("any", "required"),
+                results(body));
+    }
+
+    private static List<String> results(JsonNode body) {
+        List<String> results = new ArrayList<>();
+        Set<String> used = new HashSet<>();
+        Set<String> open = new HashSet<>();
+        for (JsonNode message : body.path("messages")) {
+            requireOnly(message, "role content");
+            require(text(message, "/role").matches("user|assistant"), "Invalid role");
+            Set<String> due = new HashSet<>(open);
+            open.clear();
+            for (JsonNode block : message.path("content")) {
+                String type = text(block, "/type");
+                require(type.equals("tool_result") || due.isEmpty(), "Results must lead the message after their calls");
+                switch (type) {
+                    case "tool_result" -> {
+                        require(due.remove(text(block, "/tool_use_id")), "Unexpected tool_use_id");
+                        results.add(
+                                block.path("content").isArray()
+                                        ? String.join("\n", block.get("content").findValuesAsString("text"))
+                                        : text(block, "/content"));
+                    }
+                    case "tool_use" -> {
+                        String id = text(block, "/id");
+                        require(
+                                id.matches("[a-zA-Z0-9_-]{1,64}") && used.add(id) && open.add(id),
+                                "Invalid or repeated tool_use id");
+                        require(block.path("input").isObject(), "input must be an object");
+                        require(
+                                !id.startsWith("toolu_")
+                                        || text(message, "/content/0/type").equals("thinking"),
+                                "The thinking must be passed back");
+                    }
+                    case "thinking" ->
+                        require(
+                                text(block, "/signature").equals(seal(text(block, "/thinking"), body)),
+                                "Invalid signature");
+                    case "text" -> require(!text(block, "/text").isBlank(), "Text blocks must not be empty");
+                    default -> require(type.equals("image") || type.equals("document"), "Unknown block " + type);
+                }
+            }
+            require(due.isEmpty(), "No result for " + due);
+        }
+        require(open.isEmpty(), "No result for " + open);
+        return results;
+    }
+
+    private static String seal(String thinking, JsonNode body) {
+        return sign(thinking, body.path("system"), body.path("tools"));
+    }
+
+    @Override
+    JsonNode whole(Say say, JsonNode body, int serial) {
+        List<JsonNode> content = new ArrayList<>(
+                List.of(json("{'type':'thinking','thinking':$,'signature':$}", THOUGHT, seal(THOUGHT, body))));
+        if (!say.text().isEmpty()) {
+            content.add(json("{'type':'text','text':$,'citations':null}", say.text()));
+        }
+        for (Say.Call call : say.calls()) {
+            content.add(json(
+                    "{'type':'tool_use','id':$,'name':$,'input':$,'caller':{'type':'direct'}}",
+                    "toolu_" + serial + "_" + content.size(),
+                    call.name(),
+                    Jsons.parse(call.arguments())));
+        }
+        return json(
+                """
+                {'id':$,'type':'message','role':'assistant','model':$,'content':$,'stop_reason':$,'stop_sequence':null,
+                 'usage':{'input_tokens':70,'cache_creation_input_tokens':10,'cache_read_input_tokens':20,'output_tokens':10}}""", "msg_" + serial, body.get("model"), content, say.calls().isEmpty() ? "end_turn" : "tool_use");
+    }
+
+    @Override
+    List<String> events(JsonNode whole, JsonNode body) {
+        ObjectNode begun = ((ObjectNode) whole.deepCopy()).putNull("stop_reason");
+        begun.putArray("content");
+        begun.withObjectProperty("usage").put("output_tokens", 1);
+        List<JsonNode> events =
+                new ArrayList<>(List.of(json("{'type':'message_start','message':$}", begun), json("{'type':'ping'}")));
+        for (int i = 0; i < whole.get("content").size(); i++) {
+            JsonNode block = whole.get("content").get(i);
+            ObjectNode start = (ObjectNode) block.deepCopy();
+            List<JsonNode> deltas = new ArrayList<>();
+            if (block.has("input")) {
+                start.putObject("input");
+                pieces(block.get("input").isEmpty() ? "" : block.get("input").toString())
+                        .forEach(piece -> deltas.add(json("{'type':'input_json_delta','partial_json':$}", piece)));
+            }
+            for (String key : List.of("text", "thinking", "signature")) {
+                if (block.has(key)) {
+                    start.put(key, "");
+                    String value = block.get(key).asString();
+                    (key.equals("signature") ? List.of(value) : pieces(value))
+                            .forEach(piece -> deltas.add(
+                                    json("{'type':$}", key + "_delta").put(key, piece)));
+                }
+            }
+            events.add(json("{'type':'content_block_start','index':$,'content_block':$}", i, start));
+            for (JsonNode delta : deltas) {
+                events.add(json("{'type':'content_block_delta','index':$,'delta':$}", i, delta));
+            }
+            events.add(json("{'type':'content_block_stop','index':$}", i));
+        }
+        events.add(json(
+                "{'type':'message_delta','delta':{'stop_reason':$,'stop_sequence':null},'usage':{'input_tokens':null,'output_tokens':10}}",
+                whole.get("stop_reason")));
+        events.add(json("{'type':'message_stop'}"));
+        return events.stream().map(StandIn::typed).toList();
+    }
+
+    @Override
+    JsonNode error(int status, String message) {
+        return json(
+                "{'type':'error','error':{'type':$,'message':$},'request_id':null}",
+                status == 529 ? "overloaded_error" : "invalid_request_error",
+                message);
+    }
+}

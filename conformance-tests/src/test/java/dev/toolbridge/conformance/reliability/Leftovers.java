@@ -1,0 +1,56 @@
+package dev.toolbridge.conformance.reliability;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.Run;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What a bridge's process still holds, seen from outside it. Linux only. */
+record Leftovers(long pid) {
+    private static final String ESTABLISHED = "01";
+
+    /** The live objects that stand for a call, by class; the histogram follows a full collection. */
+    List<String> objectsOfCalls() {
+        String jcmd = Path.of(Checkout.JAVA).resolveSibling("jcmd").toString();
+        Run histogram = Run.of(List.of(jcmd, String.valueOf(pid), "GC.class_histogram"), "");
+        assertThat(histogram.out()).contains("dev.toolbridge.internal.core.pipeline.Pipeline");
+        return histogram
+                .out()
+                .lines()
+                .filter(line -> line.matches(".*\\.(TimedCall|Invocation|StatelessCall|HostSession\\$Call|TurnRun)"))
+                .toList();
+    }
+
+    /** Its pipes and sockets, less the connections to {@code port} that clients are keeping open. */
+    long descriptors(int port) throws IOException {
+        Set<String> keptByClients = new HashSet<>();
+        for (Path table : List.of(Path.of("/proc/net/tcp"), Path.of("/proc/net/tcp6"))) {
+            for (String line : Files.exists(table) ? Files.readAllLines(table) : List.<String>of()) {
+                String[] fields = line.strip().split("\\s+", -1);
+                if (fields[1].endsWith(":%04X".formatted(port)) && fields[3].equals(ESTABLISHED)) {
+                    keptByClients.add("socket:[" + fields[9] + "]");
+                }
+            }
+        }
+        try (Stream<Path> open = Files.list(Path.of("/proc/" + pid + "/fd"))) {
+            return open.map(Leftovers::target)
+                    .filter(target -> target.matches("(pipe|socket):.*") && !keptByClients.contains(target))
+                    .count();
+        }
+    }
+
+    private static String target(Path descriptor) {
+        try {
+            return Files.readSymbolicLink(descriptor).toString();
+        } catch (IOException closedMeanwhile) {
+            return "";
+        }
+    }
+}

@@ -1,0 +1,32 @@
+package dev.toolbridge.conformance.replicas;
+
+import static dev.toolbridge.conformance.support.Jsons.json;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.toolbridge.conformance.support.Waiting;
+import org.junit.jupiter.api.Test;
+
+/** A session lasts for as long as any replica is used, and no longer. */
+class ExpiryTest {
+    @Test
+    void useOnOneReplicaKeepsASessionForTheOther() {
+        try (Pair pair = new Pair(
+                        true,
+                        config -> config.set("sessions", json("{'idleTimeout':'4s'}"))
+                                .remove("mcpServers"));
+                Roamer warmUp = new Roamer(pair.a)) {
+            warmUp.ping(pair.b);
+            try (Roamer host = new Roamer(pair.a)) {
+                pair.redis.command("SET clock 1 PX 6000");
+                Waiting.soon()
+                        .until(() -> host.ping(pair.a) != 200
+                                || pair.redis.command("EXISTS clock").equals(":0"));
+                assertThat(host.ping(pair.b)).isEqualTo(200);
+
+                Waiting.soon()
+                        .until(() ->
+                                pair.redis.command("KEYS toolbridge:session:*").equals("*0"));
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dev.toolbridge.conformance.support;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import org.awaitility.Awaitility;
+import org.awaitility.core.ConditionFactory;
+
+/** Waiting for a condition, with patience enough for a loaded machine. */
+public final class Waiting {
+    public static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    private Waiting() {}
+
+    public static ConditionFactory soon() {
+        return Awaitility.await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(25));
+    }
+
+    /** Removes the first element that is {@code wanted} from a list that another thread fills, once there is one. */
+    public static <T> T take(List<T> unread, Predicate<T> wanted) {
+        T found = soon().until(() -> unread.stream().filter(wanted).findFirst(), Optional::isPresent)
+                .orElseThrow();
+        unread.remove(found);
+        return found;
+    }
+
+    /** The next element of {@code queue}; fails the test if none comes. */
+    public static <T> T next(BlockingQueue<T> queue) {
+        try {
+            return requireNonNull(queue.poll(PATIENCE.toSeconds(), TimeUnit.SECONDS), "nothing arrived");
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
+        }
+    }
+}
