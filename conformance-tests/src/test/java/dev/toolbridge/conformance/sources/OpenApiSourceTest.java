@@ -127,7 +127,11 @@ class OpenApiSourceTest {
     @Test
     void aDescriptionCannotLeadToAnotherSite() {
         assertThat(bridge.toolNames()).doesNotContain("pets__remote", "moved__get_a");
-        assertThat(bridge.log()).contains("never fetched", "only if \"baseUrl\" says so", "this is Swagger 2");
+        assertThat(bridge.log())
+                .contains(
+                        "/schema.json: a downloaded description may refer only to its own site",
+                        "only if \"baseUrl\" says so",
+                        "this is Swagger 2");
         assertThat(other.requests()).isEmpty();
     }
 

@@ -44,14 +44,18 @@ public record Description(String server, List<Operation> operations, Map<String,
         }
     }
 
-    /** Throws {@link IllegalArgumentException} for a document that is no OpenAPI 3 description. */
-    public static Description read(JsonNode document, Selection selection, Presets presets) {
-        References references = new References(document);
+    /**
+     * Throws {@link IllegalArgumentException} for a document that is no OpenAPI 3 description. The result counts only
+     * if no more {@code parts} are wanted afterwards.
+     */
+    public static Description read(Parts parts, Selection selection, Presets presets) {
+        JsonNode document = parts.main();
+        References references = new References(parts);
         Schemas schemas = new Schemas(references, version(document).matches("3(\\.0.*)?"));
         Set<String> names = new HashSet<>();
         List<Operation> operations = new ArrayList<>();
         Map<String, String> leftOut = new LinkedHashMap<>();
-        Json.objectAt(document, "paths").forEachEntry((key, written) -> {
+        references.resolve(document.path("paths")).forEachEntry((key, written) -> {
             if (key.startsWith("x-")) {
                 return;
             }
@@ -63,14 +67,15 @@ public record Description(String server, List<Operation> operations, Map<String,
                 leftOut.put(path, String.valueOf(e.getMessage()));
                 return;
             }
-            item.forEachEntry((verb, operation) -> {
+            item.forEachEntry((verb, declared) -> {
                 if (!METHODS.contains(verb.toLowerCase(Locale.ROOT))) {
                     return;
                 }
                 String method = verb.toUpperCase(Locale.ROOT);
-                // Named before the selection, so that a change of filters renames nothing.
-                String name = Names.free(nameOf(method, path, operation), names);
                 try {
+                    JsonNode operation = references.resolve(declared);
+                    // Named before the selection, so that a change of filters renames nothing.
+                    String name = Names.free(nameOf(method, path, operation), names);
                     if (selection.admits(labels(name, method, path, operation))) {
                         if (!operation.isObject() || operation.has("$ref")) {
                             throw new IllegalArgumentException("it is not written out as an operation");

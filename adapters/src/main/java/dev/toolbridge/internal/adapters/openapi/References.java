@@ -5,64 +5,116 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.net.URI;
 import java.net.URLDecoder;
 import java.util.function.Predicate;
+import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
-/** Follows {@code $ref}s within one description. Other documents are never fetched. */
-record References(JsonNode document) {
+/** Follows {@code $ref}s within and between a description's parts. Throws {@link IllegalArgumentException} if it cannot. */
+record References(Parts parts) {
     private static final int MAX_HOPS = 32;
 
-    static boolean isLocal(String reference) {
-        return reference.startsWith("#");
+    /** Where a reference leads, the same from whichever part it is written in. */
+    record Address(URI document, String pointer) {
+        /** The pointer's last step, or else the file's name without its extension. */
+        String name() {
+            String path = pointer.isEmpty() ? String.valueOf(document.getPath()).replaceFirst("\\.\\w+$", "") : pointer;
+            return path.substring(path.lastIndexOf('/') + 1);
+        }
     }
 
-    /** Throws {@link IllegalArgumentException} if there is nothing there. */
-    JsonNode target(String reference) {
-        if (!isLocal(reference)) {
-            throw new IllegalArgumentException(
-                    "its $ref " + Excerpt.of(reference) + " points to another document, and those are never fetched");
+    /** {@code holder} has a {@code $ref}. */
+    Address addressIn(JsonNode holder) {
+        URI origin = parts.originOf(holder.path("$ref"));
+        String reference = holder.path("$ref").stringValue();
+        String[] pieces = reference.split("#", 2);
+        try {
+            // Files are named after paths, as in users_{id}.yaml, and nobody encodes that.
+            return new Address(
+                    pieces[0].isEmpty()
+                            ? origin
+                            : origin.resolve(UrlText.literal(pieces[0])).normalize(),
+                    pieces.length == 1 ? "" : pieces[1]);
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("its $ref " + Excerpt.of(reference) + " is neither a path nor a URL");
         }
-        JsonNode target = MissingNode.getInstance();
-        if (reference.startsWith("#/")) {
-            String pointer = reference.substring(1);
-            target = document.at(pointer);
-            if (target.isMissingNode() && pointer.contains("%")) {
-                target = document.at(URLDecoder.decode(pointer.replace("+", "%2B"), UTF_8));
-            }
-        }
-        if (target.isMissingNode()) {
-            throw new IllegalArgumentException("its $ref " + Excerpt.of(reference) + " points at nothing");
-        }
-        return target;
     }
 
-    /** A parameter, body or path item itself, with what was written beside the references to it on top. */
+    JsonNode target(Address address) {
+        return target(address, new Walk());
+    }
+
+    /** A parameter, body, operation or path item itself, with what was written beside the references to it on top. */
     JsonNode resolve(JsonNode written) {
-        return follow(written, node -> true);
+        return follow(written, node -> true, new Walk());
     }
 
-    /** As {@link #resolve} for a schema, stopping where a reference is remote or has constraints beside it. */
+    /** As {@link #resolve} for a schema, stopping where a reference has constraints beside it. */
     JsonNode resolveSchema(JsonNode written) {
         return follow(
                 written,
-                node -> isLocal(node.path("$ref").stringValue())
-                        && Json.without(node, "$ref").propertyNames().stream().noneMatch(Keywords::constrains));
+                node -> Json.without(node, "$ref").propertyNames().stream().noneMatch(Keywords::constrains),
+                new Walk());
     }
 
-    private JsonNode follow(JsonNode written, Predicate<JsonNode> follows) {
+    private JsonNode follow(JsonNode written, Predicate<JsonNode> follows, Walk walk) {
         JsonNode node = written;
-        for (int hops = 0; node.path("$ref").isString() && follows.test(node); hops++) {
-            String reference = node.path("$ref").stringValue();
-            if (hops == MAX_HOPS) {
-                throw new IllegalArgumentException("its $ref " + Excerpt.of(reference) + " only leads back to itself");
-            }
-            JsonNode target = target(reference);
+        while (node.path("$ref").isString() && follows.test(node)) {
+            JsonNode target = target(addressIn(node), walk);
             node = node.size() == 1 || !target.isObject()
                     ? target
                     : Json.without(target).setAll(Json.without(node, "$ref"));
         }
         return node;
+    }
+
+    private JsonNode target(Address address, Walk walk) {
+        if (++walk.hops > MAX_HOPS) {
+            throw broken(address, "only leads back to itself");
+        }
+        JsonNode document = parts.get(address.document());
+        if (document == null) {
+            // Reading goes on, so as to learn of the other parts that are wanted.
+            walk.lacksPart = true;
+            return Json.object();
+        }
+        String pointer = address.pointer();
+        JsonNode target = at(document, pointer, walk);
+        if (target.isMissingNode() && pointer.contains("%")) {
+            target = at(document, URLDecoder.decode(pointer.replace("+", "%2B"), UTF_8), walk);
+        }
+        if (target.isMissingNode() && !walk.lacksPart) {
+            throw broken(address, "points at nothing");
+        }
+        return target.isMissingNode() ? Json.object() : target;
+    }
+
+    /** Goes through references on the way, as bundlers do for {@code schemas: {$ref: schemas/index.yaml}}. */
+    private JsonNode at(JsonNode document, String pointer, Walk walk) {
+        if (!pointer.isEmpty() && !pointer.startsWith("/")) {
+            return MissingNode.getInstance();
+        }
+        JsonNode node = document;
+        for (JsonPointer rest = JsonPointer.compile(pointer);
+                !rest.matches() && !node.isMissingNode();
+                rest = rest.tail()) {
+            String key = rest.getMatchingProperty();
+            node = follow(node, holder -> !holder.has(key), walk);
+            node = node.isArray() ? node.path(rest.getMatchingIndex()) : node.path(key);
+        }
+        return node;
+    }
+
+    private IllegalArgumentException broken(Address address, String how) {
+        return new IllegalArgumentException("its $ref " + parts.nameOf(address.document())
+                + (address.pointer().isEmpty() ? "" : "#" + Excerpt.of(address.pointer())) + " " + how);
+    }
+
+    /** The way to one target, however many references that takes. */
+    private static final class Walk {
+        int hops;
+        boolean lacksPart;
     }
 }

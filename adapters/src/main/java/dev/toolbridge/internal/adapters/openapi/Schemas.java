@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.adapters.openapi;
 
+import dev.toolbridge.internal.adapters.openapi.References.Address;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.Keywords;
@@ -32,9 +33,9 @@ final class Schemas {
 
     private final References references;
     private final boolean isVersion30;
-    private final Map<String, String> namesByReference = new HashMap<>();
+    private final Map<Address, String> namesByReference = new HashMap<>();
     private final Set<String> names = new HashSet<>();
-    private final Map<String, Definition> byReference = new HashMap<>();
+    private final Map<Address, Definition> byReference = new HashMap<>();
 
     Schemas(References references, boolean isVersion30) {
         this.references = references;
@@ -48,14 +49,13 @@ final class Schemas {
                 && ("binary".equals(Json.string(schema, "format")) || (mediaType != null && !Body.isText(mediaType)));
     }
 
-    private String nameOf(String reference) {
-        return namesByReference.computeIfAbsent(reference, first -> {
-            String last = reference.substring(reference.lastIndexOf('/') + 1);
-            return Names.free(UNSAFE_IN_A_NAME.matcher(last).replaceAll("_"), names);
-        });
+    private String nameOf(Address reference) {
+        return namesByReference.computeIfAbsent(
+                reference,
+                first -> Names.free(UNSAFE_IN_A_NAME.matcher(reference.name()).replaceAll("_"), names));
     }
 
-    private Definition definition(String reference) {
+    private Definition definition(Address reference) {
         return byReference.computeIfAbsent(reference, first -> {
             Use use = new Use();
             return new Definition(use.convert(references.target(reference)), use);
@@ -64,7 +64,7 @@ final class Schemas {
 
     /** The schemas of one tool, and what they refer to. */
     final class Use {
-        private final Set<String> referred = new LinkedHashSet<>();
+        private final Set<Address> referred = new LinkedHashSet<>();
         private int subschemas;
 
         /** A new schema, for the caller to own, with a reference at its top followed. */
@@ -79,10 +79,10 @@ final class Schemas {
         /** All that the schemas converted so far reach. */
         ObjectNode definitions() {
             ObjectNode definitions = Json.object();
-            Deque<String> waiting = new ArrayDeque<>(referred);
+            Deque<Address> waiting = new ArrayDeque<>(referred);
             long size = subschemas;
             while (!waiting.isEmpty() && size <= MAX_SUBSCHEMAS_PER_TOOL) {
-                String reference = waiting.remove();
+                Address reference = waiting.remove();
                 if (!definitions.has(nameOf(reference))) {
                     Definition definition = definition(reference);
                     definitions.set(nameOf(reference), definition.schema());
@@ -103,7 +103,7 @@ final class Schemas {
             }
             subschemas++;
             ObjectNode schema = Json.object();
-            String reference = Json.string(written, "$ref");
+            Address reference = written.path("$ref").isString() ? references.addressIn(written) : null;
             Json.without(written, PLACE_KEYWORDS).forEachEntry((keyword, value) -> {
                 boolean ignored = isVersion30 && reference != null && Keywords.constrains(keyword);
                 if (!ignored) {
@@ -111,12 +111,9 @@ final class Schemas {
                     schema.set(keyword, Keywords.mapSubschemas(tuple ? "prefixItems" : keyword, value, this::convert));
                 }
             });
-            if (reference != null && References.isLocal(reference)) {
+            if (reference != null) {
                 referred.add(reference);
                 schema.put("$ref", CanonicalSchema.REFERENCE_PREFIX + nameOf(reference));
-            } else if (reference != null) {
-                // The catalog leaves such a tool out, and reports it.
-                schema.put("$ref", reference);
             }
             foldBound(schema, "exclusiveMinimum", "minimum");
             foldBound(schema, "exclusiveMaximum", "maximum");

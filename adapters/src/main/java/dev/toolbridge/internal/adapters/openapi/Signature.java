@@ -83,7 +83,7 @@ final class Signature {
             byPlaceAndName.put(Parameter.Place.PATH + use.group(1), undeclared);
         });
         for (JsonNode owner : List.of(pathItem, operation)) {
-            for (JsonNode written : owner.path("parameters")) {
+            for (JsonNode written : references.resolve(owner.path("parameters"))) {
                 JsonNode declared = references.resolve(written);
                 String name = declared.path("name").asString("");
                 if (name.isEmpty()) {

@@ -10,6 +10,8 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.text.Glob;
+import java.net.URI;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -21,12 +23,15 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 class DescriptionTest {
+    private static final URI HOME = URI.create("https://a.test/api/main.json");
     private static final Description.Selection ALL = new Description.Selection(List.of(), List.of());
     private static final Presets PRESETS = new Presets(Map.of("X-Key", "k", "Cookie", "sid=s"), Map.of(), List.of());
 
     private static Description read(String paths, String schemas, Description.Selection selection) {
         return Description.read(
-                object("{'openapi':'3.0.3','paths':" + paths + ",'components':{'schemas':" + schemas + "}}"),
+                new Parts(
+                        HOME,
+                        object("{'openapi':'3.0.3','paths':" + paths + ",'components':{'schemas':" + schemas + "}}")),
                 selection,
                 PRESETS);
     }
@@ -168,11 +173,59 @@ class DescriptionTest {
     void aBrokenOperationCostsOnlyItself() {
         Description description = read("""
                 {'/a':{'get':{'parameters':[{'$ref':'#/absent'}]},'put':7,'post':{'parameters':[{'name':'x','in':'body'}]},'delete':{}},
-                 '/b':{'$ref':'other.yaml'},'/c':{'get':{'parameters':[{'$ref':'#/components/schemas/Loop'}]}}}""", "{'Loop':{'$ref':'#/components/schemas/Loop'}}", ALL);
+                 '/b':{'$ref':'#/nowhere'},'/c':{'get':{'parameters':[{'$ref':'#/components/schemas/Loop'}]}}}""", "{'Loop':{'$ref':'#/components/schemas/Loop'}}", ALL);
         assertThat(description.operations())
                 .extracting(each -> each.tool().name())
                 .containsExactly("delete_a");
         assertThat(description.leftOut()).containsOnlyKeys("GET /a", "PUT /a", "POST /a", "/b", "GET /c");
+    }
+
+    @Test
+    void partsAreAskedForAsToolsNeedThemAndReferFromWhereTheyAre() {
+        ObjectNode site = object("""
+                {'paths/index.json':{'/a/{id}':{'$ref':'a_{id}.json'},'/b':{'get':{'$ref':'../b.json#/get'},'put':{'$ref':'gone.json'},
+                   'post':{'parameters':[{'$ref':'#/absent'}]},'delete':{'parameters':[{'$ref':'unselected.json'}]}}},
+                 'paths/a_{id}.json':{'post':{'responses':{'404':{'$ref':'unused.json'}},
+                   'requestBody':{'content':{'application/json':{'schema':{'$ref':'../main.json#/components/schemas/Pet'}}}}}},
+                 'b.json':{'get':{'operationId':'b','parameters':{'$ref':'#/list'}},'list':[{'name':'q','in':'query'}]},
+                 'schemas/index.json':{'Pet':{'$ref':'pet.json'}},
+                 'schemas/pet.json':{'properties':{'owner':{'$ref':'people/owner.json'},'n':{'$ref':'#/$defs/n','default':{'$ref':'data'}}},
+                   '$defs':{'n':{'type':'integer'}}},
+                 'schemas/people/owner.json':{'properties':{'pet':{'$ref':'./../pet.json'},'n':{'$ref':'#/$defs/n'}},'$defs':{'n':{'type':'string'}}}}""");
+        Parts parts = new Parts(HOME, object("""
+                {'openapi':'3.1.0','paths':{'$ref':'paths/index.json'},'components':{'schemas':{'$ref':'schemas/index.json'}}}"""));
+        Description.Selection selection = new Description.Selection(List.of(), Glob.parseList("DELETE *"));
+        List<String> absent = new ArrayList<>();
+        Description description = Description.read(parts, selection, PRESETS);
+        for (; !parts.wanted().isEmpty(); description = Description.read(parts, selection, PRESETS)) {
+            for (URI wanted : parts.wanted()) {
+                String name = parts.nameOf(wanted);
+                if (site.has(name)) {
+                    parts.add(wanted, site.get(name));
+                } else {
+                    absent.add(name);
+                    parts.refuse(wanted, name + ": no");
+                }
+            }
+        }
+
+        assertThat(absent).containsExactly("paths/gone.json");
+        assertThat(description.leftOut())
+                .isEqualTo(Map.of(
+                        "PUT /b",
+                        "it needs paths/gone.json: no",
+                        "POST /b",
+                        "its $ref paths/index.json#/absent points at nothing"));
+        assertThat(description.operations().get(1).request(object("{'q':1}")).target())
+                .isEqualTo("/b?q=1");
+        ObjectNode schema = description.operations().get(0).tool().inputSchema();
+        assertThat(schema.path("$defs").propertyNames()).containsExactlyInAnyOrder("owner", "pet", "n", "n_2");
+        assertThat(schema.at("/properties/n/default")).isEqualTo(object("{'$ref':'data'}"));
+        CompiledSchema compiled = new SchemaCompiler().compile(schema);
+        assertThat(compiled.violations(object("{'id':'1','n':1,'owner':{'n':'x','pet':{'n':2}}}")))
+                .isEmpty();
+        assertThat(compiled.violations(object("{'id':'1','owner':{'pet':{'n':'x'}}}")))
+                .isNotEmpty();
     }
 
     @Test
@@ -206,7 +259,7 @@ class DescriptionTest {
                      'required':['f'],'allOf':[{}],'properties':{'f':{'nullable':true,'enum':[1],'type':'string','items':{},'exclusiveMinimum':true}}}}}}}}},'x':{}}""");
         mutate(
                 document.at("/paths/~1p~1{id}"),
-                () -> assertThat(Description.read(document, ALL, PRESETS)
+                () -> assertThat(Description.read(new Parts(HOME, document), ALL, PRESETS)
                                 .operations()
                                 .get(0)
                                 .tool()

@@ -42,7 +42,7 @@ record Stock(
     static Stock compile(
             Mount mount, Offering offering, SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
         List<Item> items = new ArrayList<>();
-        Map<String, String> broken = new LinkedHashMap<>();
+        Map<String, String> broken = new LinkedHashMap<>(offering.leftOut());
         Set<String> seen = new HashSet<>();
         for (Tool tool : offering.tools()) {
             String name = mount.publicName(tool.name());
@@ -88,7 +88,8 @@ record Stock(
                 List.of(),
                 offering.instructions(),
                 features,
-                offering.freshFor());
+                offering.freshFor(),
+                offering.leftOut());
         return new Stock(mount, toolsOnly, items, broken, policies, outage);
     }
 }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.source;
 import dev.toolbridge.internal.core.model.Tool;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
@@ -14,6 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param resources each with a {@code uri}
  * @param templates each with a {@code uriTemplate}
  * @param freshFor how long the lists may be cached without asking again
+ * @param leftOut why each entry that the source could not make a tool of is missing
  */
 public record Offering(
         List<Tool> tools,
@@ -22,7 +24,8 @@ public record Offering(
         List<ObjectNode> templates,
         @Nullable String instructions,
         Set<Feature> features,
-        Duration freshFor) {
+        Duration freshFor,
+        Map<String, String> leftOut) {
 
     public static final Offering NOTHING = ofTools(List.of());
 
@@ -44,10 +47,14 @@ public record Offering(
     }
 
     public static Offering ofTools(List<Tool> tools) {
-        return new Offering(tools, List.of(), List.of(), List.of(), null, Set.of(), Duration.ZERO);
+        return ofTools(tools, Map.of());
+    }
+
+    public static Offering ofTools(List<Tool> tools, Map<String, String> leftOut) {
+        return new Offering(tools, List.of(), List.of(), List.of(), null, Set.of(), Duration.ZERO, leftOut);
     }
 
     public Offering withTools(List<Tool> newTools) {
-        return new Offering(newTools, prompts, resources, templates, instructions, features, freshFor);
+        return new Offering(newTools, prompts, resources, templates, instructions, features, freshFor, leftOut);
     }
 }

@@ -14,12 +14,14 @@ import org.jspecify.annotations.Nullable;
  * An entry of {@code openapi}.
  *
  * @param spec a {@code file:} URI, or an HTTP URL
+ * @param configFolder where, beside the folder of {@code spec}, a file's parts may be
  * @param baseUrl null to use the description's own servers
  */
 public record OpenApiConfig(
         String name,
         String prefix,
         URI spec,
+        Path configFolder,
         Map<String, String> specHeaders,
         @Nullable URI baseUrl,
         Presets presets,
@@ -46,6 +48,7 @@ public record OpenApiConfig(
                 name,
                 service.get("prefix").text(name),
                 spec(service.get("spec")),
+                service.file().folder(),
                 service.get("specHeaders").headers(),
                 baseUrl(service.get("baseUrl")),
                 new Presets(

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.netty.client.HttpClient;
 import dev.toolbridge.internal.netty.config.Documents;
 import dev.toolbridge.internal.netty.config.FunctionServerConfig;
@@ -14,16 +15,16 @@ import dev.toolbridge.internal.netty.functions.UrlTemplate;
 import dev.toolbridge.internal.netty.io.JsonLimits;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
 /** A server that lists function definitions at one URL and takes OpenAI tool calls at another. */
 final class FunctionServer implements Service {
-    private static final Logger log = LoggerFactory.getLogger(FunctionServer.class);
     private static final List<String> LIST_KEYS = List.of("tools", "functions", "data");
 
     private final Loop loop;
@@ -32,6 +33,7 @@ final class FunctionServer implements Service {
     private final FunctionServerConfig config;
     private final RemoteDocument listing;
     private final HttpBinding binding;
+    private String knownDigest = "";
 
     FunctionServer(Loop loop, HttpClient client, JsonLimits limits, FunctionServerConfig config) {
         this.loop = loop;
@@ -48,13 +50,22 @@ final class FunctionServer implements Service {
     }
 
     @Override
-    public CompletableFuture<byte[]> fetch(Cancellation cancellation) {
-        return listing.get(config.headers(), cancellation).thenApply(listing::body);
+    public CompletableFuture<Optional<Listing>> load(Cancellation cancellation) {
+        return listing.get(config.headers(), cancellation)
+                .thenApply(listing::body)
+                .thenCompose(document -> loop.offload(() -> readIfChanged(document)));
     }
 
-    @Override
-    public List<Service.Function> read(byte[] document) {
+    private Optional<Listing> readIfChanged(byte[] document) {
+        String digest = Digests.sha256Hex(document);
+        Optional<Listing> changed = digest.equals(knownDigest) ? Optional.empty() : Optional.of(read(document));
+        knownDigest = digest;
+        return changed;
+    }
+
+    private Listing read(byte[] document) {
         List<Service.Function> functions = new ArrayList<>();
+        Map<String, String> leftOut = new LinkedHashMap<>();
         for (JsonNode entry : entries(Documents.parseJson("toolsUrl", document))) {
             for (JsonNode definition : definitionsIn(entry)) {
                 try {
@@ -62,11 +73,11 @@ final class FunctionServer implements Service {
                     functions.add(
                             new Service.Function(tool, new HttpFunction(loop, client, limits, tool.name(), binding)));
                 } catch (BadRequestException | IllegalArgumentException e) {
-                    log.warn("{}: a function is left out: {}", config.name(), e.getMessage());
+                    leftOut.put("function " + (functions.size() + leftOut.size() + 1), String.valueOf(e.getMessage()));
                 }
             }
         }
-        return functions;
+        return new Listing(functions, leftOut);
     }
 
     /** Gemini's form holds all the functions in one entry. */

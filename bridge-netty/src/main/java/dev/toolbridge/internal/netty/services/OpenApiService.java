@@ -1,7 +1,5 @@
 package dev.toolbridge.internal.netty.services;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.toolbridge.internal.adapters.openapi.Description;
 import dev.toolbridge.internal.adapters.openapi.Operation;
 import dev.toolbridge.internal.core.call.CallContext;
@@ -11,9 +9,7 @@ import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.client.HttpClient;
 import dev.toolbridge.internal.netty.client.Outbound;
-import dev.toolbridge.internal.netty.client.Reply;
 import dev.toolbridge.internal.netty.client.Site;
-import dev.toolbridge.internal.netty.config.Documents;
 import dev.toolbridge.internal.netty.config.OpenApiConfig;
 import dev.toolbridge.internal.netty.functions.HttpFunction;
 import dev.toolbridge.internal.netty.functions.HttpResults;
@@ -21,12 +17,12 @@ import dev.toolbridge.internal.netty.io.JsonLimits;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.net.URI;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,40 +36,22 @@ final class OpenApiService implements Service {
     private final HttpClient client;
     private final JsonLimits limits;
     private final OpenApiConfig config;
-    private final RemoteDocument download;
+    private final DescriptionLoader loader;
 
     OpenApiService(Loop loop, HttpClient client, JsonLimits limits, OpenApiConfig config) {
         this.loop = loop;
         this.client = client;
         this.limits = limits;
         this.config = config;
-        this.download = new RemoteDocument(client, config.spec());
+        this.loader = new DescriptionLoader(loop, client, config);
     }
 
     @Override
-    public CompletableFuture<byte[]> fetch(Cancellation cancellation) {
-        if (config.specIsFile()) {
-            return loop.offload(() -> Documents.bytes(Path.of(config.spec())));
-        }
-        URI baseUrl = config.baseUrl();
-        // With no baseUrl, the credentials can only be for the description's own site.
-        boolean atHome = baseUrl == null || Site.of(baseUrl).equals(Site.of(config.spec()));
-        return download.get(config.specHeaders(), cancellation)
-                .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
-                        ? download.get(config.presets().headers(), cancellation)
-                        : completedFuture(reply))
-                .thenApply(download::body);
+    public CompletableFuture<Optional<Listing>> load(Cancellation cancellation) {
+        return loader.load(cancellation, this::listingOf);
     }
 
-    private static boolean wantsCredentials(Reply reply) {
-        return reply.status() == 401 || reply.status() == 403;
-    }
-
-    @Override
-    public List<Service.Function> read(byte[] document) {
-        String name = config.specIsFile() ? Path.of(config.spec()).toString() : "its description";
-        Description description =
-                Description.read(Documents.parse(name, document), config.selection(), config.presets());
+    private Listing listingOf(Description description) {
         Map<String, String> leftOut = new LinkedHashMap<>(description.leftOut());
         List<Service.Function> functions = new ArrayList<>();
         for (Operation operation : description.operations()) {
@@ -94,9 +72,7 @@ final class OpenApiService implements Service {
         if (functions.isEmpty()) {
             log.warn("{}: the description has no operations, or the filters leave none", config.name());
         }
-        leftOut.forEach(
-                (operation, why) -> log.warn("{}: {} is left out: {}", config.name(), Excerpt.of(operation), why));
-        return functions;
+        return new Listing(functions, leftOut);
     }
 
     private URI baseOf(Operation operation, Description description) {

@@ -4,6 +4,8 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.netty.functions.FunctionSource;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** What differs between the kinds of service: where the list of tools is, and how it reads. */
@@ -11,13 +13,12 @@ interface Service {
     /** A tool, and how to call it. */
     record Function(Tool tool, FunctionSource.Handler handler) {}
 
-    /** The document that lists the tools. Called on the loop; fails with a {@link CallException}. */
-    CompletableFuture<byte[]> fetch(Cancellation cancellation);
+    /** The tools, and why each broken entry is not among them. */
+    record Listing(List<Function> functions, Map<String, String> leftOut) {}
 
     /**
-     * Reads the document, off the loop. A broken entry is logged and left out.
-     *
-     * @throws IllegalArgumentException if the whole document is of no use
+     * The tools, or nothing if they are still those that it last gave. Called on the loop. Fails with a {@code
+     * CallException} if the list cannot be had, and with an {@link IllegalArgumentException} if it is of no use.
      */
-    List<Function> read(byte[] document);
+    CompletableFuture<Optional<Listing>> load(Cancellation cancellation);
 }

@@ -12,9 +12,10 @@ import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.source.Offering;
 import dev.toolbridge.internal.core.source.Source;
-import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Durations;
+import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.config.ServiceConfig;
 import dev.toolbridge.internal.netty.functions.FunctionSource;
 import java.time.Duration;
 import java.util.Collections;
@@ -22,31 +23,33 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Keeps a service's list of tools fresh. While the list cannot be had, the last good one stays in use. */
 final class ServiceSource implements Source {
+    private static final Logger log = LoggerFactory.getLogger(ServiceSource.class);
     private static final Duration FETCH_TIMEOUT = Duration.ofSeconds(30);
     private static final Duration FIRST_RETRY = Duration.ofMillis(500);
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(30);
 
-    /** One version of the document, known by its digest, so that an unchanged one is not read again. */
-    private record Edition(String digest, Offering offering, Map<String, FunctionSource.Handler> handlers) {}
+    private record Edition(Offering offering, Map<String, FunctionSource.Handler> handlers) {}
 
     private final Loop loop;
     private final HttpClient client;
-    private final Duration refresh;
+    private final ServiceConfig config;
     private final Service service;
-    private Edition edition = new Edition("", Offering.NOTHING, Map.of());
+    private Edition edition = new Edition(Offering.NOTHING, Map.of());
     private Loop.Timer timer = Loop.Timer.NONE;
     private Duration retry = FIRST_RETRY;
     private boolean working;
     private boolean closed;
 
-    ServiceSource(Loop loop, HttpClient client, Duration refresh, Service service) {
+    ServiceSource(Loop loop, HttpClient client, ServiceConfig config, Service service) {
         this.loop = loop;
         this.client = client;
-        this.refresh = refresh;
+        this.config = config;
         this.service = service;
     }
 
@@ -55,9 +58,9 @@ final class ServiceSource implements Source {
         Cancellation patience = new Cancellation();
         timer = loop.schedule(
                 FETCH_TIMEOUT, () -> patience.cancel("no answer within " + Durations.format(FETCH_TIMEOUT)));
-        Edition known = edition;
-        Futures.attempt(() -> service.fetch(patience))
-                .thenCompose(document -> loop.offload(() -> read(document, known)))
+        Futures.attempt(() -> service.load(patience))
+                .thenCompose(changed ->
+                        changed.isEmpty() ? completedFuture(edition) : loop.offload(() -> editionOf(changed.get())))
                 .whenComplete((next, failure) -> {
                     timer.cancel();
                     if (!closed) {
@@ -67,29 +70,26 @@ final class ServiceSource implements Source {
                 });
     }
 
-    private Edition read(byte[] document, Edition known) {
-        String digest = Digests.sha256Hex(document);
-        if (digest.equals(known.digest())) {
-            return known;
-        }
-        List<Service.Function> functions = service.read(document);
+    private Edition editionOf(Service.Listing listing) {
+        listing.leftOut()
+                .forEach((entry, why) -> log.warn("{}: {} is left out: {}", config.name(), Excerpt.of(entry), why));
         Map<String, FunctionSource.Handler> handlers = new HashMap<>();
-        functions.forEach(function -> handlers.putIfAbsent(function.tool().name(), function.handler()));
-        return new Edition(
-                digest,
-                Offering.ofTools(functions.stream().map(Service.Function::tool).toList()),
-                handlers);
+        listing.functions()
+                .forEach(function -> handlers.putIfAbsent(function.tool().name(), function.handler()));
+        List<Tool> tools =
+                listing.functions().stream().map(Service.Function::tool).toList();
+        return new Edition(Offering.ofTools(tools, listing.leftOut()), handlers);
     }
 
     private Duration loaded(Edition next, Listener listener) {
-        boolean news = !working || !next.digest().equals(edition.digest());
+        boolean news = !working || !next.equals(edition);
         edition = next;
         working = true;
         retry = FIRST_RETRY;
         if (news) {
             listener.offer(next.offering());
         }
-        return refresh;
+        return config.refresh();
     }
 
     private Duration failed(Throwable failure, Listener listener) {
@@ -99,7 +99,7 @@ final class ServiceSource implements Source {
                 ? cause.getMessage()
                 : CallException.from(cause).getMessage();
         listener.fail("cannot load its tools: " + reason);
-        Duration pause = Collections.min(List.of(retry, refresh));
+        Duration pause = Collections.min(List.of(retry, config.refresh()));
         retry = Collections.min(List.of(retry.multipliedBy(2), LONGEST_RETRY));
         return pause;
     }

@@ -18,6 +18,6 @@ public final class ServiceSources {
         Service service = config instanceof OpenApiConfig api
                 ? new OpenApiService(loop, client, limits, api)
                 : new FunctionServer(loop, client, limits, (FunctionServerConfig) config);
-        return new ServiceSource(loop, client, config.refresh(), service);
+        return new ServiceSource(loop, client, config, service);
     }
 }

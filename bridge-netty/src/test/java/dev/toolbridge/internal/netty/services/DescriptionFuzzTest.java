@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.toolbridge.internal.adapters.openapi.Description;
 import dev.toolbridge.internal.adapters.openapi.Operation;
+import dev.toolbridge.internal.adapters.openapi.Parts;
 import dev.toolbridge.internal.adapters.openapi.Presets;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.json.Json;
@@ -60,7 +61,8 @@ class DescriptionFuzzTest {
     }
 
     private static Description read(byte[] document) {
-        return Description.read(Documents.parse("description", document), ALL, PRESETS);
+        return Description.read(
+                new Parts(URI.create("file:/d"), Documents.parse("description", document)), ALL, PRESETS);
     }
 
     @Test
@@ -76,7 +78,7 @@ class DescriptionFuzzTest {
         try {
             description = read(document);
         } catch (IllegalArgumentException refusal) {
-            assertThat(refusal.getMessage()).matches("(?s)(description: |this is ).*");
+            assertThat(refusal.getMessage()).matches("(?s)(description: |this is |its \\$ref ).*");
             return;
         }
         for (Operation operation : description.operations()) {

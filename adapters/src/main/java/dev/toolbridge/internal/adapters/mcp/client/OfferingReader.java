@@ -24,6 +24,7 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -81,7 +82,8 @@ final class OfferingReader {
                 templates.getNow(known.templates()),
                 Json.string(connection.greeting(), "instructions"),
                 features(),
-                Duration.ofMillis(ttlMillis == Long.MAX_VALUE ? 0 : ttlMillis));
+                Duration.ofMillis(ttlMillis == Long.MAX_VALUE ? 0 : ttlMillis),
+                Map.of());
         CompletableFuture<?> others = CompletableFuture.allOf(prompts, resources, templates);
         return tools.thenCompose(listed -> {
             Loop.Timer patience = loop.schedule(OTHER_LISTS_PATIENCE, () -> meanwhile.accept(soFar.get()));

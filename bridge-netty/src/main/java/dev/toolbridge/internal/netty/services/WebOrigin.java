@@ -1,0 +1,71 @@
+package dev.toolbridge.internal.netty.services;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.netty.client.HttpClient;
+import dev.toolbridge.internal.netty.client.Reply;
+import dev.toolbridge.internal.netty.client.Site;
+import dev.toolbridge.internal.netty.config.OpenApiConfig;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/** A description at a URL. Its parts come from the same site, with the same headers. */
+final class WebOrigin implements Origin {
+    private final HttpClient client;
+    private final OpenApiConfig config;
+    private final RemoteDocument description;
+    private final Map<URI, RemoteDocument> parts = new HashMap<>();
+
+    WebOrigin(HttpClient client, OpenApiConfig config) {
+        this.client = client;
+        this.config = config;
+        this.description = new RemoteDocument(client, config.spec());
+    }
+
+    @Override
+    public CompletableFuture<byte[]> description(Cancellation cancellation) {
+        return download(description, cancellation).thenApply(description::body);
+    }
+
+    @Override
+    public CompletableFuture<byte[]> part(URI location, int room, Cancellation cancellation) {
+        if (Site.resolveWithin(config.spec(), location.toString()) == null) {
+            return failedFuture(
+                    new IllegalArgumentException("a downloaded description may refer only to its own site"));
+        }
+        RemoteDocument part = parts.computeIfAbsent(location, url -> new RemoteDocument(client, url));
+        return download(part, cancellation).thenApply(reply -> {
+            if (reply.status() == 404 || reply.status() == 410) {
+                throw new IllegalArgumentException("the site answered " + reply.statusLine());
+            }
+            if (reply.body().length > room) {
+                parts.remove(location);
+            }
+            return part.body(reply);
+        });
+    }
+
+    @Override
+    public void keepOnly(Set<URI> inUse) {
+        parts.keySet().retainAll(inUse);
+    }
+
+    private CompletableFuture<Reply> download(RemoteDocument document, Cancellation cancellation) {
+        URI baseUrl = config.baseUrl();
+        // With no baseUrl, the credentials can only be for the description's own site.
+        boolean atHome = baseUrl == null || Site.of(baseUrl).equals(Site.of(config.spec()));
+        return document.get(config.specHeaders(), cancellation)
+                .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
+                        ? document.get(config.presets().headers(), cancellation)
+                        : completedFuture(reply));
+    }
+
+    private static boolean wantsCredentials(Reply reply) {
+        return reply.status() == 401 || reply.status() == 403;
+    }
+}
