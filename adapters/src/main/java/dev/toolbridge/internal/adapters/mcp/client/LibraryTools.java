@@ -4,13 +4,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.call.CallContext;
-import dev.toolbridge.internal.core.call.Caller;
-import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.source.Offering;
+import dev.toolbridge.internal.core.source.RevisedSource;
 import dev.toolbridge.internal.core.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,13 +17,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Adds tools that list and read a source's resources and prompts, for callers that have nothing but tools. */
-public final class LibraryTools implements Source {
+public final class LibraryTools extends RevisedSource {
     private static final Tool LIST_RESOURCES = tool(
             "list_resources", "Lists the resources and resource templates that read_resource can read.", "{}", "[]");
     private static final Tool READ_RESOURCE = tool("read_resource", "Reads one resource.", """
@@ -35,7 +33,6 @@ public final class LibraryTools implements Source {
             tool("get_prompt", "Fetches one prompt with its arguments filled in.", """
             {"name": {"type": "string"}, "arguments": {"type": "object", "additionalProperties": {"type": "string"}}}""", "[\"name\"]");
 
-    private final Source source;
     private final boolean resources;
     private final boolean prompts;
     /** Our tools by the names that they got beside the source's own. */
@@ -44,7 +41,7 @@ public final class LibraryTools implements Source {
     private Offering offering = Offering.NOTHING;
 
     public LibraryTools(Source source, boolean resources, boolean prompts) {
-        this.source = source;
+        super(source);
         this.resources = resources;
         this.prompts = prompts;
     }
@@ -60,21 +57,7 @@ public final class LibraryTools implements Source {
     }
 
     @Override
-    public void start(Listener listener) {
-        source.start(new Listener() {
-            @Override
-            public void offer(Offering offered) {
-                listener.offer(extend(offered));
-            }
-
-            @Override
-            public void fail(String reason) {
-                listener.fail(reason);
-            }
-        });
-    }
-
-    private Offering extend(Offering offered) {
+    protected Offering revise(Offering offered) {
         List<Tool> wanted = new ArrayList<>();
         if (resources && offered.features().contains(Offering.Feature.RESOURCES)) {
             wanted.addAll(List.of(LIST_RESOURCES, READ_RESOURCE));
@@ -101,13 +84,13 @@ public final class LibraryTools implements Source {
     public CompletableFuture<ToolResult> call(Tool tool, ObjectNode arguments, CallContext context) {
         Tool ours = added.get(tool.name());
         if (ours == null) {
-            return source.call(tool, arguments, context);
+            return super.call(tool, arguments, context);
         }
         if (ours.equals(READ_RESOURCE)) {
-            return source.fetch(Fetch.RESOURCE, arguments, context).thenApply(LibraryTools::contents);
+            return fetch(Fetch.RESOURCE, arguments, context).thenApply(LibraryTools::contents);
         }
         if (ours.equals(GET_PROMPT)) {
-            return source.fetch(Fetch.PROMPT, arguments, context).thenApply(LibraryTools::messages);
+            return fetch(Fetch.PROMPT, arguments, context).thenApply(LibraryTools::messages);
         }
         ObjectNode lists = Json.object();
         if (ours.equals(LIST_PROMPTS)) {
@@ -135,25 +118,5 @@ public final class LibraryTools implements Source {
             content.add(ToolCodec.readContent(message.path("content")));
         }
         return new ToolResult(content, null, false, Json.object());
-    }
-
-    @Override
-    public CompletableFuture<ObjectNode> fetch(Fetch what, ObjectNode params, CallContext context) {
-        return source.fetch(what, params, context);
-    }
-
-    @Override
-    public CompletableFuture<Void> watch(String uri, Caller caller, Cancellation until, Consumer<ObjectNode> updates) {
-        return source.watch(uri, caller, until, updates);
-    }
-
-    @Override
-    public void revalidate() {
-        source.revalidate();
-    }
-
-    @Override
-    public CompletableFuture<Void> close() {
-        return source.close();
     }
 }
