@@ -8,15 +8,14 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.pipeline.Backoff;
 import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
@@ -55,7 +54,7 @@ final class Link implements Connection.Owner {
     private CompletableFuture<Connection> current = new CompletableFuture<>();
     private @Nullable Connection ready;
     private Loop.Timer retry = Loop.Timer.NONE;
-    private Duration backoff = FIRST_BACKOFF;
+    private int retriesInARow;
     private long lastAttemptAt;
     private boolean closed;
 
@@ -147,10 +146,10 @@ final class Link implements Connection.Owner {
                 CallException.Kind.UNAVAILABLE, "Server " + settings.name() + " is unavailable: " + reason);
     }
 
-    private void retryLater() {
-        long jittered = (long) (backoff.toMillis() * ThreadLocalRandom.current().nextDouble(0.8, 1.2));
-        retry = loop.schedule(Duration.ofMillis(jittered), this::connect);
-        backoff = Collections.min(List.of(backoff.multipliedBy(2), MAX_BACKOFF));
+    private Duration retryLater() {
+        Duration pause = Backoff.jittered(FIRST_BACKOFF, MAX_BACKOFF, retriesInARow++);
+        retry = loop.schedule(pause, this::connect);
+        return pause;
     }
 
     @Override
@@ -160,14 +159,13 @@ final class Link implements Connection.Owner {
         }
         ready = null;
         if (connection.hasAnsweredACaller() || since(lastAttemptAt).compareTo(STABLE) >= 0) {
-            backoff = FIRST_BACKOFF;
+            retriesInARow = 0;
         }
         // The server worked a moment ago, so calls wait for the next attempt, unless that is far off.
-        current = backoff.compareTo(MIN_ATTEMPT_GAP.multipliedBy(2)) < 0
+        current = retryLater().compareTo(MIN_ATTEMPT_GAP.multipliedBy(2)) < 0
                 ? new CompletableFuture<>()
                 : failedFuture(unavailable(reason));
         user.failed(reason);
-        retryLater();
     }
 
     @Override

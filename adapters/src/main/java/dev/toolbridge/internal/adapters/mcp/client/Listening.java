@@ -3,9 +3,8 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.pipeline.Backoff;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
@@ -22,7 +21,7 @@ final class Listening {
     private final Runnable acknowledged;
     private final CompletableFuture<@Nullable Void> firstOpened = new CompletableFuture<>();
     private Cancellation stream = new Cancellation();
-    private Duration pause = PAUSE;
+    private int endsInARow;
     private boolean stopped;
 
     /** {@code acknowledged} runs each time that the stream opens; changes before then were missed. */
@@ -55,7 +54,7 @@ final class Listening {
         }
         stream = new Cancellation();
         Runnable opened = () -> {
-            pause = PAUSE;
+            endsInARow = 0;
             firstOpened.complete(null);
             acknowledged.run();
         };
@@ -65,8 +64,7 @@ final class Listening {
             } else {
                 firstOpened.completeExceptionally(failure);
             }
-            loop.schedule(pause, this::open);
-            pause = Collections.min(List.of(pause.multipliedBy(2), MAX_PAUSE));
+            loop.schedule(Backoff.jittered(PAUSE, MAX_PAUSE, endsInARow++), this::open);
         });
     }
 }
