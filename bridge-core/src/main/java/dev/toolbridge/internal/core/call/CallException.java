@@ -18,7 +18,8 @@ public final class CallException extends RuntimeException {
     private static final long serialVersionUID = 1L;
     private static final Logger log = LoggerFactory.getLogger(CallException.class);
 
-    private static final String RETRY_AFTER = "retryAfterSeconds";
+    /** The key of a {@link #detail()} that asks for a wait. MCP hosts get it under the same name. */
+    public static final String RETRY_AFTER = "retryAfterSeconds";
 
     public enum Kind {
         /** There is no such tool, prompt or resource for this caller. */

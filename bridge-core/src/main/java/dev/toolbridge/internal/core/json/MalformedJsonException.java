@@ -3,7 +3,7 @@ package dev.toolbridge.internal.core.json;
 import static java.util.Objects.requireNonNull;
 
 /** Text that is not JSON, or is JSON past a limit. The message says what is wrong and where. */
-public final class MalformedJsonException extends RuntimeException {
+public class MalformedJsonException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     public MalformedJsonException(String message) {

@@ -77,7 +77,7 @@ public final class HttpResults {
                 reply.statusLine()
                         + (after.isEmpty() ? "" : " (Retry-After: " + Excerpt.of(after) + ")")
                         + Excerpt.of(said, MAX_TRANSIENT_BODY_CHARS),
-                after.matches("\\d{1,9}") ? Json.object().put("retryAfterSeconds", Long.parseLong(after)) : null);
+                after.matches("\\d{1,9}") ? Json.object().put(CallException.RETRY_AFTER, Long.parseLong(after)) : null);
     }
 
     /** Types cannot all be listed, so a body of any other type is text if it reads as such. */

@@ -4,6 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
 import dev.toolbridge.internal.adapters.mcp.server.Outlet;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.http.Exchange;
 import dev.toolbridge.internal.netty.io.MediaTypes;
@@ -66,7 +67,7 @@ final class PostOutlet implements Outlet {
         if (answer instanceof Message.Failure failure && failure.error().code() == RpcError.TOO_MANY_REQUESTS) {
             status = 429;
             exchange.setRetryAfter(Duration.ofSeconds(
-                    failure.error().data().path("retryAfterSeconds").longValue(1)));
+                    failure.error().data().path(CallException.RETRY_AFTER).longValue(1)));
         } else if (answer instanceof Message.Failure failure && stateless) {
             status = status(failure.error());
         }

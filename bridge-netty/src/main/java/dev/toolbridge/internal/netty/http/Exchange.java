@@ -9,8 +9,8 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
-import dev.toolbridge.internal.netty.io.JsonLimits;
 import dev.toolbridge.internal.netty.io.MediaTypes;
+import dev.toolbridge.internal.netty.io.NoRoomException;
 import dev.toolbridge.internal.netty.io.WebSocketMessages;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -219,11 +219,8 @@ public final class Exchange {
         return parsed.isDone() && !parsed.isCompletedExceptionally()
                 ? parsed
                 : parsed.exceptionallyCompose(failure -> failedFuture(
-                        JsonLimits.isShortage(failure)
-                                ? new HttpError(
-                                        503,
-                                        "The request body cannot be read: "
-                                                + Futures.unwrap(failure).getMessage())
+                        Futures.unwrap(failure) instanceof NoRoomException noRoom
+                                ? new HttpError(503, "The request body cannot be read: " + noRoom.getMessage())
                                 : failure));
     }
 

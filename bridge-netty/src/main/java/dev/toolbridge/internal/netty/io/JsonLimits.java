@@ -50,12 +50,6 @@ public final class JsonLimits {
         return size <= SMALL_BYTES || Headroom.allows(2 * size) ? null : Headroom.SHORTAGE;
     }
 
-    /** Whether a message was refused for want of memory, through no fault of its own. */
-    public static boolean isShortage(Throwable failure) {
-        return Futures.unwrap(failure) instanceof MalformedJsonException unread
-                && unread.getMessage().endsWith(Headroom.SHORTAGE);
-    }
-
     public JsonNode read(byte[] json) {
         return read(json, 0, json.length);
     }
@@ -67,7 +61,7 @@ public final class JsonLimits {
         }
         long needed = TreeSize.of(json, offset, length);
         if (!Headroom.reserve(needed)) {
-            throw new MalformedJsonException("it is " + Headroom.SHORTAGE);
+            throw new NoRoomException();
         }
         try {
             return reader.read(json, offset, length);

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.adapters.mcp.Salvage;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.netty.io.JsonLimits;
+import dev.toolbridge.internal.netty.io.NoRoomException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -58,12 +59,10 @@ public final class LineReader implements LineFramer.Listener {
         try {
             JsonNode json = limits.read(bytes, offset, length);
             batch.add(() -> listener.message(json));
+        } catch (NoRoomException e) {
+            byte[] ends = Salvage.ends(bytes, offset, length);
+            batch.add(() -> listener.unreadable(e.getMessage(), ends));
         } catch (MalformedJsonException e) {
-            if (JsonLimits.isShortage(e)) {
-                byte[] ends = Salvage.ends(bytes, offset, length);
-                batch.add(() -> listener.unreadable(e.getMessage(), ends));
-                return;
-            }
             byte[] line = Arrays.copyOfRange(bytes, offset, offset + length);
             int start = messageAfterNoise(line);
             if (start > 0) {

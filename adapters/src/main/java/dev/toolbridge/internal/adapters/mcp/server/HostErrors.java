@@ -42,7 +42,8 @@ final class HostErrors {
             return new RpcError(
                     RpcError.TOO_MANY_REQUESTS,
                     cause.getMessage(),
-                    Json.object().put("retryAfterSeconds", cause.retryAfter().toSeconds()));
+                    Json.object()
+                            .put(CallException.RETRY_AFTER, cause.retryAfter().toSeconds()));
         }
         boolean callersFault =
                 cause.kind() == CallException.Kind.NOT_FOUND || cause.kind() == CallException.Kind.INVALID_ARGUMENTS;
