@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -56,6 +57,7 @@ class OddServersTest {
 
     private static final JsonNode CONFIG = json("""
             {'mcpServers':{'circle':$,'half':$,'odd':$,'modern':$,'gone':{'command':'no-such-program'}},
+             'tools':{'half__t':{'retries':1,'readOnly':true}},
              'keys':{'all':{'key':'key-that-opens-everything'},
                      'reads':{'key':'key-that-opens-the-reads','tools':['gone__read_*']},
                      'other':{'key':'key-that-opens-another','tools':['odd__*']}}}""", CIRCLE.config(), HALF.config(), ODD.config(), MODERN.config());
@@ -201,10 +203,7 @@ class OddServersTest {
             call.answer(json(again ? DONE : "{'resultType':'input_required','requestState':'s'}"));
         });
         host.request("tools/call", json("{'name':'modern__t','_meta':{'progressToken':1}}"));
-        assertThat(host.unread().stream()
-                        .flatMap(message -> message.findValues("progress").stream())
-                        .map(JsonNode::intValue))
-                .containsExactly(1, 2, 3);
+        assertThat(progressHeard()).containsExactly(1, 2, 3);
     }
 
     @Test
@@ -223,6 +222,55 @@ class OddServersTest {
         call.set("inputResponses", json("{'page-1':{'action':'decline'}}"));
         assertThat(host.request("tools/call", call).at("/error/message").asString())
                 .contains("Sign in", "-32042");
+    }
+
+    @Test
+    void onlyTheHostThatWasSentToAPageHearsThatItIsDone() {
+        try (Host visitor = Host.connect(bridge.url(""), Host.Transport.WEBSOCKET, ALL);
+                Host other = Host.connect(bridge.url(""), Host.Transport.WEBSOCKET, ALL)) {
+            visitor.initialize("2025-11-25", json("{'elicitation':{'url':{}}}"));
+            other.initialize("2025-11-25", json("{'elicitation':{'url':{}}}"));
+            ODD.on(
+                    "tools/call",
+                    call -> call.refuse(
+                            json("{'code':-32042,'message':'Pay','data':{'elicitations':[{'elicitationId':'pay'}]}}")));
+            visitor.call("odd__t", json("{}"));
+            ODD.on(
+                    "tools/call",
+                    call -> call.notify("elicitation/complete", json("{'elicitationId':'pay'}"))
+                            .answer(json(DONE)));
+            other.call("odd__t", json("{}"));
+            assertThat(visitor.take("notifications/elicitation/complete").get("params"))
+                    .isEqualTo(json("{'elicitationId':'pay'}"));
+            assertThat(other.unread().toString()).doesNotContain("elicitation");
+        }
+    }
+
+    @Test
+    void progressRisesThroughTheRetriesOfACall() {
+        AtomicInteger attempts = new AtomicInteger();
+        HALF.on("tools/call", call -> {
+            int attempt = attempts.incrementAndGet();
+            for (int step = 1; step <= attempt; step++) {
+                call.notify(
+                        "progress",
+                        json("{'progressToken':$,'progress':$}", call.params().at("/_meta/progressToken"), step));
+            }
+            if (attempt == 1) {
+                call.http().exchange().close();
+            } else {
+                call.answer(json(DONE));
+            }
+        });
+        host.request("tools/call", json("{'name':'half__t','_meta':{'progressToken':1}}"));
+        assertThat(progressHeard()).containsExactly(1, 2);
+    }
+
+    private List<Integer> progressHeard() {
+        return host.unread().stream()
+                .flatMap(message -> message.findValues("progress").stream())
+                .map(JsonNode::intValue)
+                .toList();
     }
 
     @Test

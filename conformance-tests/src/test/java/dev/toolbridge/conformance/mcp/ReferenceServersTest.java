@@ -97,6 +97,17 @@ class ReferenceServersTest {
     }
 
     @Test
+    void aToolThatRunsOnlyAsATaskAsksItsQuestionAndAnswers() {
+        try (Host host = Host.connect(bridge.url(""), Host.Transport.HTTP).initialized()) {
+            int id = host.startCall("everything__simulate-research-query", json("{'topic':'python','ambiguous':true}"));
+            host.send(json(
+                    "{'jsonrpc':'2.0','id':$,'result':{'action':'accept','content':{'interpretation':'snake'}}}",
+                    host.take("elicitation/create").get("id")));
+            assertThat(Host.text(host.answerTo(id))).contains("python (snake)");
+        }
+    }
+
+    @Test
     void aHostsRootsChangeOnlyItsOwnFilesystemServer() {
         Path mine = Checkout.scratch();
         try (Host host = Host.connect(bridge.url(""), Host.Transport.HTTP).initialized()) {

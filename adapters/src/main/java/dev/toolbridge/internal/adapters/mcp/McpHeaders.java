@@ -54,6 +54,7 @@ public final class McpHeaders {
         return switch (method) {
             case "tools/call", "prompts/get" -> Json.string(params, "name");
             case "resources/read" -> Json.string(params, "uri");
+            case "tasks/get", "tasks/update", "tasks/cancel" -> Json.string(params, "taskId");
             default -> null;
         };
     }

@@ -47,6 +47,11 @@ public final class ToolCodec {
         return json.setAll(tool.extras());
     }
 
+    /** Whether a 2025-11-25 server refuses a plain call of this tool. */
+    public static boolean runsOnlyAsTask(Tool tool) {
+        return "required".equals(Json.string(tool.extras().path("execution"), "taskSupport"));
+    }
+
     /** Arguments are always an object, and MCP wants every input schema to say so. */
     private static ObjectNode asObjectSchema(ObjectNode schema) {
         return "object".equals(Json.string(schema, "type"))

@@ -38,6 +38,9 @@ public interface CallListener {
         return failedFuture(question.unanswerable(null));
     }
 
+    /** Hears that what a question sent the caller to do on a web page is done, which may be long after the call. */
+    default void pageDone(ObjectNode notice) {}
+
     /**
      * Not null if this caller can start a call again by itself, so that a source which needs answers may end it as
      * {@link CallException.Kind#SUSPENDED} and keep nothing. Holds the answers and the source's state on such a

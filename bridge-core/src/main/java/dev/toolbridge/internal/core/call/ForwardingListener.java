@@ -43,6 +43,11 @@ public abstract class ForwardingListener implements CallListener {
     }
 
     @Override
+    public void pageDone(ObjectNode notice) {
+        next.pageDone(notice);
+    }
+
+    @Override
     public @Nullable ObjectNode resumption() {
         return next.resumption();
     }

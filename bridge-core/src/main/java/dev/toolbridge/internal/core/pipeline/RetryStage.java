@@ -2,8 +2,10 @@ package dev.toolbridge.internal.core.pipeline;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.RisingProgress;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -23,10 +25,16 @@ final class RetryStage implements Invoker {
 
     @Override
     public CompletableFuture<ToolResult> invoke(Invocation invocation) {
-        return attempt(invocation, 0);
+        if (invocation.tool().policy().retries() == 0) {
+            return next.invoke(invocation);
+        }
+        CallContext context = invocation.context();
+        RisingProgress progress = new RisingProgress(context.listener());
+        return attempt(invocation.withContext(context.with(context.cancellation(), progress)), progress, 0);
     }
 
-    private CompletableFuture<ToolResult> attempt(Invocation invocation, int retriesSoFar) {
+    private CompletableFuture<ToolResult> attempt(Invocation invocation, RisingProgress progress, int retriesSoFar) {
+        progress.restart();
         CompletableFuture<ToolResult> outcome = next.invoke(invocation);
         if (retriesSoFar >= invocation.tool().policy().retries()) {
             return outcome;
@@ -42,7 +50,7 @@ final class RetryStage implements Invoker {
             }
             Duration delay = cause.askedToWait().plus(Backoff.jittered(FIRST_BACKOFF, MAX_BACKOFF, retriesSoFar));
             return Backoff.pause(loop, delay, invocation.context().cancellation())
-                    .thenCompose(over -> attempt(invocation, retriesSoFar + 1));
+                    .thenCompose(over -> attempt(invocation, progress, retriesSoFar + 1));
         });
     }
 }

@@ -108,15 +108,21 @@ final class Connection implements McpTransport.Listener {
     }
 
     /** Sends a caller's request. {@code params} must be a fresh object, since its metadata is set here. */
-    CompletableFuture<ObjectNode> call(
-            String method, ObjectNode params, Map<String, String> headers, CallContext context) {
+    PendingRequests.Entry call(String method, ObjectNode params, Map<String, String> headers, CallContext context) {
         lowerLogLevel(context.listener().logLevel());
+        Map<String, String> all = headers;
         if (!context.outboundHeaders().isEmpty()) {
-            Map<String, String> all = new HashMap<>(context.outboundHeaders());
+            all = new HashMap<>(context.outboundHeaders());
             all.putAll(headers);
-            return send(pending.add(context, true), method, params, all);
         }
-        return send(pending.add(context, true), method, params, headers);
+        PendingRequests.Entry entry = pending.add(context, true);
+        send(entry, method, params, all);
+        return entry;
+    }
+
+    /** Takes the progress of a request that has been answered for that of {@code heir}, until that is answered too. */
+    void passProgress(PendingRequests.Entry answered, PendingRequests.Entry heir) {
+        pending.bequeathToken(answered, heir);
     }
 
     /** Opens a stream of notifications; the future completes when it ends. */
@@ -278,6 +284,7 @@ final class Connection implements McpTransport.Listener {
                         settings.name(),
                         Excerpt.of(failure.error().getMessage()));
             } else {
+                questions.notePages(failure.error(), pending.get(id));
                 fail(id.minted(), failure.error().asRefusal());
             }
         } else if (message instanceof Message.Request request) {
@@ -291,7 +298,7 @@ final class Connection implements McpTransport.Listener {
         ObjectNode params = notification.params();
         switch (notification.method()) {
             case "notifications/progress" -> {
-                PendingRequests.Entry entry = pending.get(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
+                PendingRequests.Entry entry = pending.withToken(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
                 if (entry != null && params.path("progress").isNumber()) {
                     entry.context()
                             .listener()
@@ -312,6 +319,7 @@ final class Connection implements McpTransport.Listener {
                     questions.withdraw(id);
                 }
             }
+            case "notifications/elicitation/complete" -> questions.pageDone(params);
             case "notifications/subscriptions/acknowledged" -> {
                 long id = params.path(Meta.KEY)
                         .path(Meta.SUBSCRIPTION_ID)

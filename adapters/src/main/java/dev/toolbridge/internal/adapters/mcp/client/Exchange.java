@@ -4,18 +4,16 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
-import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
-import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.core.call.Question;
+import dev.toolbridge.internal.core.call.RisingProgress;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.pipeline.Backoff;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -33,9 +31,10 @@ final class Exchange {
     private final String method;
     private final ObjectNode params;
     private final @Nullable Tool tool;
-    private final CallContext context;
+
     private final @Nullable ObjectNode resumption;
     private final @Nullable RisingProgress progress;
+    private CallContext context;
     private int rounds;
     private boolean resent;
 
@@ -78,9 +77,20 @@ final class Exchange {
         Map<String, String> headers = stateless && tool != null && connection.isStreamableHttp()
                 ? ParamHeaders.forCalls(tool).mirror(params.path("arguments"))
                 : Map.of();
-        return connection
-                .call(method, sent, headers, context)
-                .handle((result, failure) -> failure == null ? proceed(result) : recover(connection, answers, failure))
+        boolean asTask = !stateless && tool != null && ServerTask.isNeeded(connection, tool);
+        if (asTask) {
+            sent.putObject("task");
+        }
+        PendingRequests.Entry request = connection.call(method, sent, headers, context);
+        return request.answer()
+                .handle((result, failure) -> {
+                    if (failure != null) {
+                        return recover(connection, answers, failure);
+                    }
+                    return asTask && result.has("task")
+                            ? ServerTask.await(loop, connection, request, result.get("task"))
+                            : proceed(result);
+                })
                 .thenCompose(Function.identity());
     }
 
@@ -95,6 +105,12 @@ final class Exchange {
         RpcError error = RpcError.behind(cause);
         if (error != null && error.code() == RpcError.MISSING_CAPABILITY) {
             ObjectNode missing = Json.objectAt(error.data(), "requiredCapabilities");
+            // Only now, since a server that may choose could prefer a task, and polling adds to a call's time.
+            if (ServerTask.isAmong(missing)
+                    && !ServerTask.isAmong(context.listener().abilities())) {
+                context = ServerTask.accepting(context);
+                return round(answers);
+            }
             return failedFuture(new CallException(CallException.Kind.CANNOT_ASK, error.getMessage(), missing));
         }
         if (error != null && error.code() == RpcError.HEADER_MISMATCH) {
@@ -109,6 +125,9 @@ final class Exchange {
         if (type == null || type.equals("complete")) {
             return completedFuture(result);
         }
+        if (type.equals("task")) {
+            return ServerTask.poll(loop, link, result, context);
+        }
         if (!type.equals("input_required")) {
             throw new CallException(
                     CallException.Kind.LOST, "The server sent a result of the unknown type " + Excerpt.of(type));
@@ -122,46 +141,15 @@ final class Exchange {
                     CallException.Kind.LOST, "The server still asked for input after " + MAX_ROUNDS + " rounds");
         }
         if (progress != null) {
-            progress.nextRound();
+            progress.restart();
         }
         ObjectNode next = Json.object();
         if (result.hasNonNull("requestState")) {
             next.set("requestState", result.get("requestState"));
         }
-        return (requests.isEmpty() ? pause() : ask(requests, next.putObject("inputResponses")))
-                .thenCompose(done -> round(next));
-    }
-
-    private CompletableFuture<?> pause() {
-        CompletableFuture<Boolean> over = new CompletableFuture<>();
-        loop.schedule(POLL_PAUSE, () -> over.complete(true));
-        return over;
-    }
-
-    /** Asks nothing unless the caller can answer everything, and stops at the first question that fails. */
-    private CompletableFuture<?> ask(ObjectNode requests, ObjectNode answers) {
-        Cancellation withdrawn = new Cancellation();
-        Map<String, Question> questions = new LinkedHashMap<>();
-        requests.forEachEntry((key, request) -> questions.put(key, Questions.fromInputRequest(request, withdrawn)));
-        for (Question question : questions.values()) {
-            CallException obstacle =
-                    Questions.obstacle(question, context.listener().abilities());
-            if (obstacle != null) {
-                throw obstacle;
-            }
-        }
-        context.cancellation().onCancel(withdrawn::cancel);
-        CompletableFuture<ObjectNode> all = new CompletableFuture<>();
-        questions.forEach((key, question) -> context.listener().ask(question).whenComplete((answer, failure) -> {
-            if (failure != null) {
-                all.completeExceptionally(new CallException(
-                        CallException.Kind.LOST,
-                        "The caller did not answer the server's question: "
-                                + CallException.from(failure).getMessage()));
-            } else if (answers.set(key, answer).size() == questions.size()) {
-                all.complete(answers);
-            }
-        }));
-        return all;
+        return requests.isEmpty()
+                ? Backoff.pause(loop, POLL_PAUSE, context.cancellation()).thenCompose(over -> round(next))
+                : InputRequests.ask(requests, context)
+                        .thenCompose(answers -> round(next.set("inputResponses", answers)));
     }
 }

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.call.Caller;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,6 +32,7 @@ final class PendingRequests {
 
     private final Map<Long, Entry> entries = new LinkedHashMap<>();
     private final Map<Long, Abandoned> abandoned = new LinkedHashMap<>();
+    private final Map<Long, Entry> byInheritedToken = new HashMap<>();
     private long lastId;
     private int onBehalf;
 
@@ -52,6 +54,17 @@ final class PendingRequests {
     @Nullable
     Entry get(@Nullable RequestId id) {
         return id == null ? null : entries.get(id.minted());
+    }
+
+    @Nullable
+    Entry withToken(@Nullable RequestId progressToken) {
+        Entry entry = get(progressToken);
+        return entry != null || progressToken == null ? entry : byInheritedToken.get(progressToken.minted());
+    }
+
+    void bequeathToken(Entry answered, Entry heir) {
+        byInheritedToken.put(answered.id(), heir);
+        heir.answer().whenComplete((result, failure) -> byInheritedToken.remove(answered.id()));
     }
 
     @Nullable

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
@@ -14,10 +15,13 @@ import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Answers the requests that a handshake-era server sends, by asking the right caller or nobody. */
 final class ServerQuestions {
@@ -31,6 +35,9 @@ final class ServerQuestions {
 
     /** The id of the call that each open question was asked through. */
     private final Map<RequestId, Long> carriers = new HashMap<>();
+
+    /** Who was sent to a page, by its {@code elicitationId}, oldest first. A server need never say that one is done. */
+    private final Map<String, CallListener> visitors = new LinkedHashMap<>();
 
     ServerQuestions(Consumer<Message> toServer, PendingRequests pending, Connection.Owner owner) {
         this.toServer = toServer;
@@ -72,13 +79,19 @@ final class ServerQuestions {
         if (carrier != null) {
             carriers.put(request.id(), carrier.id());
         }
+        notePage(
+                request.params(),
+                carrier == null ? addressee : carrier.context().caller().background());
         addressee.ask(new Question(kind, request.params(), withdrawn)).whenComplete((answer, failure) -> {
             if (!open.remove(request.id(), withdrawn)) {
                 return;
             }
             carriers.remove(request.id());
             if (failure == null) {
-                toServer.accept(new Message.Result(request.id(), Questions.answerForServer(kind, answer, revision)));
+                ObjectNode fitted = Questions.answerForServer(kind, answer, revision);
+                JsonNode task = request.params().path(Meta.KEY).get(Meta.RELATED_TASK);
+                toServer.accept(new Message.Result(
+                        request.id(), task == null ? fitted : Meta.with(fitted, Meta.RELATED_TASK, task)));
                 return;
             }
             List<PendingRequests.Entry> others = calls.stream()
@@ -95,6 +108,29 @@ final class ServerQuestions {
             toServer.accept(new Message.Failure(
                     request.id(), hostsOwn != null ? hostsOwn : new RpcError(code, cause.getMessage())));
         });
+    }
+
+    /** Takes the error that ends {@code call}, which may send its caller to pages. */
+    void notePages(RpcError error, PendingRequests.@Nullable Entry call) {
+        if (call != null && error.code() == RpcError.URL_ELICITATION_REQUIRED) {
+            error.data()
+                    .path("elicitations")
+                    .forEach(page -> notePage(page, call.context().caller().background()));
+        }
+    }
+
+    private void notePage(JsonNode elicitation, CallListener visitor) {
+        String id = Json.string(elicitation, "elicitationId");
+        if (id != null && visitors.put(id, visitor) == null && visitors.size() > MAX_OPEN) {
+            visitors.remove(visitors.keySet().iterator().next());
+        }
+    }
+
+    void pageDone(ObjectNode params) {
+        CallListener visitor = visitors.remove(Json.string(params, "elicitationId"));
+        if (visitor != null) {
+            visitor.pageDone(Meta.stripped(params));
+        }
     }
 
     private void refuse(Message.Request request, int code, String message) {

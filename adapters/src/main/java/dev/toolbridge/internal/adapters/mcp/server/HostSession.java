@@ -326,6 +326,13 @@ public final class HostSession {
             return answer.thenApply(given -> Questions.answer(question, given, revision));
         }
 
+        @Override
+        public void pageDone(ObjectNode notice) {
+            if (abilities.path("elicitation").has("url")) {
+                outlet.offer(new Message.Notification("notifications/elicitation/complete", notice));
+            }
+        }
+
         private void withdraw(Asked asked, CallException cause) {
             CompletableFuture<ObjectNode> unanswered = openQuestions.remove(asked.id());
             if (unanswered == null) {

@@ -28,6 +28,10 @@ final class RevisionFit {
 
     static ObjectNode tool(Tool tool, Revision revision) {
         ObjectNode json = Shape.TOOL.fit(ToolCodec.writeTool(tool));
+        if (ToolCodec.runsOnlyAsTask(tool)) {
+            // The bridge waits for the task, and a host that read "required" would refuse to make the plain call.
+            json.set("execution", Json.without(json.get("execution")).put("taskSupport", "forbidden"));
+        }
         if (revision.isStateless()) {
             return json;
         }

@@ -1,19 +1,18 @@
-package dev.toolbridge.internal.adapters.mcp.client;
+package dev.toolbridge.internal.core.call;
 
-import dev.toolbridge.internal.core.call.CallListener;
-import dev.toolbridge.internal.core.call.ForwardingListener;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A server counts from the start in each round of a call, but a caller who sees one request must see progress rise. */
-final class RisingProgress extends ForwardingListener {
+/** A source counts from the start in each round or attempt of a call, but its caller must see progress rise. */
+public final class RisingProgress extends ForwardingListener {
     private double highest = Double.NEGATIVE_INFINITY;
     private double floor = Double.NEGATIVE_INFINITY;
 
-    RisingProgress(CallListener caller) {
+    public RisingProgress(CallListener caller) {
         super(caller);
     }
 
-    void nextRound() {
+    /** From now on, drops what is no further than the caller has already been told. */
+    public void restart() {
         floor = highest;
     }
 
