@@ -5,8 +5,10 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -21,13 +23,13 @@ final class Canonicalizer {
     private static final Pattern UNSAFE_IN_A_NAME = Pattern.compile("[^A-Za-z0-9_.-]");
     private static final Pattern META_SCHEMA = Pattern.compile("https?://json-schema\\.org/.*");
 
-    private record Definition(String name, JsonNode original) {}
+    private record Definition(String name, JsonNode original, DynamicScope scope) {}
 
     private final ObjectNode original;
     private final Draft draft;
     private final SchemaIndex index;
     private final ObjectNode definitions = Json.object();
-    private final IdentityHashMap<JsonNode, String> names = new IdentityHashMap<>();
+    private final Map<DynamicScope, IdentityHashMap<JsonNode, String>> names = new HashMap<>();
     private final IdentityHashMap<JsonNode, String> origins = new IdentityHashMap<>();
     private final Deque<Definition> referenced = new ArrayDeque<>();
     private final Deque<Definition> declared = new ArrayDeque<>();
@@ -41,12 +43,12 @@ final class Canonicalizer {
     }
 
     CanonicalSchema run() {
-        ObjectNode root = (ObjectNode) visit(original, "");
+        ObjectNode root = (ObjectNode) visit(original, "", DynamicScope.EMPTY);
         visitReferenced();
         List<String> usedRemoteReferences = List.copyOf(remoteReferences);
         while (!declared.isEmpty()) {
             Definition unused = declared.remove();
-            nameOf(unused.original(), unused.name());
+            nameOf(unused.original(), unused.name(), unused.scope());
             visitReferenced();
         }
         for (ObjectNode looping : ReferenceLoops.in(definitions)) {
@@ -62,11 +64,11 @@ final class Canonicalizer {
     private void visitReferenced() {
         while (!referenced.isEmpty()) {
             Definition next = referenced.remove();
-            definitions.set(next.name(), visit(next.original(), ""));
+            definitions.set(next.name(), visit(next.original(), "", next.scope()));
         }
     }
 
-    private JsonNode visit(JsonNode written, String parentPointer) {
+    private JsonNode visit(JsonNode written, String parentPointer, DynamicScope outerScope) {
         if (written.isBoolean()) {
             return written;
         }
@@ -75,16 +77,18 @@ final class Canonicalizer {
             report.fault("ignored " + Rules.quote(written) + ", which stands where a schema should");
             return Json.object();
         }
+        DynamicScope scope = index.enter(written, outerScope);
         ObjectNode schema = Json.copy(keywords);
         origins.put(schema, report.pointer());
         draft.upgrade(schema, report);
         Repairs.apply(schema, report);
-        takeIdentifiersAndDefinitions(schema, report);
+        takeIdentifiersAndDefinitions(schema, scope, report);
         List<String> faulty = new ArrayList<>();
         for (String keyword : List.copyOf(schema.propertyNames())) {
             int before = changes.size();
             schema.set(
-                    keyword, Keywords.mapSubschemas(keyword, schema.get(keyword), sub -> visit(sub, report.pointer())));
+                    keyword,
+                    Keywords.mapSubschemas(keyword, schema.get(keyword), sub -> visit(sub, report.pointer(), scope)));
             if (changes.subList(before, changes.size()).stream().anyMatch(CanonicalSchema.Change::fault)) {
                 faulty.add(keyword);
             }
@@ -94,11 +98,12 @@ final class Canonicalizer {
                 report.fault("relaxed " + keyword + ", since a fault inside it could make it refuse valid values");
             }
         }
-        link(schema, written, report);
+        link(schema, written, scope, report);
+        NullableFlag.rewrite(schema, report);
         return schema;
     }
 
-    private void takeIdentifiersAndDefinitions(ObjectNode schema, Report report) {
+    private void takeIdentifiersAndDefinitions(ObjectNode schema, DynamicScope scope, Report report) {
         for (String keyword : IDENTIFIERS) {
             JsonNode value = schema.remove(keyword);
             if (value != null && !(report.pointer().isEmpty() && isPlainHeader(keyword, value))) {
@@ -106,7 +111,8 @@ final class Canonicalizer {
             }
         }
         for (String keyword : List.of("$defs", "definitions")) {
-            Json.objectAt(schema, keyword).forEachEntry((name, member) -> declared.add(new Definition(name, member)));
+            Json.objectAt(schema, keyword)
+                    .forEachEntry((name, member) -> declared.add(new Definition(name, member, scope)));
             schema.remove(keyword);
         }
         // Where schemas made from OpenAPI keep their definitions. Those in use are reached through references.
@@ -120,22 +126,23 @@ final class Canonicalizer {
                         && !value.stringValue().contains("#"));
     }
 
-    private void link(ObjectNode schema, JsonNode written, Report report) {
+    private void link(ObjectNode schema, JsonNode written, DynamicScope scope, Report report) {
         for (String keyword : List.of("$ref", "$dynamicRef", "$recursiveRef")) {
             if (!(schema.remove(keyword) instanceof StringNode reference)) {
                 continue;
             }
-            JsonNode target = target(written, keyword, reference.stringValue(), report);
+            JsonNode target = target(written, keyword, reference.stringValue(), scope, report);
             if (target != null && !schema.has("$ref")) {
                 String pointer = index.pointerOf(target, reference.stringValue());
-                String name =
-                        nameOf(target, pointer.isEmpty() ? "root" : pointer.substring(pointer.lastIndexOf('/') + 1));
+                String name = nameOf(
+                        target, pointer.isEmpty() ? "root" : pointer.substring(pointer.lastIndexOf('/') + 1), scope);
                 schema.put("$ref", CanonicalSchema.REFERENCE_PREFIX + name);
             }
         }
     }
 
-    private @Nullable JsonNode target(JsonNode from, String keyword, String reference, Report report) {
+    private @Nullable JsonNode target(
+            JsonNode from, String keyword, String reference, DynamicScope scope, Report report) {
         String shown = keyword + " " + Excerpt.of(reference);
         if (index.isRemote(from, reference)) {
             // A meta-schema only says that an argument is itself a schema, which a tool can do without.
@@ -146,7 +153,7 @@ final class Canonicalizer {
             return null;
         }
         boolean plain = keyword.equals("$ref");
-        JsonNode target = plain ? index.resolve(from, reference) : index.resolveDynamic(from, reference);
+        JsonNode target = plain ? index.resolve(from, reference) : index.resolveDynamic(from, reference, scope);
         if (target == null) {
             JsonNode meant = index.definitionNamedBy(reference);
             report.fault(
@@ -162,15 +169,16 @@ final class Canonicalizer {
     }
 
     /** The name of {@code target} among the definitions, to which it is added on first use. */
-    private String nameOf(JsonNode target, String wish) {
-        return names.computeIfAbsent(target, first -> {
+    private String nameOf(JsonNode target, String wish, DynamicScope outerScope) {
+        DynamicScope scope = index.enter(target, outerScope);
+        return names.computeIfAbsent(scope, first -> new IdentityHashMap<>()).computeIfAbsent(target, first -> {
             String stem = wish.isEmpty() ? "_" : UNSAFE_IN_A_NAME.matcher(wish).replaceAll("_");
             String name = stem;
             for (int n = definitions.size(); definitions.has(name); n++) {
                 name = stem + "_" + n;
             }
             definitions.put(name, true);
-            referenced.add(new Definition(name, target));
+            referenced.add(new Definition(name, target, scope));
             return name;
         });
     }

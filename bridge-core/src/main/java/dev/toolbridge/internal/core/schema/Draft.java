@@ -47,6 +47,10 @@ enum Draft {
         return this == V4 ? "id" : "$id";
     }
 
+    boolean ignoresWhatIsBesideReferences() {
+        return compareTo(V7) <= 0;
+    }
+
     /**
      * Rewrites the keywords of {@code schema}, which the caller must own. An older spelling that has only one meaning
      * is understood under any draft, since many schemas declare none.
@@ -63,7 +67,8 @@ enum Draft {
     }
 
     private void dropWhatThisDraftIgnores(ObjectNode schema, Report report) {
-        boolean referenceStandsAlone = compareTo(V7) <= 0 && schema.path("$ref").isString();
+        boolean referenceStandsAlone =
+                ignoresWhatIsBesideReferences() && schema.path("$ref").isString();
         for (String keyword : List.copyOf(schema.propertyNames())) {
             if (referenceStandsAlone && !keyword.equals("$ref") && Keywords.constrains(keyword)) {
                 schema.remove(keyword);

@@ -23,6 +23,7 @@ final class EcmaPattern {
     private static final Pattern GROUP_NAME = Pattern.compile("\\??<([^>]+)>");
     private static final Pattern GROUP_NUMBER = Pattern.compile("[1-9]\\d{0,8}");
     private static final Pattern BACKREFERENCE = Pattern.compile("\\\\[1-9k]");
+    private static final Pattern POSIX_CLASS = Pattern.compile("\\[:\\^?[a-z]{4,6}:]");
     private static final Pattern BRACED = Pattern.compile("\\{([\\w=]+)}");
     private static final Pattern SURROGATES = Pattern.compile("(?i)(d[89ab]\\p{XDigit}{2})\\\\u(d[c-f]\\p{XDigit}{2})");
 
@@ -129,6 +130,8 @@ final class EcmaPattern {
     }
 
     private String classMember() {
+        // Go and Rust mean a set by [:alpha:]. Reading it as its letters would refuse valid values.
+        require(take(POSIX_CLASS) == null);
         int c = next();
         if (c != '\\') {
             return literal(c);

@@ -7,7 +7,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
-import tools.jackson.databind.node.BooleanNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Mends or removes the keywords of one subschema whose values the meta-schema does not allow. */
@@ -23,12 +22,12 @@ final class Repairs {
         repairType(schema, report);
         repairRequired(schema, report);
         repairPatterns(schema, report);
+        rewriteEmptyEnum(schema, report);
         for (String keyword : List.copyOf(schema.propertyNames())) {
             if (!isWellFormed(keyword, schema.get(keyword))) {
                 ignore(schema, keyword, report);
             }
         }
-        honourNullable(schema, report);
     }
 
     private static boolean isWellFormed(String keyword, JsonNode value) {
@@ -48,10 +47,10 @@ final class Repairs {
                     "minContains",
                     "maxContains" ->
                 JsonType.of(value) == JsonType.INTEGER && value.decimalValue().signum() >= 0;
-            case "examples" -> value.isArray();
+            case "enum", "examples" -> value.isArray();
             case "required" -> isNameList(value);
             case "dependentRequired" -> value.isObject() && value.valueStream().allMatch(Repairs::isNameList);
-            case "enum", "allOf", "anyOf", "oneOf", "prefixItems" -> value.isArray() && !value.isEmpty();
+            case "allOf", "anyOf", "oneOf", "prefixItems" -> value.isArray() && !value.isEmpty();
             default -> value.isObject() || !Keywords.HOLD_A_SCHEMA_MAP.contains(keyword);
         };
     }
@@ -122,22 +121,12 @@ final class Repairs {
         }
     }
 
-    /** OpenAPI 3.0's way to allow null, which schemas made from such descriptions keep. */
-    private static void honourNullable(ObjectNode schema, Report report) {
-        if (!BooleanNode.TRUE.equals(schema.get("nullable"))
-                || JsonType.allowedBy(schema).contains(JsonType.NULL)) {
-            return;
+    /** An empty enum is allowed and accepts nothing, but many readers of schemas take it for a fault. */
+    private static void rewriteEmptyEnum(ObjectNode schema, Report report) {
+        if (schema.get("enum") instanceof ArrayNode values && values.isEmpty()) {
+            schema.set("not", Json.object()).remove("enum");
+            report.rewrote("wrote the empty enum as a schema that accepts nothing");
         }
-        JsonNode type = schema.get("type");
-        ArrayNode types = type instanceof ArrayNode list
-                ? Json.array().addAll(list)
-                : Json.array().add(type);
-        schema.set("type", types.add("null")).remove("nullable");
-        if (schema.get("enum") instanceof ArrayNode values
-                && values.valueStream().noneMatch(JsonNode::isNull)) {
-            schema.set("enum", Json.array().addAll(values).addNull());
-        }
-        report.rewrote("wrote nullable as the type null, as JSON Schema does");
     }
 
     private static void ignore(ObjectNode schema, String keyword, Report report) {

@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.toolbridge.internal.core.json.Json;
 import java.net.URI;
 import java.net.URLDecoder;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +16,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.BooleanNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
@@ -21,21 +25,31 @@ final class SchemaIndex {
     private static final String NAMELESS = "schema:/";
     private static final Set<String> HOLD_DATA = Keywords.words("enum const default examples example");
 
+    /** A definition is copied for each scope that uses it, and scopes can multiply. */
+    private static final int MAX_SCOPES = 16;
+
     private record Place(String pointer, String base) {}
 
-    private final ObjectNode root;
-    private final String idKeyword;
+    private final Draft draft;
     private final IdentityHashMap<JsonNode, Place> places = new IdentityHashMap<>();
     /** Schemas by their identifier, with or without an anchor. */
     private final Map<String, JsonNode> identified = new HashMap<>();
 
     private final Map<String, JsonNode> definitionsByName = new HashMap<>();
+    /** By resource. {@code $recursiveAnchor} is the one with an empty name. */
+    private final Map<String, Set<String>> dynamicAnchors = new HashMap<>();
+
+    private final Set<DynamicScope> scopes = new HashSet<>();
+    /** What stands under an unknown keyword may be a schema, but its identifiers yield to those of real ones. */
+    private final Deque<Runnable> doubtfulVisits = new ArrayDeque<>();
 
     SchemaIndex(ObjectNode root, Draft draft) {
-        this.root = root;
-        this.idKeyword = draft.idKeyword();
+        this.draft = draft;
         identified.put(NAMELESS, root);
         visit(root, "", NAMELESS);
+        while (!doubtfulVisits.isEmpty()) {
+            doubtfulVisits.remove().run();
+        }
     }
 
     String pointerOf(JsonNode schema, String otherwise) {
@@ -63,12 +77,25 @@ final class SchemaIndex {
         return target != null && (target.isObject() || target.isBoolean()) ? target : null;
     }
 
-    /** Like {@link #resolve}, for a dynamic reference: the outermost schema's anchor overrides the nearest. */
+    /** Like {@link #resolve}, but a dynamic anchor gives way to the outermost one of its name in {@code scope}. */
     @Nullable
-    JsonNode resolveDynamic(JsonNode from, String reference) {
+    JsonNode resolveDynamic(JsonNode from, String reference, DynamicScope scope) {
         JsonNode nearest = resolve(from, reference);
-        JsonNode outermost = resolve(root, "#" + fragment(reference));
-        return isDynamic(nearest) && isDynamic(outermost) ? outermost : nearest;
+        String anchor = fragment(reference);
+        String outermost = scope.resources().get(anchor);
+        return nearest != null && outermost != null && anchor.equals(dynamicAnchorOf(nearest))
+                ? identified.get(anchor.isEmpty() ? outermost : outermost + "#" + anchor)
+                : nearest;
+    }
+
+    /** The scope inside {@code schema}, when that is reached from {@code outer}. */
+    DynamicScope enter(JsonNode schema, DynamicScope outer) {
+        String resource = baseOf(schema);
+        DynamicScope inner = outer.through(resource, dynamicAnchors.getOrDefault(resource, Set.of()));
+        if (scopes.size() < MAX_SCOPES) {
+            scopes.add(inner);
+        }
+        return scopes.contains(inner) ? inner : outer;
     }
 
     /** The definition that a dangling reference names. Schemas pasted into others leave such references behind. */
@@ -77,8 +104,8 @@ final class SchemaIndex {
         return definitionsByName.get(reference.substring(reference.lastIndexOf('/') + 1));
     }
 
-    private static boolean isDynamic(@Nullable JsonNode schema) {
-        return schema != null && (schema.has("$dynamicAnchor") || schema.has("$recursiveAnchor"));
+    private static @Nullable String dynamicAnchorOf(JsonNode schema) {
+        return BooleanNode.TRUE.equals(schema.get("$recursiveAnchor")) ? "" : Json.string(schema, "$dynamicAnchor");
     }
 
     private String baseOf(JsonNode schema) {
@@ -93,7 +120,7 @@ final class SchemaIndex {
             }
         } else if (node.isObject()) {
             String base = identify(node, outerBase);
-            places.putIfAbsent(node, new Place(pointer, base));
+            places.putIfAbsent(node, new Place(pointer, ignoresIdentifier(node, pointer) ? outerBase : base));
             node.forEachEntry((keyword, value) -> visitKeyword(keyword, value, append(pointer, keyword), base));
         }
     }
@@ -104,14 +131,16 @@ final class SchemaIndex {
             if (keyword.equals("$defs") || keyword.equals("definitions")) {
                 value.forEachEntry(definitionsByName::putIfAbsent);
             }
-        } else if (!HOLD_DATA.contains(keyword)) {
+        } else if (Keywords.constrains(keyword) && !HOLD_DATA.contains(keyword)) {
             visit(value, pointer, base);
+        } else if (value.isContainer() && !HOLD_DATA.contains(keyword)) {
+            doubtfulVisits.add(() -> visit(value, pointer, base));
         }
     }
 
     /** Records the names that {@code schema} gives itself, and returns the base of the references in it. */
     private String identify(JsonNode schema, String outerBase) {
-        String id = Json.string(schema, idKeyword);
+        String id = Json.string(schema, draft.idKeyword());
         String base = id == null ? outerBase : document(outerBase, id);
         if (id != null) {
             identified.putIfAbsent(base, schema);
@@ -122,7 +151,22 @@ final class SchemaIndex {
                 identified.putIfAbsent(base + "#" + anchor.stringValue(), schema);
             }
         }
+        String dynamicAnchor = dynamicAnchorOf(schema);
+        if (dynamicAnchor != null) {
+            dynamicAnchors.computeIfAbsent(base, first -> new HashSet<>()).add(dynamicAnchor);
+        }
         return base;
+    }
+
+    /**
+     * Old drafts ignore an identifier beside {@code $ref}. Yet a whole document is often just those two and its
+     * definitions, so it counts at the root and for a reference that is only a fragment.
+     */
+    private boolean ignoresIdentifier(JsonNode schema, String pointer) {
+        return draft.ignoresWhatIsBesideReferences()
+                && !pointer.isEmpty()
+                && schema.get("$ref") instanceof StringNode reference
+                && !reference.stringValue().startsWith("#");
     }
 
     private static String document(String base, String reference) {

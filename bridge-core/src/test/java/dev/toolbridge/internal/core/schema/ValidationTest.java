@@ -53,6 +53,11 @@ class ValidationTest {
             {'$id':'https://a.invalid/x','$ref':'y','$defs':{'a':{'$id':'y','const':1}}} | 1      | 2
             {'$ref':'#/components/schemas/A','components':{'schemas':{'A':{'const':1}}}} | 1      | 2
             {'type':'string','nullable':true}                          | null                     | 1
+            {'enum':['a'],'nullable':true}                             | null                     | 'b'
+            {'type':'string','nullable':true,'allOf':[{'$ref':'#/$defs/a'}],'$defs':{'a':{'enum':['a']}}} | null | 'b'
+            {'properties':{'a':{'enum':[]}}}                           | {}                       | {'a':1}
+            {'x-note':{'$anchor':'it','const':2},'$ref':'#it','$defs':{'a':{'$anchor':'it','const':1}}} | 1 | 2
+            {'$schema':'draft7','items':{'$id':'b/','$ref':'n'},'definitions':{'x':{'$id':'n','const':1},'y':{'$id':'b/n','const':2}}} | [1] | [2]
             """)
     void soundSchemas(String schema, String valid, String invalid) {
         assertThat(tellsApart(schema, valid, invalid).warnings()).isEmpty();
@@ -65,6 +70,7 @@ class ValidationTest {
             {'type':'string','required':true}                      | 'a'       | 1       | required
             {'$ref':'#/$defs/gone','type':'string'}                | 'a'       | 1       | gone
             {'oneOf':[{'$ref':'#/a'},{'$ref':'#/b'}],'minimum':1}  | 1         | 0       | oneOf
+            {'type':'string','pattern':'^[[:alpha:]]+$'}           | 'xyz'     | 1       | pattern
             {'type':'string','pattern':'(?P<a>x'}                  | 'a'       | 1       | pattern
             {'properties':{'a':'string','b':{'const':1}}}          | {'a':1}   | {'b':2} | schema
             {'minimum':'3','maximum':5,'multipleOf':0}             | 1         | 6       | multipleOf
@@ -74,6 +80,33 @@ class ValidationTest {
             """)
     void faultySchemasKeepTheirOtherConstraints(String schema, String valid, String invalid, String warning) {
         assertThat(tellsApart(schema, valid, invalid).warnings()).anyMatch(text -> text.contains(warning));
+    }
+
+    @Test
+    void aDynamicReferenceMeansWhatTheWayToItSays() {
+        String pages = """
+                {'properties':{'ids':{'$ref':'ids'},'names':{'$ref':'names'}},'$defs':{
+                  'page':{'$id':'page','items':{'$dynamicRef':'#row'},'$defs':{'row':{'$dynamicAnchor':'row'}}},
+                  'ids':{'$id':'ids','$ref':'page','$defs':{'row':{'$dynamicAnchor':'row','type':'integer'}}},
+                  'names':{'$id':'names','$ref':'page','$defs':{'row':{'$dynamicAnchor':'row','type':'string'}}}}}""";
+        tellsApart(pages, "{'ids':[1],'names':['a']}", "{'ids':['a']}");
+        tellsApart(pages, "{}", "{'names':[1]}");
+        String trees = """
+                {'$schema':'2019-09','properties':{'any':{'$ref':'tree'},'small':{'$ref':'small'}},'$defs':{
+                  'tree':{'$id':'tree','$recursiveAnchor':true,'items':{'$recursiveRef':'#'}},
+                  'small':{'$id':'small','$recursiveAnchor':true,'$ref':'tree','maxItems':1}}}""";
+        tellsApart(trees, "{'any':[[1,2]],'small':[[1]]}", "{'small':[[1,2]]}");
+    }
+
+    @Test
+    void dynamicScopesDoNotMultiplyWithoutBound() {
+        StringBuilder levels = new StringBuilder("'l40':{'$id':'l40'}");
+        for (int i = 0; i < 40; i++) {
+            levels.append("""
+                    ,'l@':{'$id':'l@','anyOf':[{'$ref':'NEXT'},{'$id':'x@','$dynamicAnchor':'a@','$ref':'NEXT'}]}""".replace("NEXT", "l" + (i + 1)).replace("@", String.valueOf(i)));
+        }
+        ObjectNode schema = (ObjectNode) json("{'$ref':'l0','$defs':{" + levels + "}}");
+        assertThat(CanonicalSchema.of(schema).definitions().size()).isLessThan(1_000);
     }
 
     private static CompiledSchema tellsApart(String schema, String valid, String invalid) {
