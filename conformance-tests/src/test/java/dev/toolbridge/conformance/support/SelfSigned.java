@@ -16,9 +16,13 @@ import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
-/** A fresh certificate for {@code localhost} and its key, as PEM files and as a context that both serves and trusts it. */
+/** A fresh certificate for one host and its key, as PEM files and as a context that both serves and trusts it. */
 public record SelfSigned(Path certificate, Path key, SSLContext context) {
     public static SelfSigned forLocalhost() {
+        return forHost("localhost");
+    }
+
+    public static SelfSigned forHost(String host) {
         Path folder = Checkout.scratch();
         Path file = folder.resolve("store.p12");
         char[] password = "throwaway".toCharArray();
@@ -31,9 +35,9 @@ public record SelfSigned(Path certificate, Path key, SSLContext context) {
                         "-keyalg",
                         "EC",
                         "-dname",
-                        "CN=localhost",
+                        "CN=" + host,
                         "-ext",
-                        "san=dns:localhost",
+                        "san=dns:" + host,
                         "-keystore",
                         file.toString(),
                         "-storepass",

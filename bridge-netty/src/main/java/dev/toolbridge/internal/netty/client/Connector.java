@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.client;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
@@ -16,11 +17,14 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ConnectTimeoutException;
+import io.netty.handler.proxy.ProxyConnectException;
+import io.netty.handler.proxy.ProxyHandler;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.NetUtil;
+import io.netty.util.concurrent.Future;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -29,6 +33,7 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Opens TCP connections, with TLS where the site asks for it. Name lookups happen off the loop. */
@@ -47,46 +52,88 @@ public final class Connector {
 
     /** Fails with a {@link CallException} of kind {@code UNAVAILABLE}. */
     public CompletableFuture<Channel> connect(Site site) {
+        HttpsProxy proxy;
+        try {
+            proxy = HttpsProxy.to(site, System.getenv());
+        } catch (IllegalArgumentException e) {
+            return failedFuture(unreachable(site.authority(), e));
+        }
+        Supplier<CompletableFuture<Channel>> socket =
+                () -> resolve(proxy == null ? site : proxy.site()).thenCompose(all -> connectToAny(all, site, proxy));
+        CompletableFuture<Channel> connected = site.secure()
+                ? tls().thenCompose(context -> socket.get().thenCompose(channel -> secure(channel, site, context)))
+                : socket.get();
+        return connected.exceptionally(failure -> {
+            throw unreachable(site.authority() + (proxy == null ? "" : " through the proxy " + proxy), failure);
+        });
+    }
+
+    private CompletableFuture<List<InetAddress>> resolve(Site site) {
         InetAddress literal = NetUtil.createInetAddressFromIpAddressString(site.bareHost());
-        CompletableFuture<List<InetAddress>> addresses = literal != null
+        return literal != null
                 ? completedFuture(List.of(literal))
                 : loop.offload(() -> List.of(InetAddress.getAllByName(site.host())));
-        CompletableFuture<Channel> connected = site.secure()
-                ? tls().thenCompose(context -> addresses
-                        .thenCompose(all -> connectToAny(all, site))
-                        .thenCompose(channel -> secure(channel, site, context)))
-                : addresses.thenCompose(all -> connectToAny(all, site));
-        return connected.exceptionally(failure -> {
-            throw new CallException(
-                    CallException.Kind.UNAVAILABLE, "cannot connect to " + site.authority() + ": " + describe(failure));
-        });
     }
 
     /** {@code localhost} often has two addresses, of which a server listens on one. */
-    private CompletableFuture<Channel> connectToAny(List<InetAddress> addresses, Site site) {
-        return loop.clientBootstrap().thenCompose(bootstrap -> connectToFirst(bootstrap, addresses, site));
+    private CompletableFuture<Channel> connectToAny(
+            List<InetAddress> addresses, Site site, @Nullable HttpsProxy proxy) {
+        return loop.clientBootstrap()
+                .thenCompose(bootstrap -> {
+                    bootstrap
+                            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
+                            .disableResolver();
+                    return proxy == null
+                            ? direct(bootstrap, addresses.get(0), site)
+                            : tunnelled(bootstrap, proxy.tunnel(addresses.get(0)), site);
+                })
+                .exceptionallyCompose(failure -> addresses.size() > 1
+                        ? connectToAny(addresses.subList(1, addresses.size()), site, proxy)
+                        : failedFuture(failure));
     }
 
-    private CompletableFuture<Channel> connectToFirst(Bootstrap bootstrap, List<InetAddress> addresses, Site site) {
-        CompletableFuture<Channel> connected = new CompletableFuture<>();
+    private static CompletableFuture<Channel> direct(Bootstrap bootstrap, InetAddress address, Site site) {
+        ChannelFuture attempt = bootstrap.handler(withHandlers()).connect(new InetSocketAddress(address, site.port()));
+        return whenDone(attempt, attempt.channel());
+    }
+
+    /** The proxy looks the name up: this machine may be unable to. */
+    private static CompletableFuture<Channel> tunnelled(Bootstrap bootstrap, ProxyHandler tunnel, Site site) {
+        ChannelHandler quiet = new Quiet();
         ChannelFuture attempt = bootstrap
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
-                .disableResolver()
-                .handler(new ChannelInitializer<>() {
-                    @Override
-                    protected void initChannel(Channel channel) {}
-                })
-                .connect(new InetSocketAddress(addresses.get(0), site.port()));
-        attempt.addListener(done -> {
+                .handler(withHandlers(tunnel, quiet))
+                .connect(InetSocketAddress.createUnresolved(site.bareHost(), site.port()));
+        return whenDone(attempt, attempt.channel())
+                .thenCompose(channel -> whenDone(tunnel.connectFuture(), channel))
+                .thenApply(channel -> {
+                    channel.pipeline().remove(quiet);
+                    return channel;
+                });
+    }
+
+    private static ChannelHandler withHandlers(ChannelHandler... handlers) {
+        return new ChannelInitializer<>() {
+            @Override
+            protected void initChannel(Channel channel) {
+                channel.pipeline().addLast(handlers);
+            }
+        };
+    }
+
+    /** Gives the channel once {@code step} has succeeded, and closes it if that fails. */
+    private static CompletableFuture<Channel> whenDone(Future<?> step, Channel channel) {
+        CompletableFuture<Channel> outcome = new CompletableFuture<>();
+        step.addListener(done -> {
             if (done.isSuccess()) {
-                connected.complete(attempt.channel());
-            } else if (addresses.size() > 1) {
-                Futures.forward(connectToAny(addresses.subList(1, addresses.size()), site), connected);
+                outcome.complete(channel);
             } else {
-                connected.completeExceptionally(done.cause());
+                if (channel.isActive()) {
+                    channel.close();
+                }
+                outcome.completeExceptionally(done.cause());
             }
         });
-        return connected;
+        return outcome;
     }
 
     private CompletableFuture<SslContext> tls() {
@@ -101,26 +148,26 @@ public final class Connector {
     }
 
     private static CompletableFuture<Channel> secure(Channel channel, Site site, SslContext context) {
-        CompletableFuture<Channel> secured = new CompletableFuture<>();
         SslHandler handler = context.newHandler(channel.alloc(), site.bareHost(), site.port());
-        // The handshake's future reports the failure; unhandled, Netty would also log its stack trace.
-        ChannelHandler quiet = new ChannelInboundHandlerAdapter() {
-            @Override
-            public void exceptionCaught(ChannelHandlerContext ignored, Throwable cause) {
-                channel.close();
-            }
-        };
+        ChannelHandler quiet = new Quiet();
         channel.pipeline().addLast(handler, quiet);
-        handler.handshakeFuture().addListener(done -> {
-            if (done.isSuccess()) {
-                channel.pipeline().remove(quiet);
-                secured.complete(channel);
-            } else {
-                channel.close();
-                secured.completeExceptionally(done.cause());
-            }
+        return whenDone(handler.handshakeFuture(), channel).thenApply(secured -> {
+            secured.pipeline().remove(quiet);
+            return secured;
         });
-        return secured;
+    }
+
+    /** A handshake's future reports its failure; unhandled, Netty would also log the stack trace. */
+    private static final class Quiet extends ChannelInboundHandlerAdapter {
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            context.close();
+        }
+    }
+
+    private static CallException unreachable(String target, Throwable failure) {
+        return new CallException(
+                CallException.Kind.UNAVAILABLE, "cannot connect to " + target + ": " + describe(failure));
     }
 
     private static String describe(Throwable failure) {
@@ -130,6 +177,11 @@ public final class Connector {
         }
         if (cause instanceof ConnectTimeoutException) {
             return "timed out";
+        }
+        if (cause instanceof ProxyConnectException) {
+            // Netty's message begins with both addresses.
+            return "it opened no tunnel ("
+                    + Excerpt.of(String.valueOf(cause.getMessage()).replaceFirst(".* => [^,]*, ", "")) + ")";
         }
         if (cause instanceof ConnectException) {
             return "connection refused";
