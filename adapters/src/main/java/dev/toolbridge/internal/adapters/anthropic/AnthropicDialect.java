@@ -10,7 +10,6 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
@@ -18,32 +17,12 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The Messages API. */
-public final class AnthropicDialect implements Dialect {
+public final class AnthropicDialect extends Dialect {
     public static final String FORMAT = "anthropic";
     public static final Dialect INSTANCE = new AnthropicDialect();
 
-    private static final IdRule IDS = IdRule.required("[a-zA-Z0-9_-]{1,64}");
-
-    private AnthropicDialect() {}
-
-    @Override
-    public String name() {
-        return FORMAT;
-    }
-
-    @Override
-    public String format() {
-        return FORMAT;
-    }
-
-    @Override
-    public Profile profile() {
-        return Profiles.ANTHROPIC;
-    }
-
-    @Override
-    public IdRule ids() {
-        return IDS;
+    private AnthropicDialect() {
+        super(FORMAT, FORMAT, Profiles.ANTHROPIC, IdRule.required("[a-zA-Z0-9_-]{1,64}"));
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.adapters.api;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
@@ -11,7 +10,6 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
-import dev.toolbridge.internal.core.conversation.UnpairedException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -33,13 +31,8 @@ final class HistoryConversion {
 
     List<Message> apply(List<Message> history) {
         history.forEach(this::noteLosses);
-        List<Message> paired;
-        try {
-            paired = History.pair(history);
-        } catch (UnpairedException e) {
-            throw new BadRequestException(e.getMessage());
-        }
-        List<Message> converted = target.ids().fit(History.mapCalls(paired, this::call), notes);
+
+        List<Message> converted = target.ids().fit(History.mapCalls(Wire.paired(history), this::call), notes);
         for (int i = converted.size() - 1; i >= 0 && converted.get(i).role() == Message.Role.ASSISTANT; i--) {
             for (Part.Call call : converted.get(i).calls()) {
                 notes.add(
@@ -52,12 +45,7 @@ final class HistoryConversion {
     }
 
     private Part.Call call(Part.Call call, Message message) {
-        if (call.name().isEmpty()) {
-            throw Wire.bad(message.position(), "has a call that names no tool");
-        }
-        if (message.role() != Message.Role.ASSISTANT) {
-            throw Wire.bad(message.position(), "has a call, but is not the model's");
-        }
+
         String name = tools.name(call.name());
         if (!name.equals(call.name()) && !tools.defines(call.name())) {
             notes.add(call.name(), "", SchemaReport.renamed(name));
@@ -66,7 +54,7 @@ final class HistoryConversion {
             return call.with(call.id(), name, arguments(call));
         }
         if (tools.keepsProvidersOwn()) {
-            return call.with(call.id(), call.name(), call.arguments());
+            return call;
         }
         notes.add(
                 message,

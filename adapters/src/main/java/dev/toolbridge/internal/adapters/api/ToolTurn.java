@@ -29,7 +29,10 @@ public final class ToolTurn {
         this.calls = calls;
     }
 
-    /** Reads the assistant message, the whole response, a list of calls or one call; throws {@link BadRequestException}. */
+    /**
+     * Reads the assistant message, the whole response, a list of calls or one call; throws {@link BadRequestException}.
+     * A call with no id is given one if the dialect's results need it.
+     */
     public static ToolTurn read(Dialect dialect, JsonNode body) {
         List<Part.Call> calls;
         try {
@@ -41,18 +44,14 @@ public final class ToolTurn {
         if (calls.isEmpty()) {
             refuseOtherDialect(dialect, body);
         }
-        return of(dialect, calls);
-    }
 
-    /** A call with no id is given one if the dialect's results need it. Throws {@link BadRequestException}. */
-    public static ToolTurn of(Dialect dialect, List<Part.Call> calls) {
         if (calls.size() > MAX_CALLS) {
             throw new BadRequestException("The turn has " + calls.size() + " calls; the limit is " + MAX_CALLS);
         }
         List<Part.Call> identified = new ArrayList<>(calls.size());
         for (Part.Call call : calls) {
             boolean lacksId = call.id().isEmpty() && dialect.ids().required();
-            identified.add(lacksId ? call.with(CallIds.mint(), call.name(), call.arguments()) : call);
+            identified.add(lacksId ? call.withId(CallIds.mint()) : call);
         }
         return new ToolTurn(dialect, Collections.unmodifiableList(identified));
     }

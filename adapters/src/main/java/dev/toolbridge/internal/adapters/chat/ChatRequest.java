@@ -6,7 +6,6 @@ import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.adapters.provider.ToolChoice;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
-import dev.toolbridge.internal.core.conversation.UnpairedException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
@@ -100,26 +99,12 @@ public record ChatRequest(
         for (int i = 0; i < json.size(); i++) {
             ChatDialect.PLAIN.readMessage(json.get(i), i, read);
         }
-        List<Message> paired;
-        try {
-            // Pairing lets the calls that end a history stay open. Here they may not, so a message is put after them.
-            read.add(Message.of(Message.Role.USER, List.of()));
-            paired = History.pair(read);
-        } catch (UnpairedException e) {
-            throw new BadRequestException(e.getMessage());
-        }
-        return History.mapCalls(paired.subList(0, paired.size() - 1), (call, message) -> {
-            if (call.name().isEmpty() || message.role() != Message.Role.ASSISTANT) {
-                throw Wire.bad(
-                        message.position(),
-                        call.name().isEmpty()
-                                ? "has a call that names no tool"
-                                : "has a call, but is not the assistant's");
-            }
-            return call.id().isEmpty()
-                    ? call.with(ids.at(message.position(), call), call.name(), call.arguments())
-                    : call;
-        });
+        // Pairing lets the calls that end a history stay open. Here they may not, so a message is put after them.
+        read.add(Message.of(Message.Role.USER, List.of()));
+        List<Message> paired = Wire.paired(read);
+        return History.mapCalls(
+                paired.subList(0, paired.size() - 1),
+                (call, message) -> call.id().isEmpty() ? call.withId(ids.at(message.position(), call)) : call);
     }
 
     private static @Nullable ToolChoice choice(JsonNode json) {

@@ -101,10 +101,7 @@ public final class ReplyReader implements TurnListener {
                 } else if (runnable
                         && (call.id().isEmpty() || seen.add(List.of(call.id(), call.name(), call.arguments())))) {
                     // The same call under the same id is one call, sent twice.
-                    parts.add(
-                            call.id().isEmpty() && needsIds
-                                    ? call.with(CallIds.mint(), call.name(), call.arguments())
-                                    : call);
+                    parts.add(call.id().isEmpty() && needsIds ? call.withId(CallIds.mint()) : call);
                 }
             }
             messages.add(message.withParts(parts));

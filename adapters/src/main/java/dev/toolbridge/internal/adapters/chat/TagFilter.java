@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.chat;
 
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.adapters.prompt.CallParser;
+import dev.toolbridge.internal.adapters.prompt.PromptText;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.conversation.Extras;
@@ -14,11 +15,10 @@ import java.util.regex.Pattern;
 
 /** Takes the calls out of a reply that writes them as tagged text, and passes on only what is meant for the client. */
 final class TagFilter implements TurnListener {
-    private static final String RESULT_TAG = "<tool_response>";
-    private static final String RESULT_END_TAG = "</tool_response>";
 
     /** The tag where it opens a result, as against a mention of it in prose. */
-    private static final Pattern QUOTED_RESULT = Pattern.compile(RESULT_TAG + "(?:[ \\t]*\\R|\\s*(?=[{\\[<]))");
+    private static final Pattern QUOTED_RESULT =
+            Pattern.compile(PromptText.RESULT_OPEN + "(?:[ \\t]*\\R|\\s*(?=[{\\[<]))");
 
     private final TurnListener listener;
     private final CallParser parser = new CallParser(this::accept);
@@ -53,7 +53,7 @@ final class TagFilter implements TurnListener {
             return;
         }
         // A model that does not stop after its call makes up a result, and all that follows rests on that.
-        int invented = calls.isEmpty() ? -1 : piece.text().indexOf(RESULT_TAG);
+        int invented = calls.isEmpty() ? -1 : piece.text().indexOf(PromptText.RESULT_OPEN);
         inventing = invented >= 0;
         String text = withoutResultTags(inventing ? piece.text().substring(0, invented) : piece.text());
         String words = text.stripTrailing();
@@ -68,7 +68,7 @@ final class TagFilter implements TurnListener {
     private String withoutResultTags(String text) {
         Matcher opening = QUOTED_RESULT.matcher(text);
         quoting |= opening.find();
-        return quoting ? opening.replaceAll("").replace(RESULT_END_TAG, "") : text;
+        return quoting ? opening.replaceAll("").replace(PromptText.RESULT_CLOSE, "") : text;
     }
 
     private void say(String text) {

@@ -12,52 +12,71 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One way to write tools, calls and results. Stateless; what it cannot read is a {@link BadRequestException}. */
-public interface Dialect {
-    String name();
+public abstract class Dialect {
+    private final String name;
+    private final String format;
+    private final @Nullable Profile profile;
+    private final IdRule ids;
+
+    protected Dialect(String name, String format, @Nullable Profile profile, IdRule ids) {
+        this.name = name;
+        this.format = format;
+        this.profile = profile;
+        this.ids = ids;
+    }
+
+    public final String name() {
+        return name;
+    }
 
     /** The key of its {@link Extras}. Dialects that differ only in their schemas or calls share one. */
-    String format();
+    public final String format() {
+        return format;
+    }
 
     /** What it accepts in a schema; null if it accepts anything. */
-    @Nullable
-    Profile profile();
+    public final @Nullable Profile profile() {
+        return profile;
+    }
 
-    IdRule ids();
+    public final IdRule ids() {
+        return ids;
+    }
 
     /** Whether tools go by their portable names. */
-    default boolean needsPortableNames() {
+    public boolean needsPortableNames() {
         return true;
     }
 
     /** Whether a call has a place for its {@link Part.Call#signature}. */
-    default boolean carriesSignatures() {
+    public boolean carriesSignatures() {
         return false;
     }
 
     /** {@code {"tools":[…]}}, ready for a request. */
-    ObjectNode writeTools(List<OfferedTool> tools);
+    public abstract ObjectNode writeTools(List<OfferedTool> tools);
 
     /**
      * What a model said, from its message, its whole response, a list of calls or one call. A call that is malformed is
      * kept, with its defect.
      */
-    List<Message> readTurn(JsonNode turn);
+    public abstract List<Message> readTurn(JsonNode turn);
 
     /** Adds what one entry of a history says to {@code messages}. Results are not yet paired with their calls. */
-    void readMessage(JsonNode json, int position, List<Message> messages);
+    public abstract void readMessage(JsonNode json, int position, List<Message> messages);
 
     /**
      * {@code {"messages":[…]}}, beside the system prompt under the provider's own key where that is no message.
      *
      * @param messages in the order of {@link History#pair}, with ids and names that this dialect accepts
      */
-    ObjectNode writeMessages(List<Message> messages, Notes notes);
+    public abstract ObjectNode writeMessages(List<Message> messages, Notes notes);
 
     /** The result of a call that ended without one. */
-    default Part.Result failure(Part.Call call, CallException why) {
+    public Part.Result failure(Part.Call call, CallException why) {
         return new Part.Result(call, ToolResult.failure(why.getMessage()), Extras.NONE);
     }
 
     /** The body of a 4xx or 5xx answer. */
-    ObjectNode errorBody(int status, String message);
+    public abstract ObjectNode errorBody(int status, String message);
 }

@@ -38,7 +38,7 @@ public record IdRule(boolean required, Pattern accepted) {
             }
             if (equals(NONE)) {
                 notes.add(message, "left out call ids: the target pairs calls and results by their order");
-                return call.with("", call.name(), call.arguments());
+                return call.withId("");
             }
             String fresh = id + "#" + taken.size();
             do {
@@ -50,7 +50,7 @@ public record IdRule(boolean required, Pattern accepted) {
                             ? "gave the call to " + call.name() + " the id \"" + fresh + "\": it had none"
                             : "changed the id \"" + Excerpt.of(id) + "\" to \"" + fresh + "\": "
                                     + (accepts(id) ? "an earlier call has it" : "the target would refuse it"));
-            return call.with(fresh, call.name(), call.arguments());
+            return call.withId(fresh);
         });
     }
 

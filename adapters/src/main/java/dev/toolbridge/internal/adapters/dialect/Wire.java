@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNullElse;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.UnpairedException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
@@ -91,6 +93,25 @@ public final class Wire {
         ObjectNode whole = Json.without(block);
         whole.removeIf(JsonNode::isNull);
         return new Part.Opaque(kind.isEmpty() ? "untyped" : kind, new Extras(format, whole, Json.object()));
+    }
+
+    /** {@link History#pair} for a history that a client sent, whose calls are checked too. */
+    public static List<Message> paired(List<Message> messages) {
+        for (Message message : messages) {
+            for (Part.Call call : message.calls()) {
+                if (call.name().isEmpty()) {
+                    throw bad(message.position(), "has a call that names no tool");
+                }
+                if (message.role() != Message.Role.ASSISTANT) {
+                    throw bad(message.position(), "has a call, but is not the model's");
+                }
+            }
+        }
+        try {
+            return History.pair(messages);
+        } catch (UnpairedException e) {
+            throw new BadRequestException(e.getMessage());
+        }
     }
 
     /** Adds a message, with its results, if it has any, in a message of their own before it. */

@@ -11,47 +11,27 @@ import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
-import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** {@code generateContent}. */
-public final class GeminiDialect implements Dialect {
+public final class GeminiDialect extends Dialect {
     public static final String FORMAT = "gemini";
+
+    private static final IdRule IDS = IdRule.optional(".+");
 
     /** Schemas go in {@code parametersJsonSchema}. */
     public static final Dialect JSON_SCHEMA = new GeminiDialect(false);
     /** Schemas go in {@code parameters}, a subset of OpenAPI's. */
     public static final Dialect OPENAPI = new GeminiDialect(true);
 
-    private static final IdRule IDS = IdRule.optional(".+");
-
     private final boolean openApi;
 
     private GeminiDialect(boolean openApi) {
+        super(openApi ? "gemini-openapi" : "gemini", FORMAT, openApi ? Profiles.GEMINI_OPENAPI : Profiles.GEMINI, IDS);
         this.openApi = openApi;
-    }
-
-    @Override
-    public String name() {
-        return openApi ? "gemini-openapi" : "gemini";
-    }
-
-    @Override
-    public String format() {
-        return FORMAT;
-    }
-
-    @Override
-    public Profile profile() {
-        return openApi ? Profiles.GEMINI_OPENAPI : Profiles.GEMINI;
-    }
-
-    @Override
-    public IdRule ids() {
-        return IDS;
     }
 
     @Override

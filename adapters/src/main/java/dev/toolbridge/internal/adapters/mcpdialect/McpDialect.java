@@ -13,7 +13,6 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.lowering.Profile;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +23,7 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Calls are JSON-RPC {@code tools/call} requests, and results are their responses. There is no other talk. */
-public final class McpDialect implements Dialect {
+public final class McpDialect extends Dialect {
     public static final String FORMAT = "mcp";
     public static final Dialect INSTANCE = new McpDialect();
 
@@ -33,28 +32,9 @@ public final class McpDialect implements Dialect {
     private static final int INVALID_PARAMS = -32602;
     private static final int INTERNAL_ERROR = -32603;
     private static final int MAX_LOOK_BACK = 1024;
-    private static final IdRule IDS = IdRule.required(".+");
 
-    private McpDialect() {}
-
-    @Override
-    public String name() {
-        return FORMAT;
-    }
-
-    @Override
-    public String format() {
-        return FORMAT;
-    }
-
-    @Override
-    public @Nullable Profile profile() {
-        return null;
-    }
-
-    @Override
-    public IdRule ids() {
-        return IDS;
+    private McpDialect() {
+        super(FORMAT, FORMAT, null, IdRule.required(".+"));
     }
 
     @Override
@@ -143,7 +123,7 @@ public final class McpDialect implements Dialect {
                 earlier, part -> part instanceof Part.Call other && other.id().equals(call.id()));
         return twin == null || call.id().isEmpty() || hasId(twin, id)
                 ? call
-                : call.with(call.id() + (id.isNumber() ? "_number" : "_string"), call.name(), call.arguments());
+                : call.withId(call.id() + (id.isNumber() ? "_number" : "_string"));
     }
 
     private static Part.Result result(JsonNode json, @Nullable Part request) {
@@ -170,7 +150,7 @@ public final class McpDialect implements Dialect {
         if (why.kind() == CallException.Kind.NOT_FOUND || call.defect() != null) {
             return failed(call, why.getMessage(), error(INVALID_PARAMS, why.getMessage()));
         }
-        return Dialect.super.failure(call, why);
+        return super.failure(call, why);
     }
 
     @Override

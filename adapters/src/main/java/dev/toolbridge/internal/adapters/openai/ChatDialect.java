@@ -7,51 +7,29 @@ import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Chat Completions. */
-public final class ChatDialect implements Dialect {
+public final class ChatDialect extends Dialect {
     public static final String FORMAT = "openai";
+
+    private static final IdRule IDS = IdRule.required(".{1,40}");
 
     public static final Dialect PLAIN = new ChatDialect("openai", false, false);
     public static final Dialect STRICT = new ChatDialect("openai-strict", true, false);
     /** {@code functions} and {@code function_call}: one call a turn, with no id. */
     public static final Dialect LEGACY = new ChatDialect("openai-legacy", false, true);
 
-    private static final IdRule IDS = IdRule.required(".{1,40}");
-
-    private final String name;
     private final boolean strict;
     private final boolean legacy;
 
     private ChatDialect(String name, boolean strict, boolean legacy) {
-        this.name = name;
+        super(name, FORMAT, strict ? Profiles.OPENAI_STRICT : Profiles.OPENAI, legacy ? IdRule.NONE : IDS);
         this.strict = strict;
         this.legacy = legacy;
-    }
-
-    @Override
-    public String name() {
-        return name;
-    }
-
-    @Override
-    public String format() {
-        return FORMAT;
-    }
-
-    @Override
-    public Profile profile() {
-        return strict ? Profiles.OPENAI_STRICT : Profiles.OPENAI;
-    }
-
-    @Override
-    public IdRule ids() {
-        return legacy ? IdRule.NONE : IDS;
     }
 
     @Override

@@ -8,7 +8,6 @@ import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
@@ -16,38 +15,23 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The Responses API, whose history is a flat list of items. Each item is read as a message of its own. */
-public final class ResponsesDialect implements Dialect {
+public final class ResponsesDialect extends Dialect {
     public static final String FORMAT = "responses";
+
+    private static final IdRule IDS = IdRule.required(".{1,64}");
 
     public static final Dialect PLAIN = new ResponsesDialect(false);
     public static final Dialect STRICT = new ResponsesDialect(true);
 
-    private static final IdRule IDS = IdRule.required(".{1,64}");
-
     private final boolean strict;
 
     private ResponsesDialect(boolean strict) {
+        super(
+                strict ? "responses-strict" : "responses",
+                FORMAT,
+                strict ? Profiles.OPENAI_STRICT : Profiles.OPENAI,
+                IDS);
         this.strict = strict;
-    }
-
-    @Override
-    public String name() {
-        return strict ? "responses-strict" : "responses";
-    }
-
-    @Override
-    public String format() {
-        return FORMAT;
-    }
-
-    @Override
-    public Profile profile() {
-        return strict ? Profiles.OPENAI_STRICT : Profiles.OPENAI;
-    }
-
-    @Override
-    public IdRule ids() {
-        return IDS;
     }
 
     @Override

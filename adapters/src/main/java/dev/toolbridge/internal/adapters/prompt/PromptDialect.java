@@ -9,40 +9,20 @@ import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Chat messages in which tools, calls and results are tagged text. */
-public final class PromptDialect implements Dialect {
+public final class PromptDialect extends Dialect {
     public static final Dialect INSTANCE = new PromptDialect();
 
     private static final Dialect CHAT = ChatDialect.PLAIN;
 
-    private PromptDialect() {}
-
-    @Override
-    public String name() {
-        return "prompt";
-    }
-
-    @Override
-    public String format() {
-        return CHAT.format();
-    }
-
-    @Override
-    public @Nullable Profile profile() {
-        return null;
-    }
-
-    @Override
-    public IdRule ids() {
-        return IdRule.NONE;
+    private PromptDialect() {
+        super("prompt", ChatDialect.FORMAT, null, IdRule.NONE);
     }
 
     /** Also gives, under {@code prompt}, the text that offers the tools. */

@@ -21,8 +21,8 @@ import tools.jackson.databind.node.ObjectNode;
 public final class PromptText {
     static final String CALL_OPEN = "<tool_call>";
     static final String CALL_CLOSE = "</tool_call>";
-    static final String RESULT_OPEN = "<tool_response>";
-    static final String RESULT_CLOSE = "</tool_response>";
+    public static final String RESULT_OPEN = "<tool_response>";
+    public static final String RESULT_CLOSE = "</tool_response>";
 
     /** The start of one of our tags, or of a chat template's own. */
     private static final Pattern TAG_START =

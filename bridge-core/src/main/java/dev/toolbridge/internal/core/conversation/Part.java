@@ -86,6 +86,10 @@ public sealed interface Part {
             return new Call(newId, newName, newArguments, freeform, defect, signature, extras);
         }
 
+        public Call withId(String newId) {
+            return with(newId, name, arguments);
+        }
+
         public Call withFreeform(boolean isFreeform) {
             return new Call(id, name, arguments, isFreeform, defect, signature, extras);
         }
