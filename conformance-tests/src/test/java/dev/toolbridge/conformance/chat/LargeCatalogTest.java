@@ -92,10 +92,16 @@ class LargeCatalogTest {
 
     /** The floors are a little under the figures in docs/tool-search.md. */
     @ParameterizedTest
-    @CsvSource({"keywords,2,0.88", "requests,3,0.43"})
-    void recallsToolsFromModelWrittenQueries(String style, int column, double floor) throws IOException {
+    @CsvSource({
+        "queries,keywords,2,0.92",
+        "queries,requests,3,0.57",
+        "held-out,keywords,2,0.96",
+        "held-out,requests,3,0.54"
+    })
+    void recallsToolsFromModelWrittenQueries(String set, String style, int column, double floor) throws IOException {
         List<Integer> ranks = new ArrayList<>();
-        for (String line : Files.readAllLines(Checkout.MODULE.resolve("src/test/resources/tool-search-queries.tsv"))) {
+        for (String line :
+                Files.readAllLines(Checkout.MODULE.resolve("src/test/resources/tool-search-" + set + ".tsv"))) {
             if (!line.startsWith("#")) {
                 String[] row = line.split("\t", -1);
                 JsonNode found =
@@ -108,9 +114,10 @@ class LargeCatalogTest {
 
         System.out.printf(
                 Locale.ROOT,
-                "Recall of %d %s among %d tools: %.3f at 1, %.3f at 5, %.3f at 10%n",
+                "Recall of %d %s (%s) among %d tools: %.3f at 1, %.3f at 5, %.3f at 10%n",
                 ranks.size(),
                 style,
+                set,
                 corpus.toolCount(),
                 recall.applyAsDouble(1),
                 recall.applyAsDouble(5),

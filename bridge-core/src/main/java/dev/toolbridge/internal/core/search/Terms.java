@@ -18,10 +18,11 @@ final class Terms {
     private static final Pattern WORD = Pattern.compile(
             "[\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}]|[\\p{L}\\p{M}\\p{N}&&[^\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}]]+");
 
-    private static final Set<String> FILLER =
-            Set.of(("a an and are as at be by can do does for from how i in into is it its "
-                            + "me my of on or our please s that the their this to want we what which with you your")
-                    .split(" ", -1));
+    private static final Set<String> FILLER = Set.of("""
+            a about am an and are as at be been being but by can could did do does for from had has have he her here him
+            his how i if in into is it its just let like ll may me might much must my need no not now of on or our please
+            re s she should so some t tell than that the their them then there these they this those to us ve very want
+            was we were what when where which who whom whose why will with would you your""".split("\\s+", -1));
 
     /** Words that tools' authors use for one another. */
     private static final Map<String, Set<String>> SYNONYMS = synonymsAmong(
@@ -44,6 +45,16 @@ final class Terms {
             "statistics stats metrics",
             "information info detail");
 
+    /** Verbs that people say for what an author calls by the first of each line. They lead to it, but not back. */
+    private static final Map<String, Set<String>> EVERYDAY = leadingTo(
+            "create register generate build write record save store put",
+            "delete clear wipe purge discard rid throw forget trash",
+            "update rename alter adjust move replace correct fix turn switch",
+            "get see look give pull check display inspect",
+            "list all every",
+            "run begin invoke kick",
+            "stop halt end shut");
+
     private Terms() {}
 
     static List<String> of(String text) {
@@ -62,7 +73,7 @@ final class Terms {
     }
 
     static Set<String> synonyms(String term) {
-        return SYNONYMS.getOrDefault(term, Set.of());
+        return SYNONYMS.getOrDefault(term, EVERYDAY.getOrDefault(term, Set.of()));
     }
 
     private static void add(String word, List<String> terms) {
@@ -99,5 +110,14 @@ final class Terms {
                     synonyms.computeIfAbsent(term, unused -> new HashSet<>()).addAll(terms));
         }
         return synonyms;
+    }
+
+    private static Map<String, Set<String>> leadingTo(String... lines) {
+        Map<String, Set<String>> leads = new HashMap<>();
+        for (String line : lines) {
+            List<String> terms = of(line);
+            terms.forEach(term -> leads.put(term, SYNONYMS.getOrDefault(terms.get(0), Set.of())));
+        }
+        return leads;
     }
 }

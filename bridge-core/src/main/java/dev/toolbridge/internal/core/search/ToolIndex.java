@@ -7,11 +7,15 @@ import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
+import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
 /** Ranks a catalog's tools for a query by BM25F over their names, descriptions and parameters. Immutable. */
@@ -19,14 +23,26 @@ final class ToolIndex {
     private static final double SATURATION = 1.2;
     private static final double LENGTH_EFFECT = 0.6;
     private static final double SYNONYM_WEIGHT = 0.6;
+    /** How much a tool gains if the query says all of its name, and so leaves nothing of it unexplained. */
+    private static final double NAME_BONUS = 0.4;
+    /** How much a tool that reads gains if the query is a question, which rarely says "get" or "list". */
+    private static final double QUESTION_BONUS = 0.25;
+
+    private static final Pattern QUESTION =
+            Pattern.compile("(?i)\\s*(what|which|who|when|where|why|how|is|are|do|does|did|has|have)\\b");
+    private static final List<String> READING = Terms.of("get fetch read retrieve list search find show describe");
+
+    /** A description opens with what the tool does, and goes on to caveats and to other tools. */
+    private static final int SUMMARY_CHARS = 400;
+
     private static final int MAX_QUERY_CHARS = 2_000;
     private static final int MAX_FIELD_CHARS = 8_000;
 
     private enum Field {
         NAME(4),
         SOURCE(2),
-        DESCRIPTION(1),
-        PARAMETERS(0.3);
+        SUMMARY(1),
+        DETAILS(0.3);
 
         final double weight;
 
@@ -36,22 +52,29 @@ final class ToolIndex {
 
         String of(CatalogTool tool) {
             Tool definition = tool.definition();
+            String description = requireNonNullElse(definition.description(), "");
+            int gap = description.indexOf(' ', SUMMARY_CHARS);
+            int cut = gap < 0 ? description.length() : gap;
             return switch (this) {
                 case NAME ->
                     definition.name() + " " + requireNonNullElse(Json.string(definition.extras(), "title"), "");
                 case SOURCE -> tool.mount().name();
-                case DESCRIPTION -> requireNonNullElse(definition.description(), "");
-                case PARAMETERS -> parameters(definition.inputSchema());
+                case SUMMARY -> description.substring(0, cut);
+                case DETAILS -> parameters(definition.inputSchema()) + description.substring(cut);
             };
         }
     }
 
     private final Catalog catalog;
+    private final List<Set<String>> nameTerms;
     /** For each term, how often it stands in each tool that has it, weighted by field and length. */
     private final Map<String, Map<Integer, Double>> postings = new HashMap<>();
 
     ToolIndex(Catalog catalog) {
         this.catalog = catalog;
+        this.nameTerms = catalog.tools().stream()
+                .map(tool -> Set.copyOf(Terms.of(Excerpt.of(tool.definition().name(), MAX_FIELD_CHARS))))
+                .toList();
         for (Field field : Field.values()) {
             List<List<String>> texts = catalog.tools().stream()
                     .map(tool -> Terms.of(Excerpt.of(field.of(tool), MAX_FIELD_CHARS)))
@@ -86,13 +109,18 @@ final class ToolIndex {
             return tools;
         }
         Map<Integer, Double> scores = new HashMap<>();
+        boolean question = QUESTION.matcher(query).lookingAt();
+        Set<String> meant = new HashSet<>(question ? READING : List.of());
         for (String term : new LinkedHashSet<>(Terms.of(Excerpt.of(query, MAX_QUERY_CHARS)))) {
             // A word counts once, by itself or by its best synonym.
             Map<Integer, Double> best = new HashMap<>();
             score(term, 1, best);
             Terms.synonyms(term).forEach(synonym -> score(synonym, SYNONYM_WEIGHT, best));
             best.forEach((tool, score) -> scores.merge(tool, score, Double::sum));
+            meant.add(term);
+            meant.addAll(Terms.synonyms(term));
         }
+        scores.replaceAll((tool, score) -> score * bonus(nameTerms.get(tool), meant, question));
         String name = query.strip();
         for (int tool = 0; tool < tools.size(); tool++) {
             CatalogTool each = tools.get(tool);
@@ -108,6 +136,12 @@ final class ToolIndex {
                         .thenComparing(Map.Entry.comparingByKey()))
                 .map(entry -> tools.get(entry.getKey()))
                 .toList();
+    }
+
+    private static double bonus(Set<String> name, Set<String> meant, boolean question) {
+        double said = name.stream().filter(meant::contains).count() / (double) Math.max(1, name.size());
+        boolean answers = question && !Collections.disjoint(name, READING);
+        return (1 + NAME_BONUS * said) * (answers ? 1 + QUESTION_BONUS : 1);
     }
 
     private void score(String term, double weight, Map<Integer, Double> best) {
