@@ -94,6 +94,10 @@ record StreamsTest(Stage stage) {
                         tide("'index':0,", north),
                         tide("'index':1,'id':'b',", head),
                         tide("'index':1,'id':'b',", south)),
+                deviation(
+                        "arguments under another key",
+                        "{'id':'a','function':{'name':'get_tide','parameters':{'bay':'north'}}}",
+                        tide("'id':'b',", SOUTH)),
                 deviation("no ids", tide("'index':0,", NORTH), tide("'index':1,", SOUTH)),
                 deviation("neither ids nor indexes", tide("", NORTH), tide("", SOUTH)),
                 deviation(

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -27,12 +28,12 @@ final class AnthropicReader {
             case "text" -> new Part.Text(Wire.text(block, "text"), Extras.of(FORMAT, block, "type", "text"));
             case "image" -> media(block, Attachments.ANY_IMAGE);
             case "document" -> media(block, Attachments.PDF);
-            case "tool_use" ->
-                Part.Call.of(
-                        Wire.id(block, "id"),
-                        Json.string(block, "name"),
-                        block.path("input"),
-                        Extras.of(FORMAT, block, "type", "id", "name", "input"));
+            case "search_result" ->
+                quoted(
+                        Wire.text(block, "title") + " <" + Wire.text(block, "source") + ">\n"
+                                + text(block.path("content")),
+                        block);
+            case "tool_use" -> call(Wire.withArgumentsAt("input", block));
             case "tool_result" -> result(block);
             default -> null;
         };
@@ -51,9 +52,31 @@ final class AnthropicReader {
                         title,
                         extras);
             case "url" -> Attachments.fromUrl(Wire.text(source, "url"), assumedType, title, extras);
-            case "text" -> new Part.Text(Wire.text(source, "data"), extras.spelled(block, "type", "source", "title"));
+            case "text" -> quoted(Wire.text(source, "data"), block);
+            case "content" ->
+                source.path("content").findValue("source") == null ? quoted(text(source.path("content")), block) : null;
             default -> null;
         };
+    }
+
+    /** A block that other formats can only carry as its text. */
+    private static Part.Text quoted(String text, JsonNode block) {
+        String[] known = {"type", "source", "title", "content"};
+        return new Part.Text(text, Extras.of(FORMAT, block, known).spelled(block, known));
+    }
+
+    private static String text(JsonNode content) {
+        return content.isString()
+                ? content.stringValue()
+                : content.valueStream().map(block -> Wire.text(block, "text")).collect(Collectors.joining("\n"));
+    }
+
+    private static Part.Call call(JsonNode block) {
+        return Part.Call.of(
+                Wire.id(block, "id"),
+                Json.string(block, "name"),
+                block.path("input"),
+                Extras.of(FORMAT, block, "type", "id", "name", "input"));
     }
 
     private static Part.Result result(JsonNode block) {

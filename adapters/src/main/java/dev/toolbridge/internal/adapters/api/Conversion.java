@@ -31,7 +31,9 @@ public final class Conversion {
     private Conversion() {}
 
     /** The answer to {@code POST /v1/convert}. It may take a while, so it belongs off the loop. */
-    public static ObjectNode run(JsonNode request) {
+    public static ObjectNode run(JsonNode body) {
+        // Gemini's SDKs keep the tools and the system prompt in a "config".
+        JsonNode request = Json.without(body, "config").setAll(Json.without(body.path("config"), "from", "to"));
         if (!hasPayload(request)) {
             throw new BadRequestException("The body must be an object with \"tools\", \"messages\" or both");
         }
@@ -91,8 +93,7 @@ public final class Conversion {
         }
         // A lone call has a name and may have an "input", which is not a history.
         if (hasPayload(document) && (!document.has("name") || document.has("messages") || document.has("contents"))) {
-            // Gemini's SDKs keep the tools and the system prompt in a "config".
-            return Json.without(document, "config").setAll(Json.objectAt(document, "config"));
+            return Json.without(document);
         }
         return payload(Json.array().add(document));
     }
@@ -115,8 +116,15 @@ public final class Conversion {
             if (value.isString() && key.equals("input")) {
                 all.addObject().put("role", "user").set("content", value);
             } else if (key.equals("contents")) {
-                Wire.oneOrMany(value)
-                        .forEach(each -> all.add(each.isString() ? Json.object().set("parts", each) : each));
+                JsonNode contents = value.isArray() || !request.hasNonNull(key)
+                        ? value
+                        : Json.array().add(value);
+                if (!contents.isEmpty() && contents.valueStream().noneMatch(Detection::isMessage)) {
+                    // Gemini's SDKs take bare parts for one message of the user.
+                    all.addObject().set("parts", contents);
+                } else {
+                    contents.forEach(all::add);
+                }
             } else {
                 Wire.list(request, key, -1).forEach(all::add);
             }

@@ -21,6 +21,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Small steps that every format's reader and writer takes. */
 public final class Wire {
+    private static final List<String> ARGUMENT_KEYS = List.of("arguments", "parameters", "args", "input");
+
     private Wire() {}
 
     public static BadRequestException bad(int position, String problem) {
@@ -134,6 +136,18 @@ public final class Wire {
             parts.set(parts.size() - 1, last.cutOff());
         }
         return message.withParts(parts);
+    }
+
+    /** {@code call} with arguments that stand under another format's key moved to {@code key}, or it would run with none. */
+    public static JsonNode withArgumentsAt(String key, JsonNode call) {
+        if (!call.hasNonNull(key)) {
+            for (String other : ARGUMENT_KEYS) {
+                if (!other.equals(key) && call.has(other)) {
+                    return Json.without(call, other).set(key, call.get(other));
+                }
+            }
+        }
+        return call;
     }
 
     /** Arguments for a format that writes them as text. Text stays as the model wrote it. */

@@ -20,6 +20,12 @@ import tools.jackson.databind.node.ObjectNode;
 public final class GeminiDialect extends Dialect {
     public static final String FORMAT = "gemini";
 
+    /**
+     * Stands in for the signature that Gemini 3 demands, on calls that another model made. The field is base64. Google
+     * spells this value with underscores, which gives the same bytes but which its Java SDK cannot read.
+     */
+    public static final String UNSIGNED = "skip/thought/signature/validator";
+
     private static final IdRule IDS = IdRule.optional(".+");
 
     /** Schemas go in {@code parametersJsonSchema}. */

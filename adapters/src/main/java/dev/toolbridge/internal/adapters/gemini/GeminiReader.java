@@ -101,7 +101,7 @@ final class GeminiReader {
     }
 
     private static Part.Call call(ObjectNode part) {
-        ObjectNode json = ProtoJson.fields(part.get("functionCall"));
+        JsonNode json = Wire.withArgumentsAt("args", ProtoJson.fields(part.get("functionCall")));
         Extras extras =
                 Extras.of(FORMAT, part, "functionCall", "thoughtSignature").spelled(part, "thoughtSignature");
         Part.Call call = Part.Call.of(Wire.id(json, "id"), Json.string(json, "name"), json.path("args"), extras);
@@ -110,7 +110,7 @@ final class GeminiReader {
             call = call.withDefect("This is a piece of a streamed call, not a whole one.");
         }
         String signature = Json.string(part, "thoughtSignature");
-        return signature == null || signature.replace('_', '/').equals(GeminiWriter.UNSIGNED)
+        return signature == null || signature.replace('_', '/').equals(GeminiDialect.UNSIGNED)
                 ? call
                 : call.withSignature(signature);
     }

@@ -16,6 +16,9 @@ import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -24,11 +27,8 @@ import tools.jackson.databind.node.StringNode;
 
 /** Writes one history as Gemini's contents. */
 final class GeminiWriter {
-    /**
-     * Stands in for the signature that Gemini 3 demands, on calls that another model made. The field is base64. Google
-     * spells this value with underscores, which gives the same bytes but which its Java SDK cannot read.
-     */
-    static final String UNSIGNED = "skip/thought/signature/validator";
+
+    private static final Pattern IMAGE_ENDING = Pattern.compile("(?i)\\.(png|gif|webp|heic|heif)(?:[?#]|$)");
 
     private final Notes notes;
 
@@ -66,7 +66,7 @@ final class GeminiWriter {
         }
         notes.add(message, "added the placeholder thoughtSignature that Gemini 3 wants on another model's call");
         List<Part> parts = new ArrayList<>(message.parts());
-        parts.set(parts.indexOf(calls.get(0)), calls.get(0).withSignature(UNSIGNED));
+        parts.set(parts.indexOf(calls.get(0)), calls.get(0).withSignature(GeminiDialect.UNSIGNED));
         return message.withParts(parts);
     }
 
@@ -108,7 +108,11 @@ final class GeminiWriter {
 
     private static void media(Part.Media media, ObjectNode json) {
         ObjectNode data = json.putObject(media.inline() ? "inlineData" : "fileData");
-        if (!media.mimeType().endsWith("/*")) {
+        if (media.mimeType().equals(Attachments.ANY_IMAGE)) {
+            // The type is required, and a link has only its ending to go by.
+            Matcher ending = IMAGE_ENDING.matcher(media.data());
+            data.put("mimeType", "image/" + (ending.find() ? ending.group(1).toLowerCase(Locale.ROOT) : "jpeg"));
+        } else if (!media.mimeType().endsWith("/*")) {
             data.put("mimeType", media.mimeType());
         }
         data.put(media.inline() ? "data" : "fileUri", media.data());

@@ -70,7 +70,7 @@ public final class McpDialect extends Dialect {
     }
 
     private static Part.Call call(JsonNode json) {
-        JsonNode params = json.has("method") ? json.path("params") : json;
+        JsonNode params = Wire.withArgumentsAt("arguments", json.has("method") ? json.path("params") : json);
         Extras extras = Extras.of(FORMAT, params, "id", "name", "arguments").spelled(json, "id");
         return Part.Call.of(Wire.id(json, "id"), Json.string(params, "name"), params.path("arguments"), extras);
     }

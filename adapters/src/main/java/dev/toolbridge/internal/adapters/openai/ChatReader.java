@@ -63,6 +63,9 @@ final class ChatReader {
                         .allMatch(block -> Wire.text(block, "type").equals("text"))) {
             extras = extras.spelled(json, "content");
         }
+        if (role.equals("tool")) {
+            extras = extras.spelled(json, "name");
+        }
         Part.Call call = Part.Call.reference(Wire.id(json, "tool_call_id"), Json.string(json, "name"));
         return new Message(Message.Role.TOOL, List.of(new Part.Result(call, result, extras)), Extras.NONE, position);
     }
@@ -84,15 +87,19 @@ final class ChatReader {
     }
 
     /** Reads a tool call, or the bare function of a legacy one. */
-    private static Part.Call call(JsonNode json) {
+    private static Part.Call call(JsonNode written) {
+        JsonNode json = Wire.withArgumentsAt("arguments", written);
         boolean custom = json.path("custom").isObject() && !json.hasNonNull("function");
         JsonNode body = custom ? json.get("custom") : json.hasNonNull("function") ? json.get("function") : json;
         Extras extras = Extras.of(
                 FORMAT, json, "id", "type", "index", "function", "custom", "name", "arguments", "extra_content");
+        JsonNode arguments = custom
+                ? body.path("input")
+                : Wire.withArgumentsAt("arguments", body).path("arguments");
         Part.Call call = Part.Call.of(
                 Wire.id(json, "id"),
                 Json.string(body, "name"),
-                body.path(custom ? "input" : "arguments"),
+                arguments.isMissingNode() ? json.path("arguments") : arguments,
                 json.has("extra_content") ? extras.spelled(json, "extra_content") : extras);
         // Gemini's compatible endpoint files it under "google", Vertex under "vertex".
         for (JsonNode vendor : json.path("extra_content")) {

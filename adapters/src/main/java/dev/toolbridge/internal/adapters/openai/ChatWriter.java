@@ -131,18 +131,15 @@ final class ChatWriter {
         Part.Call call = result.call();
         List<Part> parts = Results.parts(result.result(), ChatWriter::fitsResult, message, notes);
         String text = Results.flagged(Results.joined(parts), result.result().error());
-        ObjectNode json = out.addObject();
+        ObjectNode json = out.addObject().put("role", legacy ? "function" : "tool");
         if (legacy) {
-            result.extras()
-                    .onto(FORMAT, json.put("role", "function").put("name", call.name()))
-                    .put("content", text);
+            result.extras().onto(FORMAT, json).put("name", call.name()).put("content", text);
         } else {
-            result.extras()
-                    .onto(
-                            FORMAT,
-                            json.put("role", "tool")
-                                    .put("tool_call_id", call.id())
-                                    .put("content", text));
+            result.extras().onto(FORMAT, json.put("tool_call_id", call.id()).put("content", text));
+            if (json.has("name")) {
+                // The tool may have been renamed since.
+                json.put("name", call.name());
+            }
         }
         for (Part part : parts) {
             if (part instanceof Part.Media media) {

@@ -37,7 +37,8 @@ final class ResponsesReader {
         return new Message(role, List.of(part), Extras.NONE, position);
     }
 
-    private static Part.Call call(JsonNode json, String argumentsKey) {
+    private static Part.Call call(JsonNode written, String argumentsKey) {
+        JsonNode json = Wire.withArgumentsAt(argumentsKey, written);
         return Part.Call.of(
                 Wire.id(json, json.hasNonNull("call_id") ? "call_id" : "id"),
                 Json.string(json, "name"),

@@ -17,7 +17,6 @@ final class CallBodies {
     private static final String UNNAMED = "unreadable_call";
     private static final String ADVICE = " Write one JSON object with \"name\" and \"arguments\" between the tags.";
     private static final Pattern LEADING_NAME = Pattern.compile("\\s*\\{\\s*\"name\"\\s*:\\s*\"([\\w.-]{1,128})\"");
-    private static final List<String> ARGUMENT_KEYS = List.of("arguments", "parameters", "args", "input");
 
     private CallBodies() {}
 
@@ -35,15 +34,14 @@ final class CallBodies {
     }
 
     private static Part.Call call(JsonNode written) {
-        JsonNode json = written.path("function").isObject() ? written.get("function") : written;
+        JsonNode json = Wire.withArgumentsAt(
+                "arguments", written.path("function").isObject() ? written.get("function") : written);
         String name = Wire.text(json, "name");
         if (name.isEmpty()) {
             return unreadable(Json.text(written), "The call names no tool." + ADVICE);
         }
-        for (String key : ARGUMENT_KEYS) {
-            if (json.has(key)) {
-                return Part.Call.of(Wire.id(written, "id"), name, json.get(key), Extras.NONE);
-            }
+        if (json.has("arguments")) {
+            return Part.Call.of(Wire.id(written, "id"), name, json.get("arguments"), Extras.NONE);
         }
         // Running the tool with no arguments would drop whatever else the model wrote.
         Part.Call bare = Part.Call.of(null, name, Json.without(json, "name"), Extras.NONE);

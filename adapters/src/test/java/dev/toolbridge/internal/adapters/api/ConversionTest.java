@@ -42,7 +42,7 @@ class ConversionTest {
              {'role':'user','name':'ann','content':[{'type':'text','text':'See'},{'type':'image_url','image_url':{'url':'https://x.example/a','detail':'low'}}]},
              {'role':'assistant','content':null,'reasoning_content':'','tool_calls':[{'id':'a','type':'function',
                'function':{'name':'f','arguments':'{ \\'x\\': 1.50 }'},'extra_content':{'vertex':{'thought_signature':'c2ln'}}}]},
-             {'role':'tool','tool_call_id':'a','content':'ok'},
+             {'role':'tool','tool_call_id':'a','name':'f','content':'ok'},
              {'role':'assistant','content':null,'refusal':'No'}]""", """
             [{'role':'user','content':'Go'},
              {'role':'assistant','content':[{'type':'thinking','thinking':'','signature':'c2ln'},{'type':'redacted_thinking','data':'x'},
@@ -199,6 +199,8 @@ class ConversionTest {
                 .hasMessageContaining("repeats");
         assertThatThrownBy(() -> convert(json("[" + call + ",{'role':'user','content':'?'}]"), null, "gemini"))
                 .hasMessageContaining("\"a\"");
+        assertThatThrownBy(() -> convert(json("[" + call + ",{'role':'tool'}]"), null, "gemini"))
+                .hasMessageContaining("/messages/1 does not give the id");
         assertThat(Json.text(convert(json(call), null, "gemini").get("notes"))).contains("no result yet");
     }
 
@@ -307,5 +309,40 @@ class ConversionTest {
                 "openai");
         assertThat(answer.at("/messages/0/content").asString()).isEqualTo("Go");
         assertThat(answer.at("/notes/0/pointer").asString()).isEqualTo("/output");
+    }
+
+    @Test
+    void takesTheParametersOfGeminisSdkAsABody() {
+        JsonNode answer = Conversion.run(json("""
+                {'to':'anthropic','contents':['See',{'inlineData':{'mimeType':'image/png','data':'AAAA'}}],
+                 'config':{'systemInstruction':'Be brief','tools':[{'functionDeclarations':[{'name':'f'}]}]}}"""));
+
+        assertThat(answer.get("system").asString()).isEqualTo("Be brief");
+        assertThat(answer.at("/tools/0/name").asString()).isEqualTo("f");
+        assertThat(answer.at("/messages/0/content")
+                        .valueStream()
+                        .map(block -> block.path("type").asString()))
+                .containsExactly("text", "image");
+    }
+
+    @Test
+    void theTextOfADocumentOrASearchResultReachesAnotherProvider() {
+        JsonNode history = json("""
+                [{'role':'user','content':[{'type':'document','source':{'type':'content','content':[{'type':'text','text':'A note'}]}},
+                  {'type':'search_result','source':'kb/7','title':'Returns','content':[{'type':'text','text':'30 days'}]}]}]""");
+
+        assertThat(convert(history, null, "gemini").get("messages").findValuesAsString("text"))
+                .containsExactly("A note", "Returns <kb/7>\n30 days");
+        assertThat(convert(history, null, "anthropic").get("messages")).isEqualTo(history);
+    }
+
+    @Test
+    void aLinkedImageHasATypeForGemini() {
+        JsonNode history = json("""
+                [{'role':'user','content':[{'type':'image_url','image_url':{'url':'https://x.example/a.PNG?v=2'}},
+                  {'type':'image_url','image_url':{'url':'https://x.example/b'}}]}]""");
+
+        assertThat(convert(history, null, "gemini").findValuesAsString("mimeType"))
+                .containsExactly("image/png", "image/jpeg");
     }
 }

@@ -145,6 +145,22 @@ class ToolTurnTest {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            openai    | {'tool_calls':[{'id':'a','type':'tool_call','name':'echo','args':{'n':1}}]}
+            openai    | {'id':'a','function':{'name':'echo','parameters':{'n':1}}}
+            openai    | {'id':'a','function':{'name':'echo'},'arguments':{'n':1}}
+            responses | {'type':'function_call','call_id':'a','name':'echo','input':{'n':1}}
+            anthropic | {'type':'tool_use','id':'a','name':'echo','arguments':{'n':1}}
+            gemini    | {'functionCall':{'name':'echo','arguments':{'n':1}}}
+            mcp       | {'id':1,'method':'tools/call','params':{'name':'echo','args':{'n':1}}}
+            """)
+    void argumentsUnderAnotherFormatsKeyReachTheTool(String dialect, String turn) {
+        run(dialect, json(turn));
+
+        assertThat(received).containsExactly(object("{'n':1}"));
+    }
+
     @Test
     void answersInCallOrderWhateverOrderCallsEndIn() {
         List<CompletableFuture<ToolResult>> running = new ArrayList<>();

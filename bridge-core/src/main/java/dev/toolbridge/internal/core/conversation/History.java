@@ -119,6 +119,9 @@ public final class History {
             Slot next = firstOpen(wanted.name().isEmpty() ? withoutId : byName.get(wanted.name()));
             slot = next != null && (wanted.id().isEmpty() || next.call.id().isEmpty()) ? next : null;
         }
+        if (slot == null && wanted.id().isEmpty() && wanted.name().isEmpty()) {
+            throw new UnpairedException("The result at " + message.pointer() + " does not give the id of its call");
+        }
         if (slot == null) {
             throw new UnpairedException("The result for " + describe(wanted, message)
                     + (byId.containsKey(wanted.id()) ? " repeats an earlier one" : " answers no call before it"));

@@ -51,7 +51,9 @@ final class CallDeltas {
         JsonNode function = delta.path(custom ? "custom" : "function");
         String id = requireNonNullElse(Wire.id(delta, "id"), "");
         String name = Wire.text(function, "name");
-        JsonNode written = function.path(custom ? "input" : "arguments");
+        JsonNode written = custom
+                ? function.path("input")
+                : Wire.withArgumentsAt("arguments", function).path("arguments");
         String piece = written.isContainer() ? Json.text(written) : written.isString() ? written.stringValue() : "";
         Integer index = delta.path("index").isNumber() ? delta.get("index").asInt(0) : null;
         ObjectNode extras = Extras.of("", delta, "index", "id", "type", "function", "custom")
