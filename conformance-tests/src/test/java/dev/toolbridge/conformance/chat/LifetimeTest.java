@@ -131,11 +131,13 @@ record LifetimeTest(Stage stage) {
         try (Stage own = new Stage(config -> {
             config.withObject("/providers/gemini").put("timeout", "300ms");
             config.withObject("/providers/anthropic").put("idleTimeout", "300ms");
+            config.withObject("/providers/responses").put("idleTimeout", "300ms");
             config.withObject("/chat").put("maxConcurrent", 1);
         })) {
             own.script("gemini", (StandIn.Raw) request -> {});
             own.script("anthropic", (StandIn.Raw) request -> request.stream(": hello\n\n"));
-            for (String type : List.of("gemini", "anthropic")) {
+            own.script("responses", (StandIn.Raw) request -> {});
+            for (String type : List.of("gemini", "anthropic", "responses")) {
                 assertThat(own.bridge
                                 .post(Stage.CHAT, Stage.request(type, true))
                                 .body())

@@ -52,16 +52,24 @@ final class ModelCall implements ResponseHandler {
     private final ProviderConfig provider;
     private final ReplyReader reader;
     private final Audience audience;
+    private final boolean streams;
     private final ReplyCollector whole;
     private final long started = System.nanoTime();
     private HttpClient.@Nullable Transfer transfer;
     private @Nullable SseDecoder events;
     private Loop.Timer timer = Loop.Timer.NONE;
-    private long lastHeard;
+    private long lastHeard = started;
     private long streamedBytes;
     private boolean sawLastEvent;
 
-    ModelCall(Loop loop, JsonLimits limits, ProviderConfig provider, ReplyReader reader, Audience audience) {
+    ModelCall(
+            Loop loop,
+            JsonLimits limits,
+            ProviderConfig provider,
+            ReplyReader reader,
+            Audience audience,
+            boolean streams) {
+        this.streams = streams;
         this.loop = loop;
         this.limits = limits;
         this.provider = provider;
@@ -87,9 +95,9 @@ final class ModelCall implements ResponseHandler {
         timer.cancel();
         long now = System.nanoTime();
         long untilDeadline = provider.timeout().toNanos() - (now - started);
-        long untilIdle = events == null
-                ? Long.MAX_VALUE
-                : provider.idleTimeout().toNanos() - (audience.isBehind() ? 0 : now - lastHeard);
+        long untilIdle = streams
+                ? provider.idleTimeout().toNanos() - (audience.isBehind() ? 0 : now - lastHeard)
+                : Long.MAX_VALUE;
         if (untilDeadline <= 0) {
             timeOut("did not finish its reply within " + Durations.format(provider.timeout()));
         } else if (untilIdle <= 0) {
@@ -105,22 +113,21 @@ final class ModelCall implements ResponseHandler {
 
     @Override
     public void head(HttpResponse head) {
+        lastHeard = System.nanoTime();
         whole.head(head);
         if (head.status().codeClass() == HttpStatusClass.SUCCESS
                 && MediaTypes.of(head.headers()).equals(MediaTypes.EVENT_STREAM)) {
             events = new SseDecoder(limits, this::event);
-            lastHeard = System.nanoTime();
-            watch();
         }
     }
 
     @Override
     public void data(ByteBuf piece) {
+        lastHeard = System.nanoTime();
         if (events == null) {
             whole.data(piece);
             return;
         }
-        lastHeard = System.nanoTime();
         streamedBytes += piece.readableBytes();
         if (streamedBytes > (long) STREAM_SIZE_FACTOR * limits.maxBytes()) {
             fail(new ModelException(

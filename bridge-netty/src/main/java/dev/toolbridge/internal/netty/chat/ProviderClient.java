@@ -60,7 +60,7 @@ final class ProviderClient {
                 .headers(provider.api().headers(config.apiKey()))
                 .headers(config.headers())
                 .body(body);
-        return new ModelCall(loop, limits, config, reader, audience)
+        return new ModelCall(loop, limits, config, reader, audience, plan.streams())
                 .start(http, request, cancellation)
                 .exceptionallyCompose(failure -> failedFuture(withoutSecrets(Futures.unwrap(failure))));
     }
