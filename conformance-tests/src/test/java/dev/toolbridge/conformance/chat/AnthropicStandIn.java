@@ -28,6 +28,7 @@ final class AnthropicStandIn extends StandIn {
                 "model max_tokens messages system tools tool_choice stream stop_sequences thinking output_config metadata"
                         + (version.equals("2023-06-01") ? " temperature top_p top_k" : ""));
         require(body.path("max_tokens").isInt(), "max_tokens is required");
+        require(!body.path("messages").isEmpty(), "At least one message is required");
         List<String> tools = new ArrayList<>();
         for (JsonNode tool : body.path("tools")) {
             tools.add(text(tool, "/name"));

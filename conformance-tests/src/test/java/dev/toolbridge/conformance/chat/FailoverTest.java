@@ -105,4 +105,14 @@ record FailoverTest(Stage stage) {
         assertThat(answer.json().at("/error/message").asString()).isEqualTo("gemini is busy");
         assertThat(answer.json().at("/toolbridge/rounds").intValue()).isZero();
     }
+
+    @Test
+    void aPromptedFallbackOfTheSameProviderGetsNoThinking() {
+        StandIn provider = stage.provider("anthropic");
+        stage.script("anthropic", Say.call("roll_die", "{}"), provider.failure(503, "Down", "60"), Say.text("Four."));
+
+        assertThat(stage.chat(Stage.request("anthropic-to-prompt", false)).text())
+                .isEqualTo("Four.");
+        assertThat(provider.last().body().toString()).contains("four").doesNotContain("thinking");
+    }
 }

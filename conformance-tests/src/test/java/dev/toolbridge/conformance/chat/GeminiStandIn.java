@@ -15,8 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Gemini 3's {@code generateContent}: calls have no ids, and the first of each turn is signed. */
 final class GeminiStandIn extends StandIn {
-    private final Set<String> honoured =
-            new CopyOnWriteArraySet<>(Set.of("skip_thought_signature_validator", "skip/thought/signature/validator"));
+    private final Set<String> honoured = new CopyOnWriteArraySet<>(Set.of("skip_thought_signature_validator"));
 
     /** Accepts a signature that a raw step sends. */
     void honour(String signature) {
@@ -31,6 +30,7 @@ final class GeminiStandIn extends StandIn {
         require(KEY.equals(request.header("x-goog-api-key")), "API key not valid");
         requireOnly(body, "contents systemInstruction tools toolConfig generationConfig safetySettings");
         require(body.path("tools").size() <= 1, "Functions must be in one entry of tools");
+        require(text(body, "/contents/0/role").equals("user"), "The user must speak first");
         JsonNode declarations = body.at("/tools/0/functionDeclarations");
         require(
                 !body.has("tools") || (!declarations.isEmpty() && declarations.size() <= 512),

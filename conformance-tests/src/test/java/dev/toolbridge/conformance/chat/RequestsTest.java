@@ -64,6 +64,8 @@ record RequestsTest(Stage stage) {
             400 | response_format     | {'model':'anthropic','response_format':{'type':'json_object'}}
             400 | stop                | {'model':'responses','stop':'END'}
             400 | custom              | {'model':'anthropic','tools':[{'type':'custom','custom':{'name':'sql'}}]}
+            400 | "file" content      | {'model':'gemini','messages':[{'role':'user','content':[{'type':'file','file':{'file_id':'f'}}]}]}
+            400 | audio/wav           | {'model':'anthropic','messages':[{'role':'user','content':[{'type':'input_audio','input_audio':{'data':'AAAA','format':'wav'}}]}]}
             400 | "n"                 | {'n':2}
             400 | "stream"            | {'stream':'yes'}
             400 | "model"             | {'model':7}
@@ -170,5 +172,39 @@ record RequestsTest(Stage stage) {
                 .set("tool_choice", json("{'type':'function','function':{'name':'roll_die'}}")));
         assertThat(provider.last().tools()).containsExactly("search_tools", "call_tool", "roll_die");
         assertThat(provider.last().results()).containsExactly("four");
+    }
+
+    @Test
+    void passesOnStreamOptions() {
+        StandIn provider = stage.script("openai", Say.text("Fine."));
+
+        stage.chat(Stage.request("openai", true).set("stream_options", json("{'include_obfuscation':false}")));
+
+        assertThat(provider.last().body().get("stream_options"))
+                .isEqualTo(json("{'include_obfuscation':false,'include_usage':true}"));
+    }
+
+    @Test
+    void chargesForReasoningThatOnlyTheTotalCounts() {
+        stage.script("openai", (StandIn.Raw) request -> request.reply(200, json("""
+                {'choices':[{'message':{'content':'Fine.'}}],'usage':{'prompt_tokens':30,'completion_tokens':10,'total_tokens':130}}""")));
+
+        Heard heard = stage.chat(Stage.request("openai", false));
+
+        assertThat(heard.usage().path("completion_tokens").intValue()).isEqualTo(100);
+        assertThat(heard.report().path("cost").doubleValue()).isEqualTo(0.23);
+    }
+
+    @Test
+    void leavesOutReasoningThatCannotBeSentBackAndTheIdsThatLeadToIt() {
+        StandIn provider =
+                stage.script("responses", (StandIn.Raw) request -> request.reply(200, json("""
+                {'output':[{'type':'reasoning','id':'rs_1','summary':[],'content':[]},
+                  {'type':'message','id':'msg_1','role':'assistant','content':[{'type':'output_text','text':'Rolling.'}]},
+                  {'type':'function_call','id':'fc_1_2','call_id':'a','name':'roll_die','arguments':'{}'}]}""")), Say.text("Four."));
+
+        assertThat(stage.chat(Stage.request("responses", false)).text()).isEqualTo("Four.");
+        assertThat(provider.last().body().get("input").findValues("id")).isEmpty();
+        assertThat(provider.last().body().at("/input/2/content").asString()).isEqualTo("Rolling.");
     }
 }

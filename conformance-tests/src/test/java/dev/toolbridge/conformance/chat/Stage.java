@@ -65,6 +65,7 @@ final class Stage implements AutoCloseable {
                     {'type':'object','required':['bay'],'properties':{'bay':{'type':'string'},'hours<':{'type':'array'}}}}}],
                  'models':{
                   'openai-strict':{'provider':'openai','tools':'strict'},'responses-strict':{'provider':'responses','tools':'strict'},
+                  'anthropic-to-prompt':{'provider':'anthropic','fallback':['anthropic-prompt']},
                   'reasoner':{'provider':'openai'},'narrow':{'provider':'openai','maxTools':4},
                   'small':{'provider':'gemini','tier':'simple','price':{'input':0.1,'output':0.4}},
                   'medium':{'provider':'openai','tier':'standard','price':{'input':1,'output':4}},

@@ -165,7 +165,7 @@ class StandInsTest {
             responses | /v1/responses | additionalProperties  | {'tools':[{'name':'a','parameters':{'type':'object','properties':{}}}]}
             anthropic | /v1/messages  | signature             | {'max_tokens':1,'messages':[{'role':'assistant','content':[{'type':'thinking','signature':'x'}]}]}
             anthropic | /v1/messages  | No result             | {'max_tokens':1,'messages':[{'role':'assistant','content':[{'type':'tool_use','id':'a','input':{}}]}]}
-            gemini    | /v1/models/m:generateContent | thought_signature | {'contents':[{'role':'model','parts':[{'functionCall':{'name':'a','args':{}}}]}]}
+            gemini    | /v1/models/m:generateContent | thought_signature | {'contents':[{'role':'user','parts':[{'text':'Go'}]},{'role':'model','parts':[{'functionCall':{'name':'a','args':{}}}]}]}
             """)
     void refusesWhatItsProviderRefuses(String type, String path, String reason, String body) {
         try (StandIn provider = StandIn.of(type).script(REPLY)) {

@@ -58,7 +58,7 @@ record ToolLoopTest(String type, boolean stream, Stage stage) {
         assertThat(results.get(2)).contains("8123456789012345679");
         assertThat(results.get(3)).contains("bay");
         assertThat(results.get(4)).contains("Unknown tool");
-        assertThat(provider.last().body().toString()).doesNotContain("skip/thought");
+        assertThat(provider.last().body().toString()).doesNotContain("skip_thought");
     }
 
     @Test
@@ -85,7 +85,7 @@ record ToolLoopTest(String type, boolean stream, Stage stage) {
         assertThat(last.text()).isEqualTo("Done.");
         assertThat(provider.last().results()).containsExactly("high in north", "Me", "high in south", "Now", "Yes");
         assertThat(stage.tides()).containsExactly("north", "south");
-        assertThat(provider.last().body().toString()).doesNotContain("skip/thought");
+        assertThat(provider.last().body().toString()).doesNotContain("skip_thought");
     }
 
     @Test
@@ -287,5 +287,15 @@ record ToolLoopTest(String type, boolean stream, Stage stage) {
                 .isEqualTo("bay");
         assertThat(results.subList(1, 3)).containsExactly("high in north", "high in south");
         assertThat(results.get(3)).contains("Unknown tool \"roll_die\"");
+    }
+
+    @Test
+    void answersASystemPromptAlone() {
+        StandIn provider = stage.script(type, tide("north"), Say.text("High."));
+
+        Heard heard = stage.chat(request().setAll(json("{'messages':[{'role':'system','content':'Tell the tide.'}]}")));
+
+        assertThat(heard.text()).isEqualTo("High.");
+        assertThat(provider.last().body().toString()).containsOnlyOnce("Tell the tide.");
     }
 }

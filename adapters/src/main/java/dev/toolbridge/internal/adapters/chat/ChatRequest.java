@@ -72,6 +72,10 @@ public record ChatRequest(
                 "stream",
                 "stream_options",
                 "toolbridge");
+        ObjectNode streamOptions = Json.without(body.path("stream_options"), "include_usage");
+        if (!streamOptions.isEmpty()) {
+            options.set("stream_options", streamOptions);
+        }
         return new ChatRequest(
                 Wire.text(body, "model"),
                 history(messages, ids),

@@ -20,6 +20,7 @@ import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -53,6 +54,7 @@ public final class Plan {
         boolean mayCall = !ToolChoice.NONE.equals(request.choice())
                 && !(request.tools().isEmpty() && supply.catalog().tools().isEmpty());
         Options options = new Options(request.options(), serial && mayCall && !inPrompt, model, provider.headers());
+        requireTaken(request.messages(), api, options);
         this.settings = api.settings(model, options);
         this.tools = new Toolset(
                 request,
@@ -67,6 +69,18 @@ public final class Plan {
                                         "Left out \"" + Excerpt.of(key) + "\", which the provider has no place for"),
                         tools.notes().stream())
                 .toList();
+    }
+
+    /** An answer to a question whose attachment was left out would be worth nothing. */
+    private static void requireTaken(List<Message> messages, ProviderApi api, Options options) {
+        for (Message message : messages) {
+            for (Part part : message.parts()) {
+                if (message.role() != Message.Role.ASSISTANT && !api.takes(part)) {
+                    String kind = part instanceof Part.Media media ? media.mimeType() : ((Part.Opaque) part).kind();
+                    throw options.refusal("the \"" + Excerpt.of(kind) + "\" content at " + message.pointer());
+                }
+            }
+        }
     }
 
     public Model model() {
@@ -101,7 +115,7 @@ public final class Plan {
     /** The body of one round's request. */
     public byte[] write(List<Message> history, ModelSession.Round round) {
         ToolChoice choice = choice(round);
-        List<Message> fitted = History.mapCalls(history, this::fit);
+        List<Message> fitted = History.mapCalls(api.needsUserMessage() ? withUserMessage(history) : history, this::fit);
         ModelRequest next;
         if (prompted != null) {
             next = new ModelRequest(
@@ -115,6 +129,21 @@ public final class Plan {
         ObjectNode body = Json.copy(settings);
         api.write(next, body);
         return Json.bytes(body);
+    }
+
+    /** Where the user says nothing, the last of the opening system messages is the question. */
+    private static List<Message> withUserMessage(List<Message> history) {
+        int opening = (int) history.stream()
+                .takeWhile(message -> message.role() == Message.Role.SYSTEM)
+                .count();
+        if (opening == 0 || history.stream().anyMatch(message -> message.role() == Message.Role.USER)) {
+            return history;
+        }
+        List<Message> asked = new ArrayList<>(history);
+        asked.set(
+                opening - 1,
+                Message.of(Message.Role.USER, history.get(opening - 1).parts()));
+        return asked;
     }
 
     /** The tools stay listed when none may be called: thinking is bound to the list, and so are prompt caches. */

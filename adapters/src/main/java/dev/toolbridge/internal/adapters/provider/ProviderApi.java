@@ -1,9 +1,11 @@
 package dev.toolbridge.internal.adapters.provider;
 
+import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.TurnListener;
+import dev.toolbridge.internal.core.conversation.Part;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -17,6 +19,16 @@ public interface ProviderApi {
 
     /** The most tools that one request may offer. */
     int maxTools();
+
+    /** Whether it has a place for this part of what a client's user or system prompt says. */
+    default boolean takes(Part part) {
+        return part instanceof Part.Media media ? Attachments.isWebImageOrPdf(media) : !(part instanceof Part.Opaque);
+    }
+
+    /** Whether it keeps the system prompt apart, and refuses a request that has nothing else. */
+    default boolean needsUserMessage() {
+        return false;
+    }
 
     /** What follows the base URL: a path, and perhaps a query. */
     String target(Model model, boolean stream);

@@ -68,14 +68,21 @@ public final class Transcript {
 
     List<Message> messagesFor(Model model) {
         return entries.stream()
-                .map(entry ->
-                        entry.author() == null || entry.author().provider().equals(model.provider())
-                                ? entry.message()
-                                : plain(entry.message()))
+                .map(entry -> entry.author() == null || canReplay(model, entry.author())
+                        ? entry.message()
+                        : plain(entry.message()))
                 .toList();
     }
 
-    /** Two providers may share a format and still refuse each other's signatures and fields. */
+    /**
+     * Two providers may share a format and still refuse each other's signatures and fields. And thinking is sealed to
+     * the calls and the tool list around it, which a model with its tools in the prompt gets in another form.
+     */
+    private static boolean canReplay(Model model, Author author) {
+        return author.provider().equals(model.provider())
+                && (model.tools() != Model.ToolMode.PROMPT || author.model().equals(model.name()));
+    }
+
     private static Message plain(Message message) {
         List<Part> parts = new ArrayList<>();
         for (Part part : message.parts()) {

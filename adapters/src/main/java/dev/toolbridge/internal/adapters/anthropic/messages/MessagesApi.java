@@ -48,6 +48,11 @@ public final class MessagesApi implements ProviderApi {
     }
 
     @Override
+    public boolean needsUserMessage() {
+        return true;
+    }
+
+    @Override
     public String target(Model model, boolean stream) {
         return "/messages";
     }

@@ -17,6 +17,7 @@ import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.net.URLEncoder;
 import java.util.List;
@@ -50,6 +51,16 @@ public final class GenerateApi implements ProviderApi {
     @Override
     public int maxTools() {
         return 512;
+    }
+
+    @Override
+    public boolean takes(Part part) {
+        return !(part instanceof Part.Opaque);
+    }
+
+    @Override
+    public boolean needsUserMessage() {
+        return true;
     }
 
     /** The name of a model that is not listed comes from the client, so it must stay one segment of the path. */
@@ -107,6 +118,14 @@ public final class GenerateApi implements ProviderApi {
 
     @Override
     public void write(ModelRequest request, ObjectNode body) {
+        // No SDK reads this body, so the placeholder has the spelling that gateways know too.
+        for (JsonNode content : request.conversation().path("messages")) {
+            for (JsonNode part : content.path("parts")) {
+                if (Wire.text(part, "thoughtSignature").equals(GeminiDialect.UNSIGNED)) {
+                    ((ObjectNode) part).put("thoughtSignature", GeminiDialect.UNSIGNED.replace('/', '_'));
+                }
+            }
+        }
         request.conversation().forEachEntry((key, value) -> body.set(key.equals("messages") ? "contents" : key, value));
         if (request.tools() != null) {
             // Each group of tools was written as an entry of its own, but functions must all be in one.

@@ -16,6 +16,7 @@ import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,6 +39,11 @@ public final class ChatApi implements ProviderApi {
     @Override
     public int maxTools() {
         return 128;
+    }
+
+    @Override
+    public boolean takes(Part part) {
+        return true;
     }
 
     @Override
@@ -118,15 +124,19 @@ public final class ChatApi implements ProviderApi {
                 extras);
     }
 
+    /** Some servers count reasoning in the total alone, though it is paid for as output. */
     private static @Nullable Usage usage(JsonNode usage) {
+        long input = usage.path("prompt_tokens").asLong(0);
         return usage.isEmpty()
                 ? null
                 : Usage.reported(
-                        usage.path("prompt_tokens").asLong(0),
+                        input,
                         usage.path("prompt_tokens_details")
                                 .path("cached_tokens")
                                 .asLong(0),
-                        usage.path("completion_tokens").asLong(0),
+                        Math.max(
+                                usage.path("completion_tokens").asLong(0),
+                                usage.path("total_tokens").asLong(0) - input),
                         usage.path("completion_tokens_details")
                                 .path("reasoning_tokens")
                                 .asLong(0));

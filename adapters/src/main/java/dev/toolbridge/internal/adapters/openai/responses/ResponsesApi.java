@@ -18,6 +18,7 @@ import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -84,17 +85,8 @@ public final class ResponsesApi implements ProviderApi {
 
     @Override
     public void write(ModelRequest request, ObjectNode body) {
-        ArrayNode input = body.putArray("input");
-        boolean stored = body.path("store").asBoolean(true);
-        for (JsonNode item : request.conversation().path("messages")) {
-            // Reasoning that is neither stored nor carried along would be refused as unknown.
-            if (stored
-                    || !Wire.text(item, "type").equals("reasoning")
-                    || item.hasNonNull("encrypted_content")
-                    || item.hasNonNull("content")) {
-                input.add(item);
-            }
-        }
+        JsonNode items = request.conversation().path("messages");
+        body.set("input", body.path("store").asBoolean(true) ? items : selfContained(items));
         if (request.tools() != null) {
             body.set("tools", request.tools());
         }
@@ -112,6 +104,38 @@ public final class ResponsesApi implements ProviderApi {
         if (request.stream()) {
             body.put("stream", true);
         }
+    }
+
+    /** Reasoning that is neither stored nor carried along is refused as unknown, and so is an item whose id leads to it. */
+    private static ArrayNode selfContained(JsonNode items) {
+        ArrayNode kept = Json.array();
+        boolean lost = false;
+        for (JsonNode item : items) {
+            boolean reasoning = Wire.text(item, "type").equals("reasoning");
+            if (reasoning) {
+                lost = !item.hasNonNull("encrypted_content")
+                        && item.path("content").isEmpty();
+            }
+            if (!lost) {
+                kept.add(item);
+            } else if (!reasoning) {
+                kept.add(item.has("id") ? withoutId(item) : item);
+            }
+        }
+        return kept;
+    }
+
+    /** A list of output blocks is accepted only with its id. */
+    private static ObjectNode withoutId(JsonNode item) {
+        ObjectNode bare = Json.without(item, "id", "status");
+        return item.has("role")
+                ? bare.put(
+                        "content",
+                        item.path("content")
+                                .valueStream()
+                                .map(block -> Wire.text(block, "text"))
+                                .collect(Collectors.joining()))
+                : bare;
     }
 
     @Override
