@@ -19,9 +19,10 @@ final class AllOfPass {
         }
         site.note("merged allOf into one schema", "refuses allOf");
         ObjectNode merged = schema;
+        // A loop, since a long list would overflow the stack if each member went through the passes.
         do {
             ArrayNode members = Json.array().addAll((ArrayNode) merged.get("allOf"));
-            site.attempt().allowance.spend(members.size());
+            site.spend(members.size());
             ObjectNode member = Schemas.asObject(members.remove(0));
             ObjectNode holder = members.isEmpty()
                     ? Json.without(merged, "allOf")

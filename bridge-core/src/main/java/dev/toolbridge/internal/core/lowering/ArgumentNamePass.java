@@ -7,6 +7,7 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -33,49 +34,56 @@ final class ArgumentNamePass {
     }
 
     static @Nullable Lowered rename(ObjectNode schema, Site site) {
-        List<String> refused = site.isRoot() ? refusedNames(schema, site.profile()) : List.of();
-        if (refused.isEmpty()) {
+        if (!site.isRoot() || refusedNames(schema, site.profile()).isEmpty()) {
             return null;
         }
         // Declared first, so that no alias can take the name of a key that the schema speaks of.
-        ObjectNode renamed = ObjectPass.withMentionedKeys(schema);
-        ObjectNode properties = Json.objectAt(renamed, "properties");
-        Renaming renaming = new Renaming(new HashMap<>(), new HashMap<>());
-        ObjectNode described = Json.copy(properties);
-        for (String name : refusedNames(renamed, site.profile())) {
-            site.attempt().allowance.spend(1);
-            String alias = Schemas.freshName(
-                    stem(name), taken -> properties.has(taken) || renaming.originals.containsKey(taken));
-            renaming.aliases.put(name, alias);
-            renaming.originals.put(alias, name);
-            ObjectNode property = Json.copy(Schemas.asObject(properties.get(name)));
-            Keywords.describe(property, "Stands for " + Rules.quote(StringNode.valueOf(name)) + ".");
-            site.attempt()
-                    .original
-                    .origins()
-                    .put(property, site.at(properties.get(name)).pointer());
-            described.set(name, property);
-            site.at(property).note("renamed " + Excerpt.of(name) + " to " + alias, "refuses that name");
-        }
-        renamed.set("properties", withKeys(described, renaming::alias));
-        if (renamed.has("required")) {
-            renamed.set(
+        ObjectNode root = ObjectPass.withMentionedKeys(schema);
+        Renaming renaming = chooseAliases(root, site);
+        ObjectNode properties = Json.object();
+        root.get("properties")
+                .forEachEntry((name, property) -> properties.set(
+                        renaming.alias(name),
+                        renaming.aliases.containsKey(name)
+                                ? explain(property, name, renaming.alias(name), site)
+                                : property));
+        root.set("properties", properties);
+        if (root.has("required")) {
+            root.set(
                     "required",
-                    Schemas.names(Keywords.required(renamed).stream()
+                    Schemas.names(Keywords.required(root).stream()
                             .map(renaming::alias)
                             .toList()));
         }
-        if (renamed.has("patternProperties")) {
-            JsonNode others = Schemas.otherValues(renamed);
-            renamed.set("additionalProperties", others == null ? BooleanNode.FALSE : others)
-                    .remove("patternProperties");
+        if (root.has("patternProperties")) {
+            JsonNode others = Objects.requireNonNullElse(Schemas.otherValues(root), BooleanNode.FALSE);
+            root.set("additionalProperties", others).remove("patternProperties");
         }
-        for (String keyword : SPEAK_OF_NAMES) {
-            renamed = renamed.has(keyword) ? site.moveToDescription(renamed, keyword, "is given other names") : renamed;
-        }
-        return site.lower(renamed)
+        return site.lower(site.moveToDescription(root, SPEAK_OF_NAMES, "is given other names"))
                 .after(Mapping.of(
                         value -> withKeys(value, renaming::alias), value -> withKeys(value, renaming::original)));
+    }
+
+    private static Renaming chooseAliases(ObjectNode root, Site site) {
+        Renaming renaming = new Renaming(new HashMap<>(), new HashMap<>());
+        for (String name : refusedNames(root, site.profile())) {
+            site.spend(1);
+            String alias = Schemas.freshName(
+                    stem(name), taken -> root.get("properties").has(taken) || renaming.originals.containsKey(taken));
+            renaming.aliases.put(name, alias);
+            renaming.originals.put(alias, name);
+        }
+        return renaming;
+    }
+
+    /** The tool's description may speak of an argument by its own name, so the model is told that name too. */
+    private static ObjectNode explain(JsonNode property, String name, String alias, Site root) {
+        Site site = root.at(property);
+        site.note("renamed " + Excerpt.of(name) + " to " + alias, "refuses that name");
+        ObjectNode explained = Json.copy(Schemas.asObject(property));
+        Keywords.describe(explained, "Stands for " + Rules.quote(StringNode.valueOf(name)) + ".");
+        site.attempt().original.origins().put(explained, site.pointer());
+        return explained;
     }
 
     private static String stem(String name) {

@@ -49,10 +49,7 @@ final class ArrayPass {
             return null;
         }
         ObjectNode array = Json.copy(schema).set("items", complete);
-        for (String keyword : List.of("contains", "if", "then", "else")) {
-            array = array.has(keyword) ? site.moveToDescription(array, keyword, "refuses it") : array;
-        }
-        return site.lower(array);
+        return site.lower(site.moveToDescription(array, List.of("contains", "if", "then", "else"), "refuses it"));
     }
 
     static @Nullable Lowered lowerItems(ObjectNode schema, Site site) {

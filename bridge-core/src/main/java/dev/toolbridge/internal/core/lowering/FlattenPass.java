@@ -4,7 +4,6 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
-import dev.toolbridge.internal.core.schema.Rules;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -13,8 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.StringJoiner;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -25,8 +22,6 @@ import tools.jackson.databind.node.ObjectNode;
  * value obeys is kept. A property that only some branch declares becomes optional, and the branches are described.
  */
 final class FlattenPass {
-    static final Set<String> CONDITIONALS = Keywords.words("if then else dependentSchemas");
-    static final Set<String> COMBINATORS = Keywords.words("$ref allOf anyOf oneOf");
     private static final int MAX_NESTING = 64;
 
     /**
@@ -48,6 +43,16 @@ final class FlattenPass {
             other.possible.forEach((name, schemas) -> schemas.forEach(schema -> allow(name, schema)));
         }
 
+        /** Makes possible every key that {@code branch} lists or requires. */
+        void allowKeysOf(Flat branch) {
+            JsonNode declared = branch.certain.path("properties");
+            declared.forEachEntry(this::allow);
+            allowPossibleOf(branch);
+            Keywords.required(branch.certain).stream()
+                    .filter(name -> !declared.has(name))
+                    .forEach(name -> allow(name, Json.object()));
+        }
+
         Flat and(Flat other) {
             Flat both = new Flat(Intersection.of(certain, other.certain), possible);
             both.allowPossibleOf(other);
@@ -65,11 +70,7 @@ final class FlattenPass {
     }
 
     static boolean applies(ObjectNode schema) {
-        return Schemas.is(schema, JsonType.OBJECT) && Schemas.listsProperties(schema) && isComposed(schema);
-    }
-
-    static boolean isComposed(JsonNode schema) {
-        return Schemas.hasAny(schema, COMBINATORS) || Schemas.hasAny(schema, CONDITIONALS);
+        return Schemas.is(schema, JsonType.OBJECT) && Schemas.listsProperties(schema) && Schemas.isComposed(schema);
     }
 
     static @Nullable Lowered flattenObject(ObjectNode schema, Site site) {
@@ -78,22 +79,30 @@ final class FlattenPass {
 
     static ObjectNode flatten(ObjectNode schema, Site site, String why) {
         List<String> folded = schema.propertyNames().stream()
-                .filter(key -> COMBINATORS.contains(key) || CONDITIONALS.contains(key))
+                .filter(key -> Schemas.COMBINATORS.contains(key) || Schemas.CONDITIONALS.contains(key))
                 .toList();
         site.note("folded " + String.join(", ", folded) + " into one object", why);
         FlattenPass pass = new FlattenPass(site);
-        return pass.declarePossible(pass.flatten(schema, 0));
+        return pass.assemble(pass.flatten(schema, 0));
     }
 
-    private ObjectNode declarePossible(Flat flat) {
+    /** The one object, with the possible properties declared beside the certain ones. */
+    private ObjectNode assemble(Flat flat) {
         ObjectNode object = flat.certain();
         JsonNode unevaluated = object.remove("unevaluatedProperties");
         if (unevaluated != null && !object.has("additionalProperties")) {
             object.put("additionalProperties", !Schemas.acceptsNothing(unevaluated));
         }
-        JsonNode others = Schemas.otherValues(object);
-        ObjectNode properties = Json.copy(Json.objectAt(object, "properties"));
-        Set<String> required = Keywords.required(object);
+        ObjectNode properties = Json.object();
+        allProperties(flat)
+                .forEachEntry((name, property) -> properties.set(name, withKeysOfOpenMembers(name, property)));
+        return object.set("properties", properties);
+    }
+
+    private ObjectNode allProperties(Flat flat) {
+        ObjectNode properties = Json.copy(Json.objectAt(flat.certain(), "properties"));
+        JsonNode others = Schemas.otherValues(flat.certain());
+        Set<String> required = Keywords.required(flat.certain());
         flat.possible().forEach((name, schemas) -> {
             if (properties.has(name)) {
                 properties.set(name, PossibleKeys.add(properties.get(name), schemas, site));
@@ -106,15 +115,15 @@ final class FlattenPass {
                     Schemas.anyOf(Stream.concat(schemas.stream(), Stream.ofNullable(otherwise))
                             .toList()));
         });
-        ObjectNode complete = Json.object();
-        properties.forEachEntry((name, property) -> {
-            site.attempt().allowance.spend(openMembers.size());
-            List<JsonNode> unlisted = openMembers.stream()
-                    .flatMap(member -> PossibleKeys.ofKey(member, name).stream())
-                    .toList();
-            complete.set(name, PossibleKeys.add(property, unlisted, site));
-        });
-        return object.set("properties", complete);
+        return properties;
+    }
+
+    private JsonNode withKeysOfOpenMembers(String name, JsonNode property) {
+        site.spend(openMembers.size());
+        List<JsonNode> unlisted = openMembers.stream()
+                .flatMap(member -> PossibleKeys.ofKey(member, name).stream())
+                .toList();
+        return PossibleKeys.add(property, unlisted, site);
     }
 
     private Flat flatten(JsonNode written, int nesting) {
@@ -125,13 +134,13 @@ final class FlattenPass {
         if (Schemas.otherValues(schema) instanceof ObjectNode) {
             openMembers.add(schema);
         }
-        Flat flat = new Flat(Json.copy(schema).remove(COMBINATORS).remove(CONDITIONALS));
+        Flat flat = new Flat(Json.copy(schema).remove(Schemas.COMBINATORS).remove(Schemas.CONDITIONALS));
         for (String name : Schemas.keysOfLiterals(schema)) {
             flat.allow(name, Json.object());
         }
         String reference = CanonicalSchema.referenceIn(schema);
         if (reference != null) {
-            flat = flat.and(flatten(ReferencePass.copyOf(reference, site), nesting + 1));
+            flat = flat.and(flatten(site.writeOut(reference), nesting + 1));
         }
         for (JsonNode member : schema.path("allOf")) {
             flat = flat.and(flatten(member, nesting + 1));
@@ -140,10 +149,12 @@ final class FlattenPass {
             List<Flat> branches = flattenAll(schema.path(union).values(), nesting);
             if (!branches.isEmpty()) {
                 flat = flat.and(either(branches));
-                Keywords.describe(flat.certain(), describe(union, branches));
+                Keywords.describe(
+                        flat.certain(),
+                        Prose.union(union, branches.stream().map(Flat::certain).toList()));
             }
         }
-        return Schemas.hasAny(schema, CONDITIONALS) ? flat.and(conditionals(schema, nesting)) : flat;
+        return Schemas.hasAny(schema, Schemas.CONDITIONALS) ? flat.and(conditionals(schema, nesting)) : flat;
     }
 
     /** Leaves out the branches that no object can match. */
@@ -165,66 +176,44 @@ final class FlattenPass {
         Keywords.required(schema.path("if")).forEach(name -> flat.allow(name, Json.object()));
         Keywords.describe(
                 flat.certain(),
-                "It must also satisfy " + Schemas.excerpt(Json.copy(schema).retain(CONDITIONALS)) + ".");
+                "It must also satisfy " + Prose.excerpt(Json.copy(schema).retain(Schemas.CONDITIONALS)) + ".");
         return flat;
     }
 
     /** What holds when at least one of {@code branches} does. */
     private Flat either(List<Flat> branches) {
         Flat any = new Flat(Json.object());
-        Set<String> required = Keywords.required(branches.get(0).certain());
-        for (Flat branch : branches) {
-            JsonNode declared = branch.certain().path("properties");
-            declared.forEachEntry(any::allow);
-            any.allowPossibleOf(branch);
-            Set<String> its = Keywords.required(branch.certain());
-            its.stream().filter(name -> !declared.has(name)).forEach(name -> any.allow(name, Json.object()));
-            required.retainAll(its);
-        }
-        ObjectNode everywhere = Json.object();
-        site.attempt().allowance.spend((long) branches.size() * any.possible().size());
+        branches.forEach(any::allowKeysOf);
+        List<ObjectNode> objects = branches.stream().map(Flat::certain).toList();
+        site.spend((long) objects.size() * any.possible().size());
+        ObjectNode everywhere = any.certain().putObject("properties");
         any.possible().forEach((name, schemas) -> {
-            List<JsonNode> lacking = branches.stream()
-                    .<JsonNode>map(Flat::certain)
-                    .filter(branch -> !branch.path("properties").has(name))
+            List<ObjectNode> lacking = objects.stream()
+                    .filter(object -> !object.path("properties").has(name))
                     .toList();
             lacking.stream().map(Schemas::otherValues).filter(Objects::nonNull).forEach(schemas::add);
             if (lacking.isEmpty()) {
                 everywhere.set(name, Schemas.anyOf(schemas));
             }
         });
-        any.certain().set("properties", everywhere);
         any.possible().keySet().removeAll(everywhere.propertyNames());
-        if (!required.isEmpty()) {
-            any.certain().set("required", Schemas.names(required));
-        }
-        if (branches.stream().anyMatch(branch -> Schemas.otherValues(branch.certain()) != null)) {
-            any.certain().put("additionalProperties", true);
-        } else if (branches.stream().allMatch(branch -> branch.certain().has("additionalProperties"))) {
-            any.certain().put("additionalProperties", false);
-        }
+        any.certain().setAll(sharedRules(objects));
         return any;
     }
 
-    /** Such as {@code It must fit exactly one of: {kind="file", path, mode?} or {kind="url", url}.} */
-    private static String describe(String union, List<Flat> branches) {
-        String lead = union.equals("oneOf") ? "It must fit exactly one of: " : "It must fit at least one of: ";
-        return branches.stream()
-                .map(branch -> describe(branch.certain()))
-                .collect(Collectors.joining(" or ", lead, "."));
-    }
-
-    private static String describe(ObjectNode branch) {
-        Set<String> required = Keywords.required(branch);
-        Set<String> names = new LinkedHashSet<>(branch.path("properties").propertyNames());
-        names.addAll(required);
-        StringJoiner keys = new StringJoiner(", ", "{", "}");
-        for (String name : names) {
-            List<JsonNode> literals = Schemas.literals(branch.path("properties").path(name));
-            String tag = literals != null && literals.size() == 1 ? "=" + Rules.quote(literals.get(0)) : "";
-            keys.add(name + (required.contains(name) ? "" : "?") + tag);
+    /** The keys that all of {@code objects} require, and whether any of them takes keys that it does not list. */
+    private static ObjectNode sharedRules(List<ObjectNode> objects) {
+        ObjectNode shared = Json.object();
+        Set<String> required = Keywords.required(objects.get(0));
+        objects.forEach(object -> required.retainAll(Keywords.required(object)));
+        if (!required.isEmpty()) {
+            shared.set("required", Schemas.names(required));
         }
-        String description = Json.string(branch, "description");
-        return description == null ? keys.toString() : keys + " (" + description + ")";
+        if (objects.stream().anyMatch(object -> Schemas.otherValues(object) != null)) {
+            shared.put("additionalProperties", true);
+        } else if (objects.stream().allMatch(object -> object.has("additionalProperties"))) {
+            shared.put("additionalProperties", false);
+        }
+        return shared;
     }
 }

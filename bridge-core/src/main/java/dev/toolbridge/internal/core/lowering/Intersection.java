@@ -26,7 +26,7 @@ final class Intersection {
         ObjectNode rest = withOtherValuesOf(first, second);
         for (List<String> group : INSEPARABLE) {
             if (Schemas.hasAny(first, group) && Schemas.hasAny(second, group)) {
-                Json.copy(second).retain(group).forEachEntry((keyword, value) -> Schemas.state(merged, keyword, value));
+                Json.copy(second).retain(group).forEachEntry((keyword, value) -> Prose.state(merged, keyword, value));
                 rest.remove(group);
             }
         }
@@ -43,7 +43,7 @@ final class Intersection {
         if (types.isEmpty() || Schemas.acceptsNothing(second)) {
             merged.set("not", Json.object());
         } else if (merged.has("type")) {
-            merged.set("type", TypePass.spell(types));
+            merged.set("type", Types.spell(types));
         }
         return merged;
     }
@@ -86,7 +86,7 @@ final class Intersection {
                 merged.set(keyword, ours.decimalValue().compareTo(theirs.decimalValue()) < 0 ? ours : theirs);
             default -> {
                 if (Keywords.constrains(keyword)) {
-                    Schemas.state(merged, keyword, theirs);
+                    Prose.state(merged, keyword, theirs);
                 }
             }
         }
@@ -115,9 +115,9 @@ final class Intersection {
     }
 
     private static JsonNode common(JsonNode ours, JsonNode theirs) {
-        Set<Object> allowed = theirs.valueStream().map(Outlines::identity).collect(Collectors.toSet());
+        Set<Object> allowed = theirs.valueStream().map(Types::identity).collect(Collectors.toSet());
         List<JsonNode> common = ours.valueStream()
-                .filter(value -> allowed.contains(Outlines.identity(value)))
+                .filter(value -> allowed.contains(Types.identity(value)))
                 .toList();
         return common.isEmpty() ? ours : Json.array().addAll(common);
     }

@@ -24,7 +24,7 @@ final class JsonStringPass {
             return null;
         }
         ObjectNode resolved = resolve(schema, site);
-        if (TypePass.isScalar(resolved) && !Schemas.hasAny(resolved, FlattenPass.COMBINATORS)) {
+        if (Types.isScalar(resolved) && !Schemas.hasAny(resolved, Schemas.COMBINATORS)) {
             return schema.has("$ref") ? site.lower(resolved) : null;
         }
         return encode(schema, site, "is not given a schema this deep or this large");
@@ -34,7 +34,7 @@ final class JsonStringPass {
         if (!schema.has("type")) {
             return encode(schema, site, "cannot describe a value of any type");
         }
-        if (!TypePass.isScalar(schema) && Schemas.literals(schema) != null) {
+        if (!Types.isScalar(schema) && Schemas.literals(schema) != null) {
             return encode(schema, site, "cannot list objects or arrays as allowed values");
         }
         if (site.isRoot() || !Schemas.is(schema, JsonType.OBJECT) || Schemas.listsProperties(schema)) {
@@ -51,7 +51,7 @@ final class JsonStringPass {
 
     static Lowered encode(ObjectNode schema, Site site, String why) {
         Lowered encoded = asString(resolve(schema, site), site, why);
-        site.attempt().allowance.spend(Json.bytes(encoded.schema()).length);
+        site.spend(Json.bytes(encoded.schema()).length);
         return encoded;
     }
 
@@ -75,10 +75,10 @@ final class JsonStringPass {
         Keywords.describe(string, instruction(schema));
         ObjectNode shape = Schemas.constraints(schema);
         if (!saysNoMoreThanItsType(shape)) {
-            Keywords.describe(string, "Its JSON Schema: " + Schemas.excerpt(shape));
+            Keywords.describe(string, "Its JSON Schema: " + Prose.excerpt(shape));
         }
         if (schema.hasNonNull("default")) {
-            Schemas.state(string, "default", schema.get("default"));
+            Prose.state(string, "default", schema.get("default"));
         }
         Set<JsonType> types = JsonType.allowedBy(schema);
         return new Lowered(string, Mapping.of(value -> write(value, types), value -> read(value, types)));
@@ -103,7 +103,7 @@ final class JsonStringPass {
     /** Looks through one reference, so that the model is shown a shape and not only a name. */
     private static ObjectNode resolve(ObjectNode schema, Site site) {
         String name = CanonicalSchema.referenceIn(schema);
-        return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), ReferencePass.copyOf(name, site));
+        return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), site.writeOut(name));
     }
 
     private static JsonNode write(JsonNode value, Set<JsonType> types) {

@@ -43,7 +43,7 @@ final class KeywordPass {
         ObjectNode accepted = Json.copy(schema).remove(refused);
         for (String keyword : refused) {
             if (Keywords.constrains(keyword) || INFORMATIVE.contains(keyword)) {
-                Schemas.state(accepted, keyword, schema.get(keyword));
+                Prose.state(accepted, keyword, schema.get(keyword));
                 site.note("moved " + keyword + " into the description", "refuses it");
             } else {
                 site.note("removed " + Excerpt.of(keyword) + ", which constrains nothing", "refuses it");

@@ -40,7 +40,7 @@ final class MapPass {
         }
         Json.without(schema, "type", "title", "description", "properties")
                 .remove(ABOUT_OTHER_KEYS)
-                .forEachEntry((keyword, value) -> Schemas.state(array, keyword, value));
+                .forEachEntry((keyword, value) -> Prose.state(array, keyword, value));
         return site.lower(array.set("items", entry)).after(Mapping.of(MapPass::toEntries, MapPass::fromEntries));
     }
 
@@ -55,12 +55,10 @@ final class MapPass {
         ObjectNode map = Schemas.ofType(JsonType.OBJECT).put("description", "Any further properties.");
         map.setAll(Json.copy(schema).retain("patternProperties"));
         map.set("additionalProperties", Objects.requireNonNullElse(Schemas.otherValues(schema), BooleanNode.TRUE));
-        ObjectNode closed = Json.copy(schema).remove(ABOUT_OTHER_KEYS);
-        for (String count : List.of("minProperties", "maxProperties")) {
-            closed = closed.has(count)
-                    ? site.moveToDescription(closed, count, "would count the gathered keys as one")
-                    : closed;
-        }
+        ObjectNode closed = site.moveToDescription(
+                Json.copy(schema).remove(ABOUT_OTHER_KEYS),
+                List.of("minProperties", "maxProperties"),
+                "would count the gathered keys as one");
         ObjectNode properties = Json.object();
         declared.forEachEntry((name, property) ->
                 properties.set(name, PossibleKeys.add(property, PossibleKeys.ofKey(schema, name), site)));

@@ -23,7 +23,7 @@ final class ObjectPass {
     static boolean keepsItsKeys(ObjectNode schema) {
         return Schemas.is(schema, JsonType.OBJECT)
                 && Schemas.listsProperties(schema)
-                && !FlattenPass.isComposed(schema)
+                && !Schemas.isComposed(schema)
                 && !MapPass.needsOtherKeys(schema)
                 && !Schemas.acceptsNothing(schema)
                 && Schemas.literals(schema) == null;

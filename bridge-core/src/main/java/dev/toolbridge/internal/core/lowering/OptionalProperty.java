@@ -47,7 +47,7 @@ record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implemen
         }
         Set<JsonType> types = JsonType.allowedBy(schema);
         types.add(JsonType.NULL);
-        return Json.copy(schema).set("type", TypePass.spell(types));
+        return Json.copy(schema).set("type", Types.spell(types));
     }
 
     private static boolean showsNull(JsonNode schema) {

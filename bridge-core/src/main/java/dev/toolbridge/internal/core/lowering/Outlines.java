@@ -37,23 +37,15 @@ record Outlines(Definitions definitions) {
                 && literals.size() == 1
                 && literals.get(0).isString()
                 && JsonType.allowedBy(schema).contains(JsonType.STRING)
-                && !FlattenPass.isComposed(schema)
+                && !Schemas.isComposed(schema)
                 && !Schemas.acceptsNothing(schema);
         return isTag ? Json.object().set("const", requireNonNull(literals).get(0)) : Json.object();
     }
 
-    /** A key that is equal for literals that JSON Schema calls equal. Containers are only told apart by type. */
-    static Object identity(JsonNode literal) {
-        if (literal.isNumber()) {
-            return literal.decimalValue().doubleValue() + 0.0;
-        }
-        return literal.isContainer() ? literal.getNodeType() : literal;
-    }
-
     boolean fits(JsonNode schema, JsonNode value) {
         for (JsonNode shape : shapes(schema)) {
-            if (admits(shape, value)
-                    && (!value.isObject() || (hasOnlyKeysOf(shape, value) && hasRequired(shape, value, true)))) {
+            if (Types.admits(shape, value)
+                    && (!value.isObject() || (hasOnlyKeysOf(shape, value) && hasRequired(shape, value)))) {
                 return true;
             }
         }
@@ -63,8 +55,8 @@ record Outlines(Definitions definitions) {
     /** Like {@link #fits}, but forgives missing and unknown keys, and anything but a wrong tag under a key. */
     boolean resembles(JsonNode schema, JsonNode value) {
         return shapes(schema).stream()
-                .anyMatch(shape -> admits(shape, value)
-                        && (!value.isObject() || (sharesAKey(shape, value) && hasRequired(shape, value, false))));
+                .anyMatch(shape -> Types.admits(shape, value)
+                        && (!value.isObject() || (sharesAKey(shape, value) && !hasWrongTag(shape, value))));
     }
 
     boolean hasKey(JsonNode schema, String key) {
@@ -74,7 +66,7 @@ record Outlines(Definitions definitions) {
 
     boolean overlap(JsonNode first, JsonNode second) {
         return anyPair(first, second, (a, b) -> {
-            Set<JsonType> types = commonTypes(a, b);
+            Set<JsonType> types = Types.common(a, b);
             types.remove(JsonType.NULL);
             boolean bothObjects = a.has("properties") && b.has("properties");
             return !types.isEmpty() && (!bothObjects || (canMeetRequired(a, b) && canMeetRequired(b, a)));
@@ -83,30 +75,35 @@ record Outlines(Definitions definitions) {
 
     /** Whether an object of {@code other} can have all that {@code shape} requires. */
     private boolean canMeetRequired(JsonNode shape, JsonNode other) {
-        for (JsonNode name : shape.path("required")) {
-            JsonNode ours = shape.get("properties").get(name.stringValue());
-            JsonNode theirs = other.get("properties").get(name.stringValue());
-            boolean looked = theirs != null && Keywords.required(other).contains(name.stringValue());
+        Set<String> alsoRequired = Keywords.required(other);
+        for (String name : Keywords.required(shape)) {
+            JsonNode ours = shape.get("properties").get(name);
+            JsonNode theirs = other.get("properties").get(name);
             if (theirs == null
-                    || (looked
-                            && !anyPair(
-                                    ours, theirs, (a, b) -> !commonTypes(a, b).isEmpty()))) {
+                    || (alsoRequired.contains(name) && !anyPair(ours, theirs, (a, b) -> !Types.areDisjoint(a, b)))) {
                 return false;
             }
         }
         return true;
     }
 
-    private boolean hasRequired(JsonNode shape, JsonNode object, boolean exactly) {
+    private boolean hasRequired(JsonNode shape, JsonNode object) {
         for (JsonNode name : shape.path("required")) {
-            JsonNode schema = shape.get("properties").get(name.stringValue());
             JsonNode member = object.get(name.stringValue());
-            boolean matters = exactly || (member != null && Schemas.literals(schema) != null);
-            if (matters && (member == null || shapes(schema).stream().noneMatch(inner -> admits(inner, member)))) {
+            if (member == null
+                    || shapes(shape.get("properties").get(name.stringValue())).stream()
+                            .noneMatch(inner -> Types.admits(inner, member))) {
                 return false;
             }
         }
         return true;
+    }
+
+    private static boolean hasWrongTag(JsonNode shape, JsonNode object) {
+        return Keywords.required(shape).stream().filter(object::has).anyMatch(name -> {
+            JsonNode schema = shape.get("properties").get(name);
+            return Schemas.literals(schema) != null && !Types.admits(schema, object.get(name));
+        });
     }
 
     private static boolean hasOnlyKeysOf(JsonNode shape, JsonNode object) {
@@ -115,27 +112,6 @@ record Outlines(Definitions definitions) {
 
     private static boolean sharesAKey(JsonNode shape, JsonNode object) {
         return object.propertyNames().stream().anyMatch(shape.path("properties")::has);
-    }
-
-    private static boolean admits(JsonNode shape, JsonNode value) {
-        List<JsonNode> literals = Schemas.literals(shape);
-        return JsonType.allowedBy(shape).contains(JsonType.of(value))
-                && (literals == null
-                        || literals.stream().map(Outlines::identity).anyMatch(identity(value)::equals));
-    }
-
-    /** The types of the values that both shapes admit. */
-    private static Set<JsonType> commonTypes(JsonNode a, JsonNode b) {
-        Set<JsonType> types = JsonType.allowedBy(a);
-        types.retainAll(JsonType.allowedBy(b));
-        List<JsonNode> literals = Schemas.literals(a) != null ? Schemas.literals(a) : Schemas.literals(b);
-        if (literals != null) {
-            types.retainAll(literals.stream()
-                    .filter(value -> admits(a, value) && admits(b, value))
-                    .map(JsonType::of)
-                    .toList());
-        }
-        return types;
     }
 
     private boolean anyPair(JsonNode first, JsonNode second, BiPredicate<JsonNode, JsonNode> test) {

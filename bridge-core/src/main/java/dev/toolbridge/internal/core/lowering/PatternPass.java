@@ -27,7 +27,7 @@ final class PatternPass {
                 ObjectNode relaxed = Json.copy(schema);
                 ObjectNode removed = Loosening.makeSafe(relaxed, keyword);
                 if (!removed.isEmpty()) {
-                    removed.forEachEntry((name, value) -> Schemas.state(relaxed, name, value));
+                    removed.forEachEntry((name, value) -> Prose.state(relaxed, name, value));
                     site.note("relaxed " + keyword, WHY + " that it depends on");
                     return site.lower(relaxed);
                 }

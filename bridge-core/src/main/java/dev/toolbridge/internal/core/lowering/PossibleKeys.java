@@ -19,7 +19,7 @@ final class PossibleKeys {
     /** A schema that accepts what {@code certain} does, and declares the keys that any of {@code possible} lists. */
     static JsonNode add(JsonNode certain, Collection<JsonNode> possible, Site site) {
         if (!site.profile().has(Profile.Rule.EXPLICIT_SHAPES)
-                || TypePass.isScalar(certain)
+                || Types.isScalar(certain)
                 || Schemas.acceptsNothing(certain)) {
             return certain;
         }

@@ -47,20 +47,13 @@ final class ReferencePass {
         return new Lowered(Schemas.annotations(schema).setAll(alone(schema)), mapping);
     }
 
-    /** A definition that is about to be written out, paid for by its size. */
-    static ObjectNode copyOf(String name, Site site) {
-        ObjectNode definition = site.definitions().original(name);
-        site.attempt().allowance.spend(Json.bytes(definition).length);
-        return definition;
-    }
-
     private static Lowered inline(ObjectNode schema, String name, Site site, String why) {
         if (Collections.frequency(site.inlined(), name) >= MAX_UNROLLING
                 && site.definitions().isRecursive(name)) {
             return JsonStringPass.encode(schema, site, "cannot express this recursion");
         }
         site.note("wrote out the definition " + name, why);
-        ObjectNode definition = copyOf(name, site);
+        ObjectNode definition = site.writeOut(name);
         return site.at(definition)
                 .insideDefinition(name)
                 .lower(Intersection.of(Json.without(schema, "$ref"), definition));

@@ -39,10 +39,9 @@ final class RootPass {
     private static boolean mustFlatten(ObjectNode schema, Profile profile) {
         if (profile.has(Rule.EXPLICIT_SHAPES)
                 || !ArgumentNamePass.refusedNames(schema, profile).isEmpty()) {
-            return FlattenPass.isComposed(schema);
+            return Schemas.isComposed(schema);
         }
         return schema.has("$ref")
-                || FlattenPass.COMBINATORS.stream()
-                        .anyMatch(key -> schema.has(key) && profile.refusedAtRoot.contains(key));
+                || Schemas.COMBINATORS.stream().anyMatch(key -> schema.has(key) && profile.refusedAtRoot.contains(key));
     }
 }

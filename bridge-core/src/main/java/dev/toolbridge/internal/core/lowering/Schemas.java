@@ -5,11 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
-import dev.toolbridge.internal.core.schema.Rules;
-import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +19,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Small questions about canonical schemas, and small ways to build them. Nothing here changes its argument. */
 final class Schemas {
-    private static final int MAX_STATED_LENGTH = 1_000;
+    static final Set<String> COMBINATORS = Keywords.words("$ref allOf anyOf oneOf");
+    static final Set<String> CONDITIONALS = Keywords.words("if then else dependentSchemas");
 
     private Schemas() {}
 
@@ -65,6 +65,11 @@ final class Schemas {
 
     static boolean hasAny(JsonNode schema, Collection<String> keywords) {
         return keywords.stream().anyMatch(schema::has);
+    }
+
+    /** Whether other schemas apply to the same value. */
+    static boolean isComposed(JsonNode schema) {
+        return hasAny(schema, COMBINATORS) || hasAny(schema, CONDITIONALS);
     }
 
     static boolean listsProperties(JsonNode schema) {
@@ -136,21 +141,5 @@ final class Schemas {
             name = stem + "_" + n;
         }
         return name;
-    }
-
-    /** Says in the description of {@code schema}, which the caller must own, what a keyword would have said. */
-    static void state(ObjectNode schema, String keyword, JsonNode value) {
-        // A model cannot guess the rest of an enum.
-        String shown = keyword.equals("enum") ? Json.text(value) : excerpt(value);
-        if (keyword.equals("uniqueItems") && !value.booleanValue()) {
-            return;
-        }
-        boolean isRule = (Keywords.constrains(keyword) && !FlattenPass.CONDITIONALS.contains(keyword))
-                || keyword.equals("format");
-        Keywords.describe(schema, isRule ? "It " + Rules.phrase(keyword, shown) + "." : keyword + ": " + shown);
-    }
-
-    static String excerpt(JsonNode schema) {
-        return Excerpt.of(Json.text(schema), MAX_STATED_LENGTH);
     }
 }

@@ -81,11 +81,32 @@ record Site(Attempt attempt, String pointer, int level, int enclosingObjects, Li
         attempt.notes.add(new Note(pointer, change + ": " + profile() + " " + why));
     }
 
+    /** Pays for work that grows with the schema, and ends the attempt if there has been too much. */
+    void spend(long units) {
+        attempt.allowance.spend(units);
+    }
+
+    /** The definition {@code name}, which is about to be written out and is paid for by its size. */
+    ObjectNode writeOut(String name) {
+        ObjectNode definition = definitions().original(name);
+        spend(Json.bytes(definition).length);
+        return definition;
+    }
+
     /** A copy of {@code schema} whose description states {@code keyword} instead. */
     ObjectNode moveToDescription(ObjectNode schema, String keyword, String why) {
-        ObjectNode moved = Json.without(schema, keyword);
-        Schemas.state(moved, keyword, schema.get(keyword));
-        note("moved " + keyword + " into the description", why);
+        return moveToDescription(schema, List.of(keyword), why);
+    }
+
+    /** The same for those of {@code keywords} that {@code schema} has. */
+    ObjectNode moveToDescription(ObjectNode schema, List<String> keywords, String why) {
+        ObjectNode moved = Json.copy(schema);
+        for (String keyword : keywords) {
+            if (moved.has(keyword)) {
+                Prose.state(moved, keyword, moved.remove(keyword));
+                note("moved " + keyword + " into the description", why);
+            }
+        }
         return moved;
     }
 }

@@ -4,8 +4,6 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.Profile.Rule;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
-import java.util.Collections;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -31,13 +29,14 @@ final class TypePass {
             return Lowered.plain(Schemas.ofType(JsonType.NULL).put("description", "No value is allowed here."));
         }
         boolean unsettled = !schema.has("type")
-                || (schema.get("type").isArray() && !distinct(types).equals(distinct(JsonType.allowedBy(schema))));
+                || (schema.get("type").isArray()
+                        && !Types.distinct(types).equals(Types.distinct(JsonType.allowedBy(schema))));
         if (literals != null && unsettled) {
             if (literals.stream().noneMatch(value -> JsonType.of(value) == JsonType.NUMBER)) {
                 types.remove(JsonType.NUMBER);
             }
             site.note("took the type from the allowed values", "needs each value's type");
-            return site.lower(Json.copy(schema).set("type", spell(types)));
+            return site.lower(Json.copy(schema).set("type", Types.spell(types)));
         }
         List<JsonNode> branches = byHintedType(schema, site);
         return branches.size() == 1
@@ -50,9 +49,8 @@ final class TypePass {
      * other value too. Both cases are kept, as two branches. Any other schema is its own only branch.
      */
     static List<JsonNode> byHintedType(JsonNode schema, Site site) {
-        boolean untyped = !schema.has("type")
-                && Schemas.literals(schema) == null
-                && !Schemas.hasAny(schema, FlattenPass.COMBINATORS);
+        boolean untyped =
+                !schema.has("type") && Schemas.literals(schema) == null && !Schemas.hasAny(schema, Schemas.COMBINATORS);
         if (!untyped || Schemas.acceptsNothing(schema) || !(Schemas.listsProperties(schema) || schema.has("items"))) {
             return List.of(schema);
         }
@@ -95,9 +93,9 @@ final class TypePass {
 
     /** A list of scalar types stays where the provider takes lists. Objects and arrays need a branch of their own. */
     static @Nullable Lowered splitList(ObjectNode schema, Site site) {
-        Set<JsonType> types = distinct(JsonType.allowedBy(schema));
+        Set<JsonType> types = Types.distinct(JsonType.allowedBy(schema));
         if (!schema.path("type").isArray()
-                || (isScalar(schema) && !site.profile().has(Rule.OPENAPI))) {
+                || (Types.isScalar(schema) && !site.profile().has(Rule.OPENAPI))) {
             return null;
         }
         ArrayNode branches = Json.array();
@@ -107,28 +105,6 @@ final class TypePass {
             branches.add(branch.put("type", type.keyword()));
         }
         return site.lower(Schemas.annotations(schema).set("anyOf", branches));
-    }
-
-    /** Whether {@code schema} plainly accepts neither objects nor arrays. */
-    static boolean isScalar(JsonNode schema) {
-        List<JsonNode> literals = Schemas.literals(schema);
-        return Collections.disjoint(JsonType.allowedBy(schema), Set.of(JsonType.OBJECT, JsonType.ARRAY))
-                || (literals != null && !schema.has("type") && literals.stream().noneMatch(JsonNode::isContainer));
-    }
-
-    /** How a schema names {@code types}: one name, or a list. */
-    static JsonNode spell(Set<JsonType> types) {
-        ArrayNode names =
-                Schemas.names(distinct(types).stream().map(JsonType::keyword).toList());
-        return names.size() == 1 ? names.get(0) : names;
-    }
-
-    private static Set<JsonType> distinct(Set<JsonType> types) {
-        Set<JsonType> distinct = EnumSet.copyOf(types);
-        if (distinct.contains(JsonType.NUMBER)) {
-            distinct.remove(JsonType.INTEGER);
-        }
-        return distinct;
     }
 
     private static boolean isOf(JsonType type, JsonNode value) {

@@ -46,10 +46,7 @@ final class UnionPass {
         ObjectNode shared = Schemas.constraints(Json.without(schema, keyword));
         if (!shared.isEmpty()) {
             site.note("copied the constraints beside " + keyword + " into its branches", "needs each branch complete");
-            site.attempt()
-                    .allowance
-                    .spend((long) Json.bytes(shared).length
-                            * schema.get(keyword).size());
+            site.spend((long) Json.bytes(shared).length * schema.get(keyword).size());
         }
         List<JsonNode> branches = new ArrayList<>();
         for (JsonNode written : schema.get(keyword)) {
@@ -74,7 +71,7 @@ final class UnionPass {
             if (branch.isPlain()) {
                 continue;
             }
-            site.attempt().allowance.spend(branches.size());
+            site.spend(branches.size());
             List<ObjectNode> others =
                     branches.stream().map(Lowered::schema).collect(Collectors.toCollection(ArrayList::new));
             others.remove(i);
