@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
@@ -69,6 +70,7 @@ public final class CallRunner {
             throw catalog.unknownTool(
                     call.name(), dialect.needsPortableNames() ? CatalogTool::portableName : CatalogTool::name);
         }
-        return new Invocation(tool, offers.get(tool).restore(call.readArguments()), true, own);
+        OfferedTool offer = offers.get(tool);
+        return new Invocation(tool, offer.restore(call.readArguments()), true, offer.aliases(), own);
     }
 }

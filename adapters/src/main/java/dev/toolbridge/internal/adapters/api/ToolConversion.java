@@ -7,6 +7,7 @@ import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
 import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
@@ -132,6 +133,11 @@ final class ToolConversion {
         }
         OfferedTool original = inSource.computeIfAbsent(
                 own, unused -> OfferedTool.of(name, converted.definition(), Extras.NONE, source));
-        return converted.lower(original.restore(written));
+        try {
+            return converted.lower(original.restore(written));
+        } catch (CallException unreadable) {
+            // A history also holds the calls that failed.
+            return written;
+        }
     }
 }

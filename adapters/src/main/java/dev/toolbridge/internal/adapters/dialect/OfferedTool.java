@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.adapters.dialect;
 
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
@@ -7,8 +8,10 @@ import dev.toolbridge.internal.core.lowering.LoweredSchema;
 import dev.toolbridge.internal.core.lowering.Lowering;
 import dev.toolbridge.internal.core.lowering.Note;
 import dev.toolbridge.internal.core.lowering.Profile;
+import dev.toolbridge.internal.core.lowering.UnreadableException;
 import dev.toolbridge.internal.core.model.Tool;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -51,9 +54,19 @@ public record OfferedTool(
         return target;
     }
 
-    /** A model's arguments in the form of the tool's own schema. */
+    /** A model's arguments in the form of the tool's own schema. Throws {@link CallException} if they have none. */
     public ObjectNode restore(ObjectNode arguments) {
-        return lowered != null && lowered.restore(arguments) instanceof ObjectNode restored ? restored : arguments;
+        try {
+            return lowered != null && lowered.restore(arguments) instanceof ObjectNode restored ? restored : arguments;
+        } catch (UnreadableException e) {
+            throw new CallException(
+                    CallException.Kind.INVALID_ARGUMENTS, "Invalid arguments for " + name + ": " + e.getMessage());
+        }
+    }
+
+    /** The names that this dialect shows for the arguments that it renames, by their own names. */
+    public Map<String, String> aliases() {
+        return lowered == null ? Map.of() : lowered.aliases();
     }
 
     /** Arguments of the tool's own schema, as a model would write them in this dialect. */

@@ -71,11 +71,10 @@ class LoweringTest {
     }
 
     @Test
-    void whatCannotBeReadIsLeftAsItIs() {
-        LoweredSchema lowered =
-                Target.OPENAI_STRICT.lower(withOptional("{'type':'object','additionalProperties':{'type':'object'}}"));
-        for (String sent :
-                List.of("{'p':{'a':{}}}", "{'p':7,'q':1}", "{'p':[{'key':'a','value':1},{'key':'a','value':2}]}")) {
+    void whatIgnoresAnEncodingIsLeftAsItIs() {
+        LoweredSchema lowered = Target.OPENAI_STRICT.lower(
+                object("{'properties':{'p':{'type':'object','additionalProperties':{'type':'object'}},'any':{}}}"));
+        for (String sent : List.of("{'p':{'a':{}}}", "{'p':7,'q':1}", "{'any':'[draft] Plan'}", "{'any':'{{name}}'}")) {
             assertThat(lowered.restore(object(sent))).isEqualTo(object(sent));
         }
     }

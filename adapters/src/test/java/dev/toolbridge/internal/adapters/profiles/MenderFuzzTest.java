@@ -11,6 +11,7 @@ import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
+import dev.toolbridge.internal.core.lowering.UnreadableException;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
@@ -46,10 +47,14 @@ class MenderFuzzTest {
             String text = Json.text(quoteSome(SLIPS.apply(lowered.lower(call), 3, choices), choices));
             String cut = text.substring(0, 1 + choices.nextInt(text.length() - 1));
             assertThatThrownBy(() -> Arguments.read(StringNode.valueOf(cut))).isInstanceOf(CallException.class);
-            check(
-                    compiled,
-                    lowered.restore(Arguments.read(StringNode.valueOf(text))),
-                    Json.text(schema) + " given " + text);
+            try {
+                JsonNode restored = lowered.restore(Arguments.read(StringNode.valueOf(text)));
+                check(compiled, restored, Json.text(schema) + " given " + text);
+            } catch (UnreadableException refused) {
+                assertThat(lowered.notes())
+                        .as("only an encoding can be misused")
+                        .isNotEmpty();
+            }
         }
     }
 

@@ -40,6 +40,7 @@ final class ArgumentNamePass {
         // Declared first, so that no alias can take the name of a key that the schema speaks of.
         ObjectNode root = ObjectPass.withMentionedKeys(schema);
         Renaming renaming = chooseAliases(root, site);
+        site.attempt().aliases.putAll(renaming.aliases);
         ObjectNode properties = Json.object();
         root.get("properties")
                 .forEachEntry((name, property) -> properties.set(
@@ -92,11 +93,15 @@ final class ArgumentNamePass {
         return stem.substring(0, Math.min(stem.length(), MAX_STEM_LENGTH));
     }
 
-    /** Leaves {@code value} as it is if two keys would become one, as when a model writes both names. */
+    /** Two keys become one only where a model writes an argument under both its names. */
     private static JsonNode withKeys(JsonNode value, UnaryOperator<String> rename) {
         ObjectNode renamed = Json.object();
-        value.forEachEntry((key, member) -> renamed.set(rename.apply(key), member));
-        return value.isObject() && renamed.size() == value.size() ? renamed : value;
+        value.forEachEntry((key, member) -> {
+            if (renamed.replace(rename.apply(key), member) != null) {
+                throw UnreadableException.repeatedKey(rename.apply(key));
+            }
+        });
+        return value.isObject() ? renamed : value;
     }
 
     /** An undeclared key that happens to equal an alias steps aside by gaining a tilde, as does one that had tildes. */

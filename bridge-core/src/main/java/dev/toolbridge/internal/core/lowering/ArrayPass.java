@@ -77,7 +77,11 @@ final class ArrayPass {
                 return value;
             }
             ArrayNode mapped = Json.array();
-            value.forEach(item -> mapped.add(direction.apply(item)));
+            try {
+                value.forEach(item -> mapped.add(direction.apply(item)));
+            } catch (UnreadableException e) {
+                throw e.at(mapped.size());
+            }
             return mapped;
         }
     }

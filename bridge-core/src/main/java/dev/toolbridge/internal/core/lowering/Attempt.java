@@ -3,8 +3,10 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.Profile.Rule;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
@@ -17,6 +19,7 @@ final class Attempt {
     final List<Pass> passes;
     final Definitions definitions;
     final Set<Note> notes = new LinkedHashSet<>();
+    final Map<String, String> aliases = new HashMap<>();
     boolean usesJsonString;
 
     Attempt(CanonicalSchema original, Profile profile, Allowance allowance) {

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -16,6 +17,8 @@ import tools.jackson.databind.node.StringNode;
 /** The last resort: a value that has no shape which the provider can take is written as JSON inside a string. */
 final class JsonStringPass {
     private static final String ALL_ARGUMENTS = "arguments";
+    /** Other text is a string that lacks its quotes, such as {@code [draft] Plan}. */
+    private static final Pattern MEANT_AS_JSON = Pattern.compile("[\\s\\[]*(\\{\\s*\"|\\[\\s*[\"\\d])");
 
     private JsonStringPass() {}
 
@@ -116,7 +119,10 @@ final class JsonStringPass {
         try {
             JsonNode read = value.isString() ? Json.parse(value.stringValue()) : value;
             return types.contains(JsonType.of(read)) ? read : value;
-        } catch (MalformedJsonException notJson) {
+        } catch (MalformedJsonException e) {
+            if (MEANT_AS_JSON.matcher(value.stringValue()).lookingAt()) {
+                throw new UnreadableException("is not valid JSON: " + e.getMessage());
+            }
             return value;
         }
     }

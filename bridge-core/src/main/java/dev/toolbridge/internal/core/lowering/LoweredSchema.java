@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.schema.Budget;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -14,13 +15,15 @@ public final class LoweredSchema {
     private final ObjectNode schema;
     private final Mapping mapping;
     private final List<Note> notes;
+    private final Map<String, String> aliases;
     private final boolean usesJsonString;
 
-    LoweredSchema(ObjectNode schema, Mapping mapping, List<Note> notes, boolean usesJsonString) {
-        this.schema = schema;
-        this.mapping = mapping;
-        this.notes = notes;
-        this.usesJsonString = usesJsonString;
+    LoweredSchema(Lowered lowered, Attempt attempt) {
+        this.schema = lowered.schema();
+        this.mapping = lowered.mapping();
+        this.notes = List.copyOf(attempt.notes);
+        this.aliases = Map.copyOf(attempt.aliases);
+        this.usesJsonString = attempt.usesJsonString;
     }
 
     /** Shared, and the original itself if that needed no change. */
@@ -32,6 +35,11 @@ public final class LoweredSchema {
         return notes;
     }
 
+    /** The names that a model is shown for the arguments that were renamed, by their own names. */
+    public Map<String, String> aliases() {
+        return aliases;
+    }
+
     /** Arguments of the original schema, as a model would write them for this one. Invalid parts stay as they are. */
     public JsonNode lower(JsonNode arguments) {
         try {
@@ -41,7 +49,11 @@ public final class LoweredSchema {
         }
     }
 
-    /** A model's arguments in the original's form. What cannot be read is left for mending and validation. */
+    /**
+     * A model's arguments in the original's form. Where it ignored an encoding, they are left for mending and validation.
+     *
+     * @throws UnreadableException if it used an encoding wrongly
+     */
     public JsonNode restore(JsonNode arguments) {
         return mapping.restore(arguments);
     }

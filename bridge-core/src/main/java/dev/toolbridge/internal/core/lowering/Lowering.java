@@ -4,7 +4,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
-import java.util.List;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Lowers schemas to what a provider accepts. Safe to call from any thread. */
@@ -53,9 +52,6 @@ public final class Lowering {
                             + " is not JSON Schema"));
             lowered = new Lowered(OpenApiSpelling.of(lowered.schema()), lowered.mapping());
         }
-        return attempt.notes.isEmpty()
-                ? new LoweredSchema(original, Mapping.IDENTITY, List.of(), false)
-                : new LoweredSchema(
-                        lowered.schema(), lowered.mapping(), List.copyOf(attempt.notes), attempt.usesJsonString);
+        return new LoweredSchema(attempt.notes.isEmpty() ? Lowered.plain(original) : lowered, attempt);
     }
 }

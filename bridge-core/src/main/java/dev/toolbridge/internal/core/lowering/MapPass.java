@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.Rules;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -88,10 +89,12 @@ final class MapPass {
         ObjectNode map = Json.object();
         for (JsonNode entry : value) {
             String key = Json.string(entry, KEY);
-            if (key == null || !entry.has(VALUE) || entry.size() > 2 || map.has(key)) {
-                return value;
+            if (key == null || !entry.has(VALUE) || entry.size() > 2) {
+                throw new UnreadableException("must have a string under key, a value and nothing else").at(map.size());
             }
-            map.set(key, entry.get(VALUE));
+            if (map.replace(key, entry.get(VALUE)) != null) {
+                throw UnreadableException.repeatedKey(key);
+            }
         }
         return map;
     }
@@ -107,18 +110,24 @@ final class MapPass {
     }
 
     private static JsonNode scatter(JsonNode value, String holder) {
-        JsonNode others = value.path(holder);
+        if (!value.has(holder)) {
+            return value;
+        }
+        JsonNode others = value.get(holder);
         // Models fill a field that they do not need with a blank. The tool has never heard of this one.
         boolean blank =
                 others.isNull() || (others.isString() && others.stringValue().isBlank());
         if (!others.isObject() && !blank) {
-            return value;
+            throw new UnreadableException(
+                            "must hold keys and values as its description says, but is " + Rules.quote(others))
+                    .under(holder);
         }
         ObjectNode object = Json.without(value, holder);
-        if (others instanceof ObjectNode gathered
-                && gathered.propertyNames().stream().noneMatch(object::has)) {
-            return object.setAll(gathered);
-        }
-        return blank ? object : value;
+        others.forEachEntry((key, member) -> {
+            if (object.replace(key, member) != null) {
+                throw UnreadableException.repeatedKey(key);
+            }
+        });
+        return object;
     }
 }

@@ -7,8 +7,8 @@ import tools.jackson.databind.JsonNode;
 /**
  * How the values of one subschema are written once it is lowered.
  *
- * <p>For a valid value, {@code restore(lower(value))} is that value. Both directions are total: what they cannot read
- * they return as it is. Neither changes its argument. An absent property is a {@link
+ * <p>For a valid value, {@code restore(lower(value))} is that value. What is not in the expected form at all, both
+ * directions return as it is. Neither changes its argument. An absent property is a {@link
  * tools.jackson.databind.node.MissingNode}.
  */
 interface Mapping {
@@ -17,7 +17,11 @@ interface Mapping {
     /** The budget pays for finding which branch of a union a value belongs to. */
     JsonNode lower(JsonNode value, Budget budget);
 
-    /** Runs on every call, so it never validates: its cost is linear in the value. */
+    /**
+     * Runs on every call, so it never validates: its cost is linear in the value.
+     *
+     * @throws UnreadableException if the value is encoded, but wrongly
+     */
     JsonNode restore(JsonNode value);
 
     static Mapping of(UnaryOperator<JsonNode> lower, UnaryOperator<JsonNode> restore) {

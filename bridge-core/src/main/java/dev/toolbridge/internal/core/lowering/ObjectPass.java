@@ -113,7 +113,12 @@ final class ObjectPass {
             }
             ObjectNode mapped = Json.copy(object);
             mappings.forEach((name, mapping) -> {
-                JsonNode member = direction.apply(mapping, object.path(name));
+                JsonNode member;
+                try {
+                    member = direction.apply(mapping, object.path(name));
+                } catch (UnreadableException e) {
+                    throw e.under(name);
+                }
                 if (member.isMissingNode()) {
                     mapped.remove(name);
                 } else {

@@ -33,10 +33,10 @@ final class ValidationStage implements Invoker {
 
     CompletableFuture<Verdict> check(Invocation invocation, ObjectNode arguments) {
         CompiledSchema schema = invocation.tool().inputSchema();
-        Verdict quick = schema.checkQuickly(arguments, invocation.fromModel());
+        Verdict quick = schema.checkQuickly(arguments, invocation.fromModel(), invocation.aliases());
         return quick != null
                 ? completedFuture(quick)
-                : loop.offload(() -> schema.check(arguments, invocation.fromModel()));
+                : loop.offload(() -> schema.check(arguments, invocation.fromModel(), invocation.aliases()));
     }
 
     /** The one slip that MCP hosts are forgiven, since its own conformance suite makes it: null for "not given". */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.networknt.schema.Error;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -75,8 +76,12 @@ public final class CompiledSchema {
 
     /** Like {@link #check}, but gives up and returns null after about a millisecond's work. */
     public @Nullable Verdict checkQuickly(JsonNode value, boolean mend) {
+        return checkQuickly(value, mend, Map.of());
+    }
+
+    public @Nullable Verdict checkQuickly(JsonNode value, boolean mend, Map<String, String> aliases) {
         try {
-            return judge(value, mend, Budget.quick(value));
+            return judge(value, mend, aliases, Budget.quick(value));
         } catch (Budget.ExhaustedException | StackOverflowError tooCostly) {
             return null;
         }
@@ -84,19 +89,24 @@ public final class CompiledSchema {
 
     /** Checks {@code value}, mending it if asked to and it is invalid. A value too costly to check is refused. */
     public Verdict check(JsonNode value, boolean mend) {
+        return check(value, mend, Map.of());
+    }
+
+    /** The same, with violations that call top-level properties by their {@code aliases}. */
+    public Verdict check(JsonNode value, boolean mend, Map<String, String> aliases) {
         try {
-            return judgeOrRefuse(value, mend);
+            return judgeOrRefuse(value, mend, aliases);
         } catch (StackOverflowError e) {
-            return checkOnADeepStack(value, mend);
+            return checkOnADeepStack(value, mend, aliases);
         }
     }
 
-    private Verdict checkOnADeepStack(JsonNode value, boolean mend) {
+    private Verdict checkOnADeepStack(JsonNode value, boolean mend, Map<String, String> aliases) {
         Executor deepStack = task -> new Thread(null, task, "toolbridge-deep-validation", DEEP_STACK_BYTES).start();
         return CompletableFuture.supplyAsync(
                         () -> {
                             try {
-                                return judgeOrRefuse(value, mend);
+                                return judgeOrRefuse(value, mend, aliases);
                             } catch (StackOverflowError e) {
                                 return Verdict.givenUp(
                                         value,
@@ -107,22 +117,22 @@ public final class CompiledSchema {
                 .join();
     }
 
-    private Verdict judgeOrRefuse(JsonNode value, boolean mend) {
+    private Verdict judgeOrRefuse(JsonNode value, boolean mend, Map<String, String> aliases) {
         try {
-            return judge(value, mend, Budget.full(value));
+            return judge(value, mend, aliases, Budget.full(value));
         } catch (Budget.ExhaustedException e) {
             return Verdict.givenUp(value, requireNonNull(e.getMessage()));
         }
     }
 
-    private Verdict judge(JsonNode value, boolean mend, Budget budget) {
+    private Verdict judge(JsonNode value, boolean mend, Map<String, String> aliases, Budget budget) {
         Checker compiled = checker();
         List<Error> errors = compiled.validator().errors(compiled.root(), value, budget);
         if (errors.isEmpty()) {
             return new Verdict(value, List.of());
         }
         return mend
-                ? judge(new Mender(compiled.validator(), budget).mend(compiled.root(), value), false, budget)
-                : new Verdict(value, Violations.of(errors));
+                ? judge(new Mender(compiled.validator(), budget).mend(compiled.root(), value), false, aliases, budget)
+                : new Verdict(value, new Violations(aliases).of(errors));
     }
 }

@@ -8,6 +8,7 @@ import com.networknt.schema.ExecutionContext;
 import com.networknt.schema.Schema;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -71,7 +72,7 @@ final class Evaluation extends ExecutionContext {
             throw new Budget.ExhaustedException(
                     costlyPattern == null
                             ? "the value takes too long to check against the schema; send a smaller or simpler one"
-                            : Violations.subject(costlyPattern.getInstanceLocation())
+                            : new Violations(Map.of()).subject(costlyPattern.getInstanceLocation())
                                     + " takes too long to check against the pattern "
                                     + Rules.quote(costlyPattern.getSchemaNode()) + " and probably does not match it");
         }

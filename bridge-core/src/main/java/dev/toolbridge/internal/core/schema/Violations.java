@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -20,12 +21,17 @@ final class Violations {
     private static final int MAX_SENTENCES = 8;
     private static final int MAX_SENTENCE_LENGTH = 600;
     private static final int MAX_ALTERNATIVES = 4;
-    private static final int MAX_SHOWN = 60;
+    private static final int MAX_SHOWN = 64;
     private static final Pattern PLAIN_NAME = Pattern.compile("[^\\s.\\[\\]\"\\p{Cc}]+");
 
-    private Violations() {}
+    private final Map<String, String> aliases;
 
-    static List<String> of(List<Error> errors) {
+    /** {@code aliases} has the names to use for those top-level properties that the reader knows by another. */
+    Violations(Map<String, String> aliases) {
+        this.aliases = aliases;
+    }
+
+    List<String> of(List<Error> errors) {
         List<String> sentences =
                 sentences(errors).distinct().limit(MAX_SENTENCES + 1).collect(Collectors.toCollection(ArrayList::new));
         if (sentences.size() > MAX_SENTENCES) {
@@ -35,11 +41,11 @@ final class Violations {
     }
 
     /** How a sentence names the value at {@code location}, such as {@code items[2].name}. */
-    static String subject(NodePath location) {
+    String subject(NodePath location) {
         StringBuilder path = new StringBuilder();
         for (int i = 0; i < location.getNameCount(); i++) {
             if (location.getElement(i) instanceof String name) {
-                String shown = Excerpt.of(name, MAX_SHOWN);
+                String shown = Excerpt.of(i == 0 ? aliases.getOrDefault(name, name) : name, MAX_SHOWN);
                 path.append(i == 0 ? "" : ".")
                         .append(PLAIN_NAME.matcher(shown).matches() ? shown : Json.text(StringNode.valueOf(shown)));
             } else {
@@ -49,13 +55,13 @@ final class Violations {
         return path.isEmpty() ? "the value" : Excerpt.of(path.toString());
     }
 
-    private static Stream<String> sentences(List<Error> errors) {
+    private Stream<String> sentences(List<Error> errors) {
         return errors.stream()
                 .flatMap(error -> isUnion(error) ? union(error) : Stream.of(sentence(error)))
                 .map(sentence -> Excerpt.of(sentence, MAX_SENTENCE_LENGTH));
     }
 
-    private static String sentence(Error error) {
+    private String sentence(Error error) {
         NodePath location = error.getInstanceLocation();
         String keyword = error.getKeyword();
         return switch (keyword) {
@@ -113,7 +119,7 @@ final class Violations {
     }
 
     /** Speaks only of the branches that the value was evidently meant for. */
-    private static Stream<String> union(Error union) {
+    private Stream<String> union(Error union) {
         String subject = subject(union.getInstanceLocation());
         Collection<List<Error>> branches = UnionKeyword.branchesOf(union);
         if (branches.isEmpty()) {
