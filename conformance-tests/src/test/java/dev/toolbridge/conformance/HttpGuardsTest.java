@@ -10,6 +10,8 @@ import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.net.Socket;
+import java.net.http.HttpRequest;
+import java.nio.charset.Charset;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -82,6 +84,41 @@ class HttpGuardsTest {
         Web.Answer tooLarge = bridge.post(path, "\"" + "x".repeat(5_000_000) + "\"");
         assertThat(tooLarge.status()).isEqualTo(413);
         assertThat(tooLarge.body()).contains("limits.maxBodyBytes");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"UTF-16,", "UTF-16LE,", "UTF-32,", "UTF-16BE, utf-8", "windows-1252, windows-1252", "UTF-8, iso-8859-1"
+    })
+    void aBodyIsReadInTheEncodingThatItMarksOrDeclares(String actual, String declared) {
+        byte[] body = "{\"to\":\"mcp\",\"tools\":[{\"name\":\"a\",\"description\":\"Zoë pays €5\"}]}"
+                .getBytes(Charset.forName(actual));
+        Web.Answer answer = Web.sendAsync(HttpRequest.newBuilder(bridge.url("/v1/convert"))
+                        .header("Content-Type", "application/json" + (declared == null ? "" : "; charset=" + declared))
+                        .POST(HttpRequest.BodyPublishers.ofByteArray(body))
+                        .build())
+                .join();
+        assertThat(answer.json().at("/tools/0/description").asString())
+                .as(answer.body())
+                .isEqualTo("Zoë pays €5");
+    }
+
+    @Test
+    void aCompressedBodyIsRefusedByName() {
+        Web.Answer answer = bridge.post("/v1/convert", "{}", "Content-Encoding", "gzip");
+        assertThat(answer.status()).isEqualTo(415);
+        assertThat(answer.body()).contains("Content-Encoding is gzip");
+    }
+
+    @Test
+    void aStreamToAnHttp10ClientHasNoChunksAndEndsWithTheConnection() throws IOException {
+        String request =
+                RawHttp.postText("/v1/tool-calls", "[]", "Accept: text/event-stream", "Connection: keep-alive");
+        try (Socket socket = RawHttp.connect(bridge.url(""))) {
+            RawHttp.write(socket, request.replace("HTTP/1.1", "HTTP/1.0"));
+            assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+                    .doesNotContain("chunked")
+                    .endsWith("\r\n\r\nevent: done\ndata: {\"messages\":[]}\n\n");
+        }
     }
 
     @Test

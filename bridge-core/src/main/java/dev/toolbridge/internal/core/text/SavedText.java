@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
 
 /** Decodes a text file however an editor or shell saved it. */
@@ -18,10 +19,14 @@ public final class SavedText {
      * @throws IllegalArgumentException naming the line of the first byte that cannot be decoded
      */
     public static String decode(byte[] bytes) {
-        Charset charset = detect(bytes);
-        CharBuffer text = CharBuffer.allocate(bytes.length);
-        boolean broken =
-                charset.newDecoder().decode(ByteBuffer.wrap(bytes), text, true).isError();
+        return decode(bytes, detect(bytes));
+    }
+
+    /** The same for text whose encoding is known. */
+    public static String decode(byte[] bytes, Charset charset) {
+        CharsetDecoder decoder = charset.newDecoder();
+        CharBuffer text = CharBuffer.allocate((int) Math.ceil(bytes.length * (double) decoder.maxCharsPerByte()));
+        boolean broken = decoder.decode(ByteBuffer.wrap(bytes), text, true).isError();
         String decoded = text.flip().toString();
         if (broken) {
             long line = decoded.chars().filter(c -> c == '\n').count() + 1;
@@ -41,7 +46,7 @@ public final class SavedText {
     }
 
     /** Without a mark, the zero bytes around an opening ASCII character give the encoding away. */
-    private static Charset detect(byte[] bytes) {
+    public static Charset detect(byte[] bytes) {
         if (bytes.length < 2) {
             return UTF_8;
         }

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.client;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.netty.io.HostNames;
 import java.net.URI;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -11,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 /** A scheme, host and port: what connections are pooled by, and what credentials never leave. */
 public record Site(boolean secure, String host, int port) {
     private static final Pattern AUTHORITY = Pattern.compile("(\\[[0-9a-fA-F:.]+]|[\\w.-]+)(?::(\\d{1,5}))?");
-
-    private static final Pattern LOOPBACK = Pattern.compile("localhost\\.?|127(\\.\\d{1,3}){3}|\\[::1]");
 
     /** Throws {@link IllegalArgumentException} unless {@code url} is an http, https, ws or wss URL with a host. */
     public static Site of(URI url) {
@@ -58,7 +57,7 @@ public record Site(boolean secure, String host, int port) {
 
     /** Goes by the name alone, and looks nothing up. */
     public boolean isLoopback() {
-        return LOOPBACK.matcher(host).matches();
+        return HostNames.isLoopback(host);
     }
 
     String bareHost() {

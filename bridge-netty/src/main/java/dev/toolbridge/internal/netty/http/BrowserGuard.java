@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.http;
 
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.netty.io.HostNames;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.util.List;
@@ -17,7 +18,6 @@ import java.util.stream.Collectors;
  */
 public final class BrowserGuard {
     private static final Pattern AUTHORITY = Pattern.compile("(\\[[0-9a-f:.]+]|[a-z0-9._-]+)(?::\\d{1,5})?");
-    private static final Pattern LOOPBACK = Pattern.compile("localhost\\.?|127(\\.\\d{1,3}){3}|\\[::1]");
 
     private final boolean checksHost;
     private final BooleanSupplier needsNoKey;
@@ -44,9 +44,7 @@ public final class BrowserGuard {
         if (checksHost && !host.equals(lastGoodHost)) {
             String authority = host.toLowerCase(Locale.ROOT);
             String name = hostName(authority);
-            if (!LOOPBACK.matcher(name).matches()
-                    && !allowedHosts.contains(name)
-                    && !allowedHosts.contains(authority)) {
+            if (!HostNames.isLoopback(name) && !allowedHosts.contains(name) && !allowedHosts.contains(authority)) {
                 throw new HttpError(
                         403, "The Host \"" + Excerpt.of(host) + "\" is not allowed; list it in server.allowedHosts");
             }
@@ -86,7 +84,7 @@ public final class BrowserGuard {
         }
         String authority = origin.substring(origin.indexOf("//") + 2);
         // A page under an unchecked name may have pointed that name here, which gains it nothing where it needs a key.
-        return LOOPBACK.matcher(hostName(authority)).matches()
+        return HostNames.isLoopback(hostName(authority))
                 || (authority.equalsIgnoreCase(host) && (checksHost || !needsNoKey.getAsBoolean()));
     }
 

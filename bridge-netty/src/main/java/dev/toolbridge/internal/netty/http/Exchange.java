@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
@@ -9,6 +10,8 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.SavedText;
 import dev.toolbridge.internal.netty.io.MediaTypes;
 import dev.toolbridge.internal.netty.io.NoRoomException;
 import dev.toolbridge.internal.netty.io.WebSocketMessages;
@@ -30,18 +33,23 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
+import java.nio.charset.Charset;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** One request and its one answer. Belongs to the loop. Answering after the peer has hung up does nothing. */
 public final class Exchange {
+    private static final Pattern COMPRESSION =
+            Pattern.compile("\\b(gzip|deflate|br|zstd|compress)\\b", Pattern.CASE_INSENSITIVE);
+
     private final HttpServer server;
     private final ServerConnection connection;
     private final Channel channel;
@@ -107,6 +115,13 @@ public final class Exchange {
         if (head.method().equals(HttpMethod.POST)
                 && !MediaTypes.of(head.headers()).equals(MediaTypes.JSON)) {
             throw new HttpError(415, "The Content-Type must be " + MediaTypes.JSON);
+        }
+        // Some clients put a charset there, which does no harm.
+        String coding = header(HttpHeaderNames.CONTENT_ENCODING);
+        if (coding != null && COMPRESSION.matcher(coding).find()) {
+            responseHeaders.set(HttpHeaderNames.ACCEPT_ENCODING, HttpHeaderValues.IDENTITY);
+            throw new HttpError(
+                    415, "The body must not be compressed, but its Content-Encoding is " + Excerpt.of(coding));
         }
         return match.endpoint();
     }
@@ -218,10 +233,18 @@ public final class Exchange {
         CompletableFuture<JsonNode> parsed = server.limits.parse(server.loop, bytes);
         return parsed.isDone() && !parsed.isCompletedExceptionally()
                 ? parsed
-                : parsed.exceptionallyCompose(failure -> failedFuture(
-                        Futures.unwrap(failure) instanceof NoRoomException noRoom
-                                ? new HttpError(503, "The request body cannot be read: " + noRoom.getMessage())
-                                : failure));
+                : parsed.exceptionallyCompose(failure -> inOtherEncoding(bytes, failure))
+                        .exceptionallyCompose(failure -> failedFuture(
+                                Futures.unwrap(failure) instanceof NoRoomException noRoom
+                                        ? new HttpError(503, "The request body cannot be read: " + noRoom.getMessage())
+                                        : failure));
+    }
+
+    /** Tried second, since clients declare a legacy charset for UTF-8 more often than they use one. */
+    private CompletableFuture<JsonNode> inOtherEncoding(byte[] bytes, Throwable asUtf8) {
+        Charset marked = SavedText.detect(bytes);
+        Charset charset = marked.equals(UTF_8) ? HttpUtil.getCharset(head, UTF_8) : marked;
+        return charset.equals(UTF_8) ? failedFuture(asUtf8) : server.limits.parse(server.loop, bytes, charset);
     }
 
     /** Passes the value of {@code future} to {@code next}, and answers with whatever failure comes of either. */
@@ -272,7 +295,7 @@ public final class Exchange {
         if (status != HttpResponseStatus.NOT_MODIFIED.code()) {
             responseHeaders.setInt(HttpHeaderNames.CONTENT_LENGTH, content.readableBytes());
         }
-        boolean reusable = declareReuse();
+        boolean reusable = declareReuse(true);
         FullHttpResponse response = new DefaultFullHttpResponse(
                 HttpVersion.HTTP_1_1,
                 HttpResponseStatus.valueOf(status),
@@ -285,8 +308,9 @@ public final class Exchange {
         connection.answered(write, reusable);
     }
 
-    private boolean declareReuse() {
-        boolean reusable = HttpUtil.isKeepAlive(head) && connection.canBeReused();
+    /** {@code delimited} tells whether the peer can find the end of the answer while the connection stays open. */
+    private boolean declareReuse(boolean delimited) {
+        boolean reusable = delimited && HttpUtil.isKeepAlive(head) && connection.canBeReused();
         if (!reusable) {
             responseHeaders.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
         } else if (!head.protocolVersion().isKeepAliveDefault()) {
@@ -340,9 +364,13 @@ public final class Exchange {
         responseHeaders
                 .set(HttpHeaderNames.CONTENT_TYPE, MediaTypes.EVENT_STREAM)
                 .set(HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_CACHE)
-                .set("X-Accel-Buffering", "no")
-                .set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
-        boolean reusable = declareReuse();
+                .set("X-Accel-Buffering", "no");
+        // HTTP/1.0, which some proxies still speak, has no chunks.
+        boolean chunked = !head.protocolVersion().equals(HttpVersion.HTTP_1_0);
+        if (chunked) {
+            responseHeaders.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        boolean reusable = declareReuse(chunked);
         channel.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, responseHeaders));
         EventStream opened = new EventStream(server.loop, channel, server.keepAlive, lastWrite -> {
             stream = null;

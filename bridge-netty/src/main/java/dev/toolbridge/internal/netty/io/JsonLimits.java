@@ -1,13 +1,17 @@
 package dev.toolbridge.internal.netty.io;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.text.SavedText;
+import java.nio.charset.Charset;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -17,6 +21,8 @@ public final class JsonLimits {
     private static final int INLINE_BYTES = 256 * 1024;
     /** A message up to this size is taken however full the heap is. */
     private static final int SMALL_BYTES = 2 * 1024;
+    /** As characters twice over, and then as UTF-8. */
+    private static final long COPIES_TO_TRANSCODE = 7;
     /** One thread, so that large messages take turns at the heap rather than crowd each other out. */
     private static final Executor LARGE_PARSES = NettyLoop.pool("toolbridge-parser", 1);
 
@@ -73,8 +79,25 @@ public final class JsonLimits {
     /** Parses small input at once and large input off the loop; fails with {@link MalformedJsonException}. */
     public CompletableFuture<JsonNode> parse(Loop loop, byte[] json) {
         return json.length > INLINE_BYTES
-                ? CompletableFuture.supplyAsync(() -> read(json), LARGE_PARSES)
-                        .whenCompleteAsync((tree, failure) -> {}, loop)
+                ? offLoop(loop, () -> read(json))
                 : Futures.attempt(() -> completedFuture(read(json)));
+    }
+
+    /** The same for JSON in another encoding than UTF-8. */
+    public CompletableFuture<JsonNode> parse(Loop loop, byte[] json, Charset charset) {
+        return offLoop(loop, () -> {
+            if (!Headroom.allows(COPIES_TO_TRANSCODE * json.length)) {
+                throw new NoRoomException();
+            }
+            try {
+                return read(SavedText.decode(json, charset).getBytes(UTF_8));
+            } catch (IllegalArgumentException undecodable) {
+                throw new MalformedJsonException(String.valueOf(undecodable.getMessage()));
+            }
+        });
+    }
+
+    private static CompletableFuture<JsonNode> offLoop(Loop loop, Supplier<JsonNode> parsing) {
+        return CompletableFuture.supplyAsync(parsing, LARGE_PARSES).whenCompleteAsync((tree, failure) -> {}, loop);
     }
 }

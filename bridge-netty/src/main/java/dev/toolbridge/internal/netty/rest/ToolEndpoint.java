@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.rest;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.dialect.Results;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.openapi.RestResults;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
@@ -32,7 +33,6 @@ import tools.jackson.databind.node.ObjectNode;
 /** {@code POST /v1/tools/{name}}: one tool, with its arguments as the body. A client that hangs up cancels the call. */
 final class ToolEndpoint implements Endpoint {
     private static final Set<HttpMethod> METHODS = Set.of(HttpMethod.POST);
-    private static final int INVALID_PARAMS = -32602;
 
     private final Hub hub;
     private final Callers callers;
@@ -107,14 +107,14 @@ final class ToolEndpoint implements Endpoint {
     }
 
     private static int status(CallException failure) {
-        ObjectNode detail = failure.detail();
+        RpcError refusal = RpcError.behind(failure);
         return switch (failure.kind()) {
             case UNAUTHENTICATED -> 401;
             case NOT_FOUND -> 404;
             case INVALID_ARGUMENTS -> 422;
             case OVERLOADED -> 429;
             case CANNOT_ASK, SUSPENDED -> 501;
-            case REFUSED -> detail != null && detail.path("code").intValue(0) == INVALID_PARAMS ? 422 : 502;
+            case REFUSED -> refusal != null && refusal.code() == RpcError.INVALID_PARAMS ? 422 : 502;
             case LOST -> 502;
             case UNAVAILABLE, CANCELLED -> 503;
             case TIMEOUT -> 504;
