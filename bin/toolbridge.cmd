@@ -21,7 +21,22 @@ call mvn -q -B -Dquick -Dmaven.test.skip -f "%root%\pom.xml" package 1>&2 <nul
 if errorlevel 1 exit /b 2
 
 :run
-"%java%" -XX:+UseSerialGC -Xms128m -Xmn64m -XX:SurvivorRatio=4 -XX:MaxRAMPercentage=50 -XX:-UsePerfData -XX:+ExitOnOutOfMemoryError ^
+if exist "%jar%" goto tune
+echo toolbridge: "%jar%" is missing; put this script's folder on the PATH rather than copying it out 1>&2
+exit /b 2
+
+:tune
+rem A user's own heap size or collector would contradict these flags. The variables are searched in the output of set,
+rem so that no quote or ampersand in them is ever parsed here.
+set "heap=-XX:+UseSerialGC -Xms128m -Xmn64m -XX:SurvivorRatio=4"
+if not defined TOOLBRIDGE_JAVA_OPTS if not defined JAVA_TOOL_OPTIONS goto launch
+set | findstr /b /i "TOOLBRIDGE_JAVA_OPTS= JAVA_TOOL_OPTIONS=" | findstr /r /c:"-Xm[nsx]" >nul
+if not errorlevel 1 set "heap=-XX:+UseSerialGC"
+set | findstr /b /i "TOOLBRIDGE_JAVA_OPTS= JAVA_TOOL_OPTIONS=" | findstr /r /c:"+Use[A-Za-z0-9]*GC" >nul
+if not errorlevel 1 set "heap="
+
+:launch
+"%java%" %heap% -XX:MaxRAMPercentage=50 -XX:-UsePerfData -XX:+ExitOnOutOfMemoryError ^
   -XX:+DisplayVMOutputToStderr -Xlog:disable -Xlog:all=warning:stderr ^
   -Dfile.encoding=UTF-8 -Dio.netty.leakDetection.level=disabled -Dio.netty.jfr.enabled=false ^
   %TOOLBRIDGE_JAVA_OPTS% -jar "%jar%" %*
