@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.netty.cli;
 
+import dev.toolbridge.internal.netty.config.StoreConfig;
+import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.adapters.api.SchemaReport;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.SourceStatus;
@@ -14,7 +16,7 @@ import picocli.CommandLine.Mixin;
 
 @CommandLine.Command(
         name = "check",
-        description = "Checks the config, connects to each source, and shows what each dialect changes in each tool.")
+        description = "Checks the config, connects to each source and to Redis, and shows what each dialect changes in each tool.")
 final class CheckCommand implements Callable<Integer> {
     private static final int MAX_TOOLS_OF_CHAT = 128;
     private static final int MAX_TOOLS_OF_GEMINI = 512;
@@ -24,7 +26,8 @@ final class CheckCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        try (Bridge bridge = Lifetime.forOneJob(config.load())) {
+        Config loaded = config.load();
+        try (Bridge bridge = Lifetime.forOneJob(loaded)) {
             Survey survey = Survey.of(bridge);
             long problems = survey.failures();
             for (SourceStatus source : survey.sources()) {
@@ -37,6 +40,12 @@ final class CheckCommand implements Callable<Integer> {
                 survey.catalog().tools().stream()
                         .filter(tool -> tool.mount().name().equals(source.name()))
                         .forEach(CheckCommand::report);
+            }
+            StoreConfig store = loaded.store();
+            if (store != null) {
+                String error = bridge.run(hub -> StoreProbe.of(hub.loop(), store)).error();
+                print("Redis at " + store.addresses().get(0) + ": " + (error == null ? "reached" : "FAILED: " + error));
+                problems += error == null ? 0 : 1;
             }
             if (survey.catalog().tools().size() > MAX_TOOLS_OF_CHAT) {
                 print("note: OpenAI's Chat Completions takes " + MAX_TOOLS_OF_CHAT
