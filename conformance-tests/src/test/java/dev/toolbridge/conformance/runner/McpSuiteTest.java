@@ -1,5 +1,10 @@
 package dev.toolbridge.conformance.runner;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import dev.toolbridge.conformance.support.StubServer;
+import org.junit.jupiter.params.provider.CsvSource;
+import java.net.URI;
 import static dev.toolbridge.conformance.runner.Fault.fault;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -44,7 +49,8 @@ class McpSuiteTest extends SuiteProof {
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
         try (Suite suite = McpSuite.at(saboteur.url("/mcp"), http, PLAN, transcript)) {
-            return work.apply(suite.open());
+            // Only a process can break that one, so it has no fault below.
+            return work.apply(suite.open().stream().filter(check -> !check.name().endsWith(".exit")).toList());
         }
     }
 
@@ -126,23 +132,45 @@ class McpSuiteTest extends SuiteProof {
         assertThat(brokenOrSkipped(outcomesUnder(legal))).noneMatch(line -> line.contains("input-schema"));
     }
 
-    /** Only {@code exit} has no fault above, since only a process can break it. */
-    @Test
-    void aSoundProcessPassesEveryCheck() {
-        List<String> command = Checkout.toolbridge(
-                List.of(),
-                "serve",
-                "--stdio",
-                "--config",
-                Checkout.configFile(server.config()).toString());
-        try (Suite suite = McpSuite.of(command, Waiting.PATIENCE, PLAN, transcript)) {
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            stdio           | origin
+            HTTP+SSE        | exit
+            WebSocket       | exit
+            """)
+    void overOtherTransportsASoundServerPassesWhatApplies(String transport, String alsoSkipped) {
+        try (Suite suite = switch (transport) {
+            case "HTTP+SSE" -> McpSuite.at(bridge.url("/sse"), http, PLAN, transcript);
+            case "WebSocket" -> McpSuite.at(URI.create(bridge.url("/ws").toString().replace("http", "ws")), http, PLAN, transcript);
+            default -> {
+                String config = Checkout.configFile(server.config()).toString();
+                yield McpSuite.of(Checkout.toolbridge(List.of(), "serve", "--stdio", "--config", config), Waiting.PATIENCE, PLAN, transcript);
+            }
+        }) {
             List<Check> checks = suite.open();
+            String skipped = ".*\\.(.*-header|notification-accepted|get-stream|session-end|" + alsoSkipped + ")";
             assertThat(brokenOrSkipped(checks.stream().map(judge::run).toList()))
-                    .isEmpty();
-            assertThat(checks.stream()
-                            .map(Check::name)
-                            .filter(name -> faults().stream().noneMatch(fault -> fault.isFor(name))))
-                    .containsExactly("mcp.stateless.exit", "mcp.handshake.exit");
+                    .isEqualTo(checks.stream()
+                            .filter(check -> check.name().matches(skipped))
+                            .map(check -> "SKIP " + check.id() + ": the rule does not apply to " + transport)
+                            .toList());
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            OTHER/messages | the endpoint event does not name a URL on the same site
+            /accepts       | the server ended its event stream
+            """)
+    void aBrokenEventStreamIsNamed(String endpoint, String reason) {
+        try (StubServer other = new StubServer();
+                StubServer broken = new StubServer()
+                        .on("/accepts", request -> request.reply(202, ""))
+                        .on("/sse", request -> request.reply(200, "text/event-stream",
+                                ("event: endpoint\ndata: " + endpoint.replace("OTHER", other.url("")) + "\n\n").getBytes(UTF_8)));
+                Suite suite = McpSuite.at(URI.create(broken.url("/sse")), http, PLAN, transcript)) {
+            assertThatThrownBy(suite::open).hasMessageContaining("over HTTP+SSE, " + reason);
+            assertThat(other.requests()).isEmpty();
         }
     }
 

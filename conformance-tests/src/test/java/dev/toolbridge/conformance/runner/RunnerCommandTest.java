@@ -202,6 +202,9 @@ class RunnerCommandTest {
             mcp --url SOUND --header A:${TOOLBRIDGE_UNSET}            | is not set
             mcp --url SOUND                                           | no MCP server answers
             mcp --url CLOSED                                          | cannot connect
+            mcp --url WS_CLOSED                                       | cannot connect
+            mcp --url WS_SOUND                                        | HTTP 404
+            provider --url WS_SOUND --model m                         | must be http://
             mcp -- toolbridge-no-such-program                         | cannot start
             mcp -- false                                              | exited with status 1
             provider --url SOUND/v1                                   | --model
@@ -222,6 +225,7 @@ class RunnerCommandTest {
             closed.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
             Run run = conformance(line.replace("SOUND", provider.url(""))
                     .replace("CLOSED", "http://127.0.0.1:" + closed.getLocalPort())
+                    .replace("WS_http", "ws")
                     .split(" "));
             assertThat(run.err()).contains(reason).doesNotContain("\tat ");
             assertThat(run.status()).isEqualTo(2);

@@ -67,16 +67,20 @@ final class ConnectionOptions {
     }
 
     static URI url(String text, Transcript transcript) {
+        return url(text, List.of("http", "https"), transcript);
+    }
+
+    static URI url(String text, List<String> schemes, Transcript transcript) {
         URI url;
         try {
             url = new URI(text.strip());
         } catch (URISyntaxException e) {
             throw new CannotRun("--url is not a URL: " + e.getReason());
         }
-        if (!String.valueOf(url.getScheme()).matches("(?i)https?")
+        if (schemes.stream().noneMatch(scheme -> scheme.equalsIgnoreCase(url.getScheme()))
                 || url.getHost() == null
                 || url.getPort() > MAX_PORT) {
-            throw new CannotRun("--url must be http:// or https:// and a host, as in http://127.0.0.1:8750");
+            throw new CannotRun("--url must be " + String.join(":// or ", schemes) + ":// and a host, as in http://127.0.0.1:8750");
         }
         if (url.getRawUserInfo() != null) {
             throw new CannotRun("--url cannot hold a password; use --header 'Authorization: ...'");

@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.conformance.mcp;
 
+import dev.toolbridge.internal.conformance.check.Check.Trial;
+import dev.toolbridge.internal.conformance.rpc.Transport;
 import dev.toolbridge.internal.conformance.check.Cases;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
@@ -30,13 +32,11 @@ final class EraChecks {
 
     private final Server server;
     private final Era era;
-    private final boolean overHttp;
     private final Transcript transcript;
 
-    EraChecks(Server server, Era era, boolean overHttp, Transcript transcript) {
+    EraChecks(Server server, Era era, Transcript transcript) {
         this.server = server;
         this.era = era;
-        this.overHttp = overHttp;
         this.transcript = transcript;
     }
 
@@ -60,17 +60,19 @@ final class EraChecks {
                 Check.should(
                         "list-stable", "Listing again gives the same tools in the same order", this::listIsStable)));
         for (JsonNode probe : PROBES) {
-            if (Cases.applies(probe, "eras", era.toString())
-                    && (overHttp || !probe.path("httpOnly").asBoolean(false))) {
-                checks.add(Check.of(probe, () -> send(probe)));
+            if (Cases.applies(probe, "eras", era.toString())) {
+                Trial trial = () -> send(probe);
+                checks.add(Check.of(probe, probe.has("httpOnly") ? only(Transport.STREAMABLE_HTTP, trial) : trial));
             }
         }
-        if (overHttp && era == Era.HANDSHAKE) {
+        // A SHOULD here, since each server decides for itself which origins are valid.
+        checks.add(Check.should("origin", "A request from a foreign Origin gets HTTP 403", this::refusesForeignOrigin));
+        if (era == Era.HANDSHAKE) {
             checks.add(Check.must(
                     "notification-accepted",
                     "A notification gets 202 and no body, or an HTTP error",
-                    this::acceptsNotification));
-            checks.add(Check.must("get-stream", "GET opens an event stream or gets 405", this::answersGet));
+                    only(Transport.STREAMABLE_HTTP, this::acceptsNotification)));
+            checks.add(Check.must("get-stream", "GET opens an event stream or gets 405", only(Transport.STREAMABLE_HTTP, this::answersGet)));
         }
         return named(checks);
     }
@@ -86,12 +88,9 @@ final class EraChecks {
                 "malformed-json",
                 "Text that is not JSON is refused and the server goes on",
                 this::survivesMalformedJson));
-        if (!overHttp) {
-            checks.add(Check.should("exit", "The process exits when its input ends", this::exits));
-        } else if (era == Era.HANDSHAKE) {
-            checks.add(Check.must("session-end", "A session that has ended gets 404", this::forgetsSession));
-        }
+        checks.add(Check.should("exit", "The process exits when its input ends", only(Transport.STDIO, this::exits)));
         if (era == Era.HANDSHAKE) {
+            checks.add(Check.must("session-end", "A session that has ended gets 404", only(Transport.STREAMABLE_HTTP, this::forgetsSession)));
             checks.add(Check.must("version-negotiation", "An unknown revision is not agreed to", this::negotiates));
         }
         return named(checks);
@@ -101,11 +100,28 @@ final class EraChecks {
         return checks.stream().map(check -> check.under("mcp." + era)).toList();
     }
 
+    private Trial only(Transport transport, Trial trial) {
+        return () -> {
+            appliesIf(server.transport() == transport);
+            trial.run();
+        };
+    }
+
+    private void appliesIf(boolean fitsTransport) {
+        // An era that is not spoken is the better reason, and its checks then share one row.
+        server.description(era);
+        Skipped.unless(fitsTransport, "the rule does not apply to " + server.transport());
+    }
+
+    private boolean isStreamable() {
+        return server.transport() == Transport.STREAMABLE_HTTP;
+    }
+
     private void opens() {
         JsonNode result = server.opening(era).result();
         Shape.expect(result, SHAPES.path(era + "Opening"));
         transcript.found(
-                "speaks " + Json.text(result.path(era == Era.STATELESS ? "supportedVersions" : "protocolVersion")));
+                "speaks " + Json.text(result.path(era == Era.STATELESS ? "supportedVersions" : "protocolVersion")) + " over " + server.transport());
     }
 
     private boolean promisesTools() {
@@ -182,8 +198,19 @@ final class EraChecks {
             Failed.unless(!probe.path("expect").has("error") || !view.has("result"), "a result came, not an error");
             Shape.expect(view, probe.path("expect"));
         }
-        if (overHttp && probe.has("status")) {
+        if (isStreamable() && probe.has("status")) {
             Shape.expect(view, Json.object().set("status", probe.path("status")));
+        }
+    }
+
+    /** On a new connection, since a stream's origin is judged as it opens. */
+    private void refusesForeignOrigin() {
+        appliesIf(server.transport() != Transport.STDIO);
+        try (Client client = server.another(era)) {
+            ObjectNode request = client.opening();
+            Map<String, String> headers = client.headers(request);
+            headers.put("Origin", "http://conformance.invalid");
+            Shape.expect(client.ask(request, headers).view(), Json.object().put("status", 403));
         }
     }
 
@@ -234,7 +261,7 @@ final class EraChecks {
             Reply reply = client.channel()
                     .tell("{\"jsonrpc\":\"2.0\",\"method\":", headers)
                     .http();
-            if (reply != null) {
+            if (reply != null && isStreamable()) {
                 Failed.unless(reply.status() / 100 == 4, "expected a 4xx status, got " + reply.status());
             }
             Answer next = client.ask("tools/list", Json.object());

@@ -1,5 +1,9 @@
 package dev.toolbridge.internal.conformance.mcp;
 
+import java.util.stream.Collectors;
+import dev.toolbridge.internal.conformance.rpc.WebSocketChannel;
+import dev.toolbridge.internal.conformance.rpc.SseChannel;
+import dev.toolbridge.internal.conformance.rpc.Transport;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.conformance.check.CannotRun;
@@ -38,31 +42,33 @@ public final class McpSuite implements Suite {
     public record Plan(List<Era> eras, Map<String, ObjectNode> calls, List<String> dialects) {}
 
     private final String target;
-    private final boolean overHttp;
-    private final Server server;
+    /** The server over each transport that it may speak, likeliest first. */
+    private final List<Server> candidates;
+
     private final Plan plan;
     private final Transcript transcript;
 
-    private McpSuite(String target, boolean overHttp, Supplier<Channel> channels, Plan plan, Transcript transcript) {
+    private McpSuite(String target, List<Server> candidates, Plan plan, Transcript transcript) {
         this.target = target;
-        this.overHttp = overHttp;
-        this.server = new Server(channels, transcript);
+        this.candidates = candidates;
         this.plan = plan;
         this.transcript = transcript;
     }
 
+    /** Finds the transport as the bridge does for a source. */
     public static McpSuite at(URI url, Http http, Plan plan, Transcript transcript) {
-        return new McpSuite(Http.shown(url), true, () -> new HttpChannel(http, url), plan, transcript);
+        List<Server> candidates = url.getScheme().matches("(?i)wss?")
+                ? List.of(new Server(Transport.WEBSOCKET, () -> new WebSocketChannel(http, url, transcript), transcript))
+                : List.of(
+                        new Server(Transport.STREAMABLE_HTTP, () -> new HttpChannel(http, url), transcript),
+                        new Server(Transport.SSE, () -> new SseChannel(http, url, transcript), transcript));
+        return new McpSuite(Http.shown(url), candidates, plan, transcript);
     }
 
     public static McpSuite of(List<String> command, Duration timeout, Plan plan, Transcript transcript) {
+        Server server = new Server(Transport.STDIO, () -> new StdioChannel(command, timeout, transcript), transcript);
         // Arguments often hold tokens, so only the program is named.
-        return new McpSuite(
-                command.get(0) + " (stdio)",
-                false,
-                () -> new StdioChannel(command, timeout, transcript),
-                plan,
-                transcript);
+        return new McpSuite(command.get(0) + " (stdio)", List.of(server), plan, transcript);
     }
 
     @Override
@@ -73,13 +79,23 @@ public final class McpSuite implements Suite {
     @Override
     public List<Check> open() {
         ToolChecks toolChecks = new ToolChecks(plan.dialects(), transcript);
-        Era newest = newestEra();
+        for (Server server : candidates) {
+            for (Era era : plan.eras()) {
+                if (server.speaks(era)) {
+                    return checks(server, era, toolChecks);
+                }
+            }
+        }
+        throw new CannotRun("no MCP server answers at " + target + ": " + refusals());
+    }
+
+    private List<Check> checks(Server server, Era newest, ToolChecks toolChecks) {
         List<Check> checks = new ArrayList<>();
         for (Era era : plan.eras()) {
-            EraChecks eraChecks = new EraChecks(server, era, overHttp, transcript);
+            EraChecks eraChecks = new EraChecks(server, era, transcript);
             checks.addAll(eraChecks.opening());
             if (era == newest) {
-                tools(era).ifPresent(tools -> {
+                tools(server, era).ifPresent(tools -> {
                     checks.addAll(toolChecks.of(tools));
                     checks.addAll(new CallChecks(server, era, transcript).of(tools, plan.calls()));
                 });
@@ -91,24 +107,19 @@ public final class McpSuite implements Suite {
 
     @Override
     public void close() {
-        server.close();
+        candidates.forEach(Server::close);
     }
 
-    private Era newestEra() {
-        List<String> refusals = new ArrayList<>();
-        for (Era era : plan.eras()) {
-            try {
-                server.opening(era);
-                return era;
-            } catch (Skipped e) {
-                refusals.add(String.valueOf(e.getMessage()));
-            }
-        }
-        throw new CannotRun("no MCP server answers at " + target + ": " + String.join("; ", refusals));
+    private String refusals() {
+        boolean differ = candidates.stream().map(Server::refusals).distinct().count() > 1;
+        return candidates.stream()
+                .map(server -> (differ ? "over " + server.transport() + ", " : "") + String.join(", then ", server.refusals()))
+                .distinct()
+                .collect(Collectors.joining("; "));
     }
 
     /** By name; empty if they cannot be listed, which a check of its own reports. */
-    private Optional<Map<String, JsonNode>> tools(Era era) {
+    private static Optional<Map<String, JsonNode>> tools(Server server, Era era) {
         Map<String, JsonNode> tools = new LinkedHashMap<>();
         try {
             for (JsonNode tool : Client.tools(server.toolPages(era))) {

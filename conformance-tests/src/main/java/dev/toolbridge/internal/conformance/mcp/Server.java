@@ -1,5 +1,8 @@
 package dev.toolbridge.internal.conformance.mcp;
 
+import java.util.LinkedHashSet;
+import java.util.Set;
+import dev.toolbridge.internal.conformance.rpc.Transport;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.conformance.check.Failed;
@@ -19,22 +22,43 @@ import tools.jackson.databind.JsonNode;
 
 /** The server under test. One connection is open at a time, since two copies of a stdio server may not get along. */
 final class Server implements AutoCloseable {
+    private final Transport transport;
     private final Supplier<Channel> channels;
     private final Transcript transcript;
     private final Map<Era, Supplier<Answer>> openings = new EnumMap<>(Era.class);
     private final Map<Era, Supplier<List<JsonNode>>> listings = new EnumMap<>(Era.class);
     private final Map<Era, JsonNode> descriptions = new EnumMap<>(Era.class);
+    private final Set<String> refusals = new LinkedHashSet<>();
     private @Nullable Client current;
 
-    Server(Supplier<Channel> channels, Transcript transcript) {
+    Server(Transport transport, Supplier<Channel> channels, Transcript transcript) {
+        this.transport = transport;
         this.channels = channels;
         this.transcript = transcript;
+    }
+
+    Transport transport() {
+        return transport;
+    }
+
+    /** Why each era that was tried is not spoken, with no reason twice. */
+    Set<String> refusals() {
+        return refusals;
     }
 
     /** The answer to the era's first request. Throws {@link Skipped} if the server does not speak that era. */
     Answer opening(Era era) {
         return openings.computeIfAbsent(era, unused -> transcript.once(() -> open(era)))
                 .get();
+    }
+
+    boolean speaks(Era era) {
+        try {
+            opening(era);
+            return true;
+        } catch (Skipped e) {
+            return false;
+        }
     }
 
     /** The result of {@link #opening}, without adding that exchange to the running check's. */
@@ -64,6 +88,11 @@ final class Server implements AutoCloseable {
     /** A connection on which nothing has been said, for the caller to close. */
     Client fresh(Era era) {
         close();
+        return another(era);
+    }
+
+    /** As {@link #fresh}, but beside the open connection, so not for stdio. */
+    Client another(Era era) {
         return new Client(channels.get(), era);
     }
 
@@ -80,7 +109,7 @@ final class Server implements AutoCloseable {
         String refusal;
         try {
             Answer answer = client.open();
-            if (speaks(client, answer)) {
+            if (belongsToItsEra(client, answer)) {
                 current = client;
                 return answer;
             }
@@ -89,10 +118,11 @@ final class Server implements AutoCloseable {
             refusal = String.valueOf(e.getMessage());
         }
         client.close();
+        refusals.add(refusal);
         throw new Skipped("the " + era + " era is not spoken: " + refusal);
     }
 
-    private static boolean speaks(Client client, Answer opening) {
+    private static boolean belongsToItsEra(Client client, Answer opening) {
         JsonNode result = opening.message().path("result");
         if (client.era() == Era.HANDSHAKE) {
             return !result.isMissingNode();

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.conformance.rpc;
 
+import tools.jackson.databind.node.MissingNode;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
@@ -15,6 +16,12 @@ import tools.jackson.databind.node.ObjectNode;
  * @param http null on stdio
  */
 public record Answer(JsonNode message, @Nullable Reply http) {
+    /** A reply that refuses a message or only takes it in. A refusal need not be JSON-RPC at all, nor name the request. */
+    static Answer receipt(Reply reply) {
+        JsonNode body = Reply.jsonOrMissing(reply.body());
+        return new Answer(body.path("error").isObject() ? body : MissingNode.getInstance(), reply);
+    }
+
     /** Throws {@link Failed} unless the request succeeded. */
     public JsonNode result() {
         Failed.unless(message.has("result"), "expected a result, got " + summary());
@@ -22,7 +29,7 @@ public record Answer(JsonNode message, @Nullable Reply http) {
     }
 
     public String summary() {
-        String status = http == null ? "" : "HTTP " + http.status() + " ";
+        String status = http == null || (http.status() < 300 && !message.isMissingNode()) ? "" : "HTTP " + http.status() + " ";
         return status + (message.isMissingNode() ? "without a JSON-RPC response" : Excerpt.of(Json.text(message)));
     }
 

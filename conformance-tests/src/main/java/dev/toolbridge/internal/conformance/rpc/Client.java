@@ -59,10 +59,13 @@ public final class Client implements AutoCloseable {
         return era == Era.STATELESS ? ask("server/discover", Json.object()) : initialize(era.revision());
     }
 
+    /** The era's first request, for the caller to send or to spoil. */
+    public ObjectNode opening() {
+        return era == Era.STATELESS ? request("server/discover", Json.object()) : request("initialize", greeting(era.revision()));
+    }
+
     public Answer initialize(String revision) {
-        ObjectNode params = Json.object().put("protocolVersion", revision);
-        params.putObject("capabilities");
-        Answer answer = ask("initialize", params.set("clientInfo", identity()));
+        Answer answer = ask("initialize", greeting(revision));
         String agreed = Json.string(answer.message().path("result"), "protocolVersion");
         if (answer.message().has("result")) {
             agreedRevision = agreed != null && PLAIN_HEADER.matcher(agreed).matches() ? agreed : null;
@@ -167,14 +170,14 @@ public final class Client implements AutoCloseable {
         if (Shape.mismatch(id, Shape.exactly(request.path("id"))).isEmpty()) {
             return true;
         }
-        // On stdio, an error without an id is about some earlier line that could not be read.
-        boolean stdio = channel instanceof StdioChannel;
-        if (abandoned.contains(Json.text(id)) || (stdio && !message.hasNonNull("id") && message.has("error"))) {
+        // On one stream, an error without an id is about some earlier message that could not be read.
+        boolean oneStream = channel instanceof DuplexChannel;
+        if (abandoned.contains(Json.text(id)) || (oneStream && !message.hasNonNull("id") && message.has("error"))) {
             return false;
         }
         envelopes.add("a response came under an id that no running request has", text);
         // A second response to an earlier request must not be taken for this one's.
-        return !(stdio
+        return !(oneStream
                 && id.isIntegralNumber()
                 && id.canConvertToInt()
                 && id.intValue() > 0
@@ -195,6 +198,12 @@ public final class Client implements AutoCloseable {
         return PLAIN_HEADER.matcher(text).matches()
                 ? text
                 : "=?base64?" + Base64.getEncoder().encodeToString(text.getBytes(UTF_8)) + "?=";
+    }
+
+    private static ObjectNode greeting(String revision) {
+        ObjectNode params = Json.object().put("protocolVersion", revision);
+        params.putObject("capabilities");
+        return params.set("clientInfo", identity());
     }
 
     private static ObjectNode identity() {

@@ -48,9 +48,7 @@ public final class HttpChannel implements Channel {
             session = reply.headers().firstValue(SESSION).orElse(null);
         }
         if (!reply.isOk() && !reply.body().isEmpty()) {
-            // A refusal need not be JSON-RPC at all, nor name the request.
-            JsonNode refusal = Reply.jsonOrMissing(reply.body());
-            return new Answer(refusal.path("error").isObject() ? refusal : MissingNode.getInstance(), reply);
+            return Answer.receipt(reply);
         }
         boolean answered = reply.body().isEmpty() || last.test(reply.body());
         return new Answer(answered ? requireNonNull(response.get()) : MissingNode.getInstance(), reply);

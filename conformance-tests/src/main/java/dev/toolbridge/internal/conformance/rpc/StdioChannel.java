@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.conformance.rpc;
 
+import org.jspecify.annotations.Nullable;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Child;
@@ -11,36 +12,21 @@ import java.util.Map;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
-/** A child process, one message a line. One request is out at a time. */
-public final class StdioChannel implements Channel {
+/** A child process, one message a line. */
+public final class StdioChannel extends DuplexChannel {
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
     private final Child child;
-    private final Duration timeout;
-    private final Transcript transcript;
 
     public StdioChannel(List<String> command, Duration timeout, Transcript transcript) {
+        super(timeout, transcript);
         this.child = new Child(command, Map.of());
-        this.timeout = timeout;
-        this.transcript = transcript;
     }
 
     @Override
     public Answer ask(String text, Map<String, String> headers, Listener listener) {
-        tell(text, headers);
-        long deadline = System.nanoTime() + timeout.toNanos();
         try {
-            for (long left = timeout.toNanos(); left > 0; left = deadline - System.nanoTime()) {
-                String line = child.readLine(Duration.ofNanos(left));
-                if (line != null && !line.isBlank()) {
-                    transcript.add("got", line);
-                    JsonNode message = Reply.jsonOrMissing(line);
-                    if (listener.hears(line, message)) {
-                        return new Answer(message, null);
-                    }
-                }
-            }
-            throw new Failed("no answer within " + Durations.format(timeout));
+            return super.ask(text, headers, listener);
         } catch (Failed e) {
             child.log().forEach(line -> transcript.add("stderr", line));
             throw e;
@@ -52,6 +38,12 @@ public final class StdioChannel implements Channel {
         transcript.add("sent", text);
         child.writeLine(text);
         return new Answer(MissingNode.getInstance(), null);
+    }
+
+    @Override
+    @Nullable
+    String next(Duration wait) {
+        return child.readLine(wait);
     }
 
     public boolean exitsWithoutInput() {

@@ -1,5 +1,8 @@
 package dev.toolbridge.internal.conformance.wire;
 
+import dev.toolbridge.internal.core.call.Futures;
+import java.net.http.WebSocket;
+import java.util.Optional;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -56,6 +59,27 @@ public final class Http {
                 + url.getRawPath();
     }
 
+    /** {@code reference} from {@code base}, unless it is malformed or would take the user's headers to another site. */
+    public static Optional<URI> onSameSite(URI base, String reference) {
+        try {
+            URI rooted = base.getRawPath().isEmpty() ? base.resolve("/") : base;
+            // URI.resolve drops the last path segment before a bare query, against RFC 3986.
+            return Optional.of(rooted.resolve(reference.startsWith("?") ? rooted.getRawPath() + reference : reference))
+                    .filter(url -> site(url).equalsIgnoreCase(site(base)));
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
+    }
+
+    private static String site(URI url) {
+        int usual = "https".equalsIgnoreCase(url.getScheme()) ? 443 : 80;
+        return url.getScheme() + "://" + url.getHost() + ":" + (url.getPort() < 0 ? usual : url.getPort());
+    }
+
+    public Duration timeout() {
+        return timeout;
+    }
+
     public Reply get(URI url) {
         return send("GET", url, Map.of(), null, event -> false);
     }
@@ -75,6 +99,45 @@ public final class Http {
             Map<String, String> headers,
             @Nullable String body,
             @Nullable Predicate<String> last) {
+        CompletableFuture<Boolean> late =
+                new CompletableFuture<Boolean>().completeOnTimeout(true, timeout.toMillis(), TimeUnit.MILLISECONDS);
+        HttpResponse<InputStream> response = begin(method, url, headers, body);
+        try (InputStream in = response.body()) {
+            // The request's own timeout ends with the headers; closing the stream is what stops a stalled body.
+            late.thenRun(() -> closeQuietly(in));
+            Reply reply = read(Reply.headOf(response), in, last);
+            if (late.getNow(false)) {
+                throw new HttpTimeoutException("the body stalled");
+            }
+            return reply;
+        } catch (IOException e) {
+            throw failure(late.getNow(false) ? new HttpTimeoutException("the body stalled") : e, url, timeout);
+        } finally {
+            late.complete(false);
+        }
+    }
+
+    /** A GET whose response stays open, for the caller to close. */
+    public EventStream listen(URI url, Map<String, String> headers) {
+        Map<String, String> all = new TreeMap<>(headers);
+        all.put("Accept", Reply.EVENT_STREAM);
+        HttpResponse<InputStream> response = begin("GET", url, all, null);
+        Reply head = Reply.headOf(response);
+        transcript.add("got", summary(head));
+        return new EventStream(head, response.body());
+    }
+
+    /** Asks for a WebSocket, for the caller to close. */
+    public Socket upgrade(URI url, String subprotocol, Map<String, String> headers) {
+        WebSocket.Builder request = client.newWebSocketBuilder().subprotocols(subprotocol);
+        withUsers(headers).forEach(request::header);
+        noteRequest("GET", url, headers, "(upgrade to a WebSocket)");
+        Socket socket = new Socket(request, url, timeout);
+        transcript.add("got", summary(socket.head()));
+        return socket;
+    }
+
+    private HttpResponse<InputStream> begin(String method, URI url, Map<String, String> headers, @Nullable String body) {
         HttpRequest.Builder request = HttpRequest.newBuilder(url)
                 .timeout(timeout)
                 .method(
@@ -83,48 +146,44 @@ public final class Http {
         if (body != null) {
             request.header("Content-Type", "application/json");
         }
-        userHeaders.forEach(request::setHeader);
-        headers.forEach(request::setHeader);
+        withUsers(headers).forEach(request::setHeader);
+        noteRequest(method, url, headers, body);
+        try {
+            return client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException e) {
+            throw failure(e, url, timeout);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new Failed("interrupted");
+        }
+    }
+
+    private Map<String, String> withUsers(Map<String, String> headers) {
+        Map<String, String> all = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        all.putAll(userHeaders);
+        all.putAll(headers);
+        return all;
+    }
+
+    private void noteRequest(String method, URI url, Map<String, String> headers, @Nullable String body) {
         Map<String, String> shown = new TreeMap<>(headers);
         shown.remove("Accept");
         transcript.add(
                 "sent",
                 method + " " + url.getRawPath() + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery())
                         + (shown.isEmpty() ? "" : " " + shown) + (body == null ? "" : " " + body));
-        CompletableFuture<Boolean> late =
-                new CompletableFuture<Boolean>().completeOnTimeout(true, timeout.toMillis(), TimeUnit.MILLISECONDS);
-        try {
-            HttpResponse<InputStream> response =
-                    client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
-            try (InputStream in = response.body()) {
-                // The request's own timeout ends with the headers; closing the stream is what stops a stalled body.
-                late.thenRun(() -> closeQuietly(in));
-                Reply reply = read(response, in, last);
-                if (late.getNow(false)) {
-                    throw new HttpTimeoutException("the body stalled");
-                }
-                return reply;
-            }
-        } catch (IOException e) {
-            throw new Failed(
-                    late.getNow(false) || e instanceof HttpTimeoutException
-                            ? "no complete answer within " + Durations.format(timeout)
-                            : describe(e, url));
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new Failed("interrupted");
-        } finally {
-            late.complete(false);
-        }
     }
 
-    private Reply read(HttpResponse<?> response, InputStream in, @Nullable Predicate<String> last) throws IOException {
-        Reply head = new Reply(response.statusCode(), response.headers(), "", List.of());
-        String summary = head.status() + " " + head.mediaType()
+    private static String summary(Reply head) {
+        return head.status() + " " + head.mediaType()
                 + head.headers()
                         .firstValue("Location")
                         .map(to -> " redirect to " + to)
                         .orElse("");
+    }
+
+    private Reply read(Reply head, InputStream in, @Nullable Predicate<String> last) throws IOException {
+        String summary = summary(head);
         if (last == null || head.mediaType().equals(Reply.EVENT_STREAM)) {
             transcript.add("got", summary);
             return last == null ? head : new Reply(head.status(), head.headers(), "", events(in, last));
@@ -137,42 +196,36 @@ public final class Http {
     }
 
     private List<String> events(InputStream in, Predicate<String> last) throws IOException {
-        List<String> events = new ArrayList<>();
-        List<String> data = new ArrayList<>();
-        Lines lines = new Lines(in);
+        List<String> all = new ArrayList<>();
+        Events events = new Events(in);
         long length = 0;
-        for (String line = lines.next(); line != null; line = lines.next()) {
-            if (length == 0 && line.startsWith("\uFEFF")) {
-                line = line.substring(1);
-            }
-            length += line.length() + 1;
+        for (Events.Event event = events.next(); event != null; event = events.next()) {
+            length += event.data().length();
             Failed.unless(length <= MAX_BODY, "the stream is longer than " + MAX_BODY + " characters");
-            if (line.startsWith("data:")) {
-                data.add(line.substring(line.startsWith("data: ") ? 6 : 5));
-            } else if (line.isEmpty()) {
-                String event = String.join("\n", data);
-                data.clear();
-                if (!event.isBlank()) {
-                    transcript.add("event", event);
-                    events.add(event);
-                    if (last.test(event)) {
-                        break;
-                    }
-                }
+            transcript.add("event", event.data());
+            // Some such servers open their stream whatever the method, and no answer would ever come on it.
+            Failed.unless(!event.type().equals("endpoint"), "the stream of an HTTP+SSE server came");
+            all.add(event.data());
+            if (last.test(event.data())) {
+                break;
             }
         }
-        return events;
+        return all;
     }
 
-    private static String describe(IOException failure, URI url) {
-        return failure instanceof ConnectException
-                ? "cannot connect to " + shown(url)
-                : "the connection failed: "
-                        + requireNonNullElse(
-                                failure.getMessage(), failure.getClass().getSimpleName());
+    static Failed failure(Throwable failure, URI url, Duration timeout) {
+        Throwable cause = Futures.unwrap(failure);
+        if (cause instanceof HttpTimeoutException) {
+            return new Failed("no complete answer within " + Durations.format(timeout));
+        }
+        return new Failed(
+                cause instanceof ConnectException
+                        ? "cannot connect to " + shown(url)
+                        : "the connection failed: "
+                                + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()));
     }
 
-    private static void closeQuietly(InputStream in) {
+    static void closeQuietly(InputStream in) {
         try {
             in.close();
         } catch (IOException ignored) {

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.conformance.wire;
 
+import java.net.http.HttpResponse;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
@@ -18,6 +19,10 @@ import tools.jackson.databind.node.MissingNode;
  */
 public record Reply(int status, HttpHeaders headers, String body, List<String> events) {
     public static final String EVENT_STREAM = "text/event-stream";
+
+    static Reply headOf(HttpResponse<?> response) {
+        return new Reply(response.statusCode(), response.headers(), "", List.of());
+    }
 
     public String mediaType() {
         return headers.firstValue("Content-Type")
