@@ -25,6 +25,9 @@ class CheckRedisTest {
     }
 
     private static Run check(String url) {
-        return Run.toolbridge("check", "--config", Checkout.configFile(json("{'store':{'redis':$}}", url)).toString());
+        return Run.toolbridge(
+                "check",
+                "--config",
+                Checkout.configFile(json("{'store':{'redis':$}}", url)).toString());
     }
 }

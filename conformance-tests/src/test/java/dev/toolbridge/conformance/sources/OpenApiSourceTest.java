@@ -62,6 +62,10 @@ class OpenApiSourceTest {
                     request -> request.reply(
                             200,
                             json("{'openapi':'3.1.0','servers':[{'url':$}],'paths':{'/a':{'get':{}}}}", other.url(""))))
+            .on("/docs", request -> request.reply(200, "text/html", "<!DOCTYPE html>".getBytes(StandardCharsets.UTF_8)))
+            .on(
+                    "/v1/pets/count",
+                    request -> request.reply(200, "application/json", "3".getBytes(StandardCharsets.UTF_8)))
             .on("/old.json", request -> request.reply(200, json("{'swagger':'2.0'}")))
             .on(
                     "/changing.json",
@@ -89,9 +93,10 @@ class OpenApiSourceTest {
     static void start() {
         bridge = BridgeProcess.serve(json(
                 "{'openapi':{'pets':{'spec':$,'headers':{'X-Key':'k'},'query':{'token':'t'}},'moved':{'spec':$,'headers':{'X-Key':'k'}},"
-                        + "'old':{'spec':$},'changing':{'spec':$,'refresh':'100ms'}}}",
+                        + "'page':{'spec':$},'old':{'spec':$},'changing':{'spec':$,'refresh':'100ms'}}}",
                 api.url("/pets.yaml"),
                 api.url("/moved.json"),
+                api.url("/docs"),
                 api.url("/old.json"),
                 api.url("/changing.json")));
     }
@@ -133,6 +138,17 @@ class OpenApiSourceTest {
                         "only if \"baseUrl\" says so",
                         "this is Swagger 2");
         assertThat(other.requests()).isEmpty();
+    }
+
+    @Test
+    void aDocumentationPageIsNamedAsSuch() {
+        assertThat(bridge.log()).contains("page: cannot load its tools: \"spec\" gives a web page");
+    }
+
+    @Test
+    void aBareValueIsAnsweredOnceOverRest() {
+        assertThat(bridge.post("/v1/tools/pets__getPet", json("{'id':'count'}")).body())
+                .isEqualTo("3");
     }
 
     @Test

@@ -36,6 +36,7 @@ public final class RestResults {
         ArrayNode values = Json.array();
         result.content().forEach(block -> values.add(value(block)));
         if (structured != null
+                && values.valueStream().noneMatch(structured::equals)
                 && result.content().stream().noneMatch(block -> StructuredContent.spells(block, structured))) {
             values.add(structured);
         }

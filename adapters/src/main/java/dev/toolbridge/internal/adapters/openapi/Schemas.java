@@ -115,6 +115,7 @@ final class Schemas {
                 referred.add(reference);
                 schema.put("$ref", CanonicalSchema.REFERENCE_PREFIX + nameOf(reference));
             }
+            Discriminator.loosen(written, schema, references);
             foldBound(schema, "exclusiveMinimum", "minimum");
             foldBound(schema, "exclusiveMaximum", "maximum");
             if (schema.get("required") instanceof ArrayNode required) {

@@ -66,7 +66,14 @@ record Style(String name, boolean explode, boolean allowReserved) {
         if (name.equals("deepObject")) {
             addDeep(encodedKey, value, encode, pairs);
         } else if (explode && value.isObject()) {
-            pairs.addAll(members(value, encode));
+            // OpenAPI leaves a list in an object open, and servers that bind a query to an object read repeated keys.
+            value.forEachEntry((field, member) -> {
+                for (JsonNode each : member.isArray() ? member : List.of(member)) {
+                    if (!each.isNull()) {
+                        pairs.add(encode.apply(field) + "=" + encode.apply(UrlText.of(each)));
+                    }
+                }
+            });
         } else if (explode || equals(JSON) || !value.isContainer()) {
             members(value, encode).forEach(member -> pairs.add(encodedKey + "=" + member));
         } else {

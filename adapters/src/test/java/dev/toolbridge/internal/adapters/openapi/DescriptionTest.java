@@ -137,6 +137,42 @@ class DescriptionTest {
     }
 
     @Test
+    void subclassesThatOnlyADiscriminatorTellsApartCanBeSent() {
+        String schemas = """
+                {'Pet':{'discriminator':{'propertyName':'type','mapping':{'hound':'#/components/schemas/Dog'}},'properties':{'type':{'type':'string'}}},
+                 'Cat':{'allOf':[{'$ref':'#/components/schemas/Pet'},{'properties':{'lives':{'type':'integer'}}}]},
+                 'Dog':{'allOf':[{'$ref':'#/components/schemas/Pet'}]}}""";
+        ObjectNode schema = withBody(
+                        "application/json",
+                        "{'schema':{'oneOf':[{'$ref':'#/components/schemas/Cat'},{'$ref':'#/components/schemas/Dog'}]}}",
+                        schemas)
+                .tool()
+                .inputSchema();
+        CompiledSchema compiled = new SchemaCompiler().compile(schema);
+        assertThat(compiled.violations(object("{'id':'1','body':{'type':'Cat','lives':9}}")))
+                .isEmpty();
+        assertThat(compiled.violations(object("{'id':'1','body':{'type':7}}"))).isNotEmpty();
+        assertThat(schema.at("/properties/body/anyOf").findValuesAsString("description"))
+                .containsExactly("With \"type\": \"Cat\".", "With \"type\": \"hound\".");
+
+        String tagged =
+                "{'oneOf':[{'properties':{'t':{'const':1}}},{'properties':{'t':{'enum':[2]}}}],'discriminator':{'propertyName':'t'}}";
+        assertThat(withBody("application/json", "{'schema':" + tagged + "}", "{}")
+                        .tool()
+                        .inputSchema()
+                        .at("/properties/body"))
+                .isEqualTo(object(tagged));
+    }
+
+    @Test
+    void aListInAnExplodedObjectRepeatsItsKey() {
+        assertThat(withParameters("/", "{'name':'p','in':'query'}")
+                        .request(object("{'p':{'page':1,'sort':['a','b&',null],'q':null}}"))
+                        .target())
+                .isEqualTo("/?page=1&sort=a&sort=b%26");
+    }
+
+    @Test
     void formsFollowTheirEncodings() {
         Operation form = withBody(
                 "application/x-www-form-urlencoded",

@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.netty.cli;
 
-import dev.toolbridge.internal.netty.config.StoreConfig;
-import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.adapters.api.SchemaReport;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.config.Config;
+import dev.toolbridge.internal.netty.config.StoreConfig;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,7 +16,8 @@ import picocli.CommandLine.Mixin;
 
 @CommandLine.Command(
         name = "check",
-        description = "Checks the config, connects to each source and to Redis, and shows what each dialect changes in each tool.")
+        description =
+                "Checks the config, connects to each source and to Redis, and shows what each dialect changes in each tool.")
 final class CheckCommand implements Callable<Integer> {
     private static final int MAX_TOOLS_OF_CHAT = 128;
     private static final int MAX_TOOLS_OF_GEMINI = 512;
@@ -43,7 +44,8 @@ final class CheckCommand implements Callable<Integer> {
             }
             StoreConfig store = loaded.store();
             if (store != null) {
-                String error = bridge.run(hub -> StoreProbe.of(hub.loop(), store)).error();
+                String error =
+                        bridge.run(hub -> StoreProbe.of(hub.loop(), store)).error();
                 print("Redis at " + store.addresses().get(0) + ": " + (error == null ? "reached" : "FAILED: " + error));
                 problems += error == null ? 0 : 1;
             }

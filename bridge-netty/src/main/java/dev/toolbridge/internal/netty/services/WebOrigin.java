@@ -29,7 +29,14 @@ final class WebOrigin implements Origin {
 
     @Override
     public CompletableFuture<byte[]> description(Cancellation cancellation) {
-        return download(description, cancellation).thenApply(description::body);
+        return download(description, cancellation).thenApply(reply -> {
+            if (reply.status() == 404 || (reply.isSuccess() && isWebPage(reply))) {
+                throw new IllegalArgumentException(
+                        "\"spec\" gives " + (reply.isSuccess() ? "a web page" : reply.statusLine())
+                                + "; it must be the URL of the JSON or YAML itself, such as /openapi.json, /v3/api-docs or /api-json");
+            }
+            return description.body(reply);
+        });
     }
 
     @Override
@@ -63,6 +70,12 @@ final class WebOrigin implements Origin {
                 .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
                         ? document.get(config.presets().headers(), cancellation)
                         : completedFuture(reply));
+    }
+
+    /** Some servers call every file HTML. */
+    private static boolean isWebPage(Reply reply) {
+        return reply.mediaType().equals("text/html")
+                && reply.text().stripLeading().startsWith("<");
     }
 
     private static boolean wantsCredentials(Reply reply) {
