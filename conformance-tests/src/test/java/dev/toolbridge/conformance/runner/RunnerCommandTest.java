@@ -133,6 +133,14 @@ class RunnerCommandTest {
         });
     }
 
+    @ParameterizedTest
+    @CsvSource({"401, give a key with --header", "307, it leads to /there", "426, starts with ws://"})
+    void aRefusalComesWithAdvice(String status, String advice) {
+        fault.set(Fault.none().response("^\\d+", status + "\nlocation: /there"));
+        assertThat(conformance("mcp", "--url", saboteur.url("/mcp").toString()).err())
+                .contains(advice);
+    }
+
     @Test
     void noToolIsCalledUnlessItIsNamed() {
         try (SoundServer server = new SoundServer();
@@ -201,6 +209,8 @@ class RunnerCommandTest {
             mcp --url SOUND --header Host:x                           | cannot be sent
             mcp --url SOUND --header A:${TOOLBRIDGE_UNSET}            | is not set
             mcp --url SOUND                                           | no MCP server answers
+            mcp --url SOUND --era stateless                           | in the stateless era
+            mcp --url SOUND                                           | usually ends in /mcp
             mcp --url CLOSED                                          | cannot connect
             mcp --url WS_CLOSED                                       | cannot connect
             mcp --url WS_SOUND                                        | HTTP 404

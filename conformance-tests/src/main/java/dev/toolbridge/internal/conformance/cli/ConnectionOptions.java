@@ -80,7 +80,8 @@ final class ConnectionOptions {
         if (schemes.stream().noneMatch(scheme -> scheme.equalsIgnoreCase(url.getScheme()))
                 || url.getHost() == null
                 || url.getPort() > MAX_PORT) {
-            throw new CannotRun("--url must be " + String.join(":// or ", schemes) + ":// and a host, as in http://127.0.0.1:8750");
+            throw new CannotRun(
+                    "--url must be " + String.join(":// or ", schemes) + ":// and a host, as in http://127.0.0.1:8750");
         }
         if (url.getRawUserInfo() != null) {
             throw new CannotRun("--url cannot hold a password; use --header 'Authorization: ...'");

@@ -22,7 +22,10 @@ import tools.jackson.databind.node.ObjectNode;
         description = "Is this MCP server fit for function calling? Calls no tool unless --call names it.",
         showEndOfOptionsDelimiterInUsageHelp = true)
 final class McpCommand extends SuiteCommand {
-    @Option(names = "--url", paramLabel = "U", description = "The server's endpoint: Streamable HTTP, HTTP+SSE or, with ws://, WebSocket.")
+    @Option(
+            names = "--url",
+            paramLabel = "U",
+            description = "The server's endpoint: Streamable HTTP, HTTP+SSE or, with ws://, WebSocket.")
     @Nullable
     String url;
 
@@ -58,7 +61,10 @@ final class McpCommand extends SuiteCommand {
         Duration timeout = connection.timeout(Duration.ofSeconds(30));
         if (url != null) {
             return McpSuite.at(
-                    ConnectionOptions.url(url, List.of("http", "https", "ws", "wss"), transcript), connection.http(timeout, transcript), plan, transcript);
+                    ConnectionOptions.url(url, List.of("http", "https", "ws", "wss"), transcript),
+                    connection.http(timeout, transcript),
+                    plan,
+                    transcript);
         }
         if (!connection.headers.isEmpty()) {
             throw new CannotRun("--header is for --url; a stdio server inherits the environment");

@@ -1,9 +1,8 @@
 package dev.toolbridge.internal.conformance.mcp;
 
-import dev.toolbridge.internal.conformance.check.Check.Trial;
-import dev.toolbridge.internal.conformance.rpc.Transport;
 import dev.toolbridge.internal.conformance.check.Cases;
 import dev.toolbridge.internal.conformance.check.Check;
+import dev.toolbridge.internal.conformance.check.Check.Trial;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Shape;
 import dev.toolbridge.internal.conformance.check.Skipped;
@@ -14,6 +13,7 @@ import dev.toolbridge.internal.conformance.rpc.Envelopes;
 import dev.toolbridge.internal.conformance.rpc.Era;
 import dev.toolbridge.internal.conformance.rpc.HttpChannel;
 import dev.toolbridge.internal.conformance.rpc.StdioChannel;
+import dev.toolbridge.internal.conformance.rpc.Transport;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
@@ -72,7 +72,10 @@ final class EraChecks {
                     "notification-accepted",
                     "A notification gets 202 and no body, or an HTTP error",
                     only(Transport.STREAMABLE_HTTP, this::acceptsNotification)));
-            checks.add(Check.must("get-stream", "GET opens an event stream or gets 405", only(Transport.STREAMABLE_HTTP, this::answersGet)));
+            checks.add(Check.must(
+                    "get-stream",
+                    "GET opens an event stream or gets 405",
+                    only(Transport.STREAMABLE_HTTP, this::answersGet)));
         }
         return named(checks);
     }
@@ -90,7 +93,10 @@ final class EraChecks {
                 this::survivesMalformedJson));
         checks.add(Check.should("exit", "The process exits when its input ends", only(Transport.STDIO, this::exits)));
         if (era == Era.HANDSHAKE) {
-            checks.add(Check.must("session-end", "A session that has ended gets 404", only(Transport.STREAMABLE_HTTP, this::forgetsSession)));
+            checks.add(Check.must(
+                    "session-end",
+                    "A session that has ended gets 404",
+                    only(Transport.STREAMABLE_HTTP, this::forgetsSession)));
             checks.add(Check.must("version-negotiation", "An unknown revision is not agreed to", this::negotiates));
         }
         return named(checks);
@@ -121,7 +127,8 @@ final class EraChecks {
         JsonNode result = server.opening(era).result();
         Shape.expect(result, SHAPES.path(era + "Opening"));
         transcript.found(
-                "speaks " + Json.text(result.path(era == Era.STATELESS ? "supportedVersions" : "protocolVersion")) + " over " + server.transport());
+                "speaks " + Json.text(result.path(era == Era.STATELESS ? "supportedVersions" : "protocolVersion"))
+                        + " over " + server.transport());
     }
 
     private boolean promisesTools() {

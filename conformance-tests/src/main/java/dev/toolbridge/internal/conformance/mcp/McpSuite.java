@@ -1,22 +1,19 @@
 package dev.toolbridge.internal.conformance.mcp;
 
-import java.util.stream.Collectors;
-import dev.toolbridge.internal.conformance.rpc.WebSocketChannel;
-import dev.toolbridge.internal.conformance.rpc.SseChannel;
-import dev.toolbridge.internal.conformance.rpc.Transport;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.rpc.Channel;
 import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Era;
 import dev.toolbridge.internal.conformance.rpc.HttpChannel;
+import dev.toolbridge.internal.conformance.rpc.SseChannel;
 import dev.toolbridge.internal.conformance.rpc.StdioChannel;
+import dev.toolbridge.internal.conformance.rpc.Transport;
+import dev.toolbridge.internal.conformance.rpc.WebSocketChannel;
 import dev.toolbridge.internal.conformance.wire.Http;
 import dev.toolbridge.internal.core.json.Json;
 import java.net.URI;
@@ -26,7 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -58,7 +55,8 @@ public final class McpSuite implements Suite {
     /** Finds the transport as the bridge does for a source. */
     public static McpSuite at(URI url, Http http, Plan plan, Transcript transcript) {
         List<Server> candidates = url.getScheme().matches("(?i)wss?")
-                ? List.of(new Server(Transport.WEBSOCKET, () -> new WebSocketChannel(http, url, transcript), transcript))
+                ? List.of(
+                        new Server(Transport.WEBSOCKET, () -> new WebSocketChannel(http, url, transcript), transcript))
                 : List.of(
                         new Server(Transport.STREAMABLE_HTTP, () -> new HttpChannel(http, url), transcript),
                         new Server(Transport.SSE, () -> new SseChannel(http, url, transcript), transcript));
@@ -86,7 +84,8 @@ public final class McpSuite implements Suite {
                 }
             }
         }
-        throw new CannotRun("no MCP server answers at " + target + ": " + refusals());
+        String era = plan.eras().size() == 1 ? " in the " + plan.eras().get(0) + " era" : "";
+        throw new CannotRun("no MCP server answers at " + target + era + ": " + refusals() + advice());
     }
 
     private List<Check> checks(Server server, Era newest, ToolChecks toolChecks) {
@@ -113,9 +112,16 @@ public final class McpSuite implements Suite {
     private String refusals() {
         boolean differ = candidates.stream().map(Server::refusals).distinct().count() > 1;
         return candidates.stream()
-                .map(server -> (differ ? "over " + server.transport() + ", " : "") + String.join(", then ", server.refusals()))
+                .map(server ->
+                        (differ ? "over " + server.transport() + ", " : "") + String.join(", then ", server.refusals()))
                 .distinct()
                 .collect(Collectors.joining("; "));
+    }
+
+    /** None where the transports disagree, since then one of them is simply not the server's. */
+    private String advice() {
+        String first = candidates.get(0).advice();
+        return candidates.stream().allMatch(server -> server.advice().equals(first)) ? first : "";
     }
 
     /** By name; empty if they cannot be listed, which a check of its own reports. */

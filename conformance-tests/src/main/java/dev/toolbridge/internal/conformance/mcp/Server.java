@@ -1,8 +1,5 @@
 package dev.toolbridge.internal.conformance.mcp;
 
-import java.util.LinkedHashSet;
-import java.util.Set;
-import dev.toolbridge.internal.conformance.rpc.Transport;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.conformance.check.Failed;
@@ -12,10 +9,14 @@ import dev.toolbridge.internal.conformance.rpc.Answer;
 import dev.toolbridge.internal.conformance.rpc.Channel;
 import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Era;
+import dev.toolbridge.internal.conformance.rpc.Transport;
+import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.EnumMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -29,6 +30,7 @@ final class Server implements AutoCloseable {
     private final Map<Era, Supplier<List<JsonNode>>> listings = new EnumMap<>(Era.class);
     private final Map<Era, JsonNode> descriptions = new EnumMap<>(Era.class);
     private final Set<String> refusals = new LinkedHashSet<>();
+    private String advice = "";
     private @Nullable Client current;
 
     Server(Transport transport, Supplier<Channel> channels, Transcript transcript) {
@@ -44,6 +46,11 @@ final class Server implements AutoCloseable {
     /** Why each era that was tried is not spoken, with no reason twice. */
     Set<String> refusals() {
         return refusals;
+    }
+
+    /** What the user can do about the last refusal, to follow it; or nothing. */
+    String advice() {
+        return advice;
     }
 
     /** The answer to the era's first request. Throws {@link Skipped} if the server does not speak that era. */
@@ -114,12 +121,22 @@ final class Server implements AutoCloseable {
                 return answer;
             }
             refusal = answer.summary();
+            advice = answer.http() == null ? advice : adviceOn(answer.http());
         } catch (Failed e) {
             refusal = String.valueOf(e.getMessage());
         }
         client.close();
         refusals.add(refusal);
         throw new Skipped("the " + era + " era is not spoken: " + refusal);
+    }
+
+    private static String adviceOn(Reply refusal) {
+        if (refusal.status() == 426) {
+            return "; for a WebSocket, --url starts with ws://";
+        }
+        return refusal.status() == 404
+                ? "; --url is the whole endpoint, which usually ends in /mcp or /sse"
+                : refusal.advice();
     }
 
     private static boolean belongsToItsEra(Client client, Answer opening) {

@@ -49,10 +49,7 @@ public final class ProviderSuite implements Suite {
     }
 
     private String hint(Reply refusal) {
-        if (refusal.status() == 401 || refusal.status() == 403) {
-            return "; give a key with --header 'Authorization: Bearer ${KEY}'";
-        }
-        return refusal.isAbsent() && url.getRawPath().equals(PATH) ? "; --url usually ends in /v1" : "";
+        return refusal.isAbsent() && url.getRawPath().equals(PATH) ? "; --url usually ends in /v1" : refusal.advice();
     }
 
     @Override

@@ -33,7 +33,7 @@ public final class Table {
         this.nameWidth =
                 checks.stream().mapToInt(check -> check.name().length()).max().orElse(1);
         this.verbose = verbose;
-        line("Running " + total + " checks on " + target);
+        line("Running " + total + (total == 1 ? " check on " : " checks on ") + target);
     }
 
     public void add(Outcome outcome) {

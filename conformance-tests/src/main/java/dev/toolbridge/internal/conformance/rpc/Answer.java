@@ -1,12 +1,12 @@
 package dev.toolbridge.internal.conformance.rpc;
 
-import tools.jackson.databind.node.MissingNode;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -29,7 +29,8 @@ public record Answer(JsonNode message, @Nullable Reply http) {
     }
 
     public String summary() {
-        String status = http == null || (http.status() < 300 && !message.isMissingNode()) ? "" : "HTTP " + http.status() + " ";
+        String status =
+                http == null || (http.status() < 300 && !message.isMissingNode()) ? "" : "HTTP " + http.status() + " ";
         return status + (message.isMissingNode() ? "without a JSON-RPC response" : Excerpt.of(Json.text(message)));
     }
 

@@ -61,7 +61,9 @@ public final class Client implements AutoCloseable {
 
     /** The era's first request, for the caller to send or to spoil. */
     public ObjectNode opening() {
-        return era == Era.STATELESS ? request("server/discover", Json.object()) : request("initialize", greeting(era.revision()));
+        return era == Era.STATELESS
+                ? request("server/discover", Json.object())
+                : request("initialize", greeting(era.revision()));
     }
 
     public Answer initialize(String revision) {

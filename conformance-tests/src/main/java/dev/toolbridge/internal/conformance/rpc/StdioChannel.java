@@ -1,15 +1,12 @@
 package dev.toolbridge.internal.conformance.rpc;
 
-import org.jspecify.annotations.Nullable;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Child;
-import dev.toolbridge.internal.conformance.wire.Reply;
-import dev.toolbridge.internal.core.text.Durations;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import tools.jackson.databind.JsonNode;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.MissingNode;
 
 /** A child process, one message a line. */

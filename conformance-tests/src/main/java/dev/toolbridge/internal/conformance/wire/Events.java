@@ -29,7 +29,8 @@ public final class Events {
             if (line.startsWith("event:")) {
                 type = line.substring("event:".length()).strip();
             } else if (line.startsWith("data:")) {
-                data.append(line, line.startsWith("data: ") ? 6 : 5, line.length()).append('\n');
+                data.append(line, line.startsWith("data: ") ? 6 : 5, line.length())
+                        .append('\n');
                 if (data.length() > Lines.MAX_LENGTH) {
                     throw new IOException("an event is longer than " + Lines.MAX_LENGTH + " characters");
                 }

@@ -1,13 +1,11 @@
 package dev.toolbridge.internal.conformance.wire;
 
-import dev.toolbridge.internal.core.call.Futures;
-import java.net.http.WebSocket;
-import java.util.Optional;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Transcript;
+import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Durations;
 import java.io.IOException;
@@ -18,10 +16,12 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
+import java.net.http.WebSocket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -137,7 +137,8 @@ public final class Http {
         return socket;
     }
 
-    private HttpResponse<InputStream> begin(String method, URI url, Map<String, String> headers, @Nullable String body) {
+    private HttpResponse<InputStream> begin(
+            String method, URI url, Map<String, String> headers, @Nullable String body) {
         HttpRequest.Builder request = HttpRequest.newBuilder(url)
                 .timeout(timeout)
                 .method(
@@ -222,7 +223,8 @@ public final class Http {
                 cause instanceof ConnectException
                         ? "cannot connect to " + shown(url)
                         : "the connection failed: "
-                                + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName()));
+                                + requireNonNullElse(
+                                        cause.getMessage(), cause.getClass().getSimpleName()));
     }
 
     static void closeQuietly(InputStream in) {

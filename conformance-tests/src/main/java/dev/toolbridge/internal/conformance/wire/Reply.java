@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.conformance.wire;
 
-import java.net.http.HttpResponse;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.net.http.HttpHeaders;
+import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.Locale;
 import tools.jackson.databind.JsonNode;
@@ -39,6 +39,18 @@ public record Reply(int status, HttpHeaders headers, String body, List<String> e
     /** Whether the server says that it has no such route. */
     public boolean isAbsent() {
         return status == 404 || status == 405 || status == 501;
+    }
+
+    /** What a user can do about this status, to follow a sentence about it; or nothing. */
+    public String advice() {
+        if (status == 401 || status == 403) {
+            return "; give a key with --header 'Authorization: Bearer ${KEY}'";
+        }
+        return status / 100 == 3
+                ? headers.firstValue("Location")
+                        .map(to -> "; redirects are not followed, and it leads to " + Excerpt.of(to))
+                        .orElse("")
+                : "";
     }
 
     /** The body of a successful response; else throws {@link Failed}. */

@@ -37,9 +37,12 @@ public final class Socket implements AutoCloseable {
         WebSocket opened = null;
         Reply reply = new Reply(SWITCHING_PROTOCOLS, HttpHeaders.of(Map.of(), (name, value) -> true), "", List.of());
         try {
-            opened = builder.connectTimeout(timeout).buildAsync(url, new Receiver()).join();
+            opened = builder.connectTimeout(timeout)
+                    .buildAsync(url, new Receiver())
+                    .join();
         } catch (CompletionException e) {
-            if (!(e.getCause() instanceof WebSocketHandshakeException refusal) || refusal.getResponse().statusCode() == SWITCHING_PROTOCOLS) {
+            if (!(e.getCause() instanceof WebSocketHandshakeException refusal)
+                    || refusal.getResponse().statusCode() == SWITCHING_PROTOCOLS) {
                 throw Http.failure(e, url, timeout);
             }
             reply = Reply.headOf(refusal.getResponse());
@@ -123,7 +126,8 @@ public final class Socket implements AutoCloseable {
 
         @Override
         public @Nullable CompletionStage<?> onClose(WebSocket from, int status, String reason) {
-            end.completeExceptionally(new Failed(("the server closed the WebSocket with status " + status + " " + reason).strip()));
+            end.completeExceptionally(
+                    new Failed(("the server closed the WebSocket with status " + status + " " + reason).strip()));
             return null;
         }
 
