@@ -8,45 +8,35 @@ import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.bridge.BridgeSuite;
 import dev.toolbridge.internal.conformance.bridge.StandIns;
+import dev.toolbridge.internal.conformance.bridge.Target;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Outcome;
-import dev.toolbridge.internal.conformance.check.Suite;
 import java.util.List;
 import java.util.function.Function;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
 
 /** The broken bridge is the real one with a saboteur on each side. */
 class BridgeSuiteTest extends SuiteProof {
     private static final String CALL = "tools/call|^POST /functions";
 
-    private BridgeProcess bridge;
-    private Saboteur front;
-    private Saboteur back;
-    private Suite suite;
     private List<Check> checks;
 
     @BeforeAll
     void start() {
-        suite = new BridgeSuite(new StandIns("127.0.0.1", 0, transcript), http, Waiting.PATIENCE, config -> {
-            String standIns =
-                    config.at("/mcpServers/conformance/url").asString().replace("/mcp", "");
-            back = new Saboteur(Fault.Hop.BACK, standIns, current::get);
-            bridge = BridgeProcess.serve(
-                    Jsons.parse(config.toString().replace(standIns, back.url("").toString())));
-            front = new Saboteur(Fault.Hop.FRONT, bridge.url("").toString(), current::get);
-            return () -> front.url("");
-        });
-        checks = suite.open();
+        StandIns standIns = new StandIns("127.0.0.1", 0, transcript);
+        checks = closedAtTheEnd(new BridgeSuite(standIns, http, Waiting.PATIENCE, this::startBridge))
+                .open();
     }
 
-    @AfterAll
-    void stop() {
-        front.close();
-        bridge.close();
-        back.close();
-        suite.close();
+    private Target startBridge(JsonNode config) {
+        String standIns = config.at("/mcpServers/conformance/url").asString().replace("/mcp", "");
+        Saboteur back = sabotaged(Fault.Hop.BACK, standIns);
+        BridgeProcess bridge = closedAtTheEnd(BridgeProcess.serve(
+                Jsons.parse(config.toString().replace(standIns, back.url("").toString()))));
+        Saboteur front = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
+        return () -> front.url("");
     }
 
     /** A route remembers only the tools' names, and no fault for a call changes those. */

@@ -1,16 +1,14 @@
 package dev.toolbridge.conformance.runner;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import dev.toolbridge.conformance.support.StubServer;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.net.URI;
 import static dev.toolbridge.conformance.runner.Fault.fault;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Outcome;
@@ -18,13 +16,14 @@ import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.mcp.McpSuite;
 import dev.toolbridge.internal.conformance.rpc.Era;
+import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class McpSuiteTest extends SuiteProof {
@@ -34,23 +33,17 @@ class McpSuiteTest extends SuiteProof {
     private static final McpSuite.Plan PLAN =
             new McpSuite.Plan(List.of(Era.values()), Map.of("lookup", json("{'key':'k'}")), List.of());
 
-    private final SoundServer server = new SoundServer();
-    private final BridgeProcess bridge = BridgeProcess.serve(server.config());
-    private final Saboteur saboteur =
-            new Saboteur(Fault.Hop.FRONT, bridge.url("").toString(), current::get);
-
-    @AfterAll
-    void stop() {
-        saboteur.close();
-        bridge.close();
-        server.close();
-    }
+    private final SoundServer server = closedAtTheEnd(new SoundServer());
+    private final BridgeProcess bridge = closedAtTheEnd(BridgeProcess.serve(server.config()));
+    private final Saboteur saboteur = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
         try (Suite suite = McpSuite.at(saboteur.url("/mcp"), http, PLAN, transcript)) {
             // Only a process can break that one, so it has no fault below.
-            return work.apply(suite.open().stream().filter(check -> !check.name().endsWith(".exit")).toList());
+            return work.apply(suite.open().stream()
+                    .filter(check -> !check.name().endsWith(".exit"))
+                    .toList());
         }
     }
 
@@ -141,15 +134,20 @@ class McpSuiteTest extends SuiteProof {
     void overOtherTransportsASoundServerPassesWhatApplies(String transport, String alsoSkipped) {
         try (Suite suite = switch (transport) {
             case "HTTP+SSE" -> McpSuite.at(bridge.url("/sse"), http, PLAN, transcript);
-            case "WebSocket" -> McpSuite.at(URI.create(bridge.url("/ws").toString().replace("http", "ws")), http, PLAN, transcript);
+            case "WebSocket" ->
+                McpSuite.at(URI.create(bridge.url("/ws").toString().replace("http", "ws")), http, PLAN, transcript);
             default -> {
                 String config = Checkout.configFile(server.config()).toString();
-                yield McpSuite.of(Checkout.toolbridge(List.of(), "serve", "--stdio", "--config", config), Waiting.PATIENCE, PLAN, transcript);
+                yield McpSuite.of(
+                        Checkout.toolbridge(List.of(), "serve", "--stdio", "--config", config),
+                        Waiting.PATIENCE,
+                        PLAN,
+                        transcript);
             }
         }) {
             List<Check> checks = suite.open();
             String skipped = ".*\\.(.*-header|notification-accepted|get-stream|session-end|" + alsoSkipped + ")";
-            assertThat(brokenOrSkipped(checks.stream().map(judge::run).toList()))
+            assertThat(brokenOrSkipped(runAll(checks)))
                     .isEqualTo(checks.stream()
                             .filter(check -> check.name().matches(skipped))
                             .map(check -> "SKIP " + check.id() + ": the rule does not apply to " + transport)
@@ -166,8 +164,13 @@ class McpSuiteTest extends SuiteProof {
         try (StubServer other = new StubServer();
                 StubServer broken = new StubServer()
                         .on("/accepts", request -> request.reply(202, ""))
-                        .on("/sse", request -> request.reply(200, "text/event-stream",
-                                ("event: endpoint\ndata: " + endpoint.replace("OTHER", other.url("")) + "\n\n").getBytes(UTF_8)));
+                        .on(
+                                "/sse",
+                                request -> request.reply(
+                                        200,
+                                        "text/event-stream",
+                                        ("event: endpoint\ndata: " + endpoint.replace("OTHER", other.url("")) + "\n\n")
+                                                .getBytes(UTF_8)));
                 Suite suite = McpSuite.at(URI.create(broken.url("/sse")), http, PLAN, transcript)) {
             assertThatThrownBy(suite::open).hasMessageContaining("over HTTP+SSE, " + reason);
             assertThat(other.requests()).isEmpty();
@@ -207,10 +210,7 @@ class McpSuiteTest extends SuiteProof {
         McpSuite.Plan plan = new McpSuite.Plan(List.of(era), Map.of(), List.of());
         Duration timeout = name.equals("exit") ? Duration.ofSeconds(3) : Waiting.PATIENCE;
         try (Suite suite = McpSuite.of(List.of("sh", "-c", script), timeout, plan, transcript)) {
-            return judge.run(suite.open().stream()
-                    .filter(check -> check.name().endsWith("." + name))
-                    .findFirst()
-                    .orElseThrow());
+            return runNamed("mcp." + era + "." + name, suite.open());
         }
     }
 }

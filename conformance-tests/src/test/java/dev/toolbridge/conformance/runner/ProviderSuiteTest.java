@@ -11,18 +11,11 @@ import dev.toolbridge.internal.conformance.provider.ProviderSuite;
 import java.net.URI;
 import java.util.List;
 import java.util.function.Function;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 
 class ProviderSuiteTest extends SuiteProof {
-    private final SoundProvider provider = new SoundProvider();
-    private final Saboteur saboteur = new Saboteur(Fault.Hop.FRONT, provider.url(""), current::get);
-
-    @AfterAll
-    void stop() {
-        saboteur.close();
-        provider.close();
-    }
+    private final SoundProvider provider = closedAtTheEnd(new SoundProvider());
+    private final Saboteur saboteur = sabotaged(Fault.Hop.FRONT, provider.url(""));
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
@@ -90,9 +83,7 @@ class ProviderSuiteTest extends SuiteProof {
     void theBridgeIsASoundProviderToo() {
         try (BridgeProcess bridge =
                 BridgeProcess.serve(json("{'providers':{'p':{'type':'openai','baseUrl':$}}}", provider.url("/v1")))) {
-            assertThat(brokenOrSkipped(
-                            checksOf(bridge.url("/v1")).stream().map(judge::run).toList()))
-                    .isEmpty();
+            assertThat(brokenOrSkipped(runAll(checksOf(bridge.url("/v1"))))).isEmpty();
         }
     }
 

@@ -12,11 +12,14 @@ import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Http;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
@@ -28,18 +31,35 @@ abstract class SuiteProof {
     final Transcript transcript = new Transcript();
     final Http http = new Http(Map.of(), Waiting.PATIENCE, transcript);
     final Judge judge = new Judge(transcript, Baseline.NONE, true);
-    final AtomicReference<Fault> current = new AtomicReference<>(Fault.none());
+    private final AtomicReference<Fault> current = new AtomicReference<>(Fault.none());
+    private final Deque<AutoCloseable> opened = new ArrayDeque<>();
 
     abstract List<Fault> faults();
 
     /** Gives {@code work} every check, with nothing remembered from an earlier fault. */
     abstract <T> T withChecks(Function<List<Check>, T> work);
 
+    /** Closes it after the last test, and before whatever was opened earlier. */
+    <T extends AutoCloseable> T closedAtTheEnd(T resource) {
+        opened.push(resource);
+        return resource;
+    }
+
+    /** A way to {@code target} that breaks it as the fault under test says. */
+    Saboteur sabotaged(Fault.Hop hop, String target) {
+        return closedAtTheEnd(new Saboteur(hop, target, current::get));
+    }
+
+    @AfterAll
+    void closeAll() throws Exception {
+        for (AutoCloseable resource : opened) {
+            resource.close();
+        }
+    }
+
     @Test
     void aSoundTargetPassesEveryCheck() {
-        assertThat(brokenOrSkipped(
-                        withChecks(checks -> checks.stream().map(judge::run).toList())))
-                .isEmpty();
+        assertThat(brokenOrSkipped(withChecks(this::runAll))).isEmpty();
     }
 
     @TestFactory
@@ -51,7 +71,7 @@ abstract class SuiteProof {
                             .toList();
                     assertThat(faults).as("faults for " + check.id()).isNotEmpty();
                     for (Fault fault : faults) {
-                        Outcome outcome = runUnder(fault, check.name());
+                        Outcome outcome = under(fault, checks -> runNamed(check.name(), checks));
                         assertThat(outcome.status() + " " + outcome.detail())
                                 .as(check.id())
                                 .startsWith("FAIL")
@@ -94,20 +114,22 @@ abstract class SuiteProof {
         }
     }
 
+    List<Outcome> runAll(List<Check> checks) {
+        return checks.stream().map(judge::run).toList();
+    }
+
+    /** Of the checks on several tools, the first tool's is run. */
+    Outcome runNamed(String name, List<Check> checks) {
+        return judge.run(checks.stream()
+                .filter(check -> check.name().equals(name))
+                .findFirst()
+                .orElseThrow());
+    }
+
     static List<String> brokenOrSkipped(List<Outcome> outcomes) {
         return outcomes.stream()
                 .filter(outcome -> outcome.status() != Outcome.Status.PASS)
                 .map(outcome -> outcome.status() + " " + outcome.check().id() + ": " + outcome.detail())
                 .toList();
-    }
-
-    /** Of the checks on several tools, the first tool's is run. */
-    private Outcome runUnder(Fault fault, String name) {
-        return under(
-                fault,
-                checks -> judge.run(checks.stream()
-                        .filter(check -> check.name().equals(name))
-                        .findFirst()
-                        .orElseThrow()));
     }
 }
