@@ -1,9 +1,7 @@
 package dev.toolbridge.internal.netty.chat;
 
 import dev.toolbridge.internal.core.call.Futures;
-import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.UsageMeter;
-import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.Hub;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.netty.config.ChatConfig;
@@ -14,32 +12,29 @@ import dev.toolbridge.internal.netty.io.JsonLimits;
 import dev.toolbridge.internal.netty.io.NettyLoop;
 import dev.toolbridge.internal.netty.routes.Callers;
 import io.netty.handler.codec.http.HttpMethod;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.node.ObjectNode;
 
 /** Chat, assembled. Belongs to the loop. */
 public final class Chat {
-    private final List<String> models;
+    private final ModelList models;
     private final Running running;
     private final Supplier<Conversations> assemble;
     private @Nullable Conversations conversations;
 
     public Chat(NettyLoop loop, Hub hub, Store store, JsonLimits limits, ChatConfig config, UsageMeter meter) {
-        this.models = config.models().names();
+        this.models = new ModelList(config, provider -> conversations().client(provider));
         this.running = new Running(config.maxConcurrent());
         this.assemble = () -> new Conversations(loop, hub, store, limits, config, meter);
     }
 
     public void addRoutes(Router router, Callers callers) {
-        ObjectNode listing = Json.object().put("object", "list");
-        models.stream().map(Chat::describe).forEach(listing.putArray("data")::add);
-        router.addForEachSource("/v1/models", ChatEndpoint.showing(exchange -> listing))
+        router.addForEachSource("/v1/models", ChatEndpoint.showing(exchange -> models.all(exchange.hangUp())))
                 .addForEachSource(
-                        "/v1/models/{name}", ChatEndpoint.showing(exchange -> listed(exchange.pathParameter())))
+                        "/v1/models/{name}",
+                        ChatEndpoint.showing(exchange -> models.named(exchange.pathParameter(), exchange.hangUp())))
                 .addForEachSource(
                         "/v1/estimate",
                         posting(callers, (exchange, visit) -> conversations().estimate(exchange, visit)))
@@ -50,21 +45,6 @@ public final class Chat {
                                 (exchange, visit) -> running.admit(
                                         exchange.hangUp(),
                                         cancellation -> conversations().complete(exchange, visit, cancellation))));
-    }
-
-    private ObjectNode listed(String name) {
-        if (!models.contains(name)) {
-            throw ModelException.noSuchModel(name, "the models are " + models);
-        }
-        return describe(name);
-    }
-
-    private static ObjectNode describe(String name) {
-        return Json.object()
-                .put("id", name)
-                .put("object", "model")
-                .put("created", 0)
-                .put("owned_by", "toolbridge");
     }
 
     private static Endpoint posting(

@@ -1,7 +1,5 @@
 package dev.toolbridge.internal.netty.chat;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.toolbridge.internal.adapters.chat.Reports;
 import dev.toolbridge.internal.adapters.openai.OpenAiErrors;
 import dev.toolbridge.internal.core.call.Futures;
@@ -15,16 +13,14 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A chat route. Its errors are in OpenAI's shape. */
 record ChatEndpoint(HttpMethod method, Function<Exchange, CompletableFuture<?>> action) implements Endpoint {
 
-    /** A route that has its answer at once. */
-    static ChatEndpoint showing(Function<Exchange, JsonNode> answer) {
-        return new ChatEndpoint(HttpMethod.GET, exchange -> {
-            exchange.respond(200, answer.apply(exchange));
-            return completedFuture(null);
-        });
+    static ChatEndpoint showing(Function<Exchange, CompletableFuture<ObjectNode>> answer) {
+        return new ChatEndpoint(
+                HttpMethod.GET, exchange -> answer.apply(exchange).thenAccept(body -> exchange.respond(200, body)));
     }
 
     @Override

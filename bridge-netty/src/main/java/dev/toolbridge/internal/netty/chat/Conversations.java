@@ -74,6 +74,10 @@ final class Conversations {
         this.planner = new Planner(config.models(), config.routing(), providers);
     }
 
+    ProviderClient client(String provider) {
+        return requireNonNull(clients.get(provider));
+    }
+
     CompletableFuture<Void> estimate(Exchange exchange, Callers.Visit visit) {
         return hub.pipeline()
                 .quotas()
@@ -147,8 +151,8 @@ final class Conversations {
     }
 
     private Failover failover(Prepared prepared, Bill bill, CallContext context) {
-        Function<Plan, ModelSession> open = plan -> new RemoteSession(
-                loop, plan, requireNonNull(clients.get(plan.model().provider())), context);
+        Function<Plan, ModelSession> open =
+                plan -> new RemoteSession(loop, plan, client(plan.model().provider()), context);
         Plan first = prepared.choice().plan();
         List<Failover.Standby> standbys = config.models().fallbacks(first.model()).stream()
                 .<Failover.Standby>map(model ->

@@ -1,17 +1,21 @@
 package dev.toolbridge.internal.netty.chat;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.chat.Plan;
 import dev.toolbridge.internal.adapters.chat.Provider;
 import dev.toolbridge.internal.adapters.chat.ReplyReader;
 import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.TimedCall;
 import dev.toolbridge.internal.core.chat.Audience;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.Propagation;
 import dev.toolbridge.internal.netty.client.Connector;
 import dev.toolbridge.internal.netty.client.HttpClient;
@@ -22,11 +26,21 @@ import dev.toolbridge.internal.netty.io.MediaTypes;
 import dev.toolbridge.internal.netty.io.NettyLoop;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
+import java.io.IOException;
 import java.net.URI;
+import java.time.Duration;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
 
 /** The connections to one provider. Belongs to the loop. */
 final class ProviderClient {
+    private static final Logger log = LoggerFactory.getLogger(ProviderClient.class);
+    private static final Duration LISTING_PATIENCE = Duration.ofSeconds(5);
+    private static final Set<String> WITH_OPENAI_LISTING = Set.of("openai", "responses");
+
     private final Loop loop;
     private final JsonLimits limits;
     private final ProviderConfig config;
@@ -63,6 +77,32 @@ final class ProviderClient {
         return new ModelCall(loop, limits, config, reader, audience, plan.streams())
                 .start(http, request, cancellation)
                 .exceptionallyCompose(failure -> failedFuture(withoutSecrets(Futures.unwrap(failure))));
+    }
+
+    /** The provider's own list of models, in OpenAI's form. Empty if it gives none, since chat works without. */
+    CompletableFuture<JsonNode> listModels(Cancellation hangUp) {
+        if (!WITH_OPENAI_LISTING.contains(config.type())) {
+            return completedFuture(Json.object());
+        }
+        Outbound request = new Outbound(HttpMethod.GET, url("/models"))
+                .headers(provider.api().headers(config.apiKey()))
+                .headers(config.headers());
+        return TimedCall.run(
+                        loop,
+                        "it",
+                        LISTING_PATIENCE,
+                        CallContext.of(new Caller(), hangUp),
+                        timed -> http.fetch(request, timed.cancellation()))
+                .thenCompose(reply -> reply.isSuccess()
+                        ? limits.parse(loop, reply.body())
+                        : failedFuture(new IOException("it answered " + reply.statusLine())))
+                .exceptionally(failure -> {
+                    log.warn(
+                            "The provider {} did not list its models: {}",
+                            config.name(),
+                            Futures.unwrap(failure).getMessage());
+                    return Json.object();
+                });
     }
 
     /** A base URL may have a query of its own, such as Azure's {@code api-version}. */
