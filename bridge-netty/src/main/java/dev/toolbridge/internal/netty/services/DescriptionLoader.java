@@ -32,12 +32,12 @@ final class DescriptionLoader {
         this.config = config;
         this.origin = config.specIsFile()
                 ? new FileOrigin(loop, Path.of(config.spec()), config.configFolder())
-                : new WebOrigin(client, config);
+                : new WebOrigin(loop, client, config);
     }
 
     /** What {@code use} makes of the description, off the loop; or nothing if it has already made something of this one. */
     <T> CompletableFuture<Optional<T>> load(Cancellation cancellation, Function<Description, T> use) {
-        return origin.description(cancellation)
+        return origin.description()
                 .thenCompose(main -> loop.offload(() -> Digests.sha256Hex(main))
                         .thenCompose(digest -> isKnown(digest, cancellation)
                                 .thenCompose(known -> known

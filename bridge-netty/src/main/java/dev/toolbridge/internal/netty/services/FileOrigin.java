@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.netty.services;
 
-import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.config.Documents;
 import java.io.IOException;
@@ -27,12 +26,12 @@ final class FileOrigin implements Origin {
     }
 
     @Override
-    public CompletableFuture<byte[]> description(Cancellation cancellation) {
+    public CompletableFuture<byte[]> description() {
         return loop.offload(() -> Documents.bytes(description));
     }
 
     @Override
-    public CompletableFuture<byte[]> part(URI location, int room, Cancellation cancellation) {
+    public CompletableFuture<byte[]> part(URI location, int room) {
         return loop.offload(() -> {
             try (InputStream in = Files.newInputStream(permitted(location))) {
                 return in.readNBytes(room + 1);

@@ -40,7 +40,7 @@ final class FunctionServer implements Service {
         this.client = client;
         this.limits = limits;
         this.config = config;
-        this.listing = new RemoteDocument(client, config.toolsUrl());
+        this.listing = new RemoteDocument(loop, client, config.toolsUrl());
         this.binding = new HttpBinding(
                 UrlTemplate.parse(config.callUrl().toString()),
                 HttpMethod.POST,
@@ -51,7 +51,7 @@ final class FunctionServer implements Service {
 
     @Override
     public CompletableFuture<Optional<Listing>> load(Cancellation cancellation) {
-        return listing.get(config.headers(), cancellation)
+        return listing.get(config.headers())
                 .thenApply(listing::body)
                 .thenCompose(document -> loop.offload(() -> readIfChanged(document)));
     }

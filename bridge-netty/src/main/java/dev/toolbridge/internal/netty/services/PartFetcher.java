@@ -20,7 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class PartFetcher {
     private static final int MAX_PARTS = 5_000;
     private static final int MAX_MEBIBYTES = 32;
-    private static final int AT_ONCE = 8;
+
+    /** As browsers do. A small server's backlog holds no more, and a dropped connection costs a second. */
+    private static final int AT_ONCE = 6;
 
     /** A part's content, or why there is none. */
     static final class Part {
@@ -79,8 +81,7 @@ final class PartFetcher {
             return completedFuture(new Part(location, null, "a description may have only " + MAX_PARTS + " parts"));
         }
         CallException late = cancellation.cause();
-        CompletableFuture<byte[]> content =
-                late == null ? origin.part(location, room, cancellation) : failedFuture(late);
+        CompletableFuture<byte[]> content = late == null ? origin.part(location, room) : failedFuture(late);
         return content.handle(
                 (bytes, failure) -> failure == null ? new Part(location, bytes, "") : refused(location, failure));
     }

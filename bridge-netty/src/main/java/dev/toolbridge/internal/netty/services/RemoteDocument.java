@@ -2,6 +2,8 @@ package dev.toolbridge.internal.netty.services;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.netty.client.HttpClient;
 import dev.toolbridge.internal.netty.client.Outbound;
 import dev.toolbridge.internal.netty.client.Reply;
@@ -11,23 +13,28 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.net.URI;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A document at a URL, downloaded again only when its ETag has changed. Belongs to the loop. */
 final class RemoteDocument {
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    private final Loop loop;
     private final HttpClient client;
     private final URI url;
     private @Nullable Reply tagged;
 
-    RemoteDocument(HttpClient client, URI url) {
+    RemoteDocument(Loop loop, HttpClient client, URI url) {
+        this.loop = loop;
         this.client = client;
         this.url = url;
     }
 
     /** The reply whatever its status; that of last time if the document has not changed. */
-    CompletableFuture<Reply> get(Map<String, String> headers, Cancellation cancellation) {
+    CompletableFuture<Reply> get(Map<String, String> headers) {
         Outbound request = new Outbound(HttpMethod.GET, url)
                 .header(HttpHeaderNames.ACCEPT, HttpResults.ACCEPT)
                 .headers(headers);
@@ -35,15 +42,20 @@ final class RemoteDocument {
         if (known != null) {
             request.header(HttpHeaderNames.IF_NONE_MATCH, known.headers().get(HttpHeaderNames.ETAG));
         }
-        return client.fetch(request, cancellation).thenApply(reply -> {
-            if (known != null && reply.status() == HttpResponseStatus.NOT_MODIFIED.code()) {
-                return known;
-            }
-            if (reply.isSuccess()) {
-                tagged = reply.headers().contains(HttpHeaderNames.ETAG) ? reply : null;
-            }
-            return reply;
-        });
+        Cancellation patience = new Cancellation();
+        Loop.Timer timer =
+                loop.schedule(TIMEOUT, () -> patience.cancel("no answer within " + Durations.format(TIMEOUT)));
+        return client.fetch(request, patience)
+                .whenComplete((reply, failure) -> timer.cancel())
+                .thenApply(reply -> {
+                    if (known != null && reply.status() == HttpResponseStatus.NOT_MODIFIED.code()) {
+                        return known;
+                    }
+                    if (reply.isSuccess()) {
+                        tagged = reply.headers().contains(HttpHeaderNames.ETAG) ? reply : null;
+                    }
+                    return reply;
+                });
     }
 
     /** Throws {@link CallException} unless the reply is the document. */

@@ -19,6 +19,8 @@ interface Service {
     /**
      * The tools, or nothing if they are still those that it last gave. Called on the loop. Fails with a {@code
      * CallException} if the list cannot be had, and with an {@link IllegalArgumentException} if it is of no use.
+     *
+     * @param cancellation says not to ask for any further document
      */
     CompletableFuture<Optional<Listing>> load(Cancellation cancellation);
 }

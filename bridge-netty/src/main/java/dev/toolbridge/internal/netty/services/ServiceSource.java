@@ -30,7 +30,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Keeps a service's list of tools fresh. While the list cannot be had, the last good one stays in use. */
 final class ServiceSource implements Source {
     private static final Logger log = LoggerFactory.getLogger(ServiceSource.class);
-    private static final Duration FETCH_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration LOAD_TIMEOUT = Duration.ofMinutes(2);
     private static final Duration FIRST_RETRY = Duration.ofMillis(500);
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(30);
 
@@ -42,6 +42,7 @@ final class ServiceSource implements Source {
     private final Service service;
     private Edition edition = new Edition(Offering.NOTHING, Map.of());
     private Loop.Timer timer = Loop.Timer.NONE;
+    private Cancellation patience = new Cancellation();
     private Duration retry = FIRST_RETRY;
     private boolean working;
     private boolean closed;
@@ -55,9 +56,9 @@ final class ServiceSource implements Source {
 
     @Override
     public void start(Listener listener) {
-        Cancellation patience = new Cancellation();
+        patience = new Cancellation();
         timer = loop.schedule(
-                FETCH_TIMEOUT, () -> patience.cancel("no answer within " + Durations.format(FETCH_TIMEOUT)));
+                LOAD_TIMEOUT, () -> patience.cancel("loading took over " + Durations.format(LOAD_TIMEOUT)));
         Futures.attempt(() -> service.load(patience))
                 .thenCompose(changed ->
                         changed.isEmpty() ? completedFuture(edition) : loop.offload(() -> editionOf(changed.get())))
@@ -117,6 +118,7 @@ final class ServiceSource implements Source {
     public CompletableFuture<Void> close() {
         closed = true;
         timer.cancel();
+        patience.cancel("the source was closed");
         client.close();
         return completedFuture(null);
     }

@@ -3,7 +3,7 @@ package dev.toolbridge.internal.netty.services;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.client.HttpClient;
 import dev.toolbridge.internal.netty.client.Reply;
 import dev.toolbridge.internal.netty.client.Site;
@@ -16,20 +16,22 @@ import java.util.concurrent.CompletableFuture;
 
 /** A description at a URL. Its parts come from the same site, with the same headers. */
 final class WebOrigin implements Origin {
+    private final Loop loop;
     private final HttpClient client;
     private final OpenApiConfig config;
     private final RemoteDocument description;
     private final Map<URI, RemoteDocument> parts = new HashMap<>();
 
-    WebOrigin(HttpClient client, OpenApiConfig config) {
+    WebOrigin(Loop loop, HttpClient client, OpenApiConfig config) {
+        this.loop = loop;
         this.client = client;
         this.config = config;
-        this.description = new RemoteDocument(client, config.spec());
+        this.description = new RemoteDocument(loop, client, config.spec());
     }
 
     @Override
-    public CompletableFuture<byte[]> description(Cancellation cancellation) {
-        return download(description, cancellation).thenApply(reply -> {
+    public CompletableFuture<byte[]> description() {
+        return download(description).thenApply(reply -> {
             if (reply.status() == 404 || (reply.isSuccess() && isWebPage(reply))) {
                 throw new IllegalArgumentException(
                         "\"spec\" gives " + (reply.isSuccess() ? "a web page" : reply.statusLine())
@@ -40,13 +42,13 @@ final class WebOrigin implements Origin {
     }
 
     @Override
-    public CompletableFuture<byte[]> part(URI location, int room, Cancellation cancellation) {
+    public CompletableFuture<byte[]> part(URI location, int room) {
         if (Site.resolveWithin(config.spec(), location.toString()) == null) {
             return failedFuture(
                     new IllegalArgumentException("a downloaded description may refer only to its own site"));
         }
-        RemoteDocument part = parts.computeIfAbsent(location, url -> new RemoteDocument(client, url));
-        return download(part, cancellation).thenApply(reply -> {
+        RemoteDocument part = parts.computeIfAbsent(location, url -> new RemoteDocument(loop, client, url));
+        return download(part).thenApply(reply -> {
             if (reply.status() == 404 || reply.status() == 410) {
                 throw new IllegalArgumentException("the site answered " + reply.statusLine());
             }
@@ -62,13 +64,13 @@ final class WebOrigin implements Origin {
         parts.keySet().retainAll(inUse);
     }
 
-    private CompletableFuture<Reply> download(RemoteDocument document, Cancellation cancellation) {
+    private CompletableFuture<Reply> download(RemoteDocument document) {
         URI baseUrl = config.baseUrl();
         // With no baseUrl, the credentials can only be for the description's own site.
         boolean atHome = baseUrl == null || Site.of(baseUrl).equals(Site.of(config.spec()));
-        return document.get(config.specHeaders(), cancellation)
+        return document.get(config.specHeaders())
                 .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
-                        ? document.get(config.presets().headers(), cancellation)
+                        ? document.get(config.presets().headers())
                         : completedFuture(reply));
     }
 
