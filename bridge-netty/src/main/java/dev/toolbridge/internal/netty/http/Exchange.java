@@ -1,8 +1,6 @@
 package dev.toolbridge.internal.netty.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.access.Principal;
@@ -10,10 +8,7 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
-import dev.toolbridge.internal.core.text.Excerpt;
-import dev.toolbridge.internal.core.text.SavedText;
 import dev.toolbridge.internal.netty.io.MediaTypes;
-import dev.toolbridge.internal.netty.io.NoRoomException;
 import dev.toolbridge.internal.netty.io.WebSocketMessages;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -33,22 +28,18 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
-import java.nio.charset.Charset;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** One request and its one answer. Belongs to the loop. Answering after the peer has hung up does nothing. */
 public final class Exchange {
-    private static final Pattern COMPRESSION =
-            Pattern.compile("\\b(gzip|deflate|br|zstd|compress)\\b", Pattern.CASE_INSENSITIVE);
 
     private final HttpServer server;
     private final ServerConnection connection;
@@ -111,17 +102,8 @@ public final class Exchange {
             responseHeaders.set(HttpHeaderNames.ALLOW, allowed);
             throw new HttpError(405, "This route takes " + allowed);
         }
-        // A page can send other types to any site without asking first.
-        if (head.method().equals(HttpMethod.POST)
-                && !MediaTypes.of(head.headers()).equals(MediaTypes.JSON)) {
-            throw new HttpError(415, "The Content-Type must be " + MediaTypes.JSON);
-        }
-        // Some clients put a charset there, which does no harm.
-        String coding = header(HttpHeaderNames.CONTENT_ENCODING);
-        if (coding != null && COMPRESSION.matcher(coding).find()) {
-            responseHeaders.set(HttpHeaderNames.ACCEPT_ENCODING, HttpHeaderValues.IDENTITY);
-            throw new HttpError(
-                    415, "The body must not be compressed, but its Content-Encoding is " + Excerpt.of(coding));
+        if (head.method().equals(HttpMethod.POST)) {
+            RequestBody.requireJson(head);
         }
         return match.endpoint();
     }
@@ -230,21 +212,7 @@ public final class Exchange {
     public CompletableFuture<JsonNode> json() {
         byte[] bytes = body;
         body = new byte[0];
-        CompletableFuture<JsonNode> parsed = server.limits.parse(server.loop, bytes);
-        return parsed.isDone() && !parsed.isCompletedExceptionally()
-                ? parsed
-                : parsed.exceptionallyCompose(failure -> inOtherEncoding(bytes, failure))
-                        .exceptionallyCompose(failure -> failedFuture(
-                                Futures.unwrap(failure) instanceof NoRoomException noRoom
-                                        ? new HttpError(503, "The request body cannot be read: " + noRoom.getMessage())
-                                        : failure));
-    }
-
-    /** Tried second, since clients declare a legacy charset for UTF-8 more often than they use one. */
-    private CompletableFuture<JsonNode> inOtherEncoding(byte[] bytes, Throwable asUtf8) {
-        Charset marked = SavedText.detect(bytes);
-        Charset charset = marked.equals(UTF_8) ? HttpUtil.getCharset(head, UTF_8) : marked;
-        return charset.equals(UTF_8) ? failedFuture(asUtf8) : server.limits.parse(server.loop, bytes, charset);
+        return RequestBody.parse(server.loop, server.limits, head, bytes);
     }
 
     /** Passes the value of {@code future} to {@code next}, and answers with whatever failure comes of either. */

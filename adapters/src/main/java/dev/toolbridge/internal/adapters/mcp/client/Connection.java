@@ -9,7 +9,6 @@ import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.Salvage;
-import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -20,7 +19,6 @@ import dev.toolbridge.internal.core.call.LogLevel;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -49,8 +47,8 @@ final class Connection implements McpTransport.Listener {
     private final UpstreamSettings settings;
     private final Owner owner;
     private final PendingRequests pending = new PendingRequests();
-    private final Map<Long, Runnable> awaitingAcknowledgement = new HashMap<>();
     private final ServerQuestions questions;
+    private final ServerNotices notices;
     private final McpTransport transport;
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
     private Revision revision = Revision.LATEST;
@@ -64,6 +62,7 @@ final class Connection implements McpTransport.Listener {
         this.settings = settings;
         this.owner = owner;
         this.questions = new ServerQuestions(this::tell, pending, owner);
+        this.notices = new ServerNotices(pending, questions, owner);
         this.transport = dialer.dial(this);
     }
 
@@ -128,9 +127,8 @@ final class Connection implements McpTransport.Listener {
     /** Opens a stream of notifications; the future completes when it ends. */
     CompletableFuture<ObjectNode> listen(ObjectNode filter, Cancellation until, Runnable acknowledged) {
         PendingRequests.Entry entry = pending.add(CallContext.of(new Caller(), until), false);
-        awaitingAcknowledgement.put(entry.id(), acknowledged);
-        return send(entry, "subscriptions/listen", Json.object().set("notifications", filter), Map.of())
-                .whenComplete((result, failure) -> awaitingAcknowledgement.remove(entry.id()));
+        notices.onAcknowledgement(entry, acknowledged);
+        return send(entry, "subscriptions/listen", Json.object().set("notifications", filter), Map.of());
     }
 
     CompletableFuture<?> tell(Message message) {
@@ -288,67 +286,22 @@ final class Connection implements McpTransport.Listener {
                 fail(id.minted(), failure.error().asRefusal());
             }
         } else if (message instanceof Message.Request request) {
-            questions.answer(request, callsItMayConcern(related), revision);
+            questions.answer(request, pending.concernedBy(related), revision);
         } else if (message instanceof Message.Notification notification) {
             notified(notification, related);
         }
     }
 
     private void notified(Message.Notification notification, @Nullable RequestId related) {
-        ObjectNode params = notification.params();
-        switch (notification.method()) {
-            case "notifications/progress" -> {
-                PendingRequests.Entry entry = pending.withToken(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
-                if (entry != null && params.path("progress").isNumber()) {
-                    entry.context()
-                            .listener()
-                            .progress(Shape.PROGRESS.fit(params).without(Meta.PROGRESS_TOKEN));
-                }
-            }
-            case "notifications/message" -> {
-                CallListener addressee = readerOfLogLine(related);
-                if (addressee != null && params.has("data")) {
-                    addressee.log(Shape.LOG_LINE.fit(Meta.stripped(params)));
-                }
-            }
-            case "notifications/cancelled" -> {
-                RequestId id = RequestId.from(params.get("requestId"));
-                if (id != null && revision.isStateless()) {
-                    fail(id.minted(), failure(CallException.Kind.LOST, "it ended the request"));
-                } else {
-                    questions.withdraw(id);
-                }
-            }
-            case "notifications/elicitation/complete" -> questions.pageDone(params);
-            case "notifications/subscriptions/acknowledged" -> {
-                long id = params.path(Meta.KEY)
-                        .path(Meta.SUBSCRIPTION_ID)
-                        .asLong(related == null ? -1 : related.minted());
-                Runnable acknowledged = awaitingAcknowledgement.remove(id);
-                if (acknowledged != null) {
-                    acknowledged.run();
-                }
-            }
-            default -> owner.notified(new Message.Notification(notification.method(), Meta.stripped(params)));
+        // A stateless server has no requests of its own, so one that it cancels is ours.
+        RequestId ended = revision.isStateless() && notification.method().equals("notifications/cancelled")
+                ? RequestId.from(notification.params().get("requestId"))
+                : null;
+        if (ended == null) {
+            notices.deliver(notification, related);
+        } else {
+            fail(ended.minted(), failure(CallException.Kind.LOST, "it ended the request"));
         }
-    }
-
-    /** The calls, all of one caller and newest first, that a question or log line is about one of; none if that is a guess. */
-    private List<PendingRequests.Entry> callsItMayConcern(@Nullable RequestId related) {
-        if (related == null) {
-            return pending.soleCallersCalls();
-        }
-        PendingRequests.Entry entry = pending.get(related);
-        return entry != null && entry.onBehalf() ? List.of(entry) : List.of();
-    }
-
-    /** Unlike a question, a log line may well follow the answer to the call that it is about. */
-    private @Nullable CallListener readerOfLogLine(@Nullable RequestId related) {
-        List<PendingRequests.Entry> calls = callsItMayConcern(related);
-        if (calls.isEmpty() || (related == null && pending.outlivedAnothersCall(calls.get(0)))) {
-            return owner.soleUser();
-        }
-        return calls.get(0).context().listener();
     }
 
     @Override

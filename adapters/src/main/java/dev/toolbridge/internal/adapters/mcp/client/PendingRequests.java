@@ -119,8 +119,17 @@ final class PendingRequests {
         return onBehalf > 0;
     }
 
+    /** The calls, all of one caller and newest first, that a question or log line is about one of; none if that is a guess. */
+    List<Entry> concernedBy(@Nullable RequestId related) {
+        if (related == null) {
+            return soleCallersCalls();
+        }
+        Entry entry = get(related);
+        return entry != null && entry.onBehalf() ? List.of(entry) : List.of();
+    }
+
     /** The calls in flight, newest first, provided that nothing the server says now could be meant for another caller. */
-    List<Entry> soleCallersCalls() {
+    private List<Entry> soleCallersCalls() {
         List<Entry> calls = new ArrayList<>();
         Caller sole = null;
         for (Entry entry : entries.values()) {

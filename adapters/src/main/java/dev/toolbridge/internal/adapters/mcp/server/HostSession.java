@@ -21,25 +21,19 @@ import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.text.Secrets;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
-import tools.jackson.databind.node.StringNode;
 
 /** One handshake-era host, from its {@code initialize} until its transport ends the session. */
 public final class HostSession {
-    private static final int QUESTION_PREFIX_LENGTH = 12;
 
     private final McpServer server;
     private final Scope scope;
@@ -49,22 +43,16 @@ public final class HostSession {
     /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
     private final Set<Call> calls = new HashSet<>();
 
-    private final Map<RequestId, CompletableFuture<ObjectNode>> openQuestions = new HashMap<>();
+    private final HostQuestions questions = new HostQuestions();
     /** What the host has subscribed to, here or on another replica, whether or not that has worked here. */
     private Set<String> resources = Set.of();
 
     private @Nullable SessionCopies copies;
-    private String questionPrefix = "";
+
     private ObjectNode greetingMeta = Json.object();
     private Revision revision = Revision.LAST_WITH_HANDSHAKE;
     private ObjectNode abilities = Json.object();
     private LogLevel logLevel = LogLevel.INFO;
-    private long lastQuestionId;
-
-    /** The question whose call is just ending, for another call to take over without the host being asked twice. */
-    private @Nullable Asked beingWithdrawn;
-
-    private record Asked(RequestId id, ObjectNode params) {}
 
     /** {@code unsolicited} takes the messages that are about no request, and is never ended. */
     public HostSession(McpServer server, Origin origin, Outlet unsolicited) {
@@ -100,10 +88,10 @@ public final class HostSession {
         return new SessionSettings(revision, abilities, logLevel, resources);
     }
 
-    /** Makes this one copy of several. The ids of its questions then tell which copy an answer is for. */
+    /** Makes this one copy of several. */
     public void share(SessionCopies others) {
         copies = others;
-        questionPrefix = Secrets.randomId().substring(0, QUESTION_PREFIX_LENGTH) + "-";
+        questions.useUniqueIds();
     }
 
     /** Stands in for {@code initialize} in a session that began on another replica. */
@@ -228,9 +216,9 @@ public final class HostSession {
                 return false;
             }
         } else if (message instanceof Message.Result result) {
-            return answer(result.id(), question -> question.complete(result.result()));
+            return questions.answer(result.id(), question -> question.complete(result.result()));
         } else if (message instanceof Message.Failure failure && failure.id() != null) {
-            return answer(
+            return questions.answer(
                     failure.id(),
                     question -> question.completeExceptionally(failure.error().asRefusal()));
         }
@@ -243,21 +231,6 @@ public final class HostSession {
         List<Call> named = calls.stream().filter(call -> call.id.equals(id)).toList();
         named.forEach(call -> call.cancel(reason));
         return !named.isEmpty();
-    }
-
-    private RequestId nextQuestionId() {
-        lastQuestionId++;
-        return copies == null
-                ? RequestId.of(lastQuestionId)
-                : new RequestId(StringNode.valueOf(questionPrefix + lastQuestionId));
-    }
-
-    private boolean answer(RequestId id, Consumer<CompletableFuture<ObjectNode>> completion) {
-        CompletableFuture<ObjectNode> question = openQuestions.remove(copies == null ? RequestId.of(id.minted()) : id);
-        if (question != null) {
-            completion.accept(question);
-        }
-        return question != null;
     }
 
     /** Cancels every call of the session and drops all that was kept for it. */
@@ -308,44 +281,14 @@ public final class HostSession {
             if (obstacle != null) {
                 return failedFuture(obstacle);
             }
-            RequestId id;
-            if (beingWithdrawn != null && beingWithdrawn.params().equals(question.params())) {
-                id = beingWithdrawn.id();
-                beingWithdrawn = null;
-            } else {
-                id = nextQuestionId();
-                if (!outlet.send(new Message.Request(
-                        id, Questions.method(question.kind()), Questions.params(question, revision)))) {
-                    return failedFuture(new CallException(
-                            CallException.Kind.CANNOT_ASK, "The caller has no open stream to be asked on"));
-                }
-            }
-            CompletableFuture<ObjectNode> answer = new CompletableFuture<>();
-            openQuestions.put(id, answer);
-            question.withdrawn().onCancel(cause -> withdraw(new Asked(id, question.params()), cause));
-            return answer.thenApply(given -> Questions.answer(question, given, revision));
+            // The request's own stream may have ended with the call.
+            return questions.ask(question, revision, outlet, notice -> (isOpen() ? outlet : unsolicited).offer(notice));
         }
 
         @Override
         public void pageDone(ObjectNode notice) {
             if (abilities.path("elicitation").has("url")) {
                 outlet.offer(new Message.Notification("notifications/elicitation/complete", notice));
-            }
-        }
-
-        private void withdraw(Asked asked, CallException cause) {
-            CompletableFuture<ObjectNode> unanswered = openQuestions.remove(asked.id());
-            if (unanswered == null) {
-                return;
-            }
-            beingWithdrawn = asked;
-            unanswered.completeExceptionally(cause);
-            beingWithdrawn = null;
-            if (!openQuestions.containsKey(asked.id())) {
-                ObjectNode params =
-                        Json.object().set("requestId", asked.id().json()).put("reason", cause.getMessage());
-                // The request's own stream may have ended with the call.
-                (isOpen() ? outlet : unsolicited).offer(new Message.Notification("notifications/cancelled", params));
             }
         }
 
