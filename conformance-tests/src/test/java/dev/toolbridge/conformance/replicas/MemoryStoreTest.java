@@ -1,7 +1,11 @@
 package dev.toolbridge.conformance.replicas;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.toolbridge.internal.core.store.MemoryStore;
 import dev.toolbridge.internal.core.store.Store;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 
 class MemoryStoreTest extends StoreContract {
     private final Store store = new MemoryStore();
@@ -9,5 +13,20 @@ class MemoryStoreTest extends StoreContract {
     @Override
     Store store() {
         return store;
+    }
+
+    @Test
+    void aFullStoreForgetsWhatWasUsedLongestAgo() {
+        Store full = new MemoryStore();
+        byte[] megabyte = new byte[1 << 20];
+        full.put("read often", megabyte, LONG).join();
+        for (int i = 0; i < 200; i++) {
+            full.put("value " + i, megabyte, LONG).join();
+            assertThat(full.get("read often").join()).isPresent();
+        }
+
+        assertThat(IntStream.range(0, 200)
+                        .filter(i -> full.get("value " + i).join().isPresent()))
+                .isEqualTo(IntStream.range(138, 200).boxed().toList());
     }
 }

@@ -2,23 +2,26 @@ package dev.toolbridge.internal.core.store;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.Expiry;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The store of a single process. Past its size, the entries that are least likely to be read again go first. */
+/** The store of a single process. Past its size, the values that were used longest ago go first. */
 public final class MemoryStore implements Store {
     private static final long MAX_BYTES = 64L * 1024 * 1024;
     private static final int ENTRY_OVERHEAD_BYTES = 160;
 
     @SuppressWarnings("ArrayRecordComponent")
-    private record Entry(byte[] value, Duration timeToLive) {}
+    private record Entry(byte[] value, long storedAt, Duration timeToLive) {
+        boolean isOver(long now) {
+            return Duration.ofNanos(now - storedAt).compareTo(timeToLive) >= 0;
+        }
+    }
 
     private static final class Counter {
         final long openedAt;
@@ -38,22 +41,45 @@ public final class MemoryStore implements Store {
     private final Map<String, Counter> counters = new HashMap<>();
     private final Map<String, Integer> leases = new HashMap<>();
     private int sweepAt = 1_024;
-    private @Nullable Cache<String, Entry> entries;
+
+    /** In order of use. A cache that admits by frequency would, once full, drop the new values, whose repeats are due. */
+    private final Map<String, Entry> entries = new LinkedHashMap<>(16, 0.75f, true);
+
+    private long bytes;
 
     @Override
     public CompletableFuture<Optional<byte[]>> get(String key) {
-        return completedFuture(Optional.ofNullable(entries().getIfPresent(key)).map(Entry::value));
+        Entry entry = entries.get(key);
+        if (entry != null && entry.isOver(System.nanoTime())) {
+            return remove(key).thenApply(removed -> Optional.empty());
+        }
+        return completedFuture(Optional.ofNullable(entry).map(Entry::value));
     }
 
     @Override
     public CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive) {
-        entries().put(key, new Entry(value, timeToLive));
+        long now = System.nanoTime();
+        Entry entry = new Entry(value, now, timeToLive);
+        bytes += weigh(key, entry) - weigh(key, entries.remove(key));
+        for (Iterator<Map.Entry<String, Entry>> byUse = entries.entrySet().iterator(); byUse.hasNext(); ) {
+            Map.Entry<String, Entry> oldest = byUse.next();
+            if (bytes <= MAX_BYTES && !oldest.getValue().isOver(now)) {
+                break;
+            }
+            bytes -= weigh(oldest.getKey(), oldest.getValue());
+            byUse.remove();
+        }
+        entries.put(key, entry);
         return completedFuture(null);
+    }
+
+    private static long weigh(String key, @Nullable Entry entry) {
+        return entry == null ? 0 : (long) ENTRY_OVERHEAD_BYTES + key.length() + entry.value().length;
     }
 
     @Override
     public CompletableFuture<Void> remove(String key) {
-        entries().invalidate(key);
+        bytes -= weigh(key, entries.remove(key));
         return completedFuture(null);
     }
 
@@ -100,18 +126,5 @@ public final class MemoryStore implements Store {
         leases.merge(key, 1, Integer::sum);
         return completedFuture(
                 Optional.of(() -> leases.computeIfPresent(key, (same, held) -> held == 1 ? null : held - 1)));
-    }
-
-    /** Made on first use, so that a bridge which stores nothing does not load the cache's classes. */
-    private Cache<String, Entry> entries() {
-        if (entries == null) {
-            entries = Caffeine.newBuilder()
-                    .executor(Runnable::run)
-                    .maximumWeight(MAX_BYTES)
-                    .weigher((String key, Entry entry) -> ENTRY_OVERHEAD_BYTES + key.length() + entry.value().length)
-                    .expireAfter(Expiry.writing((String key, Entry entry) -> entry.timeToLive()))
-                    .build();
-        }
-        return entries;
     }
 }
