@@ -14,6 +14,7 @@ import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -35,7 +36,8 @@ class BatchesTest {
     private static final BridgeProcess bridge = BridgeProcess.serve(json(
             """
             {'functions':$,'mcpServers':{'a':$},
-             'tools':{'reserve':{'undo':'release'},'charge':{'undo':{'tool':'refund','arguments':{'payment':'/result/id'}}},
+             'tools':{'reserve':{'undo':'release'},'re*':{'cacheTtl':'1h'},'a__hold':{'maxConcurrent':1,'maxQueued':0},
+             'a__echo':{'undo':'a__hold'},'charge':{'undo':{'tool':'refund','arguments':{'payment':'/result/id'}}},
                       'mail':{'undo':{'tool':'refund','arguments':{'payment':'/result/missing'}}},'look':{'readOnly':true},
                       'hold':{'undo':{'tool':'release','arguments':{'count':'/arguments/line/count'}}}}}""",
             Stream.of("reserve", "release", "charge", "refund", "mail", "look", "ship", "hold")
@@ -105,6 +107,35 @@ class BatchesTest {
         assertThat(answer.at("/messages/0/content").asString())
                 .startsWith("Error: It ran, but was undone with release");
         assertThat(answer.at("/messages/2/content").asString()).contains("could not be undone", "/result/missing");
+    }
+
+    @Test
+    void noCacheStandsInForACallOrItsUndo() {
+        run("atomic", "reserve twice", "look broken");
+        run("atomic", "reserve twice", "look broken");
+
+        assertThat(received())
+                .containsExactly(
+                        "/reserve twice",
+                        "/look broken",
+                        "/release twice",
+                        "/reserve twice",
+                        "/look broken",
+                        "/release twice");
+    }
+
+    @Test
+    void anUndoWaitsForItsToolEvenIfTheQueueIsFull() {
+        CompletableFuture<String> busy = CompletableFuture.supplyAsync(() -> bridge.call("a__hold", "{}"));
+        Waiting.soon().until(() -> bridge.callsInFlight() == 1);
+        CompletableFuture<Web.Answer> batch = Web.sendAsync(Web.request(
+                "POST",
+                bridge.url("/v1/tool-calls?mode=atomic"),
+                List.of(toolCall("a", "a__echo", "{}"), toolCall("b", "absent", "{}"))));
+        Waiting.soon().until(() -> bridge.get("/console/data/activity").body().contains("absent"));
+
+        Waiting.soon().until(() -> !bridge.call("a__release", "{}").isEmpty() && busy.isDone() && batch.isDone());
+        assertThat(pluck(batch.join().json().get("rollback"), "status")).containsExactly("undone");
     }
 
     @Test

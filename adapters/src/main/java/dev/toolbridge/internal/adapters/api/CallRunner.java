@@ -71,6 +71,6 @@ public final class CallRunner {
                     call.name(), dialect.needsPortableNames() ? CatalogTool::portableName : CatalogTool::name);
         }
         OfferedTool offer = offers.get(tool);
-        return new Invocation(tool, offer.restore(call.readArguments()), true, offer.aliases(), own);
+        return new Invocation(tool, offer.restore(call.readArguments()), true, offer.aliases(), false, own);
     }
 }

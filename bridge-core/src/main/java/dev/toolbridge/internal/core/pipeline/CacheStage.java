@@ -49,9 +49,15 @@ final class CacheStage implements Invoker {
     @Override
     public CompletableFuture<ToolResult> invoke(Invocation invocation) {
         Duration timeToLive = invocation.tool().policy().cacheTtl();
+        // A glob may give a time to tools that write. A call that undoes, or may be undone, must still have happened.
+        if (timeToLive.isZero()
+                || invocation.undoing()
+                || invocation.tool().policy().undo() != null) {
+            return next.invoke(invocation);
+        }
         CallContext context = invocation.context();
-        ObjectNode resumption = timeToLive.isZero() ? null : context.listener().resumption();
-        if (timeToLive.isZero() || (resumption != null && !resumption.isEmpty())) {
+        ObjectNode resumption = context.listener().resumption();
+        if (resumption != null && !resumption.isEmpty()) {
             return next.invoke(invocation);
         }
         Key key = key(invocation);

@@ -42,7 +42,7 @@ final class ConcurrencyStage implements Invoker {
             gate.running++;
             return run(invocation, key, gate);
         }
-        if (gate.waiting.size() >= policy.maxQueued()) {
+        if (gate.waiting.size() >= policy.maxQueued() && !invocation.undoing()) {
             return failedFuture(new CallException(
                     CallException.Kind.OVERLOADED,
                     invocation.tool().name() + " is busy, with " + gate.running + " calls running and "

@@ -91,7 +91,7 @@ public final class Pipeline implements Invoker {
                                 tool.name(),
                                 tool.policy().timeout(),
                                 context,
-                                timed -> stages.invoke(invocation.withContext(timed)))));
+                                timed -> stages.invoke(invocation.asUndo().withContext(timed)))));
     }
 
     /** Serves a resource, a prompt or a completion under the same rights, limits and deadline as a tool call. */
