@@ -8,6 +8,7 @@ import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -84,6 +85,25 @@ class SurvivalTest {
 
     @Test
     @Order(3)
+    void anAnswerGivenDuringAnOutageIsReplayedAfterIt() {
+        pair.ensureRedis();
+        CompletableFuture<Web.Answer> running = Pair.start(a, "wait", "main", "Idempotency-Key", "midway");
+        StubServer.Request held = Waiting.next(pair.waiting);
+        pair.redis.close();
+        pair.awaitStore("failed");
+        Pair.release(held);
+        assertThat(running.join().body()).contains("released");
+
+        pair.ensureRedis();
+        assertThat(Pair.start(b, "wait", "main", "Idempotency-Key", "midway"))
+                .succeedsWithin(Duration.ofSeconds(30))
+                .extracting(Web.Answer::body)
+                .isEqualTo(running.join().body());
+        assertThat(pair.waiting).isEmpty();
+    }
+
+    @Test
+    @Order(4)
     void theOtherCarriesOnWhenOneIsKilled() {
         pair.ensureRedis();
         try (Roamer host = new Roamer(a)) {

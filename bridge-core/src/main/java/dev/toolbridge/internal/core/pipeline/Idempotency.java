@@ -32,6 +32,8 @@ public final class Idempotency {
     private static final Duration KEPT_FOR = Duration.ofHours(24);
     private static final Duration POLL = Duration.ofMillis(25);
     private static final Duration MAX_POLL = Duration.ofMillis(500);
+    private static final Duration SAVE_PATIENCE = Duration.ofMinutes(10);
+    private static final long MAX_UNSAVED_BYTES = 16L * 1024 * 1024;
     private static final JsonReader READER = JsonReader.strict(4_000);
 
     public enum State {
@@ -51,6 +53,7 @@ public final class Idempotency {
 
     private final Loop loop;
     private final Store store;
+    private long unsavedBytes;
 
     public Idempotency(Loop loop, Store store) {
         this.loop = loop;
@@ -131,11 +134,39 @@ public final class Idempotency {
                     .thenCompose(noted -> Futures.attempt(work)
                             .exceptionallyCompose(
                                     failure -> store.remove(slot).thenCompose(freed -> failedFuture(failure))))
-                    .thenCompose(done -> (done.didNothing()
-                                    ? store.remove(slot)
-                                    : store.put(slot, Json.bytes(entry.set("answer", done.answer())), KEPT_FOR))
-                            // The caller gets its answer even if the store has gone meanwhile.
-                            .handle((stored, failure) -> Optional.of(new Outcome(State.FIRST, done.answer()))));
+                    .thenCompose(done -> {
+                        Outcome first = new Outcome(State.FIRST, done.answer());
+                        CompletableFuture<Void> recorded = done.didNothing()
+                                ? store.remove(slot)
+                                : save(Json.bytes(entry.set("answer", done.answer())), first);
+                        return recorded.handle((stored, failure) -> Optional.of(first));
+                    });
+        }
+
+        /** If the store has gone, the caller is answered now, and the lease keeps repeats waiting until it is back. */
+        private CompletableFuture<Void> save(byte[] entry, Outcome first) {
+            return store.put(slot, entry, KEPT_FOR).exceptionallyCompose(failure -> {
+                outcome.complete(first);
+                if (unsavedBytes + entry.length > MAX_UNSAVED_BYTES) {
+                    return failedFuture(failure);
+                }
+                unsavedBytes += entry.length;
+                CompletableFuture<Void> over = new CompletableFuture<>();
+                saveLater(entry, System.nanoTime() + SAVE_PATIENCE.toNanos(), over);
+                return over.thenRun(() -> unsavedBytes -= entry.length);
+            });
+        }
+
+        private void saveLater(byte[] entry, long deadline, CompletableFuture<Void> over) {
+            loop.schedule(
+                    MAX_POLL,
+                    () -> store.put(slot, entry, KEPT_FOR).whenComplete((stored, failure) -> {
+                        if (failure == null || System.nanoTime() - deadline > 0) {
+                            over.complete(null);
+                        } else {
+                            saveLater(entry, deadline, over);
+                        }
+                    }));
         }
 
         private static CompletableFuture<Optional<Outcome>> decided(State state, JsonNode answer) {
