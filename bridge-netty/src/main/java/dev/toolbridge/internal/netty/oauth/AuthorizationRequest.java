@@ -39,8 +39,9 @@ final class AuthorizationRequest {
         if (!scopes.isEmpty()) {
             query.put("scope", String.join(" ", scopes));
         }
-        // OpenID Connect ignores offline_access without it.
-        if (scopes.contains("offline_access") && scopes.contains("openid")) {
+        // An OpenID provider ignores offline_access without it, and gives no refresh token, even if openid is not asked
+        // for.
+        if (scopes.contains("offline_access")) {
             query.put("prompt", "consent");
         }
         return URI.create(page.toASCIIString()
