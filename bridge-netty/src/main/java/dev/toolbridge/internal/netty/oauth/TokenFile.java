@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.SavedText;
+import dev.toolbridge.internal.netty.io.OwnerOnly;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -21,9 +22,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermission;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -95,7 +93,7 @@ final class TokenFile {
         } catch (IllegalArgumentException e) {
             throw problem("is damaged: " + e.getMessage() + "; delete it and log in again");
         }
-        if (isPosix() && !ownerOnly().containsAll(Files.getPosixFilePermissions(path))) {
+        if (OwnerOnly.isViolatedBy(path)) {
             throw problem("is open to other users; close it with chmod 600");
         }
         if (!login.server().equals(server)) {
@@ -121,7 +119,7 @@ final class TokenFile {
         Files.deleteIfExists(draft);
         try {
             try (FileChannel out = FileChannel.open(
-                    draft, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), permissions("rw-------"))) {
+                    draft, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), OwnerOnly.file(draft))) {
                 ByteBuffer bytes = ByteBuffer.wrap(content);
                 while (bytes.hasRemaining()) {
                     out.write(bytes);
@@ -174,7 +172,7 @@ final class TokenFile {
         boolean held = false;
         try {
             channel = FileChannel.open(
-                    lockFile, Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE), permissions("rw-------"));
+                    lockFile, Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE), OwnerOnly.file(lockFile));
             held = channel.tryLock() != null;
         } finally {
             if (!held) {
@@ -202,23 +200,9 @@ final class TokenFile {
         }
         Path folder = requireNonNull(path.getParent());
         if (!Files.isDirectory(folder)) {
-            Files.createDirectories(folder, permissions("rwx------"));
+            Files.createDirectories(folder, OwnerOnly.folder(folder));
         }
         return folder.toRealPath().resolve(path.getFileName());
-    }
-
-    private boolean isPosix() {
-        return path.getFileSystem().supportedFileAttributeViews().contains("posix");
-    }
-
-    private static Set<PosixFilePermission> ownerOnly() {
-        return PosixFilePermissions.fromString("rwx------");
-    }
-
-    private FileAttribute<?>[] permissions(String mode) {
-        return isPosix()
-                ? new FileAttribute<?>[] {PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(mode))}
-                : new FileAttribute<?>[0];
     }
 
     private static String reason(IOException failure) {

@@ -6,14 +6,13 @@ import dev.toolbridge.internal.core.call.Inbound;
 import dev.toolbridge.internal.core.observe.CallRecord;
 import dev.toolbridge.internal.netty.config.VisibilityConfig;
 import dev.toolbridge.internal.netty.io.NettyLoop;
+import dev.toolbridge.internal.netty.io.OwnerOnly;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.Set;
@@ -71,14 +70,8 @@ final class AuditLog {
 
     /** Opened for each batch, so that the file can be rotated by moving it. */
     private static void append(Path file, String lines) throws IOException {
-        FileAttribute<?>[] ownerOnly =
-                file.getFileSystem().supportedFileAttributeViews().contains("posix")
-                        ? new FileAttribute<?>[] {
-                            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"))
-                        }
-                        : new FileAttribute<?>[0];
-        try (OutputStream out = Channels.newOutputStream(
-                Files.newByteChannel(file, Set.of(StandardOpenOption.CREATE, StandardOpenOption.APPEND), ownerOnly))) {
+        try (OutputStream out = Channels.newOutputStream(Files.newByteChannel(
+                file, Set.of(StandardOpenOption.CREATE, StandardOpenOption.APPEND), OwnerOnly.file(file)))) {
             out.write(lines.getBytes(UTF_8));
         }
     }
