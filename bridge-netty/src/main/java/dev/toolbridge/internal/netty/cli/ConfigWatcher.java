@@ -63,6 +63,9 @@ final class ConfigWatcher {
             log.info("Reloaded {}", file);
         } catch (IllegalArgumentException e) {
             log.warn("Keeping the old config. {}", e.getMessage());
+        } catch (RuntimeException e) {
+            // The thread must live to see the next change, which may withdraw a key.
+            log.error("Could not reload {}", file, e);
         }
     }
 
