@@ -144,6 +144,7 @@ class VisibilityTest {
         assertThat(metrics.sum("toolbridge_source_up", "source=mcp")).isEqualTo(1);
         assertThat(metrics.sum("toolbridge_source_up", "source=gone")).isZero();
         assertThat(metrics.sum("jvm_memory_used_bytes")).isPositive();
+        assertThat(metrics.sum("process_cpu_seconds_total")).isPositive();
         assertThat(metrics.text()).doesNotContain("made_up");
         assertThat(collector
                         .span(span -> span.name().equals("execute_tool broken") && span.failed())

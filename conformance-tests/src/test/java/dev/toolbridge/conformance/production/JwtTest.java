@@ -160,6 +160,35 @@ class JwtTest {
     }
 
     @Test
+    void onlyAGrantOfEveryToolShowsASubjectWhoElseHasCalled() throws Exception {
+        String[] ann = bearer(claims("ann", "mcp admin"), signer);
+        String[] bob = bearer(claims("bob", "mcp admin"), signer);
+        try (BridgeProcess ungranted =
+                BridgeProcess.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url(""), AUDIENCE))) {
+            for (BridgeProcess each : List.of(bridge, ungranted)) {
+                each.post("/v1/tools/absent", "{}", ann);
+                assertThat(each.get("/console/data/activity", ann).body()).contains("absent");
+            }
+
+            assertThat(bridge.get("/console/data/activity", bob).body()).contains("jwt:ann");
+            assertThat(ungranted.get("/console/data/activity", bob).body())
+                    .contains("jwt:bob")
+                    .doesNotContain("jwt:ann");
+        }
+    }
+
+    @Test
+    void whileTheIssuerIsAwayATokenMustWaitButAWrongKeyIsRefused() throws Exception {
+        try (BridgeProcess own =
+                BridgeProcess.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url("/away"), AUDIENCE))) {
+            assertThat(own.get("/v1/tools", bearer(claims("ann", ""), signer)).status())
+                    .isEqualTo(503);
+            assertThat(own.get("/v1/tools", "Authorization", "Bearer wrong").status())
+                    .isEqualTo(401);
+        }
+    }
+
+    @Test
     void aMissingScopeIsNamed() throws Exception {
         Web.Answer answer = bridge.get("/v1/tools", bearer(claims("ann", "read"), signer));
 

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.core.observe;
 
 import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.catalog.Mount;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 /** What is counted under one {@link Principal#label}. */
 final class Account {
     static final int RECENT_CALLS = 100;
+
+    /** Stands for the tools that have no series of their own. No tool's name is empty. */
+    static final String OTHER_TOOLS = "";
 
     final String label;
     /** By source, then by the source's own name for the tool. */
@@ -42,6 +46,19 @@ final class Account {
     /** Sums that others have a share in are not a narrow principal's own. */
     boolean isOpenTo(Principal viewer) {
         return viewer.grants().isUnrestricted() || viewer.id().equals(owner);
+    }
+
+    /** Ends the series whose tools a new prefix has given other names, and says how many those were. */
+    int forgetRenamedTools(Mount mount) {
+        Map<String, ToolSeries> ofSource = tools.get(mount.name());
+        if (ofSource == null) {
+            return 0;
+        }
+        int before = ofSource.size();
+        ofSource.entrySet()
+                .removeIf(series -> !series.getKey().equals(OTHER_TOOLS)
+                        && !series.getValue().tool().equals(mount.publicName(series.getKey())));
+        return before - ofSource.size();
     }
 
     void add(CallRecord call) {

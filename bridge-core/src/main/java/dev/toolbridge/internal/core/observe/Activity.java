@@ -31,8 +31,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts tool calls and requests to models, and shows each viewer its part: everything to one that may call every tool,
- * and to any other its own. No caller can make it grow without bound, since a label is a name from the config or from
+ * Counts tool calls and requests to models, and shows each viewer its part: every sum to one that may call every
+ * tool, every caller to an {@linkplain Principal#overseer overseer}, and to any other its own. No caller can make it grow without bound, since a label is a name from the config or from
  * the catalog, or one of a limited number of models that a provider has answered for.
  */
 public final class Activity {
@@ -121,6 +121,9 @@ public final class Activity {
         mounted.forEach(mount -> byName.put(mount.name(), mount));
         mounts = byName;
         listedModels = Set.copyOf(models);
+        for (Account account : accounts.values()) {
+            mounted.forEach(mount -> toolSeries -= account.forgetRenamedTools(mount));
+        }
     }
 
     public Call begin(Invocation invocation) {
@@ -148,9 +151,8 @@ public final class Activity {
         if (series == null) {
             boolean room = toolSeries < MAX_TOOL_SERIES;
             toolSeries += room ? 1 : 0;
-            // No tool's name is empty, so that one is free for the rest.
             series = ofSource.computeIfAbsent(
-                    room ? tool.definition().name() : "",
+                    room ? tool.definition().name() : Account.OTHER_TOOLS,
                     unused -> new ToolSeries(account.label, tool.mount().name(), room ? name : OTHER));
         }
         account.inFlight++;
@@ -249,7 +251,7 @@ public final class Activity {
 
     /** A record names its principal, so a viewer is shown its own even under a label that it shares. */
     private Stream<CallRecord> records(Principal viewer, Function<Account, Collection<CallRecord>> kept) {
-        boolean all = viewer.grants().isUnrestricted();
+        boolean all = viewer.overseer();
         return accounts.values().stream()
                 .filter(account -> all || account.label.equals(viewer.label()))
                 .flatMap(account -> kept.apply(account).stream())

@@ -29,7 +29,7 @@ final class Spenders {
     /** The viewer comes first, also if it has used nothing. */
     List<Spender> seenBy(Principal viewer) {
         Spender own = byId.get(viewer.id());
-        Stream<Spender> others = viewer.grants().isUnrestricted()
+        Stream<Spender> others = viewer.overseer()
                 ? byId.values().stream()
                         .filter(each -> !each.principal().id().equals(viewer.id()))
                         .sorted(Comparator.comparing(each -> each.principal().id()))

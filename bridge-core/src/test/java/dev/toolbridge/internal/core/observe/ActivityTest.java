@@ -69,6 +69,21 @@ class ActivityTest {
     }
 
     @Test
+    void aToolGoesByItsNewNameOnceItsPrefixHasChanged() {
+        call(Principal.ANONYMOUS, "a");
+        activity.configure(List.of(SHOP), List.of());
+        assertThat(activity.tools(Principal.ANONYMOUS))
+                .extracting(ToolSeries::tool)
+                .containsExactly("shop__a");
+
+        activity.configure(List.of(new Mount("shop", "store", null)), List.of());
+        assertThat(call(Principal.ANONYMOUS, "a").tool()).isEqualTo("store__a");
+        assertThat(activity.tools(Principal.ANONYMOUS))
+                .extracting(ToolSeries::tool)
+                .containsExactly("store__a");
+    }
+
+    @Test
     void subjectsOfTokensShareALabelAndSeeNothingOfEachOther() {
         call(token("ann"), "a");
         call(token("bob"), "b");

@@ -17,7 +17,9 @@ import com.nimbusds.jose.proc.JWSVerificationKeySelector;
 import com.nimbusds.jose.proc.SecurityContext;
 import com.nimbusds.jose.util.DefaultResourceRetriever;
 import com.nimbusds.jose.util.ResourceRetriever;
+import com.nimbusds.jwt.JWT;
 import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.JWTParser;
 import com.nimbusds.jwt.proc.DefaultJWTClaimsVerifier;
 import com.nimbusds.jwt.proc.DefaultJWTProcessor;
 import dev.toolbridge.internal.core.access.Grants;
@@ -122,7 +124,9 @@ final class JwtVerifier {
 
     private JWTClaimsSet claims(String token) {
         try {
-            return processor().process(token, null);
+            // Parsed first, so that a wrong key is refused as such while the issuer is away.
+            JWT jwt = JWTParser.parse(token);
+            return processor().process(jwt, null);
         } catch (ParseException e) {
             throw new HttpError(401, "The bearer token is neither a known key nor a JWT");
         } catch (RateLimitReachedException e) {
@@ -202,11 +206,14 @@ final class JwtVerifier {
                         .map(Map.Entry::getValue)
                         .reduce(Grants.NONE, Grants::plus);
         Instant end = claims.getExpirationTime().toInstant().plus(CLOCK_SKEW);
+        // Without grants, every user of the issuer may call every tool, which is no leave to watch the others.
+        boolean overseer = !config.grants().isEmpty() && grants.isUnrestricted();
         return new Principal(
                 "jwt:" + claims.getSubject(),
                 "jwt",
                 grants,
                 () -> quota,
-                () -> !retired && Instant.now().isBefore(end));
+                () -> !retired && Instant.now().isBefore(end),
+                overseer);
     }
 }

@@ -8,7 +8,6 @@ import dev.toolbridge.internal.core.observe.CallRecord;
 import dev.toolbridge.internal.core.observe.Timeline;
 import dev.toolbridge.internal.netty.http.Exchange;
 import dev.toolbridge.internal.netty.io.MediaTypes;
-import dev.toolbridge.internal.netty.observe.CallerName;
 import java.util.List;
 import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
@@ -24,8 +23,8 @@ record ActivityEndpoint(Loop loop, Activity activity) implements DataEndpoint {
         List<CallRecord> calls = activity.recentCalls(viewer);
         Map<String, CallRecord> failures = activity.lastFailures(viewer);
         ObjectNode state = Json.object()
-                .put("caller", CallerName.of(viewer))
-                .put("seesAll", viewer.grants().isUnrestricted())
+                .put("caller", viewer.name())
+                .put("seesAll", viewer.overseer())
                 .put("inFlight", activity.inFlight(viewer))
                 .put("slotMs", Timeline.SLOT_MILLIS);
         exchange.then(
@@ -59,7 +58,7 @@ record ActivityEndpoint(Loop loop, Activity activity) implements DataEndpoint {
                 .put("start", call.startedAt().toEpochMilli())
                 .put("ms", call.millis())
                 .put("id", call.id())
-                .put("caller", CallerName.of(call.principal()))
+                .put("caller", call.principal().name())
                 .put("source", call.source())
                 .put("tool", call.tool())
                 .put("outcome", call.outcome().label())

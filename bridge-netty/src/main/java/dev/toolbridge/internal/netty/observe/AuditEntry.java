@@ -59,7 +59,7 @@ record AuditEntry(
 
     ObjectNode json() {
         ObjectNode line = start("tool_call", call.startedAt())
-                .put("caller", CallerName.of(call.principal()))
+                .put("caller", call.principal().name())
                 .put("source", call.source())
                 .put("tool", call.tool())
                 .put("outcome", call.outcome().label())

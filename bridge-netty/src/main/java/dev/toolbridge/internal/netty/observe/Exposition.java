@@ -8,10 +8,10 @@ import dev.toolbridge.internal.core.observe.ModelSeries;
 import dev.toolbridge.internal.core.observe.Outcome;
 import dev.toolbridge.internal.core.observe.ToolSeries;
 import dev.toolbridge.internal.netty.io.Product;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
-import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
@@ -26,6 +26,7 @@ import io.prometheus.metrics.model.snapshots.MetricSnapshot;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -41,16 +42,20 @@ final class Exposition {
         static final PrometheusMeterRegistry REGISTRY = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
 
         static {
-            List.of(
-                            new JvmMemoryMetrics(),
-                            new JvmThreadMetrics(),
-                            new ProcessorMetrics(),
-                            new FileDescriptorMetrics(),
-                            new UptimeMetrics())
+            List.of(new JvmMemoryMetrics(), new JvmThreadMetrics(), new FileDescriptorMetrics(), new UptimeMetrics())
                     .forEach(binder -> binder.bindTo(REGISTRY));
+            // Micrometer's own figures of the CPU have names and units that Prometheus's linter refuses.
+            FunctionCounter.builder("process.cpu", ProcessHandle.current(), Jvm::cpuSeconds)
+                    .baseUnit("seconds")
+                    .description("The CPU time that the process has used.")
+                    .register(REGISTRY);
         }
 
         private Jvm() {}
+
+        private static double cpuSeconds(ProcessHandle process) {
+            return process.info().totalCpuDuration().orElse(Duration.ZERO).toMillis() / 1e3;
+        }
     }
 
     private final List<MetricSnapshot> metrics = new ArrayList<>();

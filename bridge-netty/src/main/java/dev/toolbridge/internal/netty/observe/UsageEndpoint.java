@@ -39,7 +39,7 @@ record UsageEndpoint(Hub hub, Activity activity) implements Endpoint {
         Principal viewer = exchange.principal();
         List<Spender> spenders = activity.spenders(viewer);
         // The series still count the callers that are no longer listed.
-        Map<String, ModelUse> all = viewer.grants().isUnrestricted()
+        Map<String, ModelUse> all = viewer.overseer()
                 ? byModel(activity.models(viewer))
                 : spenders.get(0).byModel();
         CompletableFuture<byte[]> report = Futures.all(spenders.stream()
@@ -73,7 +73,7 @@ record UsageEndpoint(Hub hub, Activity activity) implements Endpoint {
         for (int i = 0; i < spenders.size(); i++) {
             Principal principal = spenders.get(i).principal();
             ObjectNode caller = withModels(
-                    callers.addObject().put("caller", CallerName.of(principal)),
+                    callers.addObject().put("caller", principal.name()),
                     spenders.get(i).byModel());
             BigDecimal budget = principal.quota().budgetUsd();
             if (budget != null) {
