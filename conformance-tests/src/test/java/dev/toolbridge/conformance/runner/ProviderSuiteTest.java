@@ -33,7 +33,7 @@ class ProviderSuiteTest extends SuiteProof {
                 fault("call-id", "/id is missing").response("'id':'call_\\d+',", ""),
                 fault("call-shape", "/type is missing").response("'type':'function',", ""),
                 fault("plain.call-shape", "/arguments").response("'arguments':'", "'arguments':{},'x':'"),
-                fault("finish-reason", "is \"stop\"")
+                fault("finish-reason", "is \"stop\", expected \"tool_calls\" or \"length\" or")
                         .response("'finish_reason':'tool_calls'", "'finish_reason':'stop'"),
                 fault("arguments", "Zo?").response("ë", "?"),
                 fault("no-arguments", "JSON in a string").response("'\\{}'", "''"),

@@ -3,12 +3,12 @@ package dev.toolbridge.internal.conformance.check;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -27,6 +27,7 @@ import tools.jackson.databind.JsonNode;
  * </ul>
  */
 public final class Shape {
+    private static final String EXPECTED = ", expected ";
     private static final int SHOWN = 120;
     private static final Map<String, Kind> KINDS = Map.of(
             "$string", new Kind("a string", JsonNode::isString),
@@ -87,6 +88,20 @@ public final class Shape {
         return optional && !parent.has(name) ? Optional.empty() : match(parent.path(name), shape, at + "/" + name);
     }
 
+    /** Says each value once, with all that it might have been. */
+    private static String either(List<String> mismatches) {
+        Map<String, String> byValue = new LinkedHashMap<>();
+        for (String mismatch : mismatches) {
+            int split = mismatch.lastIndexOf(EXPECTED);
+            String value = split < 0 ? mismatch : mismatch.substring(0, split);
+            byValue.merge(
+                    value,
+                    mismatch,
+                    (first, next) -> split < 0 ? first : first + " or " + next.substring(split + EXPECTED.length()));
+        }
+        return String.join("; or ", byValue.values());
+    }
+
     private static Optional<String> operator(JsonNode value, String operator, JsonNode operand, String at) {
         return switch (operator) {
             case "$exactly" -> equal(value, operand, at);
@@ -96,10 +111,10 @@ public final class Shape {
                         .toList();
                 yield tries.stream().anyMatch(Optional::isEmpty)
                         ? Optional.empty()
-                        : Optional.of(tries.stream()
+                        : Optional.of(either(tries.stream()
                                 .flatMap(Optional::stream)
                                 .distinct()
-                                .collect(Collectors.joining("; or ")));
+                                .toList()));
             }
             case "$each" ->
                 value.isContainer()
@@ -189,7 +204,7 @@ public final class Shape {
 
     private static Optional<String> differs(JsonNode value, String at, String wanted) {
         return Optional.of((at.isEmpty() ? "the value" : at) + " is "
-                + (value.isMissingNode() ? "missing" : shown(value)) + ", expected " + wanted);
+                + (value.isMissingNode() ? "missing" : shown(value)) + EXPECTED + wanted);
     }
 
     private static String text(JsonNode value) {
