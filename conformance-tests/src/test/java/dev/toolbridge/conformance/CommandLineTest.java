@@ -44,8 +44,11 @@ class CommandLineTest {
         assertThat(Run.toolbridge("call", "--config", CONFIG, "s__result", "{\"isError\":true,\"content\":[]}")
                         .status())
                 .isEqualTo(1);
-        assertThat(Run.toolbridge("call", "--config", CONFIG, "echo"))
-                .isEqualTo(new Run(1, "", "toolbridge: Unknown tool \"echo\". Did you mean \"s__echo\"?\n"));
+        Run unknown = Run.toolbridge("call", "--config", CONFIG, "echo");
+        assertThat(unknown.status()).isEqualTo(1);
+        assertThat(unknown.out()).isEmpty();
+        assertThat(unknown.err().lines().filter(line -> !line.contains("Waiting for s to start")))
+                .containsExactly("toolbridge: Unknown tool \"echo\". Did you mean \"s__echo\"?");
         assertThat(Run.toolbridge("call", "--config", CONFIG, "s__echo", "{oops")
                         .status())
                 .isEqualTo(2);
