@@ -114,6 +114,20 @@ class HostileSchemasTest {
                         object("'a':{'properties':{'b':{}},'anyOf':[{'properties':{'c':{}}},{'properties':{'d':{}}}]}"),
                         "{'a':{'c':1,'d':2}}"),
                 new Case(
+                        "keys of two branches at once, with none beside them",
+                        object("'a':{'anyOf':[{'properties':{'c':{}},'required':['c']},{'type':'null'},"
+                                + object("'d':{}") + "]}"),
+                        "{'a':{'c':1,'d':2}}"),
+                new Case(
+                        "keys of two definitions at once",
+                        "{'properties':{'a':{'anyOf':[{'$ref':'#/$defs/c'},{'$ref':'#/$defs/d'}]}},'$defs':{'c':"
+                                + object("'c':{}") + ",'d':" + object("'d':{}") + "}}",
+                        "{'a':{'c':1,'d':2}}"),
+                new Case(
+                        "keys that only bring others with them",
+                        "{'dependentRequired':{'a':['b']},'dependentSchemas':{'c':{'required':['b']}}}",
+                        "{'a':1,'b':2,'c':3}"),
+                new Case(
                         "an inner schema that evaluates all keys",
                         "{'properties':{'a':{}},'allOf':[{'unevaluatedProperties':true}],'unevaluatedProperties':false}",
                         "{'z':1}"),

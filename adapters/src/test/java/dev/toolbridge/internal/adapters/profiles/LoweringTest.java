@@ -103,6 +103,20 @@ class LoweringTest {
                                 + "'description':'It must fit exactly one of: {k=\\'a\\', x} or {k=\\'b\\'}.'}"));
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            anyOf | 'properties':{'k':{'const':1},'a':{}}              | 'properties':{'k':{'const':2},'b':{}}
+            anyOf | 'properties':{'a':{}},'additionalProperties':false | 'properties':{'b':{}}
+            anyOf | 'properties':{'a':{}}                              | 'properties':{'a':{},'b':{}}
+            oneOf | 'properties':{'a':{}}                              | 'properties':{'b':{}}
+            """)
+    void branchesWithNothingToMixStayApart(String union, String first, String second) {
+        ObjectNode schema =
+                withOptional("{'%s':[{'type':'object',%s},{'type':'object',%s}]}".formatted(union, first, second));
+        assertThat(Target.GEMINI_OPENAPI.lower(schema).schema().at("/properties/p/anyOf"))
+                .hasSize(2);
+    }
+
     @Test
     void notesPointIntoTheOriginal() {
         ObjectNode schema = object(

@@ -174,6 +174,7 @@ final class FlattenPass {
         // A condition that fails refuses nothing, so it does not limit the properties that it tests.
         schema.path("if").path("properties").propertyNames().forEach(name -> flat.allow(name, Json.object()));
         Keywords.required(schema.path("if")).forEach(name -> flat.allow(name, Json.object()));
+        schema.path("dependentSchemas").propertyNames().forEach(name -> flat.allow(name, Json.object()));
         Keywords.describe(
                 flat.certain(),
                 "It must also satisfy " + Prose.excerpt(Json.copy(schema).retain(Schemas.CONDITIONALS)) + ".");

@@ -39,7 +39,7 @@ final class ObjectPass {
         return site.lower(withMentionedKeys(schema));
     }
 
-    /** A copy of {@code schema} that declares every key which it may require. */
+    /** A copy of {@code schema} that declares every key which it may require, or which makes it require others. */
     static ObjectNode withMentionedKeys(ObjectNode schema) {
         JsonNode others = schema.has("additionalProperties") ? Schemas.otherValues(schema) : null;
         ObjectNode properties = Json.copy(Json.objectAt(schema, "properties"));
@@ -49,7 +49,10 @@ final class ObjectPass {
 
     private static List<String> undeclaredKeys(ObjectNode schema) {
         Set<String> mentioned = Keywords.required(schema);
-        schema.path("dependentRequired").forEach(names -> names.forEach(name -> mentioned.add(name.stringValue())));
+        schema.path("dependentRequired").forEachEntry((key, needed) -> {
+            mentioned.add(key);
+            needed.forEach(name -> mentioned.add(name.stringValue()));
+        });
         if (Schemas.is(schema, JsonType.OBJECT)) {
             mentioned.addAll(Schemas.keysOfLiterals(schema));
         }

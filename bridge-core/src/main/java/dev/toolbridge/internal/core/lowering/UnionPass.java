@@ -60,7 +60,7 @@ final class UnionPass {
         if (useful.size() < branches.size()) {
             site.note("removed the branches of " + keyword + " that add nothing", "has no use for them");
         }
-        return useful;
+        return keyword.equals("anyOf") ? CompatibleBranches.fold(useful, site) : useful;
     }
 
     private static void boxAmbiguous(List<Lowered> branches, Site site) {
