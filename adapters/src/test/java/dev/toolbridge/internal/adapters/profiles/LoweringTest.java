@@ -50,6 +50,12 @@ class LoweringTest {
             ANTHROPIC      | {'items':[{'const':1}]}                    | {'prefixItems':[{'const':1}]}
             GEMINI_OPENAPI | {'type':['string','null'],'title':'T'}     | {'type':'STRING','nullable':true,'title':'T'}
             GEMINI_OPENAPI | {'enum':['a','b']}                         | {'type':'STRING','enum':['a','b']}
+            GEMINI_OPENAPI | {'anyOf':[{'type':'string','const':'a'},{'type':'string','const':'b'}]} | {'type':'STRING','enum':['a','b']}
+            GEMINI_OPENAPI | {'type':'array','prefixItems':[{'type':'number'},{'type':'number'}],'items':false} | {'type':'ARRAY','items':{'type':'NUMBER'},'maxItems':2}
+            GEMINI_OPENAPI | {'type':'object','propertyNames':{'type':'string'},'additionalProperties':{}} | {'type':'STRING','description':'A JSON object, written as a string.'}
+            OPENAI         | {'pattern':'(?=a)\\\\d'}                  | {'description':'It must match the pattern (?=a)\\\\d (pattern).'}
+            OPENAI_STRICT  | {'enum':['a',null],'default':null}         | {'type':['string','null'],'enum':['a',null],'default':null}
+            OPENAI_STRICT  | {'anyOf':[{'anyOf':[{'type':'string'},{'type':'boolean'}]},{'type':'string'}]} | {'anyOf':[{'type':'string'},{'type':'boolean'},{'type':'null'}]}
             GEMINI_OPENAPI | {'const':3}                                | {'type':'INTEGER','description':'It must be one of [3] (enum).'}
             """)
     void writesSchemas(Target target, String property, String expected) {
@@ -115,6 +121,14 @@ class LoweringTest {
                 withOptional("{'%s':[{'type':'object',%s},{'type':'object',%s}]}".formatted(union, first, second));
         assertThat(Target.GEMINI_OPENAPI.lower(schema).schema().at("/properties/p/anyOf"))
                 .hasSize(2);
+    }
+
+    @Test
+    void theKeysOfAMapKeepTheirSchema() {
+        ObjectNode map = withOptional(
+                "{'type':'object','propertyNames':{'enum':['a','b']},'additionalProperties':{'type':'integer'}}");
+        assertThat(Target.OPENAI_STRICT.lower(map).schema().at("/properties/p/items/properties/key"))
+                .isEqualTo(object("{'type':'string','enum':['a','b']}"));
     }
 
     @Test

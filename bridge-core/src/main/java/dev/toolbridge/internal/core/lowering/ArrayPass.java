@@ -3,8 +3,9 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.JsonType;
-import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -28,8 +29,8 @@ final class ArrayPass {
         if (!(schema.get("prefixItems") instanceof ArrayNode positions)) {
             return null;
         }
-        ObjectNode array = site.moveToDescription(schema, "prefixItems", "has no tuples");
-        List<JsonNode> items = new ArrayList<>(positions.values());
+        ObjectNode array = Json.copy(schema);
+        Set<JsonNode> items = new LinkedHashSet<>(positions.values());
         JsonNode rest = schema.optional("items").orElseGet(Json::object);
         boolean capped =
                 schema.has("maxItems") && schema.get("maxItems").decimalValue().doubleValue() <= positions.size();
@@ -38,7 +39,12 @@ final class ArrayPass {
         } else if (!capped) {
             items.add(rest);
         }
-        return site.lower(array.set("items", Schemas.anyOf(items)));
+        array.set("items", Schemas.anyOf(items));
+        if (items.size() > 1) {
+            return site.lower(site.moveToDescription(array, "prefixItems", "has no tuples"));
+        }
+        site.note("wrote a tuple of like items as an array", "has no tuples");
+        return site.lower(Json.without(array, "prefixItems"));
     }
 
     /** Comes before {@code contains} and conditionals are dropped, since they may list more keys of an item. */

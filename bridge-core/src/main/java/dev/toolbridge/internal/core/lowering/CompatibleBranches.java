@@ -55,12 +55,12 @@ final class CompatibleBranches {
                 : Intersection.of(Json.without(branch, "$ref"), definitions.original(name));
     }
 
+    /** An object that speaks of other keys either refuses another branch's or already has a place for them. */
     private static boolean isOpenObject(JsonNode schema) {
         return Schemas.is(schema, JsonType.OBJECT)
                 && Schemas.listsProperties(schema)
                 && !Schemas.isComposed(schema)
-                && !Schemas.acceptsNothing(schema.path("additionalProperties"))
-                && !Schemas.acceptsNothing(schema.path("unevaluatedProperties"));
+                && !Schemas.hasAny(schema, Schemas.ABOUT_OTHER_KEYS);
     }
 
     /** Whether each object lists a key that the other lacks, and no key that they share tells them apart. */

@@ -3,7 +3,10 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.Profile.Rule;
 import dev.toolbridge.internal.core.schema.JsonType;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -32,6 +35,30 @@ final class EnumPass {
         // A single value may be the tag by which a union's branches are told apart.
         site.note("wrote an enum of one value as const", "limits the size of enums");
         return Lowered.plain(Json.without(schema, "enum").set("const", literals.get(0)));
+    }
+
+    /** Where each {@code const} must become an enum anyway, the bare ones among a union's branches share one by type. */
+    static List<JsonNode> joinLiterals(List<JsonNode> branches, Site site) {
+        if (!site.profile().has(Rule.OPENAPI)) {
+            return branches;
+        }
+        List<JsonNode> joined = new ArrayList<>();
+        Map<JsonNode, ArrayNode> valuesByType = new HashMap<>();
+        for (JsonNode branch : branches) {
+            if (branch.size() == 2 && branch.has("const") && branch.has("type")) {
+                valuesByType
+                        .computeIfAbsent(branch.get("type"), type -> {
+                            ObjectNode listed = Json.object().set("type", type);
+                            joined.add(listed);
+                            return listed.putArray("enum");
+                        })
+                        .add(branch.get("const"));
+                site.at(branch).note("wrote const as a value of an enum", "has no const");
+            } else {
+                joined.add(branch);
+            }
+        }
+        return joined;
     }
 
     private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, Site site) {

@@ -91,16 +91,16 @@ final class JsonStringPass {
         if (Schemas.is(schema, JsonType.OBJECT) || Schemas.is(schema, JsonType.ARRAY)) {
             return "A JSON " + Json.string(schema, "type") + ", written as a string.";
         }
-        return "A JSON value, written as a string, such as 7, \"text\" or {\"a\": 1}.";
+        return JsonType.allowedBy(schema).contains(JsonType.STRING)
+                ? "A JSON value, written as a string, such as 7, \"text\" or {\"a\": 1}."
+                : "A JSON value, written as a string.";
     }
 
     private static boolean saysNoMoreThanItsType(ObjectNode shape) {
-        return shape.propertyStream().allMatch(keyword -> switch (keyword.getKey()) {
-            case "type" -> keyword.getValue().isString();
-            case "properties", "required" -> keyword.getValue().isEmpty();
-            case "additionalProperties" -> Schemas.acceptsAll(keyword.getValue());
-            default -> false;
-        });
+        return !shape.path("type").isArray()
+                && Json.without(shape, "type")
+                        .propertyStream()
+                        .allMatch(keyword -> Schemas.goesWithoutSaying(keyword.getKey(), keyword.getValue()));
     }
 
     /** Looks through one reference, so that the model is shown a shape and not only a name. */

@@ -16,8 +16,6 @@ import tools.jackson.databind.node.ObjectNode;
 final class MapPass {
     private static final String KEY = "key";
     private static final String VALUE = "value";
-    private static final List<String> ABOUT_OTHER_KEYS =
-            List.of("additionalProperties", "patternProperties", "unevaluatedProperties");
 
     private MapPass() {}
 
@@ -28,8 +26,10 @@ final class MapPass {
             return null;
         }
         site.note("asks for this map as a list of keys and values", "cannot describe an object with free keys");
-        ObjectNode entry = Schemas.record(
-                Json.object().set(KEY, Schemas.ofType(JsonType.STRING)).set(VALUE, values));
+        ObjectNode keys = Intersection.of(
+                Schemas.ofType(JsonType.STRING),
+                Schemas.asObject(schema.optional("propertyNames").orElse(BooleanNode.TRUE)));
+        ObjectNode entry = Schemas.record(Json.object().set(KEY, keys).set(VALUE, values));
         ObjectNode array =
                 Schemas.ofType(JsonType.ARRAY).setAll(Json.copy(schema).retain("title", "description"));
         Keywords.describe(array, "A map, written as a list of entries with distinct keys.");
@@ -39,8 +39,8 @@ final class MapPass {
                     "Key patterns: "
                             + String.join(" , ", schema.get("patternProperties").propertyNames()));
         }
-        Json.without(schema, "type", "title", "description", "properties")
-                .remove(ABOUT_OTHER_KEYS)
+        Json.without(schema, "type", "title", "description", "properties", "propertyNames")
+                .remove(Schemas.ABOUT_OTHER_KEYS)
                 .forEachEntry((keyword, value) -> Prose.state(array, keyword, value));
         return site.lower(array.set("items", entry)).after(Mapping.of(MapPass::toEntries, MapPass::fromEntries));
     }
@@ -57,7 +57,7 @@ final class MapPass {
         map.setAll(Json.copy(schema).retain("patternProperties"));
         map.set("additionalProperties", Objects.requireNonNullElse(Schemas.otherValues(schema), BooleanNode.TRUE));
         ObjectNode closed = site.moveToDescription(
-                Json.copy(schema).remove(ABOUT_OTHER_KEYS),
+                Json.copy(schema).remove(Schemas.ABOUT_OTHER_KEYS),
                 List.of("minProperties", "maxProperties"),
                 "would count the gathered keys as one");
         ObjectNode properties = Json.object();

@@ -52,7 +52,7 @@ record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implemen
 
     private static boolean showsNull(JsonNode schema) {
         return schema.has("type")
-                ? JsonType.allowedBy(schema).contains(JsonType.NULL) && Schemas.literals(schema) == null
+                ? !schema.has("const") && Types.admits(schema, NullNode.getInstance())
                 : schema.path("anyOf").valueStream().anyMatch(OptionalProperty::showsNull);
     }
 

@@ -20,11 +20,16 @@ final class Prose {
 
     /** Adds what {@code keyword} would have said to the description of {@code schema}, which the caller must own. */
     static void state(ObjectNode schema, String keyword, JsonNode value) {
-        if (keyword.equals("uniqueItems") && !value.booleanValue()) {
+        if (Schemas.goesWithoutSaying(keyword, value)) {
             return;
         }
-        // A model cannot guess the rest of an enum.
-        String shown = keyword.equals("enum") ? Json.text(value) : excerpt(value);
+        String shown = switch (keyword) {
+            // A model cannot guess the rest of an enum.
+            case "enum" -> Json.text(value);
+            // As JSON, each backslash would be doubled.
+            case "pattern" -> Excerpt.of(value.stringValue(), MAX_EXCERPT_LENGTH);
+            default -> excerpt(value);
+        };
         boolean isRule =
                 (Keywords.constrains(keyword) && !Schemas.CONDITIONALS.contains(keyword)) || keyword.equals("format");
         Keywords.describe(schema, isRule ? "It " + Rules.phrase(keyword, shown) + "." : keyword + ": " + shown);

@@ -21,6 +21,8 @@ import tools.jackson.databind.node.ObjectNode;
 final class Schemas {
     static final Set<String> COMBINATORS = Keywords.words("$ref allOf anyOf oneOf");
     static final Set<String> CONDITIONALS = Keywords.words("if then else dependentSchemas");
+    static final Set<String> ABOUT_OTHER_KEYS =
+            Keywords.words("additionalProperties patternProperties unevaluatedProperties");
 
     private Schemas() {}
 
@@ -56,6 +58,17 @@ final class Schemas {
     /** True only where it is plain to see. */
     static boolean acceptsNothing(JsonNode schema) {
         return BooleanNode.FALSE.equals(schema) || (schema.has("not") && acceptsAll(schema.get("not")));
+    }
+
+    /** Whether {@code keyword} with this value is one that generators write though it holds for every value. */
+    static boolean goesWithoutSaying(String keyword, JsonNode value) {
+        return switch (keyword) {
+            case "uniqueItems" -> !value.booleanValue();
+            case "properties", "required" -> value.isEmpty();
+            case "additionalProperties", "items" -> acceptsAll(value);
+            case "propertyNames" -> acceptsAll(value) || value.equals(ofType(JsonType.STRING));
+            default -> false;
+        };
     }
 
     /** Whether {@code type} is the one type that {@code schema} names. */

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.BooleanNode;
@@ -26,7 +27,7 @@ final class UnionPass {
         if (keyword.equals("oneOf")) {
             site.note("wrote oneOf as anyOf", "refuses oneOf");
         }
-        List<JsonNode> originals = branches(schema, keyword, site);
+        List<JsonNode> originals = EnumPass.joinLiterals(branches(schema, keyword, site), site);
         ObjectNode union = Schemas.annotations(schema);
         if (originals.size() < 2) {
             JsonNode only = originals.isEmpty() ? BooleanNode.FALSE : originals.get(0);
@@ -35,10 +36,20 @@ final class UnionPass {
         List<Lowered> branches = new ArrayList<>();
         originals.forEach(branch -> branches.add(site.inside().lower(branch)));
         boxAmbiguous(branches, site);
-        union.putArray("anyOf").addAll(branches.stream().map(Lowered::schema).toList());
+        union.putArray("anyOf")
+                .addAll(branches.stream()
+                        .flatMap(UnionPass::alternatives)
+                        .distinct()
+                        .toList());
         return branches.stream().allMatch(Lowered::isPlain)
                 ? Lowered.plain(union)
                 : new Lowered(union, new UnionMapping(originals, branches, site.definitions()));
+    }
+
+    /** A branch that is only another union adds its own branches, which spares the model a level. */
+    private static Stream<JsonNode> alternatives(Lowered branch) {
+        ObjectNode schema = branch.schema();
+        return schema.size() == 1 && schema.has("anyOf") ? schema.get("anyOf").valueStream() : Stream.of(schema);
     }
 
     /** The branches that can match, each complete with the constraints that stood beside the union. */

@@ -34,6 +34,7 @@ public final class Rules {
             case "maxContains" -> "must have at most %s matching items";
             case "minProperties" -> "must have at least %s properties";
             case "maxProperties" -> "must have at most %s properties";
+            case "required" -> "must have the keys %s";
             case "propertyNames" -> "must have keys that match %s";
             case "dependentRequired" -> "must have, with each of these keys, the ones listed for it: %s";
             case "not" -> "must not match %s";
