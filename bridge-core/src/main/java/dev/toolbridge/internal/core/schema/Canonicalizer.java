@@ -56,6 +56,7 @@ final class Canonicalizer {
             new Report(origins.getOrDefault(looping, ""), changes)
                     .fault("ignored $ref, which only leads back to itself");
         }
+        FaultContainment.apply(root, definitions, origins, changes);
         return new CanonicalSchema(
                 root, definitions, changes.stream().distinct().toList(), origins, usedRemoteReferences);
     }
@@ -75,7 +76,9 @@ final class Canonicalizer {
         Report report = new Report(index.pointerOf(written, parentPointer), changes);
         if (!(written instanceof ObjectNode keywords)) {
             report.fault("ignored " + Rules.quote(written) + ", which stands where a schema should");
-            return Json.object();
+            ObjectNode anything = Json.object();
+            origins.put(anything, report.pointer());
+            return anything;
         }
         DynamicScope scope = index.enter(written, outerScope);
         ObjectNode schema = Json.copy(keywords);
@@ -83,20 +86,10 @@ final class Canonicalizer {
         draft.upgrade(schema, report);
         Repairs.apply(schema, report);
         takeIdentifiersAndDefinitions(schema, scope, report);
-        List<String> faulty = new ArrayList<>();
         for (String keyword : List.copyOf(schema.propertyNames())) {
-            int before = changes.size();
             schema.set(
                     keyword,
                     Keywords.mapSubschemas(keyword, schema.get(keyword), sub -> visit(sub, report.pointer(), scope)));
-            if (changes.subList(before, changes.size()).stream().anyMatch(CanonicalSchema.Change::fault)) {
-                faulty.add(keyword);
-            }
-        }
-        for (String keyword : faulty) {
-            if (!Loosening.makeSafe(schema, keyword).isEmpty()) {
-                report.fault("relaxed " + keyword + ", since a fault inside it could make it refuse valid values");
-            }
         }
         link(schema, written, scope, report);
         NullableFlag.rewrite(schema, report);

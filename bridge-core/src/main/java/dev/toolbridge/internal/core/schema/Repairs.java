@@ -28,6 +28,7 @@ final class Repairs {
                 ignore(schema, keyword, report);
             }
         }
+        relaxChoiceOfFormats(schema, report);
     }
 
     private static boolean isWellFormed(String keyword, JsonNode value) {
@@ -126,6 +127,19 @@ final class Repairs {
         if (schema.get("enum") instanceof ArrayNode values && values.isEmpty()) {
             schema.set("not", Json.object()).remove("enum");
             report.rewrote("wrote the empty enum as a schema that accepts nothing");
+        }
+    }
+
+    /** Formats are not checked, so a string would match all the branches that only they tell apart, and be refused. */
+    private static void relaxChoiceOfFormats(ObjectNode schema, Report report) {
+        List<JsonNode> strings = schema.path("oneOf")
+                .valueStream()
+                .filter(branch ->
+                        branch.has("type") ? "string".equals(Json.string(branch, "type")) : branch.has("format"))
+                .toList();
+        if (strings.size() > 1 && strings.stream().anyMatch(branch -> branch.has("format"))) {
+            Loosening.makeSafe(schema, "oneOf");
+            report.fault("relaxed oneOf, whose branches are told apart by format, which is not checked");
         }
     }
 

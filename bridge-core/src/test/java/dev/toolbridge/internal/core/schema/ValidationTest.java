@@ -71,6 +71,10 @@ class ValidationTest {
             {'$ref':'#/$defs/gone','type':'string'}                | 'a'       | 1       | gone
             {'oneOf':[{'$ref':'#/a'},{'$ref':'#/b'}],'minimum':1}  | 1         | 0       | oneOf
             {'type':'string','pattern':'^[[:alpha:]]+$'}           | 'xyz'     | 1       | pattern
+            {'oneOf':[{'$ref':'#/$defs/a'},{'const':1}],'minimum':1,'$defs':{'a':{'$ref':'#/$defs/b'},'b':{'type':'date'}}} | 1 | 0 | oneOf
+            {'not':{'$ref':'#/$defs/a'},'minimum':1,'$defs':{'a':{'type':'date','items':{'$ref':'#'}}}} | 1 | 0 | relaxed not
+            {'oneOf':['string',{'const':1}],'minimum':1}           | 1         | 0       | oneOf
+            {'oneOf':[{'type':'string','format':'uri'},{'type':'string','const':'none'}]} | 'none' | 1 | format
             {'type':'string','pattern':'(?P<a>x'}                  | 'a'       | 1       | pattern
             {'properties':{'a':'string','b':{'const':1}}}          | {'a':1}   | {'b':2} | schema
             {'minimum':'3','maximum':5,'multipleOf':0}             | 1         | 6       | multipleOf
