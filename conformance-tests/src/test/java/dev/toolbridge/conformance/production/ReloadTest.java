@@ -94,6 +94,20 @@ class ReloadTest {
     }
 
     @Test
+    void anOpenCircuitOutlastsAReloadThatLeavesItsSourceAlone() throws IOException {
+        config.set("breakers", json("{'*':{'failures':1,'openFor':'1h'}}"));
+        save(config, "Reloaded");
+        bridge.call("kept__crash", "{}");
+        bridge.call("old__crash", "{}");
+
+        config.withObject("/mcpServers/old").set("env", json("{'LABEL':'mended'}"));
+        save(config, "Reloaded");
+
+        Waiting.soon().until(() -> bridge.call("old__env", "{}").contains("mended"));
+        assertThat(bridge.call("kept__env", "{}")).contains("circuit breaker is open");
+    }
+
+    @Test
     void aBatchGoesOnWithTheSourcesThatItBeganWith() throws IOException {
         List<ObjectNode> calls = List.of(
                 BridgeProcess.toolCall("a", "kept__hold", "{}"), BridgeProcess.toolCall("b", "old__echo", "{}"));

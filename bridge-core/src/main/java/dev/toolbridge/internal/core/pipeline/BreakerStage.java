@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.source.Source;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -20,9 +21,16 @@ import org.jspecify.annotations.Nullable;
  */
 final class BreakerStage implements Invoker {
     private static final class Circuit {
+        final Source source;
+        final BreakerPolicy policy;
         int failures;
         long openUntil;
         boolean probing;
+
+        Circuit(Source source, BreakerPolicy policy) {
+            this.source = source;
+            this.policy = policy;
+        }
     }
 
     private final Invoker next;
@@ -35,7 +43,10 @@ final class BreakerStage implements Invoker {
 
     void configure(Function<String, @Nullable BreakerPolicy> bySource) {
         policies = bySource;
-        circuits.clear();
+        circuits.entrySet()
+                .removeIf(circuit -> !circuit.getValue()
+                        .policy
+                        .equals(bySource.apply(circuit.getKey().source())));
     }
 
     @Override
@@ -48,8 +59,11 @@ final class BreakerStage implements Invoker {
             return next.invoke(invocation);
         }
         boolean ownCircuit = tool.mount().is(Mount.Trait.SEPARATE_ENDPOINTS);
-        Circuit circuit = circuits.computeIfAbsent(
-                ownCircuit ? ToolKey.of(tool) : new ToolKey(tool.mount().name(), ""), first -> new Circuit());
+        Source source = tool.mount().source();
+        // A source that a reload has replaced may well be mended.
+        Circuit circuit = circuits.compute(
+                ownCircuit ? ToolKey.of(tool) : new ToolKey(tool.mount().name(), ""),
+                (key, known) -> known != null && known.source.equals(source) ? known : new Circuit(source, policy));
         boolean probe = circuit.failures >= policy.failures();
         if (probe && (circuit.probing || System.nanoTime() - circuit.openUntil < 0)) {
             return failedFuture(new CallException(
@@ -60,21 +74,18 @@ final class BreakerStage implements Invoker {
         circuit.probing |= probe;
         return next.invoke(invocation).whenComplete((result, failure) -> {
             circuit.probing &= !probe;
-            record(
-                    circuit,
-                    policy,
-                    failure == null ? null : CallException.from(failure).kind());
+            record(circuit, failure == null ? null : CallException.from(failure).kind());
         });
     }
 
-    private static void record(Circuit circuit, BreakerPolicy policy, CallException.@Nullable Kind failure) {
+    private static void record(Circuit circuit, CallException.@Nullable Kind failure) {
         if (failure == null || failure == CallException.Kind.REFUSED || failure == CallException.Kind.SUSPENDED) {
             circuit.failures = 0;
         } else if (failure == CallException.Kind.UNAVAILABLE
                 || failure == CallException.Kind.LOST
                 || failure == CallException.Kind.TIMEOUT) {
-            circuit.failures = Math.min(circuit.failures + 1, policy.failures());
-            circuit.openUntil = System.nanoTime() + policy.openFor().toNanos();
+            circuit.failures = Math.min(circuit.failures + 1, circuit.policy.failures());
+            circuit.openUntil = System.nanoTime() + circuit.policy.openFor().toNanos();
         }
     }
 }

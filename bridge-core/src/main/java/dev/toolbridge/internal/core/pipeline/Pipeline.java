@@ -46,7 +46,7 @@ public final class Pipeline implements Invoker {
                 new ValidationStage(loop, new CacheStage(new ConcurrencyStage(loop, new RetryStage(loop, breakers))));
     }
 
-    /** Sets each source's circuit breaker, or null for none, and closes them all. */
+    /** Sets each source's circuit breaker, or null for none. One whose settings are unchanged keeps its state. */
     public void configureBreakers(Function<String, @Nullable BreakerPolicy> bySource) {
         breakers.configure(bySource);
     }
