@@ -55,6 +55,9 @@ public final class Federation {
     private Map<String, Member> members = Map.of();
     private Function<String, ToolPolicy> policies = name -> ToolPolicy.DEFAULT;
     private Snapshot snapshot = new Snapshot(List.of());
+    /** Completes when the next rebuild to begin has ended. */
+    private CompletableFuture<@Nullable Void> nextRebuild = new CompletableFuture<>();
+
     private boolean graceOver;
     private boolean outdated;
     private boolean rebuilding;
@@ -76,8 +79,9 @@ public final class Federation {
      * ended, and the rest are left running.
      *
      * @param newPolicies maps a tool's public name to its policy, on any thread
+     * @return completes once calls meet the new policies, which does not wait for new sources
      */
-    public void mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
+    public CompletableFuture<?> mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
         policies = newPolicies;
         Map<String, Member> before = members;
         members = new LinkedHashMap<>();
@@ -92,11 +96,13 @@ public final class Federation {
                 member.mount.source().start(member);
             }
         }
+        CompletableFuture<?> inForce = nextRebuild;
         rebuild();
         loop.schedule(STARTUP_GRACE, () -> {
             graceOver = true;
             checkStartup();
         });
+        return inForce;
     }
 
     public boolean hasSource(String name) {
@@ -162,6 +168,8 @@ public final class Federation {
             return;
         }
         rebuilding = true;
+        CompletableFuture<@Nullable Void> rebuilt = nextRebuild;
+        nextRebuild = new CompletableFuture<>();
         List<Member> all = List.copyOf(members.values());
         List<Boolean> heard = all.stream().map(Member::hasSpoken).toList();
         List<Supplier<Stock>> plan =
@@ -194,6 +202,7 @@ public final class Federation {
                     }
                     retireUnused();
                     checkStartup();
+                    rebuilt.complete(null);
                     if (outdated) {
                         rebuild();
                     }

@@ -109,10 +109,14 @@ final class Assembly {
         ConsoleRoutes.addTo(router, hub, visibility.activity());
     }
 
-    /** Puts a config in force, at the start or later. What it leaves unchanged goes on undisturbed. */
-    void apply(Config config) {
+    /**
+     * Puts a config in force, at the start or later. What it leaves unchanged goes on undisturbed.
+     *
+     * @return completes once the catalog has followed
+     */
+    CompletableFuture<?> apply(Config config) {
         if (stopping) {
-            return;
+            return completedFuture(null);
         }
         authenticator.configure(config.access());
         hosts.closeLapsed();
@@ -125,7 +129,7 @@ final class Assembly {
                 .forEach(name -> bySource.put(name, breakers.forName(name)));
         hub.pipeline().configureBreakers(bySource::get);
         visibility.activity().configure(mounted, config.chat().models().names());
-        hub.federation().mount(mounted, config.tools()::forName);
+        CompletableFuture<?> inForce = hub.federation().mount(mounted, config.tools()::forName);
         if (!config.chat().equals(chatConfig)) {
             replaceChat(config.chat());
         }
@@ -133,6 +137,7 @@ final class Assembly {
         if (!fixed.isEmpty()) {
             log.warn("Changes to {} take effect at the next start", String.join(", ", fixed));
         }
+        return inForce;
     }
 
     private void replaceChat(ChatConfig config) {

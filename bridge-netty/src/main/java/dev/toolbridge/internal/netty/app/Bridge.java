@@ -46,7 +46,11 @@ public final class Bridge implements AutoCloseable {
         this.config = config;
         try {
             this.parts = new Assembly(loop, config, javaFunctions);
-            apply(config);
+            // The port need not wait for the first catalog.
+            loop.await(() -> {
+                parts.apply(config);
+                return completedFuture(true);
+            });
             loop.execute(() -> StartupProgress.report(parts.hub));
         } catch (RuntimeException e) {
             loop.close();
@@ -59,14 +63,7 @@ public final class Bridge implements AutoCloseable {
         if (needsKeys && next.access().isOpen()) {
             throw new ConfigException("The new config has no keys, and the port is open to others");
         }
-        apply(next);
-    }
-
-    private void apply(Config next) {
-        loop.await(() -> {
-            parts.apply(next);
-            return completedFuture(true);
-        });
+        loop.await(() -> parts.apply(next).thenRun(() -> {}));
     }
 
     /** Runs {@code work} on the loop and waits for its result. */
