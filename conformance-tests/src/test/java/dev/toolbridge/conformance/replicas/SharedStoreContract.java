@@ -9,7 +9,7 @@ import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.netty.config.ConfigFile;
-import dev.toolbridge.internal.netty.redis.RedisStore;
+import dev.toolbridge.internal.netty.store.RedisStore;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

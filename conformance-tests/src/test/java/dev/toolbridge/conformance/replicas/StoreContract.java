@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.store.Store;
-import dev.toolbridge.internal.netty.io.NettyLoop;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

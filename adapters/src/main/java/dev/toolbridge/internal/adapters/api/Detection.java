@@ -4,11 +4,11 @@ import dev.toolbridge.internal.adapters.anthropic.AnthropicDialect;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
-import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
+import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
-import dev.toolbridge.internal.adapters.openai.ResponsesDialect;
 import dev.toolbridge.internal.adapters.prompt.CallParser;
 import dev.toolbridge.internal.adapters.prompt.PromptDialect;
+import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.core.conversation.Part;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -40,9 +40,9 @@ final class Detection {
 
     private static @Nullable Dialect ofTools(JsonNode tools) {
         for (JsonNode entry : tools) {
-            for (JsonNode tool : Definitions.unwrap(entry)) {
-                Dialect dialect = Definitions.dialectOf(
-                        tool, Definitions.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : null);
+            for (JsonNode tool : DefinitionReader.unwrap(entry)) {
+                Dialect dialect = DefinitionReader.dialectOf(
+                        tool, DefinitionReader.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : null);
                 if (dialect != null) {
                     return dialect;
                 }

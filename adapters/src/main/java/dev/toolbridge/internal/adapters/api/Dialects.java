@@ -4,10 +4,10 @@ import dev.toolbridge.internal.adapters.anthropic.AnthropicDialect;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
-import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
+import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
-import dev.toolbridge.internal.adapters.openai.ResponsesDialect;
 import dev.toolbridge.internal.adapters.prompt.PromptDialect;
+import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
 

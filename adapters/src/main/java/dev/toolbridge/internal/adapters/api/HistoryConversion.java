@@ -3,7 +3,7 @@ package dev.toolbridge.internal.adapters.api;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
-import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
+import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.conversation.Extras;

@@ -5,7 +5,7 @@ import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.IdRule;
 import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
-import dev.toolbridge.internal.adapters.mcpdialect.McpDialect;
+import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Extras;
@@ -29,7 +29,7 @@ final class ToolConversion {
     private final Dialect source;
     private final Dialect target;
     private final ConversionNotes notes;
-    private final Map<String, Definitions.Definition> definitions = new LinkedHashMap<>();
+    private final Map<String, DefinitionReader.Definition> definitions = new LinkedHashMap<>();
     private final List<JsonNode> providersOwn = new ArrayList<>();
     /** A history may call a tool by the name that a provider was given for it. */
     private final Map<String, String> byPortableName = new HashMap<>();
@@ -54,11 +54,11 @@ final class ToolConversion {
     }
 
     private void read(JsonNode entry, String pointer) {
-        Dialect assumed = Definitions.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : source;
-        for (JsonNode json : Definitions.unwrap(entry)) {
-            Definitions.Definition definition;
+        Dialect assumed = DefinitionReader.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : source;
+        for (JsonNode json : DefinitionReader.unwrap(entry)) {
+            DefinitionReader.Definition definition;
             try {
-                definition = Definitions.read(json, assumed);
+                definition = DefinitionReader.read(json, assumed);
             } catch (BadRequestException e) {
                 throw new BadRequestException("At " + pointer + ": " + e.getMessage());
             }
@@ -81,7 +81,7 @@ final class ToolConversion {
         return source.format().equals(target.format()) && !target.ids().equals(IdRule.NONE);
     }
 
-    private void convert(Definitions.Definition definition) {
+    private void convert(DefinitionReader.Definition definition) {
         Tool tool = definition.tool();
         OfferedTool offered = OfferedTool.of(name(tool.name()), tool, definition.extras(), target);
         inTarget.put(tool.name(), offered);
@@ -93,7 +93,7 @@ final class ToolConversion {
             List<String> lost = new ArrayList<>(definition.extras().unknown().propertyNames());
             if (target.equals(McpDialect.INSTANCE)) {
                 lost.removeAll(tool.extras().propertyNames());
-                lost.removeAll(Definitions.OUTPUT_KEYS);
+                lost.removeAll(DefinitionReader.OUTPUT_KEYS);
             }
             if (!lost.isEmpty()) {
                 notes.add(tool.name(), "", ConversionNotes.leftOut(lost, target));

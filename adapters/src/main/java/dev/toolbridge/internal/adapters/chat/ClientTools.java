@@ -2,14 +2,14 @@ package dev.toolbridge.internal.adapters.chat;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.toolbridge.internal.adapters.api.Definitions;
+import dev.toolbridge.internal.adapters.api.DefinitionReader;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
-import dev.toolbridge.internal.adapters.openai.ResponsesDialect;
 import dev.toolbridge.internal.adapters.provider.Options;
+import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.conversation.Extras;
@@ -58,7 +58,7 @@ final class ClientTools {
             if (dialect.equals(ChatDialect.PLAIN) || (dialect.equals(ChatDialect.STRICT) && (strict || !function))) {
                 definitions.add(tool);
             } else if (function) {
-                offer = offer(requireNonNull(portable.get(name)), Definitions.read(tool), strict, dialect);
+                offer = offer(requireNonNull(portable.get(name)), DefinitionReader.read(tool), strict, dialect);
             } else {
                 throw options.refusal("tools of the type \"" + Excerpt.of(Wire.text(tool, "type")) + "\"");
             }

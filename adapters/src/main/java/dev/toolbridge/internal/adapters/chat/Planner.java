@@ -8,7 +8,7 @@ import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Models;
 import dev.toolbridge.internal.core.chat.Routing;
 import dev.toolbridge.internal.core.chat.Tier;
-import dev.toolbridge.internal.core.chat.Tokens;
+import dev.toolbridge.internal.core.chat.TokenEstimates;
 import dev.toolbridge.internal.core.chat.Transcript;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.math.BigDecimal;
@@ -52,7 +52,7 @@ public final class Planner {
         List<Model> candidates = waiting != null && models.names().contains(waiting)
                 ? List.of(named(waiting))
                 : models.fitting(verdict.tier());
-        return new Choice(cheapest(candidates, request, Tokens.of(transcript.messages()), supply), verdict);
+        return new Choice(cheapest(candidates, request, TokenEstimates.of(transcript.messages()), supply), verdict);
     }
 
     private Plan cheapest(List<Model> candidates, ChatRequest request, long tokens, ToolSupply supply) {

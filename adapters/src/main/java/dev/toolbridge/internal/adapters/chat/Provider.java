@@ -1,10 +1,10 @@
 package dev.toolbridge.internal.adapters.chat;
 
-import dev.toolbridge.internal.adapters.anthropic.messages.MessagesApi;
-import dev.toolbridge.internal.adapters.gemini.generate.GenerateApi;
-import dev.toolbridge.internal.adapters.openai.chat.ChatApi;
-import dev.toolbridge.internal.adapters.openai.responses.ResponsesApi;
+import dev.toolbridge.internal.adapters.anthropic.MessagesApi;
+import dev.toolbridge.internal.adapters.gemini.GenerateApi;
+import dev.toolbridge.internal.adapters.openai.ChatApi;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
+import dev.toolbridge.internal.adapters.responses.ResponsesApi;
 import java.util.Map;
 
 /** A kind of API, and the headers that the config adds to its requests. */

@@ -5,7 +5,7 @@ import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Bill;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Routing;
-import dev.toolbridge.internal.core.chat.Tokens;
+import dev.toolbridge.internal.core.chat.TokenEstimates;
 import dev.toolbridge.internal.core.chat.Transcript;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.json.Json;
@@ -45,7 +45,7 @@ public final class Reports {
 
     public static ObjectNode estimate(Planner.Choice choice, Transcript transcript) {
         Plan plan = choice.plan();
-        Usage usage = plan.estimate(Tokens.of(transcript.messages()));
+        Usage usage = plan.estimate(TokenEstimates.of(transcript.messages()));
         ObjectNode estimate = Json.object()
                 .put("model", plan.model().name())
                 .put("inputTokens", usage.input())

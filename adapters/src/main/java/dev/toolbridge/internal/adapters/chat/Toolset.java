@@ -15,7 +15,7 @@ import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
-import dev.toolbridge.internal.core.chat.Tokens;
+import dev.toolbridge.internal.core.chat.TokenEstimates;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
@@ -72,7 +72,7 @@ final class Toolset {
         listing.json().path("tools").forEach(definitions::add);
         this.tokens = definitions.isEmpty()
                 ? 0
-                : Tokens.ofBytes(listing.body().length + (long) Json.bytes(clients.definitions()).length);
+                : TokenEstimates.ofBytes(listing.body().length + (long) Json.bytes(clients.definitions()).length);
         if (definitions.isEmpty() && choice != null && choice.mode() == ToolChoice.Mode.REQUIRED) {
             throw new BadRequestException("\"tool_choice\" requires a call, but the request has no tools");
         }

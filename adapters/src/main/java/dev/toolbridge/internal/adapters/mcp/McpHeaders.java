@@ -31,7 +31,7 @@ public final class McpHeaders {
     }
 
     /** Throws {@link RpcError} unless the headers say what the body says. */
-    public static void verify(Message.Request request, Function<String, @Nullable String> headers) {
+    public static void verify(RpcMessage.Request request, Function<String, @Nullable String> headers) {
         if (!request.method().equals(headers.apply(METHOD))) {
             throw mismatch(METHOD, headers.apply(METHOD), request.method());
         }

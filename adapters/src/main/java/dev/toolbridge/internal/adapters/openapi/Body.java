@@ -74,14 +74,14 @@ record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) 
     static Body read(String mediaType, JsonNode media, References references) {
         JsonNode schema = references.resolveSchema(media.path("schema"));
         Kind kind = Kind.of(mediaType);
-        if (kind == Kind.JSON && mediaType.startsWith("*") && Schemas.isBinary(schema)) {
+        if (kind == Kind.JSON && mediaType.startsWith("*") && SchemaTranslator.isBinary(schema)) {
             kind = Kind.BINARY;
         }
         Set<String> files = new HashSet<>();
         if (kind == Kind.MULTIPART) {
             alternatives(schema, references, 0)
                     .forEach(part -> part.path("properties").forEachEntry((name, field) -> {
-                        if (alternatives(field, references, 0).anyMatch(Schemas::isBinary)) {
+                        if (alternatives(field, references, 0).anyMatch(SchemaTranslator::isBinary)) {
                             files.add(name);
                         }
                     }));

@@ -51,7 +51,8 @@ public record Description(String server, List<Operation> operations, Map<String,
     public static Description read(Parts parts, Selection selection, Presets presets) {
         JsonNode document = parts.main();
         References references = new References(parts);
-        Schemas schemas = new Schemas(references, version(document).matches("3(\\.0.*)?"));
+        SchemaTranslator schemas =
+                new SchemaTranslator(references, version(document).matches("3(\\.0.*)?"));
         Set<String> names = new HashSet<>();
         List<Operation> operations = new ArrayList<>();
         Map<String, String> leftOut = new LinkedHashMap<>();

@@ -30,7 +30,7 @@ final class Signature {
     private static final Set<String> SPREADABLE = Keywords.words("type properties required additionalProperties");
 
     private final References references;
-    private final Schemas.Use schemas;
+    private final SchemaTranslator.Use schemas;
     private final Presets presets;
     private final ObjectNode root = Json.object().put("type", "object");
     private final ObjectNode properties = root.putObject("properties");
@@ -42,7 +42,7 @@ final class Signature {
     /** Throws {@link IllegalArgumentException} saying what is wrong with the operation. */
     Signature(
             References references,
-            Schemas schemas,
+            SchemaTranslator schemas,
             Presets presets,
             String path,
             JsonNode pathItem,
@@ -158,7 +158,7 @@ final class Signature {
     private ObjectNode rawSchema(Body format, JsonNode written) {
         boolean binary = format.kind() == Body.Kind.BINARY;
         JsonNode declared = references.resolveSchema(written);
-        if (!binary && "string".equals(Json.string(declared, "type")) && !Schemas.isBinary(declared)) {
+        if (!binary && "string".equals(Json.string(declared, "type")) && !SchemaTranslator.isBinary(declared)) {
             return schemas.inline(written);
         }
         ObjectNode schema =
@@ -166,7 +166,7 @@ final class Signature {
         if (!binary && declared.has("properties")) {
             schema.set("contentSchema", schemas.inline(written));
         }
-        return binary ? Schemas.asBase64(schema) : schema;
+        return binary ? SchemaTranslator.asBase64(schema) : schema;
     }
 
     /** Whether the body's fields can stand beside the parameters and still mean just the same. */

@@ -277,21 +277,21 @@ class ConversionTest {
         for (Dialect dialect : Dialects.all()) {
             JsonNode written = convert(ToolCodec.writeTool(Tool.of("f", "Does", schema)), null, dialect.name())
                     .at("/tools/0");
-            Tool tool = Definitions.read(written);
+            Tool tool = DefinitionReader.read(written);
             assertThat(tool.description()).isEqualTo("Does");
             assertThat(Json.without(tool.inputSchema(), "additionalProperties"))
                     .as(dialect.name())
                     .isEqualTo(schema);
         }
-        assertThatThrownBy(() -> Definitions.read(json("{'name':'f','params':{'properties':{}}}")))
+        assertThatThrownBy(() -> DefinitionReader.read(json("{'name':'f','params':{'properties':{}}}")))
                 .hasMessageContaining("\"params\"");
-        assertThatThrownBy(() -> Definitions.read(json("{'type':'web_search'}")))
+        assertThatThrownBy(() -> DefinitionReader.read(json("{'type':'web_search'}")))
                 .hasMessageContaining("web_search");
     }
 
     @Test
     void readsGeminisSchemaAsJsonSchema() {
-        Tool tool = Definitions.read(json("""
+        Tool tool = DefinitionReader.read(json("""
                 {'name':'f','parameters':{'type':'OBJECT','propertyOrdering':['type','min_items'],'properties':{
                   'min_items':{'type':'ARRAY','min_items':'1','items':{'type':'INTEGER','format':'enum','enum':['1','2']}},
                   'type':{'type':'STRING','nullable':true,'enum':['a'],'example':'a'}}}}"""));

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.toolbridge.internal.adapters.anthropic.messages.MessagesApi;
-import dev.toolbridge.internal.adapters.gemini.generate.GenerateApi;
-import dev.toolbridge.internal.adapters.openai.chat.ChatApi;
-import dev.toolbridge.internal.adapters.openai.responses.ResponsesApi;
+import dev.toolbridge.internal.adapters.anthropic.MessagesApi;
+import dev.toolbridge.internal.adapters.gemini.GenerateApi;
+import dev.toolbridge.internal.adapters.openai.ChatApi;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
+import dev.toolbridge.internal.adapters.responses.ResponsesApi;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.TurnListener;

@@ -18,21 +18,22 @@ class MessageFuzzTest {
         if (input == null) {
             return;
         }
-        Salvage.answeredId(input);
-        Message message;
+        RequestIdScanner.answeredId(input);
+        RpcMessage message;
         try {
-            message = Message.fromJson(JsonReader.DEFAULT.read(input));
+            message = RpcMessage.fromJson(JsonReader.DEFAULT.read(input));
         } catch (MalformedJsonException | RpcError refused) {
             assertThat(refused.getMessage()).isNotBlank();
             return;
         }
         byte[] written = Json.bytes(message.toJson());
-        assertThat(Json.bytes(Message.fromJson(JsonReader.DEFAULT.read(written)).toJson()))
+        assertThat(Json.bytes(
+                        RpcMessage.fromJson(JsonReader.DEFAULT.read(written)).toJson()))
                 .isEqualTo(written);
         assertThat(written).doesNotContain((byte) '\n');
-        if (message instanceof Message.Result result) {
+        if (message instanceof RpcMessage.Result result) {
             ToolCodec.writeResult(ToolCodec.readResult(result.result()));
-            assertThat(Salvage.answeredId(written)).isIn(null, result.id());
+            assertThat(RequestIdScanner.answeredId(written)).isIn(null, result.id());
         }
     }
 

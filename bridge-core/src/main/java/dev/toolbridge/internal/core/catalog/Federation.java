@@ -52,7 +52,7 @@ public final class Federation {
     /** Every source that was started and is not yet closed; true while it is still wanted or listed. */
     private final IdentityHashMap<Source, Boolean> running = new IdentityHashMap<>();
 
-    private Map<String, Member> members = Map.of();
+    private Map<String, MountedSource> members = Map.of();
     private Function<String, ToolPolicy> policies = name -> ToolPolicy.DEFAULT;
     private Snapshot snapshot = new Snapshot(List.of());
     /** Completes when the next rebuild to begin has ended. */
@@ -83,15 +83,17 @@ public final class Federation {
      */
     public CompletableFuture<?> mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
         policies = newPolicies;
-        Map<String, Member> before = members;
+        Map<String, MountedSource> before = members;
         members = new LinkedHashMap<>();
         for (Mount mount : mounts) {
-            Member known = before.get(mount.name());
+            MountedSource known = before.get(mount.name());
             members.put(
                     mount.name(),
-                    known != null && known.mount.equals(mount) ? known : new Member(mount, known, this::rebuild));
+                    known != null && known.mount.equals(mount)
+                            ? known
+                            : new MountedSource(mount, known, this::rebuild));
         }
-        for (Member member : members.values()) {
+        for (MountedSource member : members.values()) {
             if (running.putIfAbsent(member.mount.source(), true) == null) {
                 member.mount.source().start(member);
             }
@@ -130,7 +132,7 @@ public final class Federation {
     }
 
     private CompletableFuture<Catalog> whenUsable(Scope scope) {
-        Member only = scope.source() == null ? null : members.get(scope.source());
+        MountedSource only = scope.source() == null ? null : members.get(scope.source());
         return (only == null ? usable : only.heardFrom).thenApply(open -> {
             Catalog view = snapshot.view(scope);
             return scope.searched()
@@ -145,7 +147,7 @@ public final class Federation {
     }
 
     public List<SourceStatus> statuses() {
-        return members.values().stream().map(Member::status).toList();
+        return members.values().stream().map(MountedSource::status).toList();
     }
 
     public void observe(Observer observer) {
@@ -170,9 +172,9 @@ public final class Federation {
         rebuilding = true;
         CompletableFuture<@Nullable Void> rebuilt = nextRebuild;
         nextRebuild = new CompletableFuture<>();
-        List<Member> all = List.copyOf(members.values());
-        List<Boolean> heard = all.stream().map(Member::hasSpoken).toList();
-        List<Supplier<Stock>> plan =
+        List<MountedSource> all = List.copyOf(members.values());
+        List<Boolean> heard = all.stream().map(MountedSource::hasSpoken).toList();
+        List<Supplier<CompiledOffering>> plan =
                 all.stream().map(member -> member.nextStock(compiler, policies)).toList();
         Snapshot previous = snapshot;
         loop.offload(() -> previous.next(plan.stream().map(Supplier::get).toList()))

@@ -35,7 +35,7 @@ public final class Library {
 
     private record Template(Glob shape, Mount mount) {}
 
-    private final List<Stock> stocks;
+    private final List<CompiledOffering> stocks;
     private final List<ObjectNode> prompts = new ArrayList<>();
     private final List<ObjectNode> resources = new ArrayList<>();
     private final List<ObjectNode> templates = new ArrayList<>();
@@ -44,9 +44,9 @@ public final class Library {
     private final List<Template> shapes = new ArrayList<>();
     private final List<Mount> resourceSources = new ArrayList<>();
 
-    Library(List<Stock> stocks) {
+    Library(List<CompiledOffering> stocks) {
         this.stocks = stocks;
-        for (Stock stock : stocks) {
+        for (CompiledOffering stock : stocks) {
             Mount mount = stock.mount();
             Offering offering = stock.offering();
             if (offering.features().contains(Offering.Feature.RESOURCES)) {
@@ -147,7 +147,7 @@ public final class Library {
     /** Each source's instructions, headed where needed so that a model can tell whose tools they describe. */
     public @Nullable String instructions() {
         StringJoiner all = new StringJoiner("\n\n");
-        for (Stock stock : stocks) {
+        for (CompiledOffering stock : stocks) {
             String text = stock.offering().instructions();
             Mount mount = stock.mount();
             if (text != null && !text.isBlank()) {

@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** The sources that have never connected, as far as one scope may know of them: why a tool's name can be unknown. */
-record Outages(List<Stock> stocks, Scope scope) {
+record Outages(List<CompiledOffering> stocks, Scope scope) {
     static final Outages NONE = new Outages(List.of(), Scope.ALL);
 
     private static final Pattern UNPORTABLE = Pattern.compile("[^a-zA-Z0-9_-]");

@@ -29,26 +29,26 @@ final class Snapshot {
     private static final int VIEW_OVERHEAD_TOOLS = 100;
     private static final Catalog NOTHING = new Catalog(List.of());
 
-    private final List<Stock> stocks;
+    private final List<CompiledOffering> stocks;
     private final Catalog whole;
     private final Map<String, Catalog> bySource = new HashMap<>();
     private @Nullable Cache<Scope, Catalog> narrowed;
 
-    Snapshot(List<Stock> stocks) {
+    Snapshot(List<CompiledOffering> stocks) {
         this.stocks = stocks;
         whole = merge(stocks, new Outages(stocks, Scope.ALL));
-        for (Stock stock : stocks) {
+        for (CompiledOffering stock : stocks) {
             String source = stock.mount().name();
             bySource.put(source, merge(List.of(stock.unprefixed()), new Outages(stocks, Scope.of(source, Grants.ALL))));
         }
     }
 
-    List<Stock> stocks() {
+    List<CompiledOffering> stocks() {
         return stocks;
     }
 
     /** This snapshot, with all that it has cached, if nothing has changed. */
-    Snapshot next(List<Stock> newStocks) {
+    Snapshot next(List<CompiledOffering> newStocks) {
         return newStocks.equals(stocks) ? this : new Snapshot(newStocks);
     }
 
@@ -66,11 +66,11 @@ final class Snapshot {
 
     /** The names under which {@code next} has a working source other than the one that worked here. */
     List<String> replacedIn(Snapshot next) {
-        Map<String, Stock> before =
+        Map<String, CompiledOffering> before =
                 stocks.stream().collect(Collectors.toMap(stock -> stock.mount().name(), stock -> stock));
         return next.stocks.stream()
                 .filter(stock -> {
-                    Stock old = before.get(stock.mount().name());
+                    CompiledOffering old = before.get(stock.mount().name());
                     return old != null
                             && stock.outage() == null
                             && (old.outage() != null
@@ -84,7 +84,7 @@ final class Snapshot {
 
     /** All that decides what one source puts in one list; empty if that is nothing. */
     private List<Object> listed(String source, Federation.Section section) {
-        for (Stock stock : stocks) {
+        for (CompiledOffering stock : stocks) {
             if (stock.mount().name().equals(source)) {
                 Offering offering = stock.offering();
                 List<?> entries = switch (section) {
@@ -133,24 +133,24 @@ final class Snapshot {
         if (grants.isUnrestricted()) {
             return new Catalog(tools, base.library(), new Outages(stocks, scope));
         }
-        List<Stock> open = new ArrayList<>();
-        for (Stock stock : stocks) {
+        List<CompiledOffering> open = new ArrayList<>();
+        for (CompiledOffering stock : stocks) {
             Mount mount = stock.mount();
             boolean opensLibrary = grants.opensLibraryOf(mount.name(), new Glob(mount.publicName("*")));
             if ((opensLibrary || granted.containsKey(mount.name()))
                     && (scope.source() == null || scope.source().equals(mount.name()))) {
-                Stock shown = opensLibrary ? stock : stock.withoutLibrary();
+                CompiledOffering shown = opensLibrary ? stock : stock.withoutLibrary();
                 open.add(scope.source() == null ? shown : shown.unprefixed());
             }
         }
         return new Catalog(tools, new Library(open), new Outages(stocks, scope));
     }
 
-    private static Catalog merge(List<Stock> stocks, Outages outages) {
-        record Placed(Mount mount, Stock.Item item) {}
+    private static Catalog merge(List<CompiledOffering> stocks, Outages outages) {
+        record Placed(Mount mount, CompiledOffering.Item item) {}
         Map<String, Placed> byName = new LinkedHashMap<>();
-        for (Stock stock : stocks) {
-            for (Stock.Item item : stock.items()) {
+        for (CompiledOffering stock : stocks) {
+            for (CompiledOffering.Item item : stock.items()) {
                 String wanted = stock.mount().publicName(item.tool().name());
                 String name = stock.mount().freeName(item.tool().name(), byName.keySet());
                 if (!name.equals(wanted)) {

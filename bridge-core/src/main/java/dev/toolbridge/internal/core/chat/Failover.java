@@ -111,7 +111,8 @@ public final class Failover {
                 return Usage.NONE;
             }
             return Usage.guessed(
-                    Tokens.of(history) + session.toolTokens(), turn == null ? pieces : Tokens.of(turn.messages()));
+                    TokenEstimates.of(history) + session.toolTokens(),
+                    turn == null ? pieces : TokenEstimates.of(turn.messages()));
         }
 
         private CompletableFuture<ModelTurn> recover(Throwable failure, int retried) {

@@ -36,7 +36,7 @@ public record Routing(Rule standard, Rule complex) {
     public record Verdict(Tier tier, String reason) {}
 
     public Verdict judge(List<Message> messages) {
-        long tokens = Tokens.of(messages);
+        long tokens = TokenEstimates.of(messages);
         List<Message> asked = messages.stream()
                 .filter(message -> message.role() == Message.Role.USER)
                 .toList();

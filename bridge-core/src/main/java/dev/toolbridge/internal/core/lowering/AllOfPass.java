@@ -13,7 +13,7 @@ final class AllOfPass {
 
     private AllOfPass() {}
 
-    static @Nullable Lowered merge(ObjectNode schema, Site site) {
+    static @Nullable Lowered merge(ObjectNode schema, SchemaPosition site) {
         if (!schema.has("allOf")) {
             return null;
         }

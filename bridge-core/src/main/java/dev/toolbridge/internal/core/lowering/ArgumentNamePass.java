@@ -33,7 +33,7 @@ final class ArgumentNamePass {
                 .toList();
     }
 
-    static @Nullable Lowered rename(ObjectNode schema, Site site) {
+    static @Nullable Lowered rename(ObjectNode schema, SchemaPosition site) {
         if (!site.isRoot() || refusedNames(schema, site.profile()).isEmpty()) {
             return null;
         }
@@ -65,7 +65,7 @@ final class ArgumentNamePass {
                         value -> withKeys(value, renaming::alias), value -> withKeys(value, renaming::original)));
     }
 
-    private static Renaming chooseAliases(ObjectNode root, Site site) {
+    private static Renaming chooseAliases(ObjectNode root, SchemaPosition site) {
         Renaming renaming = new Renaming(new HashMap<>(), new HashMap<>());
         for (String name : refusedNames(root, site.profile())) {
             site.spend(1);
@@ -78,8 +78,8 @@ final class ArgumentNamePass {
     }
 
     /** The tool's description may speak of an argument by its own name, so the model is told that name too. */
-    private static ObjectNode explain(JsonNode property, String name, String alias, Site root) {
-        Site site = root.at(property);
+    private static ObjectNode explain(JsonNode property, String name, String alias, SchemaPosition root) {
+        SchemaPosition site = root.at(property);
         site.note("renamed " + Excerpt.of(name) + " to " + alias, "refuses that name");
         ObjectNode explained = Json.copy(Schemas.asObject(property));
         Keywords.describe(explained, "Stands for " + Rules.quote(StringNode.valueOf(name)) + ".");

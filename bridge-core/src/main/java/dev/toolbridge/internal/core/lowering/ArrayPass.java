@@ -16,7 +16,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class ArrayPass {
     private ArrayPass() {}
 
-    static @Nullable Lowered supplyItems(ObjectNode schema, Site site) {
+    static @Nullable Lowered supplyItems(ObjectNode schema, SchemaPosition site) {
         if (!schema.has("type") || !JsonType.allowedBy(schema).contains(JsonType.ARRAY) || schema.has("items")) {
             return null;
         }
@@ -25,7 +25,7 @@ final class ArrayPass {
     }
 
     /** Every position of a tuple accepts what any of them did, and the description gives the order. */
-    static @Nullable Lowered widenTuple(ObjectNode schema, Site site) {
+    static @Nullable Lowered widenTuple(ObjectNode schema, SchemaPosition site) {
         if (!(schema.get("prefixItems") instanceof ArrayNode positions)) {
             return null;
         }
@@ -48,7 +48,7 @@ final class ArrayPass {
     }
 
     /** Comes before {@code contains} and conditionals are dropped, since they may list more keys of an item. */
-    static @Nullable Lowered declarePossibleKeys(ObjectNode schema, Site site) {
+    static @Nullable Lowered declarePossibleKeys(ObjectNode schema, SchemaPosition site) {
         JsonNode items = schema.path("items");
         JsonNode complete = items.isEmpty() ? items : PossibleKeys.add(items, PossibleKeys.ofItem(schema, site), site);
         if (complete.equals(items)) {
@@ -58,7 +58,7 @@ final class ArrayPass {
         return site.lower(site.moveToDescription(array, List.of("contains", "if", "then", "else"), "refuses it"));
     }
 
-    static @Nullable Lowered lowerItems(ObjectNode schema, Site site) {
+    static @Nullable Lowered lowerItems(ObjectNode schema, SchemaPosition site) {
         if (!schema.has("items")) {
             return null;
         }

@@ -34,7 +34,7 @@ final class Attempt {
     /** The lowered schema with its definitions, or null if it does not fit. With no levels left it always fits. */
     @Nullable
     Lowered run() {
-        Site root = Site.root(this);
+        SchemaPosition root = SchemaPosition.root(this);
         if (allowance.levels == 0) {
             return JsonStringPass.encodeAllArguments(original.root(), root);
         }
@@ -52,7 +52,7 @@ final class Attempt {
         }
     }
 
-    private ObjectNode usedDefinitions(ObjectNode schema, Site root) {
+    private ObjectNode usedDefinitions(ObjectNode schema, SchemaPosition root) {
         ObjectNode used = definitions.loweredUsedBy(schema);
         if (used.size() < original.definitions().size() && notes.isEmpty()) {
             root.note("removed the definitions that nothing refers to", "would hold them to its rules too");
@@ -61,7 +61,7 @@ final class Attempt {
     }
 
     /** Where values are never encoded below the root, a definition can be lowered apart from its uses. */
-    private ObjectNode allDefinitions(Site root) {
+    private ObjectNode allDefinitions(SchemaPosition root) {
         ObjectNode lowered = Json.object();
         original.definitions()
                 .forEachEntry((name, schema) -> lowered.set(

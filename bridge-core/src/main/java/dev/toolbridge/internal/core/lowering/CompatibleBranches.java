@@ -21,7 +21,7 @@ final class CompatibleBranches {
     private CompatibleBranches() {}
 
     /** {@code branches}, with the compatible ones replaced by one that stands last. */
-    static List<JsonNode> fold(List<JsonNode> branches, Site site) {
+    static List<JsonNode> fold(List<JsonNode> branches, SchemaPosition site) {
         Map<JsonNode, JsonNode> objects = new LinkedHashMap<>();
         for (JsonNode branch : branches) {
             JsonNode resolved = resolve(branch, site.definitions());

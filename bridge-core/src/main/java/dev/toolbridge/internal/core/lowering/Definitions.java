@@ -43,7 +43,7 @@ final class Definitions {
     }
 
     /** Lowers a definition on its first use, at {@code site}, and returns its mapping. */
-    Mapping lower(String name, Site site) {
+    Mapping lower(String name, SchemaPosition site) {
         if (!lowered.has(name)) {
             lowered.set(name, site.hasRoomFor(1) ? Outlines.foresee(original(name)) : Json.object());
             Lowered result = site.lower(original.get(name));

@@ -18,7 +18,7 @@ final class EnumPass {
     private EnumPass() {}
 
     /** The last pass for a scalar, so that room is reserved for its enum only once. */
-    static @Nullable Lowered fit(ObjectNode schema, Site site) {
+    static @Nullable Lowered fit(ObjectNode schema, SchemaPosition site) {
         List<JsonNode> literals = Schemas.literals(schema);
         if (literals == null) {
             return null;
@@ -38,7 +38,7 @@ final class EnumPass {
     }
 
     /** Where each {@code const} must become an enum anyway, the bare ones among a union's branches share one by type. */
-    static List<JsonNode> joinLiterals(List<JsonNode> branches, Site site) {
+    static List<JsonNode> joinLiterals(List<JsonNode> branches, SchemaPosition site) {
         if (!site.profile().has(Rule.OPENAPI)) {
             return branches;
         }
@@ -61,7 +61,7 @@ final class EnumPass {
         return joined;
     }
 
-    private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, Site site) {
+    private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, SchemaPosition site) {
         if (Schemas.is(schema, JsonType.NULL)) {
             return Json.without(schema, "const", "enum");
         }

@@ -60,12 +60,12 @@ final class FlattenPass {
         }
     }
 
-    private final Site site;
+    private final SchemaPosition site;
 
     /** The subschemas met so far that constrain keys which they do not list. */
     private final List<JsonNode> openMembers = new ArrayList<>();
 
-    private FlattenPass(Site site) {
+    private FlattenPass(SchemaPosition site) {
         this.site = site;
     }
 
@@ -73,11 +73,11 @@ final class FlattenPass {
         return Schemas.is(schema, JsonType.OBJECT) && Schemas.listsProperties(schema) && Schemas.isComposed(schema);
     }
 
-    static @Nullable Lowered flattenObject(ObjectNode schema, Site site) {
+    static @Nullable Lowered flattenObject(ObjectNode schema, SchemaPosition site) {
         return applies(schema) ? site.lower(flatten(schema, site, "refuses them on an object")) : null;
     }
 
-    static ObjectNode flatten(ObjectNode schema, Site site, String why) {
+    static ObjectNode flatten(ObjectNode schema, SchemaPosition site, String why) {
         List<String> folded = schema.propertyNames().stream()
                 .filter(key -> Schemas.COMBINATORS.contains(key) || Schemas.CONDITIONALS.contains(key))
                 .toList();

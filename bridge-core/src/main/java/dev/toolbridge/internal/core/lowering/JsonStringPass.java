@@ -22,7 +22,7 @@ final class JsonStringPass {
 
     private JsonStringPass() {}
 
-    static @Nullable Lowered cutWhatIsTooDeep(ObjectNode schema, Site site) {
+    static @Nullable Lowered cutWhatIsTooDeep(ObjectNode schema, SchemaPosition site) {
         if (site.hasRoomFor(Schemas.is(schema, JsonType.OBJECT) ? 1 : 0)) {
             return null;
         }
@@ -33,7 +33,7 @@ final class JsonStringPass {
         return encode(schema, site, "is not given a schema this deep or this large");
     }
 
-    static @Nullable Lowered encodeShapeless(ObjectNode schema, Site site) {
+    static @Nullable Lowered encodeShapeless(ObjectNode schema, SchemaPosition site) {
         if (!schema.has("type")) {
             return encode(schema, site, "cannot describe a value of any type");
         }
@@ -52,14 +52,14 @@ final class JsonStringPass {
                 : null;
     }
 
-    static Lowered encode(ObjectNode schema, Site site, String why) {
+    static Lowered encode(ObjectNode schema, SchemaPosition site, String why) {
         Lowered encoded = asString(resolve(schema, site), site, why);
         site.spend(Json.bytes(encoded.schema()).length);
         return encoded;
     }
 
     /** For a root that fits the provider in no other way. */
-    static Lowered encodeAllArguments(ObjectNode root, Site site) {
+    static Lowered encodeAllArguments(ObjectNode root, SchemaPosition site) {
         Lowered text = asString(Json.copy(root).put("type", "object"), site, "cannot be given a schema this large");
         Mapping wrapping = Mapping.of(
                 value -> Json.object().set(ALL_ARGUMENTS, text.mapping().lower(value, Budget.full(value))),
@@ -70,7 +70,7 @@ final class JsonStringPass {
         return new Lowered(Schemas.record(Json.object().set(ALL_ARGUMENTS, text.schema())), wrapping);
     }
 
-    private static Lowered asString(ObjectNode schema, Site site, String why) {
+    private static Lowered asString(ObjectNode schema, SchemaPosition site, String why) {
         site.note("asks for this value as JSON in a string", why);
         site.attempt().usesJsonString = true;
         ObjectNode string =
@@ -104,7 +104,7 @@ final class JsonStringPass {
     }
 
     /** Looks through one reference, so that the model is shown a shape and not only a name. */
-    private static ObjectNode resolve(ObjectNode schema, Site site) {
+    private static ObjectNode resolve(ObjectNode schema, SchemaPosition site) {
         String name = CanonicalSchema.referenceIn(schema);
         return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), site.writeOut(name));
     }

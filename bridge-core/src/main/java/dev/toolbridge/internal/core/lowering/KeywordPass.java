@@ -21,7 +21,7 @@ final class KeywordPass {
 
     private KeywordPass() {}
 
-    static @Nullable Lowered dropRefusedAnnotations(ObjectNode schema, Site site) {
+    static @Nullable Lowered dropRefusedAnnotations(ObjectNode schema, SchemaPosition site) {
         String format = Json.string(schema, "format");
         if (format != null && !site.profile().formats.test(format)) {
             return site.lower(site.moveToDescription(schema, "format", "refuses the format " + Excerpt.of(format)));
@@ -29,11 +29,11 @@ final class KeywordPass {
         return drop(schema, site, keyword -> !Keywords.constrains(keyword));
     }
 
-    static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, Site site) {
+    static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, SchemaPosition site) {
         return drop(schema, site, keyword -> !LEFT_FOR_LATER.contains(keyword));
     }
 
-    private static @Nullable Lowered drop(ObjectNode schema, Site site, Predicate<String> due) {
+    private static @Nullable Lowered drop(ObjectNode schema, SchemaPosition site, Predicate<String> due) {
         List<String> refused = schema.propertyNames().stream()
                 .filter(site.profile().keywords.negate().and(due))
                 .toList();

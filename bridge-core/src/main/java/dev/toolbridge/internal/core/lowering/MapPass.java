@@ -20,7 +20,7 @@ final class MapPass {
     private MapPass() {}
 
     /** An object that lists no properties, but whose values have a schema, becomes an array of entries. */
-    static @Nullable Lowered encodeAsEntries(ObjectNode schema, Site site) {
+    static @Nullable Lowered encodeAsEntries(ObjectNode schema, SchemaPosition site) {
         JsonNode values = Schemas.otherValues(schema);
         if (site.isRoot() || values == null || Schemas.listsProperties(schema)) {
             return null;
@@ -46,7 +46,7 @@ final class MapPass {
     }
 
     /** An object that allows keys beyond those it lists gains one property that holds them all. */
-    static @Nullable Lowered gatherOtherKeys(ObjectNode schema, Site site) {
+    static @Nullable Lowered gatherOtherKeys(ObjectNode schema, SchemaPosition site) {
         if (!needsOtherKeys(schema)) {
             return null;
         }

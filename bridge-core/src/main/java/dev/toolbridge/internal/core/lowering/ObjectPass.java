@@ -29,7 +29,7 @@ final class ObjectPass {
                 && Schemas.literals(schema) == null;
     }
 
-    static @Nullable Lowered declareRequired(ObjectNode schema, Site site) {
+    static @Nullable Lowered declareRequired(ObjectNode schema, SchemaPosition site) {
         List<String> undeclared = undeclaredKeys(schema);
         if (undeclared.isEmpty()) {
             return null;
@@ -61,7 +61,7 @@ final class ObjectPass {
                 .toList();
     }
 
-    static @Nullable Lowered lowerProperties(ObjectNode schema, Site site) {
+    static @Nullable Lowered lowerProperties(ObjectNode schema, SchemaPosition site) {
         if (!Schemas.is(schema, JsonType.OBJECT)) {
             return null;
         }
@@ -70,7 +70,7 @@ final class ObjectPass {
         ObjectNode properties = Json.object();
         Map<String, Mapping> mappings = new LinkedHashMap<>();
         schema.path("properties").forEachEntry((name, original) -> {
-            Site inside = site.insideObject().at(original);
+            SchemaPosition inside = site.insideObject().at(original);
             boolean optional = !required.contains(name);
             if (optional && Schemas.acceptsNothing(original)) {
                 inside.note("removed " + Excerpt.of(name) + ", which no value satisfies", "cannot say that");
@@ -90,7 +90,7 @@ final class ObjectPass {
         return mappings.isEmpty() ? Lowered.plain(closed) : new Lowered(closed, new ByProperty(mappings));
     }
 
-    private static ObjectNode close(ObjectNode schema, Site site) {
+    private static ObjectNode close(ObjectNode schema, SchemaPosition site) {
         ObjectNode closed = Json.without(schema, "patternProperties", "unevaluatedProperties")
                 .put("additionalProperties", false);
         if (!closed.equals(schema) && !site.profile().has(Rule.OPENAPI)) {

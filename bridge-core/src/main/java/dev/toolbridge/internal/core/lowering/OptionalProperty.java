@@ -20,7 +20,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param nullMarker what a real null is written as, if it needs a marker
  */
 record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implements Mapping {
-    static Lowered require(Lowered property, JsonNode original, Site site) {
+    static Lowered require(Lowered property, JsonNode original, SchemaPosition site) {
         site.note("made this required, with null for leaving it out", "requires every property");
         Outlines outlines = new Outlines(site.definitions());
         ObjectNode schema = property.schema();

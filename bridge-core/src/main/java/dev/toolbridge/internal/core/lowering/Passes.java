@@ -60,7 +60,7 @@ final class Passes {
                 ArrayPass::lowerItems);
     }
 
-    private static Lowered lowerSubschemas(ObjectNode schema, Site site) {
+    private static Lowered lowerSubschemas(ObjectNode schema, SchemaPosition site) {
         ObjectNode lowered = Json.object();
         schema.forEachEntry((keyword, value) -> lowered.set(
                 keyword,

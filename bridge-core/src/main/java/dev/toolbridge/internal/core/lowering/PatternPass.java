@@ -16,7 +16,7 @@ final class PatternPass {
 
     private PatternPass() {}
 
-    static @Nullable Lowered dropRefused(ObjectNode schema, Site site) {
+    static @Nullable Lowered dropRefused(ObjectNode schema, SchemaPosition site) {
         for (String keyword : DEPEND_ON_THE_REST) {
             if (schema.has(keyword) && reachesRefused(schema, site)) {
                 return site.lower(site.moveToDescription(schema, keyword, WHY + " that it depends on"));
@@ -43,17 +43,17 @@ final class PatternPass {
         return null;
     }
 
-    private static boolean reachesRefused(JsonNode schema, Site site) {
+    private static boolean reachesRefused(JsonNode schema, SchemaPosition site) {
         return site.definitions().reachedFrom(schema).stream()
                 .anyMatch(inner -> hasRefusedPattern(inner, site) || hasRefusedKeyPattern(inner, site));
     }
 
-    private static boolean hasRefusedPattern(JsonNode schema, Site site) {
+    private static boolean hasRefusedPattern(JsonNode schema, SchemaPosition site) {
         String pattern = Json.string(schema, "pattern");
         return pattern != null && !site.profile().patterns.test(pattern);
     }
 
-    private static boolean hasRefusedKeyPattern(JsonNode schema, Site site) {
+    private static boolean hasRefusedKeyPattern(JsonNode schema, SchemaPosition site) {
         return !schema.path("patternProperties").propertyNames().stream().allMatch(site.profile().patterns);
     }
 }

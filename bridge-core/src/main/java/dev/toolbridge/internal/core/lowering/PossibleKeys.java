@@ -17,7 +17,7 @@ final class PossibleKeys {
     private PossibleKeys() {}
 
     /** A schema that accepts what {@code certain} does, and declares the keys that any of {@code possible} lists. */
-    static JsonNode add(JsonNode certain, Collection<JsonNode> possible, Site site) {
+    static JsonNode add(JsonNode certain, Collection<JsonNode> possible, SchemaPosition site) {
         if (!site.profile().has(Profile.Rule.EXPLICIT_SHAPES)
                 || Types.isScalar(certain)
                 || Schemas.acceptsNothing(certain)) {
@@ -48,7 +48,7 @@ final class PossibleKeys {
     }
 
     /** The subschemas by which {@code array} may constrain an item, apart from its own {@code items}. */
-    static List<JsonNode> ofItem(JsonNode array, Site site) {
+    static List<JsonNode> ofItem(JsonNode array, SchemaPosition site) {
         List<JsonNode> schemas = new ArrayList<>();
         array.optional("contains").ifPresent(schemas::add);
         for (String keyword : List.of("then", "else")) {

@@ -17,7 +17,7 @@ final class ReferencePass {
 
     private ReferencePass() {}
 
-    static @Nullable Lowered setApart(ObjectNode schema, Site site) {
+    static @Nullable Lowered setApart(ObjectNode schema, SchemaPosition site) {
         if (!schema.has("$ref") || ALLOWED_BESIDE.containsAll(schema.propertyNames())) {
             return null;
         }
@@ -25,7 +25,7 @@ final class ReferencePass {
         return site.lower(Intersection.of(Json.without(schema, "$ref"), alone(schema)));
     }
 
-    static @Nullable Lowered keepOrInline(ObjectNode schema, Site site) {
+    static @Nullable Lowered keepOrInline(ObjectNode schema, SchemaPosition site) {
         String name = CanonicalSchema.referenceIn(schema);
         if (name == null) {
             return null;
@@ -47,7 +47,7 @@ final class ReferencePass {
         return new Lowered(Schemas.annotations(schema).setAll(alone(schema)), mapping);
     }
 
-    private static Lowered inline(ObjectNode schema, String name, Site site, String why) {
+    private static Lowered inline(ObjectNode schema, String name, SchemaPosition site, String why) {
         if (Collections.frequency(site.inlined(), name) >= MAX_UNROLLING
                 && site.definitions().isRecursive(name)) {
             return JsonStringPass.encode(schema, site, "cannot express this recursion");

@@ -10,7 +10,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class RootPass {
     private RootPass() {}
 
-    static @Nullable Lowered makeOneObject(ObjectNode schema, Site site) {
+    static @Nullable Lowered makeOneObject(ObjectNode schema, SchemaPosition site) {
         if (!site.isRoot()) {
             return null;
         }

@@ -18,7 +18,7 @@ final class TypePass {
     private TypePass() {}
 
     /** Supplies a missing type, and takes out of a list the types that no allowed literal has. */
-    static @Nullable Lowered settle(ObjectNode schema, Site site) {
+    static @Nullable Lowered settle(ObjectNode schema, SchemaPosition site) {
         Set<JsonType> types = JsonType.allowedBy(schema);
         List<JsonNode> literals = Schemas.literals(schema);
         if (literals != null) {
@@ -48,7 +48,7 @@ final class TypePass {
      * A schema with {@code properties} or {@code items} but no type is meant for objects or arrays, yet accepts every
      * other value too. Both cases are kept, as two branches. Any other schema is its own only branch.
      */
-    static List<JsonNode> byHintedType(JsonNode schema, Site site) {
+    static List<JsonNode> byHintedType(JsonNode schema, SchemaPosition site) {
         boolean untyped =
                 !schema.has("type") && Schemas.literals(schema) == null && !Schemas.hasAny(schema, Schemas.COMBINATORS);
         if (!untyped || Schemas.acceptsNothing(schema) || !(Schemas.listsProperties(schema) || schema.has("items"))) {
@@ -57,7 +57,7 @@ final class TypePass {
         return hintedAndOthers(schema, site);
     }
 
-    private static List<JsonNode> hintedAndOthers(JsonNode schema, Site site) {
+    private static List<JsonNode> hintedAndOthers(JsonNode schema, SchemaPosition site) {
         ObjectNode hinted = Schemas.ofType(Schemas.listsProperties(schema) ? JsonType.OBJECT : JsonType.ARRAY);
         site.at(schema)
                 .note(
@@ -68,7 +68,7 @@ final class TypePass {
     }
 
     /** Lets an object that lacks only its type be flattened, so that the keys of several branches can stand together. */
-    static @Nullable Lowered splitUntypedObject(ObjectNode schema, Site site) {
+    static @Nullable Lowered splitUntypedObject(ObjectNode schema, SchemaPosition site) {
         boolean applies = schema.has("anyOf")
                 && Schemas.listsProperties(schema)
                 && !Schemas.hasAny(schema, MAY_GIVE_A_TYPE)
@@ -80,7 +80,7 @@ final class TypePass {
                 : null;
     }
 
-    static @Nullable Lowered dropStrayKeywords(ObjectNode schema, Site site) {
+    static @Nullable Lowered dropStrayKeywords(ObjectNode schema, SchemaPosition site) {
         ObjectNode relevant = relevantTo(JsonType.allowedBy(schema), schema);
         if (relevant.size() == schema.size()) {
             return null;
@@ -92,7 +92,7 @@ final class TypePass {
     }
 
     /** A list of scalar types stays where the provider takes lists. Objects and arrays need a branch of their own. */
-    static @Nullable Lowered splitList(ObjectNode schema, Site site) {
+    static @Nullable Lowered splitList(ObjectNode schema, SchemaPosition site) {
         Set<JsonType> types = Types.distinct(JsonType.allowedBy(schema));
         if (!schema.path("type").isArray()
                 || (Types.isScalar(schema) && !site.profile().has(Rule.OPENAPI))) {

@@ -19,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class UnionPass {
     private UnionPass() {}
 
-    static @Nullable Lowered lowerBranches(ObjectNode schema, Site site) {
+    static @Nullable Lowered lowerBranches(ObjectNode schema, SchemaPosition site) {
         String keyword = schema.has("anyOf") ? "anyOf" : "oneOf";
         if (!schema.has(keyword)) {
             return null;
@@ -53,7 +53,7 @@ final class UnionPass {
     }
 
     /** The branches that can match, each complete with the constraints that stood beside the union. */
-    private static List<JsonNode> branches(ObjectNode schema, String keyword, Site site) {
+    private static List<JsonNode> branches(ObjectNode schema, String keyword, SchemaPosition site) {
         ObjectNode shared = Schemas.constraints(Json.without(schema, keyword));
         if (!shared.isEmpty()) {
             site.note("copied the constraints beside " + keyword + " into its branches", "needs each branch complete");
@@ -74,7 +74,7 @@ final class UnionPass {
         return keyword.equals("anyOf") ? CompatibleBranches.fold(useful, site) : useful;
     }
 
-    private static void boxAmbiguous(List<Lowered> branches, Site site) {
+    private static void boxAmbiguous(List<Lowered> branches, SchemaPosition site) {
         Outlines outlines = new Outlines(site.definitions());
         // From the end, so that of two branches that clash the first stays as it is.
         for (int i = branches.size() - 1; i >= 0; i--) {

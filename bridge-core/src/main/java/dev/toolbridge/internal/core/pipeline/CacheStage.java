@@ -65,7 +65,7 @@ final class CacheStage implements Invoker {
         if (known != null) {
             return completedFuture(known.result());
         }
-        Eavesdropper listener = new Eavesdropper(context.listener());
+        QuestionDetector listener = new QuestionDetector(context.listener());
         return next.invoke(invocation.withContext(context.with(context.cancellation(), listener)))
                 .thenApply(result -> {
                     if (!result.error() && !listener.wasAsked) {
@@ -116,10 +116,10 @@ final class CacheStage implements Invoker {
     }
 
     /** A result that depended on the caller's answers is not the result of its arguments. */
-    private static final class Eavesdropper extends ForwardingListener {
+    private static final class QuestionDetector extends ForwardingListener {
         boolean wasAsked;
 
-        Eavesdropper(CallListener next) {
+        QuestionDetector(CallListener next) {
             super(next);
         }
 

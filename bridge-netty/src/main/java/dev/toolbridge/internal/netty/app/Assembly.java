@@ -8,7 +8,7 @@ import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.chat.QuotaMeter;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.pipeline.Quotas;
 import dev.toolbridge.internal.core.search.ToolSearch;
@@ -17,23 +17,23 @@ import dev.toolbridge.internal.core.store.MemoryStore;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Durations;
-import dev.toolbridge.internal.netty.auth.Authenticator;
-import dev.toolbridge.internal.netty.chat.Chat;
+import dev.toolbridge.internal.netty.access.Authenticator;
 import dev.toolbridge.internal.netty.config.ChatConfig;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.GlobRules;
 import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.config.StoreConfig;
-import dev.toolbridge.internal.netty.console.ConsoleRoutes;
-import dev.toolbridge.internal.netty.hosts.HostTransports;
-import dev.toolbridge.internal.netty.http.BrowserGuard;
-import dev.toolbridge.internal.netty.http.HttpServer;
-import dev.toolbridge.internal.netty.http.Router;
-import dev.toolbridge.internal.netty.io.JsonLimits;
-import dev.toolbridge.internal.netty.io.NettyLoop;
-import dev.toolbridge.internal.netty.observe.Visibility;
-import dev.toolbridge.internal.netty.redis.RedisStore;
-import dev.toolbridge.internal.netty.routes.Callers;
+import dev.toolbridge.internal.netty.inbound.Callers;
+import dev.toolbridge.internal.netty.inbound.console.ConsoleRoutes;
+import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
+import dev.toolbridge.internal.netty.inbound.models.Chat;
+import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.server.BrowserGuard;
+import dev.toolbridge.internal.netty.net.server.HttpServer;
+import dev.toolbridge.internal.netty.net.server.Router;
+import dev.toolbridge.internal.netty.observe.Telemetry;
+import dev.toolbridge.internal.netty.store.RedisStore;
 import io.netty.handler.ssl.SslContext;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -52,7 +52,7 @@ final class Assembly {
     private static final Logger log = LoggerFactory.getLogger(Assembly.class);
     private static final Duration FLUSH_PATIENCE = Duration.ofSeconds(2);
 
-    final Hub hub;
+    final BridgeCore core;
     final HostTransports hosts;
 
     private final NettyLoop loop;
@@ -68,7 +68,7 @@ final class Assembly {
     private final Authenticator authenticator;
     private final Callers callers;
     private final Router router;
-    private final Visibility visibility;
+    private final Telemetry telemetry;
     /** Also those of earlier configs, until their last conversation has ended. */
     private final Set<Chat> chats = new HashSet<>();
 
@@ -85,18 +85,18 @@ final class Assembly {
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
         this.store = shared == null ? new MemoryStore() : new FallbackStore(shared);
         this.mounts = new Mounts(loop, limits, javaFunctions);
-        this.visibility = new Visibility(config.visibility(), System.getenv());
-        Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), visibility);
-        this.hub = new Hub(
+        this.telemetry = new Telemetry(config.telemetry(), System.getenv());
+        Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
+        this.core = new BridgeCore(
                 loop,
                 new Federation(loop, pipeline::whenIdle, catalog -> ToolSearch.of(catalog, loop, pipeline)),
                 pipeline);
-        this.hosts = new HostTransports(loop, hub, limits, config.sessions(), shared);
+        this.hosts = new HostTransports(loop, core, limits, config.sessions(), shared);
         this.authenticator = new Authenticator(loop);
         this.callers = new Callers(
                 loop, config.sessions().idleTimeout(), config.sessions().max());
-        this.router = Routes.of(hub, store, shared, callers, hosts, authenticator);
-        visibility
+        this.router = Routes.of(core, store, shared, callers, hosts, authenticator);
+        telemetry
                 .gauge(
                         "toolbridge_open_sessions",
                         "Sessions of MCP hosts, and those named by a header.",
@@ -105,8 +105,8 @@ final class Assembly {
                         "toolbridge_open_connections",
                         "Connections of callers, the scrape's own included.",
                         () -> server == null ? 0 : server.openConnections())
-                .addRoutes(router, hub);
-        ConsoleRoutes.addTo(router, hub, visibility.activity());
+                .addRoutes(router, core);
+        ConsoleRoutes.addTo(router, core, telemetry.activity());
     }
 
     /**
@@ -127,9 +127,9 @@ final class Assembly {
                 .map(Mount::name)
                 .filter(breakers::matches)
                 .forEach(name -> bySource.put(name, breakers.forName(name)));
-        hub.pipeline().configureBreakers(bySource::get);
-        visibility.activity().configure(mounted, config.chat().models().names());
-        CompletableFuture<?> inForce = hub.federation().mount(mounted, config.tools()::forName);
+        core.pipeline().configureBreakers(bySource::get);
+        telemetry.activity().configure(mounted, config.chat().models().names());
+        CompletableFuture<?> inForce = core.federation().mount(mounted, config.tools()::forName);
         if (!config.chat().equals(chatConfig)) {
             replaceChat(config.chat());
         }
@@ -150,11 +150,11 @@ final class Assembly {
         }
         Chat chat = new Chat(
                 loop,
-                hub,
+                core,
                 store,
                 limits,
                 config,
-                visibility.watching(new QuotaMeter(hub.pipeline().quotas())));
+                telemetry.watching(new QuotaMeter(core.pipeline().quotas())));
         chat.addRoutes(router, callers);
         chats.add(chat);
         chatConfig = config;
@@ -184,20 +184,20 @@ final class Assembly {
         }
         hosts.stopWaiting();
         Duration patience = initial.server().drainTimeout();
-        if (hub.pipeline().inFlight() > 0) {
+        if (core.pipeline().inFlight() > 0) {
             log.info(
                     "Waiting up to {} for {} calls",
                     Durations.format(patience),
-                    hub.pipeline().inFlight());
+                    core.pipeline().inFlight());
         }
         // A running conversation still has calls to make, so the pipeline stays open for it.
         CompletableFuture<?> idle = CompletableFuture.allOf(
                         List.copyOf(chats).stream().map(Chat::drain).toArray(CompletableFuture<?>[]::new))
-                .thenCompose(ended -> hub.pipeline().drain());
+                .thenCompose(ended -> core.pipeline().drain());
         // Each step starts in a later turn of the loop, so that the answers which ended the one before are written.
         return loop.atMost(patience, idle)
                 .thenRun(() -> List.copyOf(chats).forEach(Chat::close))
-                .thenComposeAsync(drained -> hub.federation().close(), loop)
+                .thenComposeAsync(drained -> core.federation().close(), loop)
                 .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, hosts.close()), loop)
                 .thenComposeAsync(
                         ended -> loop.atMost(
@@ -206,6 +206,6 @@ final class Assembly {
                 .thenComposeAsync(
                         ended -> loop.atMost(FLUSH_PATIENCE, shared == null ? completedFuture(null) : shared.close()),
                         loop)
-                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, visibility.close()), loop);
+                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, telemetry.close()), loop);
     }
 }

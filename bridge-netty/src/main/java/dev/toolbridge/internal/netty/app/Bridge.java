@@ -6,11 +6,11 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.model.Tool;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.ServerConfig;
-import dev.toolbridge.internal.netty.io.NettyLoop;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.util.NetUtil;
@@ -51,7 +51,7 @@ public final class Bridge implements AutoCloseable {
                 parts.apply(config);
                 return completedFuture(true);
             });
-            loop.execute(() -> StartupProgress.report(parts.hub));
+            loop.execute(() -> StartupProgress.report(parts.core));
         } catch (RuntimeException e) {
             loop.close();
             throw e;
@@ -67,8 +67,8 @@ public final class Bridge implements AutoCloseable {
     }
 
     /** Runs {@code work} on the loop and waits for its result. */
-    public <T> T run(Function<Hub, CompletableFuture<T>> work) {
-        return loop.await(() -> work.apply(parts.hub));
+    public <T> T run(Function<BridgeCore, CompletableFuture<T>> work) {
+        return loop.await(() -> work.apply(parts.core));
     }
 
     /**

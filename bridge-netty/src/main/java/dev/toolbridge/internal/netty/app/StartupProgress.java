@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.app;
 
 import dev.toolbridge.internal.core.catalog.SourceStatus;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.text.Durations;
 import java.time.Duration;
 import java.util.List;
@@ -15,19 +15,19 @@ public final class StartupProgress {
 
     private StartupProgress() {}
 
-    static void report(Hub hub) {
-        reportAfter(INTERVAL, hub);
+    static void report(BridgeCore core) {
+        reportAfter(INTERVAL, core);
     }
 
-    private static void reportAfter(Duration total, Hub hub) {
-        hub.loop().schedule(INTERVAL, () -> {
-            List<String> slow = hub.federation().statuses().stream()
+    private static void reportAfter(Duration total, BridgeCore core) {
+        core.loop().schedule(INTERVAL, () -> {
+            List<String> slow = core.federation().statuses().stream()
                     .filter(source -> source.state() == SourceStatus.State.CONNECTING)
                     .map(SourceStatus::name)
                     .toList();
             if (!slow.isEmpty()) {
                 log.info("Waiting for {} to start ({})", String.join(", ", slow), Durations.format(total));
-                reportAfter(total.plus(INTERVAL), hub);
+                reportAfter(total.plus(INTERVAL), core);
             }
         });
     }

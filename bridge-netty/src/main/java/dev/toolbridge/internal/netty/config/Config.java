@@ -22,7 +22,7 @@ public record Config(
         ServerConfig server,
         SessionsConfig sessions,
         @Nullable StoreConfig store,
-        VisibilityConfig visibility) {
+        TelemetryConfig telemetry) {
 
     /** The format that this release reads. A file with no {@code version} is of version 1. */
     private static final int VERSION = 1;
@@ -63,7 +63,7 @@ public record Config(
                 ServerConfig.read(root.get("server")),
                 SessionsConfig.read(root.get("sessions")),
                 StoreConfig.read(root.get("store")),
-                VisibilityConfig.read(root));
+                TelemetryConfig.read(root));
     }
 
     public boolean hasSource(String name) {
@@ -80,7 +80,7 @@ public record Config(
         List<McpServerConfig> all =
                 Stream.concat(mcpServers.stream(), Stream.of(added)).toList();
         return new Config(
-                all, functions, services, tools, breakers, access, chat, limits, server, sessions, store, visibility);
+                all, functions, services, tools, breakers, access, chat, limits, server, sessions, store, telemetry);
     }
 
     /** The sections that differ from {@code running} and that a reload cannot change. */
@@ -95,7 +95,7 @@ public record Config(
                 "store",
                 config -> Optional.ofNullable(config.store()),
                 "audit or tracing",
-                Config::visibility);
+                Config::telemetry);
         return fixed.entrySet().stream()
                 .filter(section -> !section.getValue()
                         .apply(this)

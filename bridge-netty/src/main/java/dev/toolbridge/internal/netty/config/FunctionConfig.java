@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.netty.config;
 
-import dev.toolbridge.internal.adapters.api.Definitions;
+import dev.toolbridge.internal.adapters.api.DefinitionReader;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
-import dev.toolbridge.internal.netty.functions.HttpBinding;
-import dev.toolbridge.internal.netty.functions.UrlTemplate;
+import dev.toolbridge.internal.netty.outbound.http.HttpBinding;
+import dev.toolbridge.internal.netty.outbound.http.UrlTemplate;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -36,7 +36,7 @@ public record FunctionConfig(Tool tool, HttpBinding http, List<String> forwardHe
         }
         Tool tool;
         try {
-            tool = Definitions.read(Json.without(entry.json(), "http"));
+            tool = DefinitionReader.read(Json.without(entry.json(), "http"));
         } catch (BadRequestException e) {
             throw entry.invalid(String.valueOf(e.getMessage()));
         }

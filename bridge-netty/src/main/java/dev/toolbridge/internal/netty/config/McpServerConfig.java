@@ -4,7 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.Glob;
-import dev.toolbridge.internal.netty.pipes.Command;
+import dev.toolbridge.internal.netty.net.pipes.Command;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;

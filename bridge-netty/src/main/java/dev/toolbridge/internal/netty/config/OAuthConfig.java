@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.netty.client.Site;
+import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -150,7 +150,7 @@ public record OAuthConfig(
 
     private static URI documentUrl(Setting setting) {
         URI url = httpUrl(setting);
-        if (!Site.of(url).secure() || url.getRawPath().length() < 2) {
+        if (!HttpOrigin.of(url).secure() || url.getRawPath().length() < 2) {
             throw setting.invalid("must be an https:// URL with a path");
         }
         return url;
@@ -164,7 +164,7 @@ public record OAuthConfig(
                     oauth.get("callbackPort"),
                     port -> URI.create("http://localhost:" + port.number(0, 1, 65_535) + "/callback"));
         }
-        if (Site.of(url).secure() || !Site.of(url).isLoopback()) {
+        if (HttpOrigin.of(url).secure() || !HttpOrigin.of(url).isLoopback()) {
             throw setting.invalid("must be on this machine, such as http://127.0.0.1:8751/callback");
         }
         return url;

@@ -5,7 +5,7 @@ import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.Glob;
 import dev.toolbridge.internal.core.text.NearMiss;
-import dev.toolbridge.internal.netty.client.Site;
+import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
@@ -267,7 +267,7 @@ final class Setting {
     URI url() {
         try {
             URI url = new URI(text().strip());
-            Site.of(url);
+            HttpOrigin.of(url);
             return url;
         } catch (URISyntaxException e) {
             throw invalid("is not a valid URL: " + e.getReason() + " at character " + (e.getIndex() + 1));

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.core.call.Inbound;
 import dev.toolbridge.internal.core.observe.CallRecord;
-import dev.toolbridge.internal.netty.config.VisibilityConfig;
-import dev.toolbridge.internal.netty.io.NettyLoop;
-import dev.toolbridge.internal.netty.io.OwnerOnly;
+import dev.toolbridge.internal.netty.config.TelemetryConfig;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.OwnerOnly;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
@@ -62,7 +62,7 @@ final class AuditLog {
         this.closed = CompletableFuture.runAsync(this::writeUntilClosed, NettyLoop.pool("toolbridge-audit", 1));
     }
 
-    static AuditLog start(VisibilityConfig.Audit config) {
+    static AuditLog start(TelemetryConfig.Audit config) {
         Path file = config.file();
         return new AuditLog(
                 file == null ? lines -> System.err.print(lines) : lines -> append(file, lines), config.arguments());

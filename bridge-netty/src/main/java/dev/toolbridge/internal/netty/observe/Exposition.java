@@ -7,7 +7,7 @@ import dev.toolbridge.internal.core.observe.Latencies;
 import dev.toolbridge.internal.core.observe.ModelSeries;
 import dev.toolbridge.internal.core.observe.Outcome;
 import dev.toolbridge.internal.core.observe.ToolSeries;
-import dev.toolbridge.internal.netty.io.Product;
+import dev.toolbridge.internal.netty.net.Product;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;

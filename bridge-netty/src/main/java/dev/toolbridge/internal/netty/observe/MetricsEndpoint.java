@@ -2,9 +2,9 @@ package dev.toolbridge.internal.netty.observe;
 
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.observe.Activity;
-import dev.toolbridge.internal.core.pipeline.Hub;
-import dev.toolbridge.internal.netty.http.Endpoint;
-import dev.toolbridge.internal.netty.http.Exchange;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import dev.toolbridge.internal.netty.net.server.Endpoint;
+import dev.toolbridge.internal.netty.net.server.Exchange;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
 import java.util.Set;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code GET /metrics}, in Prometheus's text format. A narrow key gets only its own calls and requests. */
 record MetricsEndpoint(
-        Hub hub,
+        BridgeCore core,
         Activity activity,
         List<Gauge> gauges,
         @Nullable AuditLog audit) implements Endpoint {
@@ -28,7 +28,7 @@ record MetricsEndpoint(
     public void serve(Exchange exchange) {
         Reading reading = read(exchange.principal());
         exchange.then(
-                hub.loop().offload(() -> Exposition.write(reading)), text -> exchange.respond(200, TEXT_FORMAT, text));
+                core.loop().offload(() -> Exposition.write(reading)), text -> exchange.respond(200, TEXT_FORMAT, text));
     }
 
     private Reading read(Principal viewer) {
@@ -36,11 +36,11 @@ record MetricsEndpoint(
         Gauge inFlight = new Gauge(
                 "toolbridge_calls_in_flight",
                 "Calls that have begun and not ended.",
-                () -> whole ? hub.pipeline().inFlight() : activity.inFlight(viewer));
+                () -> whole ? core.pipeline().inFlight() : activity.inFlight(viewer));
         return new Reading(
                 activity.tools(viewer),
                 activity.models(viewer),
-                whole ? hub.federation().statuses() : List.of(),
+                whole ? core.federation().statuses() : List.of(),
                 Stream.concat(Stream.of(inFlight), whole ? gauges.stream() : Stream.empty())
                         .map(Gauge::now)
                         .toList(),

@@ -7,7 +7,7 @@ import dev.toolbridge.internal.core.chat.UsageMeter;
 import dev.toolbridge.internal.core.observe.CallRecord;
 import dev.toolbridge.internal.core.pipeline.Propagation;
 import dev.toolbridge.internal.core.text.Excerpt;
-import dev.toolbridge.internal.netty.io.Product;
+import dev.toolbridge.internal.netty.net.Product;
 import io.opentelemetry.api.common.Attributes;
 import io.opentelemetry.api.common.AttributesBuilder;
 import io.opentelemetry.api.trace.Span;

@@ -3,8 +3,8 @@ package dev.toolbridge.internal.netty.observe;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.netty.config.VisibilityConfig;
-import dev.toolbridge.internal.netty.io.Product;
+import dev.toolbridge.internal.netty.config.TelemetryConfig;
+import dev.toolbridge.internal.netty.net.Product;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLDecoder;
@@ -26,11 +26,10 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
     private static final Logger log = LoggerFactory.getLogger(TraceExport.class);
     private static final String TRACES_PATH = "/v1/traces";
     private static final String DEFAULT_ENDPOINT = "http://localhost:4318";
-    private static final VisibilityConfig.Tracing UNSAID =
-            new VisibilityConfig.Tracing(true, null, null, Map.of(), null);
+    private static final TelemetryConfig.Tracing UNSAID = new TelemetryConfig.Tracing(true, null, null, Map.of(), null);
 
     /** Null if tracing is off. Variables are often set for a whole cluster, so a bad one turns it off and stops nothing. */
-    static @Nullable TraceExport of(VisibilityConfig.@Nullable Tracing config, Map<String, String> environment) {
+    static @Nullable TraceExport of(TelemetryConfig.@Nullable Tracing config, Map<String, String> environment) {
         Variables otel = new Variables(environment);
         boolean wanted = config == null ? !otel.exporter("ENDPOINT").isEmpty() && otel.namesOtlp() : config.enabled();
         if (!wanted || otel.get("SDK_DISABLED").equalsIgnoreCase("true")) {
@@ -44,7 +43,7 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
         }
     }
 
-    private static TraceExport merged(VisibilityConfig.Tracing config, Variables otel) {
+    private static TraceExport merged(TelemetryConfig.Tracing config, Variables otel) {
         URI endpoint = config.endpoint();
         // The variables' headers are credentials for the variables' collector, and go to no other.
         Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);

@@ -9,10 +9,10 @@ import dev.toolbridge.internal.core.observe.Activity;
 import dev.toolbridge.internal.core.observe.ModelSeries;
 import dev.toolbridge.internal.core.observe.ModelUse;
 import dev.toolbridge.internal.core.observe.Spender;
-import dev.toolbridge.internal.core.pipeline.Hub;
-import dev.toolbridge.internal.netty.http.Endpoint;
-import dev.toolbridge.internal.netty.http.Exchange;
-import dev.toolbridge.internal.netty.io.MediaTypes;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.server.Endpoint;
+import dev.toolbridge.internal.netty.net.server.Exchange;
 import io.netty.handler.codec.http.HttpMethod;
 import java.math.BigDecimal;
 import java.time.temporal.ChronoUnit;
@@ -28,7 +28,7 @@ import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** {@code GET /v1/usage}: tokens and cost since the start, by model and by caller. A narrow key gets only its own. */
-record UsageEndpoint(Hub hub, Activity activity) implements Endpoint {
+record UsageEndpoint(BridgeCore core, Activity activity) implements Endpoint {
     @Override
     public Set<HttpMethod> methods() {
         return Set.of(HttpMethod.GET);
@@ -45,7 +45,7 @@ record UsageEndpoint(Hub hub, Activity activity) implements Endpoint {
         CompletableFuture<byte[]> report = Futures.all(spenders.stream()
                         .map(spender -> spent(spender.principal()))
                         .toList())
-                .thenCompose(spent -> hub.loop().offload(() -> Json.bytes(report(all, spenders, spent))));
+                .thenCompose(spent -> core.loop().offload(() -> Json.bytes(report(all, spenders, spent))));
         exchange.then(report, body -> exchange.respond(200, MediaTypes.JSON, body));
     }
 
@@ -59,7 +59,7 @@ record UsageEndpoint(Hub hub, Activity activity) implements Endpoint {
     private CompletableFuture<Optional<BigDecimal>> spent(Principal principal) {
         return principal.quota().budgetUsd() == null
                 ? completedFuture(Optional.empty())
-                : hub.pipeline().quotas().spent(principal).handle((spent, unreachable) -> Optional.ofNullable(spent));
+                : core.pipeline().quotas().spent(principal).handle((spent, unreachable) -> Optional.ofNullable(spent));
     }
 
     private ObjectNode report(Map<String, ModelUse> all, List<Spender> spenders, List<Optional<BigDecimal>> spent) {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.netty.pipes.Command;
+import dev.toolbridge.internal.netty.net.pipes.Command;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -16,7 +16,7 @@ class TraceExportTest {
     private static TraceExport export(String config, Map<String, String> environment) {
         return TraceExport.of(
                 ConfigFile.read("test", Json.parse(config.replace('\'', '"')), Map.of())
-                        .visibility()
+                        .telemetry()
                         .tracing(),
                 environment);
     }

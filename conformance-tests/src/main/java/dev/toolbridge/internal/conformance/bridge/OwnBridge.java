@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 
 /** The bridge that the runner came with, in a process of its own so that it is as much a black box as any other. */
 public final class OwnBridge implements Target {
-    private static final String MAIN = "dev.toolbridge.internal.netty.cli.Main";
+    private static final String MAIN = "dev.toolbridge.internal.netty.app.cli.Main";
     private static final Pattern LISTENING = Pattern.compile("Listening on (http://\\S+)");
     private static final Duration POLL = Duration.ofMillis(25);
 

@@ -3,12 +3,12 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.adapters.mcp.McpHeaders;
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.RequestIdScanner;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
-import dev.toolbridge.internal.adapters.mcp.Salvage;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -34,7 +34,7 @@ final class Connection implements McpTransport.Listener {
     /** Whoever the connection works for. */
     interface Owner {
         /** Takes a notification that is about no single call. */
-        void notified(Message.Notification notification);
+        void notified(RpcMessage.Notification notification);
 
         /** The one caller that uses this connection, or null if callers share it. */
         @Nullable
@@ -119,9 +119,9 @@ final class Connection implements McpTransport.Listener {
         return entry;
     }
 
-    /** Takes the progress of a request that has been answered for that of {@code heir}, until that is answered too. */
-    void passProgress(PendingRequests.Entry answered, PendingRequests.Entry heir) {
-        pending.bequeathToken(answered, heir);
+    /** Takes the progress of a request that has been answered for that of {@code successor}, until that is answered too. */
+    void passProgress(PendingRequests.Entry answered, PendingRequests.Entry successor) {
+        pending.transferProgressToken(answered, successor);
     }
 
     /** Opens a stream of notifications; the future completes when it ends. */
@@ -131,7 +131,7 @@ final class Connection implements McpTransport.Listener {
         return send(entry, "subscriptions/listen", Json.object().set("notifications", filter), Map.of());
     }
 
-    CompletableFuture<?> tell(Message message) {
+    CompletableFuture<?> tell(RpcMessage message) {
         return transport.send(message, transport.isStreamableHttp() ? versionHeader() : Map.of());
     }
 
@@ -148,7 +148,7 @@ final class Connection implements McpTransport.Listener {
             params.set(Meta.KEY, meta);
         }
         transport
-                .send(new Message.Request(id, method, params), headers(method, params, extraHeaders))
+                .send(new RpcMessage.Request(id, method, params), headers(method, params, extraHeaders))
                 .whenComplete((sent, problem) -> {
                     if (problem != null) {
                         CallException cause = CallException.from(problem);
@@ -212,7 +212,7 @@ final class Connection implements McpTransport.Listener {
         boolean closingCancels = revision.isStateless() && transport.isStreamableHttp();
         if (!closingCancels && !method.equals("initialize")) {
             ObjectNode params = Json.object().set("requestId", id.json()).put("reason", cause.getMessage());
-            tell(new Message.Notification("notifications/cancelled", params));
+            tell(new RpcMessage.Notification("notifications/cancelled", params));
         }
         transport.abandon(id);
         entry.answer().completeExceptionally(cause);
@@ -242,7 +242,7 @@ final class Connection implements McpTransport.Listener {
 
     @Override
     public void unreadable(String problem, byte[] sample) {
-        RequestId id = Salvage.answeredId(sample);
+        RequestId id = RequestIdScanner.answeredId(sample);
         if (id == null) {
             log.info("{}: {}", settings.name(), Excerpt.of(new String(sample, UTF_8)));
         } else {
@@ -252,13 +252,13 @@ final class Connection implements McpTransport.Listener {
 
     @Override
     public void missedNotifications() {
-        owner.notified(new Message.Notification("notifications/tools/list_changed", Json.object()));
+        owner.notified(new RpcMessage.Notification("notifications/tools/list_changed", Json.object()));
     }
 
     private void receiveOne(JsonNode json, @Nullable RequestId related) {
-        Message message;
+        RpcMessage message;
         try {
-            message = Message.fromJson(json);
+            message = RpcMessage.fromJson(json);
         } catch (RpcError e) {
             log.info("{} sent JSON that is not JSON-RPC: {}", settings.name(), Excerpt.of(Json.text(json)));
             RequestId id = RequestId.from(json.get("id"));
@@ -267,14 +267,14 @@ final class Connection implements McpTransport.Listener {
             }
             return;
         }
-        if (message instanceof Message.Result result) {
+        if (message instanceof RpcMessage.Result result) {
             PendingRequests.Entry entry = pending.remove(result.id().minted());
             if (entry != null) {
                 answeredACaller |= entry.onBehalf();
                 entry.answer().complete(Meta.stripped(result.result()));
                 closeIfRetired();
             }
-        } else if (message instanceof Message.Failure failure) {
+        } else if (message instanceof RpcMessage.Failure failure) {
             RequestId id = failure.id() != null ? failure.id() : related;
             if (id == null) {
                 log.warn(
@@ -285,14 +285,14 @@ final class Connection implements McpTransport.Listener {
                 questions.notePages(failure.error(), pending.get(id));
                 fail(id.minted(), failure.error().asRefusal());
             }
-        } else if (message instanceof Message.Request request) {
+        } else if (message instanceof RpcMessage.Request request) {
             questions.answer(request, pending.concernedBy(related), revision);
-        } else if (message instanceof Message.Notification notification) {
+        } else if (message instanceof RpcMessage.Notification notification) {
             notified(notification, related);
         }
     }
 
-    private void notified(Message.Notification notification, @Nullable RequestId related) {
+    private void notified(RpcMessage.Notification notification, @Nullable RequestId related) {
         // A stateless server has no requests of its own, so one that it cancels is ours.
         RequestId ended = revision.isStateless() && notification.method().equals("notifications/cancelled")
                 ? RequestId.from(notification.params().get("requestId"))

@@ -3,9 +3,9 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
@@ -127,7 +127,7 @@ final class Handshake {
         }
         connection.speak(agreed);
         connection
-                .tell(new Message.Notification("notifications/initialized", Json.object()))
+                .tell(new RpcMessage.Notification("notifications/initialized", Json.object()))
                 .whenComplete((sent, failure) -> succeed(agreed, result));
     }
 

@@ -2,7 +2,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -22,13 +22,14 @@ import tools.jackson.databind.node.ObjectNode;
 final class IsolatedLinks {
     private final Loop loop;
     private final UpstreamSettings settings;
-    private final Approaches approaches;
+    private final TransportCandidates approaches;
     private final UpstreamSettings.Isolation limits;
     private final Map<Caller, Tenant> tenants = new HashMap<>();
 
     private final Map<Link, CompletableFuture<Void>> closing = new HashMap<>();
 
-    IsolatedLinks(Loop loop, UpstreamSettings settings, Approaches approaches, UpstreamSettings.Isolation limits) {
+    IsolatedLinks(
+            Loop loop, UpstreamSettings settings, TransportCandidates approaches, UpstreamSettings.Isolation limits) {
         this.approaches = approaches;
         this.loop = loop;
         this.settings = settings;
@@ -98,7 +99,7 @@ final class IsolatedLinks {
         public void rootsChanged() {
             link.connection().thenAccept(connection -> {
                 if (!connection.revision().isStateless()) {
-                    connection.tell(new Message.Notification("notifications/roots/list_changed", Json.object()));
+                    connection.tell(new RpcMessage.Notification("notifications/roots/list_changed", Json.object()));
                 }
             });
         }

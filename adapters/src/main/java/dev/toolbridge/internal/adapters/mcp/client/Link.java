@@ -3,7 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
@@ -50,7 +50,7 @@ final class Link implements Connection.Owner {
     private final User user;
     private final Watches watches;
     private final Set<Connection> unclosed = new HashSet<>();
-    private final Approaches approaches;
+    private final TransportCandidates approaches;
     private CompletableFuture<Connection> current = new CompletableFuture<>();
     private @Nullable Connection ready;
     private Loop.Timer retry = Loop.Timer.NONE;
@@ -58,7 +58,7 @@ final class Link implements Connection.Owner {
     private long lastAttemptAt;
     private boolean closed;
 
-    Link(Loop loop, UpstreamSettings settings, Approaches approaches, User user) {
+    Link(Loop loop, UpstreamSettings settings, TransportCandidates approaches, User user) {
         this.loop = loop;
         this.settings = settings;
         this.user = user;
@@ -89,8 +89,8 @@ final class Link implements Connection.Owner {
         attempt(approaches.inOrder(), null);
     }
 
-    private void attempt(List<Approaches.Approach> untried, @Nullable String firstFailure) {
-        Approaches.Approach attempt = untried.get(0);
+    private void attempt(List<TransportCandidates.Approach> untried, @Nullable String firstFailure) {
+        TransportCandidates.Approach attempt = untried.get(0);
         Connection connection = new Connection(settings, attempt.dialer(), this);
         unclosed.add(connection);
         connection.whenClosed().thenRun(() -> unclosed.remove(connection));
@@ -169,7 +169,7 @@ final class Link implements Connection.Owner {
     }
 
     @Override
-    public void notified(Message.Notification notification) {
+    public void notified(RpcMessage.Notification notification) {
         if (notification.method().endsWith("/list_changed")) {
             user.listChanged();
         } else if (notification.method().equals("notifications/resources/updated")) {

@@ -22,7 +22,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class McpSource implements Source {
     private final Loop loop;
     private final UpstreamSettings settings;
-    private final Approaches approaches;
+    private final TransportCandidates approaches;
     private final @Nullable IsolatedLinks isolated;
     private @Nullable OfferingTracker tracker;
     private @Nullable Link shared;
@@ -30,7 +30,7 @@ public final class McpSource implements Source {
     public McpSource(Loop loop, UpstreamSettings settings) {
         this.loop = loop;
         this.settings = settings;
-        this.approaches = new Approaches(settings.dialers());
+        this.approaches = new TransportCandidates(settings.dialers());
         this.isolated = settings.isolation() == null
                 ? null
                 : new IsolatedLinks(loop, settings, approaches, settings.isolation());
@@ -63,10 +63,11 @@ public final class McpSource implements Source {
             String method, ObjectNode params, @Nullable Tool tool, CallContext context) {
         if (isolated != null) {
             // Not suspended: the caller's own server has to live through all the rounds.
-            return isolated.use(context, link -> new Exchange(loop, link, method, params, tool, context, null).start());
+            return isolated.use(
+                    context, link -> new OutboundCall(loop, link, method, params, tool, context, null).start());
         }
         ObjectNode resumption = context.listener().resumption();
-        return new Exchange(loop, requireNonNull(shared), method, params, tool, context, resumption).start();
+        return new OutboundCall(loop, requireNonNull(shared), method, params, tool, context, resumption).start();
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.adapters.mcp.client;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +15,7 @@ public interface McpTransport {
      * @return a future that fails with a {@link CallException} if the message was not delivered or, for a request, if
      *     its answer can no longer come; kind {@code UNAVAILABLE} promises that the server did not act on it
      */
-    CompletableFuture<?> send(Message message, Map<String, String> headers);
+    CompletableFuture<?> send(RpcMessage message, Map<String, String> headers);
 
     /** Whether requests are HTTP exchanges of their own, with headers, which end when they are abandoned. */
     default boolean isStreamableHttp() {

@@ -62,9 +62,9 @@ final class PendingRequests {
         return entry != null || progressToken == null ? entry : byInheritedToken.get(progressToken.minted());
     }
 
-    void bequeathToken(Entry answered, Entry heir) {
-        byInheritedToken.put(answered.id(), heir);
-        heir.answer().whenComplete((result, failure) -> byInheritedToken.remove(answered.id()));
+    void transferProgressToken(Entry answered, Entry successor) {
+        byInheritedToken.put(answered.id(), successor);
+        successor.answer().whenComplete((result, failure) -> byInheritedToken.remove(answered.id()));
     }
 
     @Nullable

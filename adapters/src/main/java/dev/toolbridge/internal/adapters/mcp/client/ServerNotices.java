@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.mcp.client;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.core.call.CallListener;
 import java.util.HashMap;
@@ -30,7 +30,7 @@ final class ServerNotices {
     }
 
     /** {@code related} is the request on whose stream it came, if the transport knows. */
-    void deliver(Message.Notification notification, @Nullable RequestId related) {
+    void deliver(RpcMessage.Notification notification, @Nullable RequestId related) {
         ObjectNode params = notification.params();
         switch (notification.method()) {
             case "notifications/progress" -> progress(params);
@@ -38,7 +38,7 @@ final class ServerNotices {
             case "notifications/cancelled" -> questions.withdraw(RequestId.from(params.get("requestId")));
             case "notifications/elicitation/complete" -> questions.pageDone(params);
             case "notifications/subscriptions/acknowledged" -> acknowledged(params, related);
-            default -> owner.notified(new Message.Notification(notification.method(), Meta.stripped(params)));
+            default -> owner.notified(new RpcMessage.Notification(notification.method(), Meta.stripped(params)));
         }
     }
 

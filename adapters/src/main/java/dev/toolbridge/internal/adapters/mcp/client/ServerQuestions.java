@@ -2,12 +2,12 @@ package dev.toolbridge.internal.adapters.mcp.client;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
@@ -29,7 +29,7 @@ final class ServerQuestions {
     private static final String ADVICE = "Set \"isolation\": \"session\" on this server in the Toolbridge config.";
 
     private final Map<RequestId, Cancellation> open = new HashMap<>();
-    private final Consumer<Message> toServer;
+    private final Consumer<RpcMessage> toServer;
     private final PendingRequests pending;
     private final Connection.Owner owner;
 
@@ -39,20 +39,20 @@ final class ServerQuestions {
     /** Who was sent to a page, by its {@code elicitationId}, oldest first. A server need never say that one is done. */
     private final Map<String, CallListener> visitors = new LinkedHashMap<>();
 
-    ServerQuestions(Consumer<Message> toServer, PendingRequests pending, Connection.Owner owner) {
+    ServerQuestions(Consumer<RpcMessage> toServer, PendingRequests pending, Connection.Owner owner) {
         this.toServer = toServer;
         this.pending = pending;
         this.owner = owner;
     }
 
     /** {@code calls} are those of one caller that the request may be about, newest first. */
-    void answer(Message.Request request, List<PendingRequests.Entry> calls, Revision revision) {
+    void answer(RpcMessage.Request request, List<PendingRequests.Entry> calls, Revision revision) {
         boolean shared = owner.soleUser() == null;
         Question.Kind kind = Questions.kind(request.method());
         if (request.method().equals("ping")) {
-            toServer.accept(new Message.Result(request.id(), Json.object()));
+            toServer.accept(new RpcMessage.Result(request.id(), Json.object()));
         } else if (kind == null) {
-            toServer.accept(new Message.Failure(request.id(), RpcError.methodNotFound(request.method())));
+            toServer.accept(new RpcMessage.Failure(request.id(), RpcError.methodNotFound(request.method())));
         } else if (kind == Question.Kind.ROOTS && shared) {
             // A server keeps the roots that it is given, and would apply one host's to all the others.
             refuse(request, RpcError.METHOD_NOT_FOUND, "Roots do not cross a connection that callers share. " + ADVICE);
@@ -67,7 +67,7 @@ final class ServerQuestions {
 
     /** Which of a caller's calls has asked is not known, so the question moves on to another if its carrier ends first. */
     private void ask(
-            Message.Request request, Question.Kind kind, List<PendingRequests.Entry> calls, Revision revision) {
+            RpcMessage.Request request, Question.Kind kind, List<PendingRequests.Entry> calls, Revision revision) {
         PendingRequests.Entry carrier = calls.stream()
                 .min(Comparator.comparing(call -> carriers.containsValue(call.id())))
                 .orElse(null);
@@ -90,7 +90,7 @@ final class ServerQuestions {
             if (failure == null) {
                 ObjectNode fitted = Questions.answerForServer(kind, answer, revision);
                 JsonNode task = request.params().path(Meta.KEY).get(Meta.RELATED_TASK);
-                toServer.accept(new Message.Result(
+                toServer.accept(new RpcMessage.Result(
                         request.id(), task == null ? fitted : Meta.with(fitted, Meta.RELATED_TASK, task)));
                 return;
             }
@@ -105,7 +105,7 @@ final class ServerQuestions {
             RpcError hostsOwn = RpcError.behind(cause);
             int code =
                     cause.kind() == CallException.Kind.CANNOT_ASK ? RpcError.METHOD_NOT_FOUND : RpcError.INTERNAL_ERROR;
-            toServer.accept(new Message.Failure(
+            toServer.accept(new RpcMessage.Failure(
                     request.id(), hostsOwn != null ? hostsOwn : new RpcError(code, cause.getMessage())));
         });
     }
@@ -133,8 +133,8 @@ final class ServerQuestions {
         }
     }
 
-    private void refuse(Message.Request request, int code, String message) {
-        toServer.accept(new Message.Failure(request.id(), new RpcError(code, message)));
+    private void refuse(RpcMessage.Request request, int code, String message) {
+        toServer.accept(new RpcMessage.Failure(request.id(), new RpcError(code, message)));
     }
 
     void withdraw(@Nullable RequestId id) {

@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -42,21 +42,21 @@ public final class Batch {
      * @param done takes the answers, of which there may be none
      */
     public static void serve(
-            HostSession session, JsonNode messages, Origin origin, Outlet during, Consumer<ArrayNode> done) {
+            HostSession session, JsonNode messages, RequestOrigin origin, Outlet during, Consumer<ArrayNode> done) {
         Batch batch = new Batch(during, done);
         messages.forEach(json -> batch.dispatch(session, json, origin));
         batch.answered(null);
     }
 
-    private void dispatch(HostSession session, JsonNode json, Origin origin) {
-        Message message;
+    private void dispatch(HostSession session, JsonNode json, RequestOrigin origin) {
+        RpcMessage message;
         try {
-            message = Message.fromJson(json);
+            message = RpcMessage.fromJson(json);
         } catch (RpcError e) {
-            answers.add(new Message.Failure(RequestId.from(json.get("id")), e).toJson());
+            answers.add(new RpcMessage.Failure(RequestId.from(json.get("id")), e).toJson());
             return;
         }
-        if (!(message instanceof Message.Request request)) {
+        if (!(message instanceof RpcMessage.Request request)) {
             session.receive(message);
             return;
         }
@@ -64,7 +64,7 @@ public final class Batch {
         session.serve(request, origin, new RelayOutlet(during, this::answered));
     }
 
-    private void answered(@Nullable Message answer) {
+    private void answered(@Nullable RpcMessage answer) {
         if (answer != null) {
             answers.add(answer.toJson());
         }

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Cancellation;
 import java.util.HashMap;
 import java.util.List;
@@ -18,14 +18,14 @@ public final class DuplexHost {
     private final McpServer server;
     private final MessageStream out;
     private final HostSession session;
-    private final Origin origin;
+    private final RequestOrigin origin;
     private final Map<RequestId, Cancellation> stateless = new HashMap<>();
 
-    public DuplexHost(McpServer server, Origin opening, MessageStream out) {
+    public DuplexHost(McpServer server, RequestOrigin opening, MessageStream out) {
         this.server = server;
         this.out = out;
         this.session = new HostSession(server, opening, out);
-        this.origin = new Origin(
+        this.origin = new RequestOrigin(
                 opening.scope(),
                 opening.principal(),
                 session.caller(),
@@ -53,21 +53,21 @@ public final class DuplexHost {
                     }
                 });
             } else {
-                receive(Message.fromJson(json));
+                receive(RpcMessage.fromJson(json));
             }
         } catch (RpcError e) {
-            out.send(new Message.Failure(RequestId.from(json.get("id")), e));
+            out.send(new RpcMessage.Failure(RequestId.from(json.get("id")), e));
         }
     }
 
     /** Answers input that could not be read as JSON. */
     public void unreadable(String problem, @Nullable RequestId id) {
-        out.send(new Message.Failure(id, new RpcError(RpcError.PARSE_ERROR, "Unreadable message: " + problem)));
+        out.send(new RpcMessage.Failure(id, new RpcError(RpcError.PARSE_ERROR, "Unreadable message: " + problem)));
     }
 
-    private void receive(Message message) {
-        if (!(message instanceof Message.Request request)) {
-            if (message instanceof Message.Notification notification
+    private void receive(RpcMessage message) {
+        if (!(message instanceof RpcMessage.Request request)) {
+            if (message instanceof RpcMessage.Notification notification
                     && notification.method().equals("notifications/cancelled")) {
                 Cancellation hangUp =
                         stateless.get(RequestId.from(notification.params().get("requestId")));
@@ -83,7 +83,7 @@ public final class DuplexHost {
         }
     }
 
-    private void serveStateless(Message.Request request) {
+    private void serveStateless(RpcMessage.Request request) {
         Cancellation hangUp = new Cancellation();
         if (stateless.putIfAbsent(request.id(), hangUp) != null) {
             throw new RpcError(RpcError.INVALID_REQUEST, "A request with this id is still in flight");
@@ -94,7 +94,7 @@ public final class DuplexHost {
         }));
     }
 
-    private void answer(@Nullable Message answer) {
+    private void answer(@Nullable RpcMessage answer) {
         if (answer != null) {
             out.send(answer);
         }

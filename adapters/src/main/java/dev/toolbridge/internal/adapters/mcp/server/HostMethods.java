@@ -13,7 +13,7 @@ import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.core.source.Offering;
@@ -26,12 +26,12 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The methods that both eras share. The results may be cached trees, so callers copy before they add to one. */
 final class HostMethods {
-    private final Hub hub;
+    private final BridgeCore core;
     private final LibraryMethods library;
 
-    HostMethods(Hub hub) {
-        this.hub = hub;
-        this.library = new LibraryMethods(hub.pipeline());
+    HostMethods(BridgeCore core) {
+        this.core = core;
+        this.library = new LibraryMethods(core.pipeline());
     }
 
     CompletableFuture<ObjectNode> serve(HostRequest request) {
@@ -70,7 +70,7 @@ final class HostMethods {
 
     /** What both {@code initialize} and {@code server/discover} tell: capabilities and instructions. */
     CompletableFuture<ObjectNode> greeting(Scope scope) {
-        return hub.federation().list(scope).thenApply(catalog -> {
+        return core.federation().list(scope).thenApply(catalog -> {
             Library offered = catalog.library();
             ObjectNode greeting = Json.object();
             ObjectNode capabilities = greeting.putObject("capabilities");
@@ -101,7 +101,7 @@ final class HostMethods {
     }
 
     private CompletableFuture<Catalog> catalog(HostRequest request) {
-        return hub.federation().list(request.scope());
+        return core.federation().list(request.scope());
     }
 
     /** Every list is one page, which cannot change under a host that reads it. */
@@ -138,10 +138,10 @@ final class HostMethods {
     private CompletableFuture<ObjectNode> callTool(HostRequest request) {
         String name = HostRequest.requireString(request.params(), "name");
         ObjectNode arguments = request.arguments();
-        return hub.federation().resolve(request.scope(), List.of(name)).thenCompose(catalog -> {
+        return core.federation().resolve(request.scope(), List.of(name)).thenCompose(catalog -> {
             CatalogTool tool = catalog.find(name);
             if (tool == null) {
-                throw hub.pipeline()
+                throw core.pipeline()
                         .refuse(
                                 new RefusedCall(name, null, arguments, request.context()),
                                 catalog.unknownTool(name, CatalogTool::name));
@@ -149,7 +149,7 @@ final class HostMethods {
             if (request.headers() != null) {
                 ParamHeaders.forCalls(tool.definition()).verify(arguments, request.headers());
             }
-            return hub.pipeline()
+            return core.pipeline()
                     .invoke(new Invocation(tool, arguments, false, request.context()))
                     .handle((result, failure) -> RevisionFit.result(
                             failure == null

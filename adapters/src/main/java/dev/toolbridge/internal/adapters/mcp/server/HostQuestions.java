@@ -2,10 +2,10 @@ package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.json.Json;
@@ -36,15 +36,16 @@ final class HostQuestions {
     }
 
     /** {@code notices} takes the notification that the question is withdrawn, if it comes to that. */
-    CompletableFuture<ObjectNode> ask(Question question, Revision revision, Outlet outlet, Consumer<Message> notices) {
+    CompletableFuture<ObjectNode> ask(
+            Question question, Revision revision, Outlet outlet, Consumer<RpcMessage> notices) {
         RequestId id;
         if (beingWithdrawn != null && beingWithdrawn.params().equals(question.params())) {
             id = beingWithdrawn.id();
             beingWithdrawn = null;
         } else {
             id = nextId();
-            if (!outlet.send(
-                    new Message.Request(id, Questions.method(question.kind()), Questions.params(question, revision)))) {
+            if (!outlet.send(new RpcMessage.Request(
+                    id, Questions.method(question.kind()), Questions.params(question, revision)))) {
                 return failedFuture(new CallException(
                         CallException.Kind.CANNOT_ASK, "The caller has no open stream to be asked on"));
             }
@@ -69,7 +70,7 @@ final class HostQuestions {
         return question != null;
     }
 
-    private void withdraw(Asked asked, CallException cause, Consumer<Message> notices) {
+    private void withdraw(Asked asked, CallException cause, Consumer<RpcMessage> notices) {
         CompletableFuture<ObjectNode> unanswered = open.remove(asked.id());
         if (unanswered == null) {
             return;
@@ -80,7 +81,7 @@ final class HostQuestions {
         if (!open.containsKey(asked.id())) {
             ObjectNode params =
                     Json.object().set("requestId", asked.id().json()).put("reason", cause.getMessage());
-            notices.accept(new Message.Notification("notifications/cancelled", params));
+            notices.accept(new RpcMessage.Notification("notifications/cancelled", params));
         }
     }
 }

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
@@ -55,13 +55,13 @@ public final class HostSession {
     private LogLevel logLevel = LogLevel.INFO;
 
     /** {@code unsolicited} takes the messages that are about no request, and is never ended. */
-    public HostSession(McpServer server, Origin origin, Outlet unsolicited) {
+    public HostSession(McpServer server, RequestOrigin origin, Outlet unsolicited) {
         this.server = server;
         this.scope = origin.scope();
         caller.actAs(origin.principal());
         this.unsolicited = unsolicited;
-        this.subscriptions = new Subscriptions(server.hub().federation(), scope, caller, unsolicited::offer);
-        caller.setBackground(new Voice(unsolicited, null));
+        this.subscriptions = new Subscriptions(server.core().federation(), scope, caller, unsolicited::offer);
+        caller.setBackground(new HostListener(unsolicited, null));
     }
 
     public Revision revision() {
@@ -116,7 +116,7 @@ public final class HostSession {
     }
 
     /** Serves a request of the session's own principal. Its filters can only take away from what the session sees. */
-    public void serve(Message.Request request, Origin origin, Outlet outlet) {
+    public void serve(RpcMessage.Request request, RequestOrigin origin, Outlet outlet) {
         caller.actAs(origin.principal());
         Call call = new Call(request, outlet);
         calls.add(call);
@@ -124,13 +124,13 @@ public final class HostSession {
             if (calls.remove(call)) {
                 outlet.end(
                         failure == null
-                                ? new Message.Result(request.id(), result)
-                                : new Message.Failure(request.id(), HostErrors.render(failure, revision)));
+                                ? new RpcMessage.Result(request.id(), result)
+                                : new RpcMessage.Failure(request.id(), HostErrors.render(failure, revision)));
             }
         });
     }
 
-    private CompletableFuture<ObjectNode> dispatch(Message.Request request, Origin origin, Call call) {
+    private CompletableFuture<ObjectNode> dispatch(RpcMessage.Request request, RequestOrigin origin, Call call) {
         ObjectNode params = request.params();
         switch (request.method()) {
             case "initialize" -> {
@@ -201,13 +201,13 @@ public final class HostSession {
     }
 
     /** Takes a notification, or the answer to a question. Fails if it is for another replica that cannot be told. */
-    public CompletableFuture<Void> receive(Message message) {
+    public CompletableFuture<Void> receive(RpcMessage message) {
         return receiveHere(message) || copies == null ? completedFuture(null) : copies.passOn(message);
     }
 
     /** The same for this copy alone. Returns false if the message may concern another. */
-    public boolean receiveHere(Message message) {
-        if (message instanceof Message.Notification notification) {
+    public boolean receiveHere(RpcMessage message) {
+        if (message instanceof RpcMessage.Notification notification) {
             if (notification.method().equals("notifications/cancelled")) {
                 return cancel(notification.params());
             }
@@ -215,9 +215,9 @@ public final class HostSession {
                 caller.changeRoots();
                 return false;
             }
-        } else if (message instanceof Message.Result result) {
+        } else if (message instanceof RpcMessage.Result result) {
             return questions.answer(result.id(), question -> question.complete(result.result()));
-        } else if (message instanceof Message.Failure failure && failure.id() != null) {
+        } else if (message instanceof RpcMessage.Failure failure && failure.id() != null) {
             return questions.answer(
                     failure.id(),
                     question -> question.completeExceptionally(failure.error().asRefusal()));
@@ -241,11 +241,11 @@ public final class HostSession {
     }
 
     /** Speaks to the host through one outlet. */
-    private class Voice implements CallListener {
+    private class HostListener implements CallListener {
         final Outlet outlet;
         private final @Nullable JsonNode progressToken;
 
-        Voice(Outlet outlet, @Nullable JsonNode progressToken) {
+        HostListener(Outlet outlet, @Nullable JsonNode progressToken) {
             this.outlet = outlet;
             this.progressToken = progressToken;
         }
@@ -257,7 +257,7 @@ public final class HostSession {
 
         @Override
         public void progress(ObjectNode progress) {
-            new Audience(outlet, progressToken, logLevel).progress(progress);
+            new RequestNotifier(outlet, progressToken, logLevel).progress(progress);
         }
 
         @Override
@@ -267,7 +267,7 @@ public final class HostSession {
 
         @Override
         public void log(ObjectNode line) {
-            new Audience(outlet, progressToken, logLevel).log(line);
+            new RequestNotifier(outlet, progressToken, logLevel).log(line);
         }
 
         @Override
@@ -288,7 +288,7 @@ public final class HostSession {
         @Override
         public void pageDone(ObjectNode notice) {
             if (abilities.path("elicitation").has("url")) {
-                outlet.offer(new Message.Notification("notifications/elicitation/complete", notice));
+                outlet.offer(new RpcMessage.Notification("notifications/elicitation/complete", notice));
             }
         }
 
@@ -297,12 +297,12 @@ public final class HostSession {
         }
     }
 
-    private final class Call extends Voice {
+    private final class Call extends HostListener {
         final RequestId id;
         final Cancellation cancellation = new Cancellation();
 
-        Call(Message.Request request, Outlet outlet) {
-            super(outlet, Audience.progressToken(request.params()));
+        Call(RpcMessage.Request request, Outlet outlet) {
+            super(outlet, RequestNotifier.progressToken(request.params()));
             this.id = request.id();
         }
 

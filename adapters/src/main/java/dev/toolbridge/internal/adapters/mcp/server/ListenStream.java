@@ -1,16 +1,16 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.source.Offering;
 import java.util.EnumSet;
 import java.util.List;
@@ -22,21 +22,21 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** One {@code subscriptions/listen} request of a stateless host. */
 final class ListenStream {
-    private final Hub hub;
+    private final BridgeCore core;
     private final Round round;
-    private final Origin origin;
+    private final RequestOrigin origin;
     private final Set<ListenStream> allOpen;
     private final Caller caller;
     private final Subscriptions subscriptions;
     private boolean acknowledged;
 
-    ListenStream(Hub hub, Round round, Origin origin, Set<ListenStream> allOpen) {
-        this.hub = hub;
+    ListenStream(BridgeCore core, Round round, RequestOrigin origin, Set<ListenStream> allOpen) {
+        this.core = core;
         this.round = round;
         this.origin = origin;
         this.allOpen = allOpen;
         this.caller = origin.callerOrNew();
-        this.subscriptions = new Subscriptions(hub.federation(), origin.scope(), caller, this::notify);
+        this.subscriptions = new Subscriptions(core.federation(), origin.scope(), caller, this::notify);
     }
 
     void open(Cancellation hangUp) {
@@ -58,7 +58,7 @@ final class ListenStream {
                         .add(uri, Revision.LATEST)
                         .handle((done, failure) -> failure == null ? Optional.of(uri) : Optional.<String>empty()))
                 .toList();
-        hub.federation()
+        core.federation()
                 .list(origin.scope())
                 .thenAcceptBoth(
                         Futures.all(watched),
@@ -92,12 +92,12 @@ final class ListenStream {
         subscriptions.followLists(sections);
         acknowledged = true;
         ObjectNode params = tagged(Json.object().set("notifications", granted));
-        round.audience().outlet().send(new Message.Notification("notifications/subscriptions/acknowledged", params));
+        round.audience().outlet().send(new RpcMessage.Notification("notifications/subscriptions/acknowledged", params));
     }
 
-    private void notify(Message.Notification change) {
+    private void notify(RpcMessage.Notification change) {
         if (acknowledged) {
-            round.audience().outlet().offer(new Message.Notification(change.method(), tagged(change.params())));
+            round.audience().outlet().offer(new RpcMessage.Notification(change.method(), tagged(change.params())));
         }
     }
 

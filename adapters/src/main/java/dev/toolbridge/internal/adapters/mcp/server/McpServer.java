@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.pipeline.Hub;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -14,21 +14,21 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Serves the catalog to MCP hosts. A transport makes a {@link HostSession} or a {@link DuplexHost}, or calls {@link #serve}. */
 public final class McpServer {
-    private final Hub hub;
+    private final BridgeCore core;
     private final ObjectNode serverInfo;
     private final HostMethods methods;
     private final ParkedCalls parked;
     private final Set<ListenStream> listeners = new HashSet<>();
 
-    public McpServer(Hub hub, ObjectNode serverInfo) {
-        this.hub = hub;
+    public McpServer(BridgeCore core, ObjectNode serverInfo) {
+        this.core = core;
         this.serverInfo = serverInfo;
-        this.methods = new HostMethods(hub);
-        this.parked = new ParkedCalls(hub.loop());
+        this.methods = new HostMethods(core);
+        this.parked = new ParkedCalls(core.loop());
     }
 
     /** Whether a request is of the stateless era, by its own metadata. */
-    public static boolean isStateless(Message.Request request) {
+    public static boolean isStateless(RpcMessage.Request request) {
         JsonNode version = request.params().path(Meta.KEY).get(Meta.PROTOCOL_VERSION);
         if (version == null) {
             return request.method().equals("server/discover");
@@ -38,16 +38,16 @@ public final class McpServer {
     }
 
     /** Serves a stateless request. {@code hangUp} is signalled when the host cancels it or goes away. */
-    public void serve(Message.Request request, Origin origin, Cancellation hangUp, Outlet outlet) {
+    public void serve(RpcMessage.Request request, RequestOrigin origin, Cancellation hangUp, Outlet outlet) {
         try {
             Round round = Round.read(request, origin, outlet, serverInfo);
             if (request.method().equals("subscriptions/listen")) {
-                new ListenStream(hub, round, origin, listeners).open(hangUp);
+                new ListenStream(core, round, origin, listeners).open(hangUp);
             } else {
                 StatelessCall.begin(methods, parked, round, origin, hangUp);
             }
         } catch (RpcError e) {
-            outlet.end(new Message.Failure(request.id(), e));
+            outlet.end(new RpcMessage.Failure(request.id(), e));
         }
     }
 
@@ -62,8 +62,8 @@ public final class McpServer {
         parked.cancelAll();
     }
 
-    Hub hub() {
-        return hub;
+    BridgeCore core() {
+        return core;
     }
 
     HostMethods methods() {

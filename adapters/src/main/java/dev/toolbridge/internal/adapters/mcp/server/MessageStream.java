@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -110,7 +110,7 @@ public final class MessageStream implements Outlet {
     }
 
     @Override
-    public boolean send(Message message) {
+    public boolean send(RpcMessage message) {
         sendJson(message.toJson());
         return !ended && !discarded;
     }
@@ -130,14 +130,14 @@ public final class MessageStream implements Outlet {
     }
 
     @Override
-    public void offer(Message message) {
+    public void offer(RpcMessage message) {
         if (waitingBytes < DROP_THRESHOLD_BYTES) {
             send(message);
         }
     }
 
     @Override
-    public void end(@Nullable Message answer) {
+    public void end(@Nullable RpcMessage answer) {
         if (answer != null) {
             send(answer);
         }

@@ -1,16 +1,16 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import org.jspecify.annotations.Nullable;
 
 /** The way back to a host for one request: any number of messages about it, then exactly one end. */
 public interface Outlet {
     /** Returns false if the message cannot reach the host. */
-    boolean send(Message message);
+    boolean send(RpcMessage message);
 
     /** Sends a message that a host which is far behind can do without. */
-    void offer(Message message);
+    void offer(RpcMessage message);
 
     /** Ends the request with its answer, or with none if it was cancelled. */
-    void end(@Nullable Message answer);
+    void end(@Nullable RpcMessage answer);
 }

@@ -1,31 +1,31 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Passes messages on to another outlet, but not the end: for requests that share a way back, or need tidying up. */
 public final class RelayOutlet implements Outlet {
     private final Outlet shared;
-    private final Consumer<@Nullable Message> onEnd;
+    private final Consumer<@Nullable RpcMessage> onEnd;
 
-    public RelayOutlet(Outlet shared, Consumer<@Nullable Message> onEnd) {
+    public RelayOutlet(Outlet shared, Consumer<@Nullable RpcMessage> onEnd) {
         this.shared = shared;
         this.onEnd = onEnd;
     }
 
     @Override
-    public boolean send(Message message) {
+    public boolean send(RpcMessage message) {
         return shared.send(message);
     }
 
     @Override
-    public void offer(Message message) {
+    public void offer(RpcMessage message) {
         shared.offer(message);
     }
 
     @Override
-    public void end(@Nullable Message answer) {
+    public void end(@Nullable RpcMessage answer) {
         onEnd.accept(answer);
     }
 }

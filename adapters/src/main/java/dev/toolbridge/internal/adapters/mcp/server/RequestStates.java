@@ -2,8 +2,8 @@ package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
@@ -43,7 +43,7 @@ final class RequestStates {
         signer = null;
     }
 
-    String seal(ObjectNode contents, Origin origin, Message.Request request) {
+    String seal(ObjectNode contents, RequestOrigin origin, RpcMessage.Request request) {
         ObjectNode payload = Json.copy(contents)
                 .put("version", FORMAT_VERSION)
                 .put("expires", clock.millis() + Question.PATIENCE.toMillis());
@@ -52,7 +52,7 @@ final class RequestStates {
     }
 
     /** Throws {@link RpcError} for a state that was changed, has expired, or is from another caller or call. */
-    JsonNode open(JsonNode state, Origin origin, Message.Request request) {
+    JsonNode open(JsonNode state, RequestOrigin origin, RpcMessage.Request request) {
         String text = state.asString("");
         String encoded = text.substring(0, Math.max(0, text.indexOf('.')));
         String expected = encoded + "." + sign(encoded, origin, request);
@@ -73,7 +73,7 @@ final class RequestStates {
                 "The requestState has expired or was already used; make the request again without it");
     }
 
-    private String sign(String encodedPayload, Origin origin, Message.Request request) {
+    private String sign(String encodedPayload, RequestOrigin origin, RpcMessage.Request request) {
         ObjectNode params = request.params();
         ArrayNode signed = Json.array()
                 .add(encodedPayload)

@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
 import dev.toolbridge.internal.adapters.mcp.McpHeaders;
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.LogLevel;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -15,9 +15,9 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One stateless request with its metadata checked, and the way to answer it. */
-record Round(Message.Request request, Audience audience, ObjectNode abilities, ObjectNode serverInfo) {
+record Round(RpcMessage.Request request, RequestNotifier audience, ObjectNode abilities, ObjectNode serverInfo) {
     /** Throws {@link RpcError} for a request that its revision forbids. */
-    static Round read(Message.Request request, Origin origin, Outlet outlet, ObjectNode serverInfo) {
+    static Round read(RpcMessage.Request request, RequestOrigin origin, Outlet outlet, ObjectNode serverInfo) {
         JsonNode meta = request.params().path(Meta.KEY);
         String version = Json.string(meta, Meta.PROTOCOL_VERSION);
         if (version == null) {
@@ -37,7 +37,7 @@ record Round(Message.Request request, Audience audience, ObjectNode abilities, O
             McpHeaders.verify(request, headers);
         }
         LogLevel level = meta.hasNonNull(Meta.LOG_LEVEL) ? requireLevel(meta.get(Meta.LOG_LEVEL)) : null;
-        Audience audience = new Audience(outlet, Audience.progressToken(request.params()), level);
+        RequestNotifier audience = new RequestNotifier(outlet, RequestNotifier.progressToken(request.params()), level);
         return new Round(request, audience, Questions.abilities(meta.get(Meta.CLIENT_CAPABILITIES)), serverInfo);
     }
 
@@ -55,10 +55,10 @@ record Round(Message.Request request, Audience audience, ObjectNode abilities, O
 
     void answer(String resultType, ObjectNode result) {
         ObjectNode typed = Meta.with(result, Meta.SERVER_INFO, serverInfo).put("resultType", resultType);
-        audience.outlet().end(new Message.Result(request.id(), typed));
+        audience.outlet().end(new RpcMessage.Result(request.id(), typed));
     }
 
     void fail(Throwable failure) {
-        audience.outlet().end(new Message.Failure(request.id(), HostErrors.render(failure, Revision.LATEST)));
+        audience.outlet().end(new RpcMessage.Failure(request.id(), HostErrors.render(failure, Revision.LATEST)));
     }
 }

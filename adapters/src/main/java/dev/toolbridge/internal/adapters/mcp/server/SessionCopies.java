@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import java.util.concurrent.CompletableFuture;
 
 /** The copies of a {@link HostSession} on other replicas. */
@@ -9,5 +9,5 @@ public interface SessionCopies {
     CompletableFuture<Void> save();
 
     /** Gives them a message of the host that is, or may be, about one of their calls. */
-    CompletableFuture<Void> passOn(Message message);
+    CompletableFuture<Void> passOn(RpcMessage message);
 }

@@ -3,11 +3,11 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -43,7 +43,7 @@ final class StatelessCall implements CallListener {
     private record Open(Question question, CompletableFuture<ObjectNode> answer) {}
 
     private final ParkedCalls parked;
-    private final Origin origin;
+    private final RequestOrigin origin;
     private final Caller caller;
     private final ObjectNode resumption;
     private final Cancellation cancellation = new Cancellation();
@@ -57,7 +57,7 @@ final class StatelessCall implements CallListener {
 
     private int lastQuestion;
 
-    private StatelessCall(ParkedCalls parked, Round round, Origin origin, ObjectNode resumption) {
+    private StatelessCall(ParkedCalls parked, Round round, RequestOrigin origin, ObjectNode resumption) {
         this.parked = parked;
         this.round = round;
         this.origin = origin;
@@ -66,7 +66,7 @@ final class StatelessCall implements CallListener {
     }
 
     /** Starts the call that {@code round} asks for, or continues the parked one. Throws {@link RpcError}. */
-    static void begin(HostMethods methods, ParkedCalls parked, Round round, Origin origin, Cancellation hangUp) {
+    static void begin(HostMethods methods, ParkedCalls parked, Round round, RequestOrigin origin, Cancellation hangUp) {
         ObjectNode params = round.request().params();
         ObjectNode resumption = Json.object();
         JsonNode answers = params.path("inputResponses");
@@ -90,7 +90,7 @@ final class StatelessCall implements CallListener {
 
     private void start(HostMethods methods, Cancellation hangUp) {
         attach(round, hangUp);
-        Message.Request request = round.request();
+        RpcMessage.Request request = round.request();
         CallContext context =
                 CallContext.of(caller, cancellation, this, Meta.crossing(request.params()), origin.inbound(request));
         CompletableFuture<ObjectNode> outcome = request.method().equals("server/discover")

@@ -3,9 +3,9 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
@@ -29,7 +29,7 @@ final class Subscriptions implements Federation.Observer {
     private final Federation federation;
     private final Scope scope;
     private final Caller caller;
-    private final Consumer<Message.Notification> out;
+    private final Consumer<RpcMessage.Notification> out;
     private final Map<String, Cancellation> resources = new HashMap<>();
     /** Where each subscription has been made. */
     private final Map<String, Library.Location> locations = new HashMap<>();
@@ -37,7 +37,7 @@ final class Subscriptions implements Federation.Observer {
     private Set<Federation.Section> sections = Set.of();
     private boolean closed;
 
-    Subscriptions(Federation federation, Scope scope, Caller caller, Consumer<Message.Notification> out) {
+    Subscriptions(Federation federation, Scope scope, Caller caller, Consumer<RpcMessage.Notification> out) {
         this.federation = federation;
         this.scope = scope;
         this.caller = caller;
@@ -64,7 +64,7 @@ final class Subscriptions implements Federation.Observer {
     @Override
     public void changed(String source, Federation.Section section) {
         if (sections.contains(section) && (scope.source() == null || source.equals(scope.source()))) {
-            out.accept(new Message.Notification("notifications/" + name(section) + "/list_changed", Json.object()));
+            out.accept(new RpcMessage.Notification("notifications/" + name(section) + "/list_changed", Json.object()));
         }
     }
 
@@ -113,7 +113,7 @@ final class Subscriptions implements Federation.Observer {
         return location.mount().source().watch(location.ownName(), caller, until, update -> {
             ObjectNode params =
                     Json.copy(update).put("uri", qualifier + update.path("uri").asString(""));
-            out.accept(new Message.Notification("notifications/resources/updated", params));
+            out.accept(new RpcMessage.Notification("notifications/resources/updated", params));
         });
     }
 

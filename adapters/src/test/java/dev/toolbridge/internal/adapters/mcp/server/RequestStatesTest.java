@@ -3,9 +3,9 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.toolbridge.internal.adapters.mcp.Message;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.access.Quota;
@@ -21,8 +21,8 @@ import tools.jackson.databind.node.StringNode;
 
 class RequestStatesTest {
     private static final Instant ISSUED = Instant.parse("2026-01-01T00:00:00Z");
-    private static final Origin CALLER = Origin.of(Scope.ALL, Principal.ANONYMOUS, name -> null);
-    private static final Message.Request CALL = call("{\"a\":1,\"b\":2}");
+    private static final RequestOrigin CALLER = RequestOrigin.of(Scope.ALL, Principal.ANONYMOUS, name -> null);
+    private static final RpcMessage.Request CALL = call("{\"a\":1,\"b\":2}");
 
     private final String state = at(ISSUED).seal(Json.object().put("ticket", "t"), CALLER, CALL);
 
@@ -32,12 +32,12 @@ class RequestStatesTest {
         return states;
     }
 
-    private static Message.Request call(String arguments) {
-        return new Message.Request(
+    private static RpcMessage.Request call(String arguments) {
+        return new RpcMessage.Request(
                 RequestId.of(1), "tools/call", Json.object().put("name", "t").set("arguments", Json.parse(arguments)));
     }
 
-    private static JsonNode open(Instant now, String text, Origin origin, Message.Request request) {
+    private static JsonNode open(Instant now, String text, RequestOrigin origin, RpcMessage.Request request) {
         return at(now).open(StringNode.valueOf(text), origin, request);
     }
 
@@ -67,7 +67,7 @@ class RequestStatesTest {
                 .isTrue();
         assertThatThrownBy(() -> open(ISSUED, state, CALLER, call("{\"a\":1,\"b\":3}")))
                 .isInstanceOf(RpcError.class);
-        assertThatThrownBy(() -> open(ISSUED, state, Origin.of(Scope.ALL, another, name -> null), CALL))
+        assertThatThrownBy(() -> open(ISSUED, state, RequestOrigin.of(Scope.ALL, another, name -> null), CALL))
                 .isInstanceOf(RpcError.class);
     }
 }

@@ -1,5 +1,0 @@
-/** MCP as a dialect: tool definitions, and {@code tools/call} requests with their responses as a history. */
-@NullMarked
-package dev.toolbridge.internal.adapters.mcpdialect;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,139 @@
+package dev.toolbridge.internal.adapters.openai;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.adapters.api.ToolTurn;
+import dev.toolbridge.internal.adapters.dialect.StructuredContent;
+import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.json.Json;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Joins the pieces of streamed tool calls. Servers reuse, skip and leave out both indexes and ids, so neither is trusted
+ * alone: an id counts for more than an index, and arguments that are already whole count for more than either.
+ */
+final class CallDeltas {
+    private static final class Call {
+        final ObjectNode extras = Json.object();
+        final StringBuilder arguments = new StringBuilder();
+        String id = "";
+        String name = "";
+        boolean custom;
+
+        boolean isWhole() {
+            int end = arguments.length() - 1;
+            while (end >= 0 && Character.isWhitespace(arguments.charAt(end))) {
+                end--;
+            }
+            return !custom
+                    && end >= 0
+                    && arguments.charAt(end) == '}'
+                    && StructuredContent.parse(arguments.toString()).isPresent();
+        }
+    }
+
+    private final List<Call> calls = new ArrayList<>();
+    private final Map<String, Call> byId = new HashMap<>();
+    private final Map<Integer, Call> byIndex = new HashMap<>();
+    private @Nullable Call last;
+
+    void add(JsonNode delta) {
+        boolean custom = delta.path("custom").isObject();
+        JsonNode function = delta.path(custom ? "custom" : "function");
+        String id = requireNonNullElse(Wire.id(delta, "id"), "");
+        String name = Wire.text(function, "name");
+        JsonNode written = custom
+                ? function.path("input")
+                : Wire.withArgumentsAt("arguments", function).path("arguments");
+        String piece = written.isContainer() ? Json.text(written) : written.isString() ? written.stringValue() : "";
+        Integer index = delta.path("index").isNumber() ? delta.get("index").asInt(0) : null;
+        ObjectNode extras = Extras.of("", delta, "index", "id", "type", "function", "custom")
+                .unknown();
+        if (id.isEmpty() && name.isEmpty() && piece.isEmpty() && extras.isEmpty()) {
+            return;
+        }
+
+        Call call = continued(id, index, name);
+        if (call != null
+                && piece.startsWith("{")
+                && "{}".contentEquals(call.arguments)
+                && (name.isEmpty() || (call.name.equals(name) && byId.containsKey(id)))) {
+            // The empty object was a placeholder.
+            call.arguments.setLength(0);
+        }
+        boolean renames = call != null && !name.isEmpty() && !call.name.isEmpty() && !name.equals(call.name);
+        if (call == null || ((piece.startsWith("{") || renames) && call.isWhole())) {
+            call = open(call, name);
+        }
+        if (!id.isEmpty() && (call.id.isEmpty() || !byId.containsKey(id))) {
+            call.id = call.arguments.isEmpty() || call.id.isEmpty() ? id : call.id;
+            byId.put(id, call);
+        }
+        if (index != null) {
+            byIndex.put(index, call);
+        }
+        call.name = name.startsWith(call.name) ? name : call.name + name;
+        call.custom |= custom;
+        call.arguments.append(piece);
+        call.extras.setAll(extras);
+        last = call;
+    }
+
+    /** The call that a piece belongs to, going by its id, index and name; null if it opens one. */
+    private @Nullable Call continued(String id, @Nullable Integer index, String name) {
+        Call known = byId.get(id);
+        Call placed = index == null ? last : byIndex.get(index);
+        if (known != null) {
+            boolean sharedId = placed != null && placed.id.equals(id);
+            boolean another = placed == null && !name.isEmpty() && !name.equals(known.name);
+            return sharedId ? placed : another ? null : known;
+        }
+        if (name.isEmpty()) {
+            Call previous = placed == null && id.isEmpty() ? last : placed;
+            boolean opens = previous != null && !id.isEmpty() && !previous.id.isEmpty() && previous.isWhole();
+            return opens ? null : previous;
+        }
+        if (placed == null || placed.name.isEmpty()) {
+            return placed;
+        }
+        return id.isEmpty() && (index != null || name.equals(placed.name)) ? placed : null;
+    }
+
+    /** A nameless piece after a whole call is that tool called again, or the same call sent twice. */
+    private Call open(@Nullable Call before, String name) {
+        if (calls.size() >= ToolTurn.MAX_CALLS) {
+            throw ModelException.badReply("The model's reply has more than " + ToolTurn.MAX_CALLS + " calls");
+        }
+        Call call = new Call();
+        if (before != null && name.isEmpty()) {
+            call.name = before.name;
+            call.id = before.id;
+        }
+        calls.add(call);
+        return call;
+    }
+
+    ArrayNode whole() {
+        ArrayNode list = Json.array();
+        for (Call call : calls) {
+            String type = call.custom ? "custom" : "function";
+            list.addObject()
+                    .setAll(call.extras)
+                    .put("id", call.id)
+                    .put("type", type)
+                    .putObject(type)
+                    .put("name", call.name)
+                    .put(call.custom ? "input" : "arguments", call.arguments.toString());
+        }
+        return list;
+    }
+}

@@ -1,0 +1,85 @@
+package dev.toolbridge.internal.adapters.responses;
+
+import static dev.toolbridge.internal.adapters.responses.ResponsesDialect.FORMAT;
+
+import dev.toolbridge.internal.adapters.dialect.Attachments;
+import dev.toolbridge.internal.adapters.dialect.Results;
+import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.model.ToolResult;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** Reads the items of the Responses API. */
+final class ResponsesReader {
+    private ResponsesReader() {}
+
+    static Message item(JsonNode json, int position) {
+        String type = Wire.text(json, "type");
+        if (type.isEmpty() || type.equals("message")) {
+            return new Message(
+                    Wire.role(json, position),
+                    Wire.parts(json.path("content"), position, ResponsesReader::part),
+                    Extras.of(FORMAT, json, "type", "role", "id", "status", "content")
+                            .spelled(json, "type", "role", "id", "status"),
+                    position);
+        }
+        Part part = switch (type) {
+            case "function_call" -> call(json, "arguments");
+            case "custom_tool_call" -> call(json, "input").withFreeform(true);
+            case "function_call_output", "custom_tool_call_output" -> result(json);
+            default -> Wire.opaque(FORMAT, type, json);
+        };
+        Message.Role role = part instanceof Part.Result ? Message.Role.TOOL : Message.Role.ASSISTANT;
+        return new Message(role, List.of(part), Extras.NONE, position);
+    }
+
+    private static Part.Call call(JsonNode written, String argumentsKey) {
+        JsonNode json = Wire.withArgumentsAt(argumentsKey, written);
+        return Part.Call.of(
+                Wire.id(json, json.hasNonNull("call_id") ? "call_id" : "id"),
+                Json.string(json, "name"),
+                json.path(argumentsKey),
+                Extras.of(FORMAT, json, "type", "id", "status", "call_id", "name", argumentsKey, "parsed_arguments")
+                        .spelled(json, "id", "status"));
+    }
+
+    private static Part.Result result(JsonNode json) {
+        ToolResult result = Results.readUnflagged(json.path("output"), ResponsesReader::part);
+        Extras extras = Extras.of(FORMAT, json, "type", "id", "status", "call_id", "output")
+                .spelled(json, "id", "status");
+        return new Part.Result(
+                Part.Call.reference(Wire.id(json, "call_id"), null),
+                result,
+                result.structured() == null ? extras.spelled(json, "output") : extras);
+    }
+
+    private static Part part(JsonNode block) {
+        String type = Wire.text(block, "type");
+        if (block.path("text").isString()) {
+            return new Part.Text(
+                    Wire.text(block, "text"),
+                    Extras.of(FORMAT, block, "type", "text", "logprobs").spelled(block, "logprobs"));
+        }
+        if (type.equals("refusal")) {
+            return Part.text(Wire.text(block, "refusal"));
+        }
+        Extras extras = Extras.of(FORMAT, block, "type", "image_url", "detail", "file_data", "file_url", "filename")
+                .spelled(block, "detail");
+        String filename = Json.string(block, "filename");
+        if (block.path("image_url").isString()) {
+            return Attachments.fromUrl(Wire.text(block, "image_url"), Attachments.ANY_IMAGE, null, extras)
+                    .withDetail(Json.string(block, "detail"));
+        }
+        if (block.path("file_data").isString()) {
+            return Attachments.fromFileData(Wire.text(block, "file_data"), filename, extras);
+        }
+        if (block.path("file_url").isString()) {
+            return Attachments.fromUrl(Wire.text(block, "file_url"), Attachments.PDF, filename, extras);
+        }
+        return Wire.opaque(FORMAT, type, block);
+    }
+}

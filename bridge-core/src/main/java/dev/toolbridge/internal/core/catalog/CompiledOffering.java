@@ -1,0 +1,95 @@
+package dev.toolbridge.internal.core.catalog;
+
+import dev.toolbridge.internal.core.model.Tool;
+import dev.toolbridge.internal.core.schema.BrokenSchemaException;
+import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.schema.SchemaCompiler;
+import dev.toolbridge.internal.core.source.Offering;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One source's offering with its schemas compiled, less the tools whose schemas are broken.
+ *
+ * @param outage why the source has never offered anything, as the rest of a sentence about it
+ */
+record CompiledOffering(
+        Mount mount,
+        Offering offering,
+        List<Item> items,
+        Map<String, String> broken,
+        Function<String, ToolPolicy> policies,
+        @Nullable String outage) {
+    private static final Logger log = LoggerFactory.getLogger(CompiledOffering.class);
+
+    record Item(Tool tool, CompiledSchema schema, ToolPolicy policy) {}
+
+    static CompiledOffering empty(Mount mount) {
+        return new CompiledOffering(
+                mount, Offering.NOTHING, List.of(), Map.of(), name -> ToolPolicy.DEFAULT, "is still connecting");
+    }
+
+    static CompiledOffering compile(
+            Mount mount, Offering offering, SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
+        List<Item> items = new ArrayList<>();
+        Map<String, String> broken = new LinkedHashMap<>(offering.leftOut());
+        Set<String> seen = new HashSet<>();
+        for (Tool tool : offering.tools()) {
+            String name = mount.publicName(tool.name());
+            if (!seen.add(tool.name())) {
+                log.warn("{} lists the tool {} twice; the first one is used", mount.name(), tool.name());
+                continue;
+            }
+            try {
+                CompiledSchema schema = compiler.compile(tool.inputSchema());
+                schema.warnings().forEach(warning -> log.warn("Tool {}: {}", name, warning));
+                items.add(new Item(tool, schema, policies.apply(name)));
+            } catch (BrokenSchemaException e) {
+                log.warn("Tool {} is left out because its schema is broken: {}", name, e.getMessage());
+                broken.put(name, String.valueOf(e.getMessage()));
+            }
+        }
+        return new CompiledOffering(mount, offering, items, Collections.unmodifiableMap(broken), policies, null);
+    }
+
+    CompiledOffering withOutage(@Nullable String newOutage) {
+        return new CompiledOffering(mount, offering, items, broken, policies, newOutage);
+    }
+
+    /** Whether {@link #compile} would give this again. */
+    boolean isOf(Mount otherMount, Offering otherOffering, Function<String, ToolPolicy> otherPolicies) {
+        return mount.equals(otherMount) && policies.equals(otherPolicies) && offering.equals(otherOffering);
+    }
+
+    /** The same stock as the routes of its own source show it. */
+    CompiledOffering unprefixed() {
+        return new CompiledOffering(mount.unprefixed(), offering, items, broken, policies, outage);
+    }
+
+    /** The same stock for a principal that may call some of its tools and no more. */
+    CompiledOffering withoutLibrary() {
+        Set<Offering.Feature> features = offering.features().stream()
+                .filter(Offering.Feature.LOGGING::equals)
+                .collect(Collectors.toSet());
+        Offering toolsOnly = new Offering(
+                offering.tools(),
+                List.of(),
+                List.of(),
+                List.of(),
+                offering.instructions(),
+                features,
+                offering.freshFor(),
+                offering.leftOut());
+        return new CompiledOffering(mount, toolsOnly, items, broken, policies, outage);
+    }
+}

@@ -1,0 +1,96 @@
+package dev.toolbridge.internal.core.catalog;
+
+import dev.toolbridge.internal.core.schema.SchemaCompiler;
+import dev.toolbridge.internal.core.source.Offering;
+import dev.toolbridge.internal.core.source.Source;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One source in the {@link Federation}: what it last said, and what the catalog has of it. */
+final class MountedSource implements Source.Listener {
+    private static final Logger log = LoggerFactory.getLogger(MountedSource.class);
+
+    final Mount mount;
+    final CompletableFuture<@Nullable Void> heardFrom = new CompletableFuture<>();
+    private final Runnable onNews;
+    /** Until this source is heard from, that of the source which it replaces, so that calls go on meanwhile. */
+    private CompiledOffering stock;
+
+    private @Nullable Offering offered;
+    private @Nullable String error;
+    private boolean everOffered;
+
+    MountedSource(Mount mount, @Nullable MountedSource replaced, Runnable onNews) {
+        this.mount = mount;
+        this.onNews = onNews;
+        this.stock = replaced == null ? CompiledOffering.empty(mount) : replaced.stock;
+    }
+
+    CompiledOffering stock() {
+        return stock;
+    }
+
+    @Override
+    public void offer(Offering offering) {
+        if (error != null) {
+            log.info("{} is working again", mount.name());
+            error = null;
+        }
+        offered = offering;
+        everOffered = true;
+        onNews.run();
+    }
+
+    @Override
+    public void fail(String reason) {
+        if (reason.equals(error)) {
+            return;
+        }
+        log.warn("{}: {}", mount.name(), reason);
+        error = reason;
+        if (!everOffered) {
+            offered = Offering.NOTHING;
+            onNews.run();
+        }
+    }
+
+    /** The work, for any thread, that gives this member's stock in the next snapshot. */
+    Supplier<CompiledOffering> nextStock(SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
+        CompiledOffering current = stock;
+        Offering offering = offered;
+        if (offering == null) {
+            return () -> current;
+        }
+        String outage = everOffered ? null : "is down: " + error;
+        return () -> (current.isOf(mount, offering, policies)
+                        ? current
+                        : CompiledOffering.compile(mount, offering, compiler, policies))
+                .withOutage(outage);
+    }
+
+    /** Takes what {@link #nextStock} gave; {@code heard} tells whether the source had spoken by then. */
+    void restock(CompiledOffering next, boolean heard) {
+        stock = next;
+        if (heard && heardFrom.complete(null) && error == null) {
+            log.info("{} is ready with {} tools", mount.name(), stock.items().size());
+        }
+    }
+
+    boolean hasSpoken() {
+        return offered != null;
+    }
+
+    SourceStatus status() {
+        SourceStatus.State working = heardFrom.isDone() ? SourceStatus.State.READY : SourceStatus.State.CONNECTING;
+        return new SourceStatus(
+                mount.name(),
+                error == null ? working : SourceStatus.State.FAILED,
+                stock.items().size(),
+                stock.broken(),
+                error);
+    }
+}

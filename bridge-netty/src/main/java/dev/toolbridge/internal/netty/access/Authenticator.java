@@ -1,0 +1,159 @@
+package dev.toolbridge.internal.netty.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.access.Quota;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.text.Digests;
+import dev.toolbridge.internal.netty.config.AccessConfig;
+import dev.toolbridge.internal.netty.net.server.Endpoint;
+import dev.toolbridge.internal.netty.net.server.Exchange;
+import dev.toolbridge.internal.netty.net.server.Gatekeeper;
+import dev.toolbridge.internal.netty.net.server.HttpError;
+import dev.toolbridge.internal.netty.net.server.Router;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.util.AsciiString;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a request's credentials against the current config. Belongs to the loop. */
+public final class Authenticator implements Gatekeeper {
+    private static final AsciiString API_KEY = AsciiString.cached("x-api-key");
+    private static final String BEARER = "bearer ";
+
+    /** Keys are compared as digests, so that neither their content nor their length shows in the time taken. */
+    private static final class Key {
+        final byte[] digest;
+        final Principal principal;
+        Quota quota;
+        boolean valid = true;
+
+        Key(AccessConfig.Key config) {
+            this.digest = digest(config.secret());
+            this.quota = config.quota();
+            this.principal =
+                    new Principal("key:" + config.name(), config.name(), config.grants(), () -> quota, () -> valid);
+        }
+
+        boolean isSameButForLimits(Key other) {
+            return Arrays.equals(digest, other.digest) && principal.grants().equals(other.principal.grants());
+        }
+    }
+
+    private final Loop loop;
+    private final Principal anonymous =
+            new Principal("", Principal.ANONYMOUS.label(), Grants.ALL, () -> Quota.UNLIMITED, this::isOpen);
+    /** By name. */
+    private Map<String, Key> keys = Map.of();
+
+    private @Nullable JwtVerifier tokens;
+
+    public Authenticator(Loop loop) {
+        this.loop = loop;
+    }
+
+    /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others lapse. */
+    public void configure(AccessConfig config) {
+        Map<String, Key> next = new LinkedHashMap<>();
+        keys.values().forEach(old -> old.valid = false);
+        for (AccessConfig.Key configured : config.keys()) {
+            Key fresh = new Key(configured);
+            Key known = keys.get(configured.name());
+            Key key = known != null && known.isSameButForLimits(fresh) ? known : fresh;
+            key.quota = fresh.quota;
+            key.valid = true;
+            next.put(configured.name(), key);
+        }
+        keys = next;
+        if (tokens != null && !tokens.adopt(config.jwt())) {
+            tokens.retire();
+            tokens = null;
+        }
+        if (tokens == null && config.jwt() != null) {
+            tokens = new JwtVerifier(loop, config.jwt());
+        }
+    }
+
+    /** Whether whoever reaches the port may call. */
+    public boolean isOpen() {
+        return keys.isEmpty() && tokens == null;
+    }
+
+    @Override
+    public CompletableFuture<Principal> identify(Exchange exchange) {
+        if (isOpen()) {
+            return completedFuture(anonymous);
+        }
+        String authorization = exchange.header(HttpHeaderNames.AUTHORIZATION);
+        String bearer = authorization != null && authorization.regionMatches(true, 0, BEARER, 0, BEARER.length())
+                ? authorization.substring(BEARER.length()).strip()
+                : null;
+        String apiKey = exchange.header(API_KEY);
+        // An SDK may insist on filling one of the two with a placeholder.
+        Principal byApiKey = apiKey == null ? null : find(apiKey);
+        Principal known = byApiKey != null || bearer == null ? byApiKey : find(bearer);
+        if (known != null) {
+            return completedFuture(known);
+        }
+        if (bearer != null && tokens != null) {
+            return tokens.verify(bearer).exceptionally(failure -> {
+                throw Futures.unwrap(failure) instanceof HttpError refusal
+                        ? challenge(exchange, refusal, true)
+                        : CallException.from(failure);
+            });
+        }
+        boolean given = bearer != null || apiKey != null;
+        String message = given
+                ? "The key is not valid"
+                : "A key is needed, as \"Authorization: Bearer KEY\" or \"x-api-key: KEY\"";
+        return failedFuture(challenge(exchange, new HttpError(401, message), given));
+    }
+
+    private @Nullable Principal find(String secret) {
+        byte[] digest = digest(secret);
+        Principal found = null;
+        for (Key key : keys.values()) {
+            found = MessageDigest.isEqual(key.digest, digest) ? key.principal : found;
+        }
+        return found;
+    }
+
+    private static byte[] digest(String secret) {
+        return Digests.sha256(secret.getBytes(UTF_8));
+    }
+
+    private HttpError challenge(Exchange exchange, HttpError refusal, boolean credentialsGiven) {
+        if (refusal.status() >= 500) {
+            return refusal;
+        }
+        StringJoiner challenge = new StringJoiner(", ", "Bearer ", "").add("realm=\"toolbridge\"");
+        if (credentialsGiven) {
+            challenge.add("error=\"" + (refusal.status() == 403 ? "insufficient_scope" : "invalid_token") + "\"");
+        }
+        if (tokens != null) {
+            AccessConfig.Jwt jwt = tokens.config();
+            challenge.add("resource_metadata=\"" + ResourceMetadata.url(jwt, exchange) + "\"");
+            if (!jwt.scopes().isEmpty()) {
+                challenge.add("scope=\"" + String.join(" ", jwt.scopes()) + "\"");
+            }
+        }
+        exchange.setHeader(HttpHeaderNames.WWW_AUTHENTICATE, challenge.toString());
+        return refusal;
+    }
+
+    public void addRoutes(Router router) {
+        Endpoint metadata = new ResourceMetadata(() -> tokens == null ? null : tokens.config());
+        router.add(ResourceMetadata.PATH, metadata).add(ResourceMetadata.PATH + "/{name}", metadata);
+    }
+}

@@ -1,0 +1,46 @@
+package dev.toolbridge.internal.netty.app.cli;
+
+import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.app.demo.Shop;
+import dev.toolbridge.internal.netty.app.demo.Tour;
+import java.io.IOException;
+import java.net.URI;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+
+@CommandLine.Command(
+        name = "demo",
+        description = "Runs the example shop, shows a call crossing in each direction, and keeps serving.")
+final class DemoCommand implements Callable<Integer> {
+    @Option(
+            names = "--port",
+            paramLabel = "N",
+            converter = PortNumber.class,
+            description = "The port; 0 takes a free one (default: 8750).")
+    @Nullable
+    Integer port;
+
+    @Option(names = "--once", description = "Exits after showing the calls.")
+    boolean once;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        Terminal.quieten();
+        Bridge bridge = new Bridge(Shop.open(ShopServerMain.class), Map.of());
+        Lifetime.closeOnSignal(bridge);
+        URI uri = bridge.listen(new Bridge.Listen(null, port, false));
+        if (Survey.of(bridge).failures() > 0) {
+            return Main.FAILED;
+        }
+        Tour tour = new Tour(uri, System.out);
+        tour.give();
+        if (once) {
+            return Main.OK;
+        }
+        tour.suggestMore();
+        return Lifetime.serveForever();
+    }
+}

@@ -1,0 +1,166 @@
+package dev.toolbridge.internal.netty.app.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.core.text.Durations;
+import dev.toolbridge.internal.netty.config.Config;
+import dev.toolbridge.internal.netty.config.ConfigException;
+import dev.toolbridge.internal.netty.config.McpServerConfig;
+import dev.toolbridge.internal.netty.config.OAuthConfig;
+import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.outbound.mcp.RefusalProbe;
+import dev.toolbridge.internal.netty.outbound.oauth.LoginFlow;
+import dev.toolbridge.internal.netty.outbound.oauth.OAuthException;
+import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@CommandLine.Command(
+        name = "login",
+        description = "Signs in to a remote MCP server with OAuth. A running bridge picks the login up.")
+final class LoginCommand implements Callable<Integer> {
+    @Mixin
+    ConfigOption config = new ConfigOption();
+
+    @Parameters(paramLabel = "SERVER", description = "The server's name in the config.")
+    String name = "";
+
+    @Option(
+            names = "--scope",
+            paramLabel = "SCOPE",
+            description = "A scope to ask for in place of the usual ones. May be repeated.")
+    List<String> scopes = new ArrayList<>();
+
+    @Option(
+            names = "--no-browser",
+            description =
+                    "Only prints the address to open, and also takes the one that the browser ends at on standard input.")
+    boolean noBrowser;
+
+    @Option(
+            names = "--timeout",
+            paramLabel = "DURATION",
+            description = "How long to wait for the browser (default: 5m).")
+    String timeout = "5m";
+
+    @Override
+    public Integer call() {
+        Terminal.quieten();
+        Duration patience = Durations.parse(timeout);
+        if (patience == null || patience.isZero()) {
+            throw new ConfigException("--timeout must be a duration above zero with a unit, such as 30s or 5m");
+        }
+        Config loaded = config.load();
+        McpServerConfig entry = find(loaded);
+        if (!(entry.address() instanceof McpServerConfig.Url address)) {
+            throw new ConfigException(
+                    name + " is started by the bridge, so it has no login; give it credentials in \"env\"");
+        }
+        OAuthConfig oauth = address.oauth();
+        if (oauth == null) {
+            throw new ConfigException(
+                    name + " does not use OAuth, since it has an Authorization header or \"oauth\" is off");
+        }
+        if (oauth.grantType() != OAuthConfig.GrantType.AUTHORIZATION_CODE) {
+            throw new ConfigException(
+                    name + " gets its tokens without a login; try its credentials with: toolbridge check");
+        }
+        JsonLimits limits =
+                new JsonLimits(loaded.limits().maxBodyBytes(), loaded.limits().maxJsonDepth());
+        try (NettyLoop loop = new NettyLoop()) {
+            Optional<HttpHeaders> refusal = loop.await(() -> RefusalProbe.run(loop, limits, entry));
+            return new Dialogue(new LoginFlow(loop, new ProtectedServer(name, address, oauth)))
+                    .hold(refusal.orElse(null), patience);
+        }
+    }
+
+    private McpServerConfig find(Config loaded) {
+        return loaded.mcpServers().stream()
+                .filter(server -> server.name().equals(name))
+                .findFirst()
+                .orElseThrow(() -> new ConfigException(
+                        "The config has no MCP server named \"" + Terminal.printable(name) + "\"; it has "
+                                + loaded.mcpServers().stream()
+                                        .map(McpServerConfig::name)
+                                        .toList()));
+    }
+
+    /** What is said to the user. It is apart from the command, whose members' types are loaded on every start. */
+    private final class Dialogue {
+        private final LoginFlow flow;
+
+        Dialogue(LoginFlow flow) {
+            this.flow = flow;
+        }
+
+        int hold(@Nullable HttpHeaders refusal, Duration patience) {
+            try {
+                URI page = flow.begin(refusal, scopes);
+                System.err.println(Terminal.printable("To log in to " + name + ", open this address in a browser:"));
+                System.out.println(page);
+                if (noBrowser) {
+                    acceptPasted();
+                } else {
+                    openBrowser(page);
+                }
+                Path file = flow.finish(patience);
+                System.out.println(Terminal.printable("Logged in to " + name + ". The tokens are in " + file));
+                return Main.OK;
+            } catch (OAuthException e) {
+                System.err.println(Terminal.printable("toolbridge: cannot log in to " + name + ": " + e.getMessage()));
+                return Main.FAILED;
+            }
+        }
+
+        private void acceptPasted() {
+            System.err.println(
+                    "If the browser is on another machine, it ends on a page that does not load. Paste that page's address here.");
+            Thread reader = new Thread(
+                    () -> new BufferedReader(new InputStreamReader(System.in, UTF_8))
+                            .lines()
+                            .filter(line -> !line.isBlank() && !flow.paste(line))
+                            .forEach(line -> System.err.println("That is not the address that this login ended at.")),
+                    "toolbridge-paste");
+            reader.setDaemon(true);
+            reader.start();
+        }
+    }
+
+    private static void openBrowser(URI page) {
+        String system = System.getProperty("os.name", "").toLowerCase(Locale.ROOT);
+        String chosen = System.getenv().getOrDefault("BROWSER", "");
+        List<String> command = new ArrayList<>();
+        if (!chosen.isBlank()) {
+            command.add(chosen);
+        } else if (system.startsWith("windows")) {
+            command.addAll(List.of("rundll32", "url.dll,FileProtocolHandler"));
+        } else {
+            command.add(system.startsWith("mac") ? "open" : "xdg-open");
+        }
+        command.add(page.toString());
+        try {
+            new ProcessBuilder(command)
+                    .redirectErrorStream(true)
+                    .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                    .start();
+        } catch (IOException e) {
+            System.err.println("No browser could be started. For one on another machine, use --no-browser.");
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dev.toolbridge.internal.netty.app.cli;
+
+import dev.toolbridge.internal.adapters.api.Dialects;
+import dev.toolbridge.internal.adapters.api.ToolListing;
+import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.app.Bridge;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@CommandLine.Command(name = "tools", description = "Prints the tools of a config, as GET /v1/tools does.")
+final class ToolsCommand implements Callable<Integer> {
+    @Mixin
+    ConfigOption config = new ConfigOption();
+
+    @Option(
+            names = "--dialect",
+            paramLabel = "D",
+            converter = DialectName.class,
+            completionCandidates = DialectName.class,
+            description = "One of ${COMPLETION-CANDIDATES} (default: openai).")
+    @Nullable
+    Dialect dialect;
+
+    @Override
+    public Integer call() {
+        try (Bridge bridge = Lifetime.forOneJob(config.load())) {
+            Survey survey = Survey.of(bridge);
+            System.out.println(
+                    Json.pretty(ToolListing.of(survey.catalog(), dialect == null ? Dialects.named("openai") : dialect)
+                            .json()));
+            boolean nothingWorks = !survey.sources().isEmpty()
+                    && survey.failures() == survey.sources().size();
+            return nothingWorks ? Main.FAILED : Main.OK;
+        }
+    }
+}

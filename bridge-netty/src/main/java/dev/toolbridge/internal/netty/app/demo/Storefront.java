@@ -1,0 +1,96 @@
+package dev.toolbridge.internal.netty.app.demo;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.ToLongFunction;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tools.jackson.databind.JsonNode;
+
+/** The shop's products and help articles, as an ordinary HTTP API that knows nothing of MCP. */
+final class Storefront {
+    private static final Pattern WORD = Pattern.compile("[\\p{L}\\p{N}]{3,}");
+    private static final Set<String> FILLER =
+            Set.of("the", "and", "for", "how", "can", "what", "you", "your", "with", "does");
+    private static final int MAX_HITS = 3;
+
+    private final JsonNode data;
+
+    Storefront(JsonNode data) {
+        this.data = data;
+    }
+
+    /** Returns the API's base URL. */
+    String start() throws IOException {
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        server.createContext("/products", exchange -> search(exchange, "products"));
+        server.createContext("/products/", this::product);
+        server.createContext("/help", exchange -> search(exchange, "articles"));
+        server.start();
+        return "http://"
+                + NetUtil.toSocketAddressString(
+                        server.getAddress().getAddress().getHostAddress(),
+                        server.getAddress().getPort());
+    }
+
+    private void product(HttpExchange exchange) throws IOException {
+        String sku = exchange.getRequestURI().getPath().substring("/products/".length());
+        Optional<JsonNode> product = data.path("products")
+                .valueStream()
+                .filter(each -> sku.equals(Json.string(each, "sku")))
+                .findFirst();
+        reply(
+                exchange,
+                product.isPresent() ? 200 : 404,
+                product.orElse(Json.object().put("error", "There is no product " + sku)));
+    }
+
+    private void search(HttpExchange exchange, String collection) throws IOException {
+        List<String> query =
+                new QueryStringDecoder(exchange.getRequestURI()).parameters().getOrDefault("query", List.of());
+        Set<String> wanted = stems(String.join(" ", query));
+        ToLongFunction<JsonNode> score =
+                entry -> stems(entry.valueStream().map(JsonNode::asString).collect(Collectors.joining(" "))).stream()
+                        .filter(wanted::contains)
+                        .count();
+        List<JsonNode> hits = data.path(collection)
+                .valueStream()
+                .filter(entry -> score.applyAsLong(entry) > 0)
+                .sorted(Comparator.comparingLong(score).reversed())
+                .limit(MAX_HITS)
+                .toList();
+        reply(exchange, 200, Json.object().set(collection, Json.array().addAll(hits)));
+    }
+
+    private static Set<String> stems(String text) {
+        return WORD.matcher(text.toLowerCase(Locale.ROOT))
+                .results()
+                .map(MatchResult::group)
+                .filter(word -> !FILLER.contains(word))
+                .map(word -> word.replaceFirst("(?<=...)(ing|ed|s)$", ""))
+                .collect(Collectors.toSet());
+    }
+
+    private static void reply(HttpExchange exchange, int status, JsonNode body) throws IOException {
+        byte[] bytes = Json.bytes(body);
+        exchange.getResponseHeaders().set("Content-Type", MediaTypes.JSON);
+        exchange.sendResponseHeaders(status, bytes.length);
+        try (OutputStream out = exchange.getResponseBody()) {
+            out.write(bytes);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package dev.toolbridge.internal.netty.app.demo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.adapters.mcp.McpHeaders;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import org.jspecify.annotations.Nullable;
+
+/** Makes one real call in each direction, over HTTP as any client would, and says what to try next. */
+public final class Tour {
+    private static final String MODEL_TURN = """
+            {"role":"assistant","tool_calls":[{"id":"call_1","type":"function",\
+            "function":{"name":"shop__get_order","arguments":"{\\"id\\":\\"A-1001\\"}"}}]}""";
+    private static final String INITIALIZE = """
+            {"jsonrpc":"2.0","id":0,"method":"initialize","params":{"protocolVersion":"2025-11-25",\
+            "capabilities":{},"clientInfo":{"name":"demo","version":"1"}}}""";
+    private static final String MCP_CALL = """
+            {"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"get_product","arguments":{"sku":"KETTLE-1"}}}""";
+    private static final String NEXT = """
+            Try next: open the console at %1$s/ to see these calls and make your own.
+            Or, in another terminal:
+
+              curl %1$s/v1/tools
+              curl '%1$s/v1/tools?dialect=anthropic'
+              curl %1$s/v1/tool-calls -H 'Content-Type: application/json' -d '{"id":"call_2","type":"function",
+                "function":{"name":"shop__return_order","arguments":"{\\"id\\":\\"A-1001\\",\\"reason\\":\\"too small\\"}"}}'
+
+            or point an MCP host at %1$s/mcp
+
+            Serving on %1$s (Ctrl-C stops)""";
+
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .build();
+    private final URI bridge;
+    private final PrintStream out;
+
+    public Tour(URI bridge, PrintStream out) {
+        this.bridge = bridge;
+        this.out = out;
+    }
+
+    public void give() throws IOException, InterruptedException {
+        out.println("The shop is open: orders, stock and returns are behind a stdio MCP server,");
+        out.println("products and help articles behind HTTP functions.\n");
+        out.println("1. A model's OpenAI tool call reaches the MCP server");
+        show("/v1/tool-calls", MODEL_TURN, null);
+        String session = post("/mcp", INITIALIZE, null)
+                .headers()
+                .firstValue(McpHeaders.SESSION_ID)
+                .orElseThrow();
+        post("/mcp", "{\"jsonrpc\":\"2.0\",\"method\":\"notifications/initialized\"}", session);
+        out.println("2. An MCP host's call reaches an HTTP function");
+        show("/mcp", MCP_CALL, session);
+    }
+
+    public void suggestMore() {
+        out.println(NEXT.formatted(bridge));
+    }
+
+    private void show(String path, String body, @Nullable String session) throws IOException, InterruptedException {
+        out.println("   POST " + path);
+        out.println("   > " + body);
+        out.println("   < " + post(path, body, session).body() + "\n");
+    }
+
+    private HttpResponse<String> post(String path, String body, @Nullable String session)
+            throws IOException, InterruptedException {
+        HttpRequest.Builder request = HttpRequest.newBuilder(bridge.resolve(path))
+                .header("Content-Type", MediaTypes.JSON)
+                .POST(HttpRequest.BodyPublishers.ofString(body));
+        if (session != null) {
+            request.header(McpHeaders.SESSION_ID, session);
+        }
+        return client.send(request.build(), HttpResponse.BodyHandlers.ofString(UTF_8));
+    }
+}

@@ -1,0 +1,5 @@
+/** The example shop: orders behind a stdio MCP server, products and help articles behind HTTP functions. */
+@NullMarked
+package dev.toolbridge.internal.netty.app.demo;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Who may call: API keys, JWTs and the metadata that tells MCP hosts where to get one. */
-@NullMarked
-package dev.toolbridge.internal.netty.auth;
-
-import org.jspecify.annotations.NullMarked;

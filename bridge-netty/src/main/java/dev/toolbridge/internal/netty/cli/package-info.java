@@ -1,5 +1,0 @@
-/** The command line. Results go to standard output and logs to standard error, both as UTF-8. */
-@NullMarked
-package dev.toolbridge.internal.netty.cli;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The console: a static page, whose files are this package's resources, and the data that only it reads. Begin at {@link dev.toolbridge.internal.netty.console.ConsoleRoutes}. */
-@NullMarked
-package dev.toolbridge.internal.netty.console;
-
-import org.jspecify.annotations.NullMarked;

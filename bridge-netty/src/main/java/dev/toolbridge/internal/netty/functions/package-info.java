@@ -1,5 +1,0 @@
-/** Function-calling tools as a source: functions behind HTTP endpoints, and Java functions. */
-@NullMarked
-package dev.toolbridge.internal.netty.functions;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The four transports over which MCP hosts reach the bridge. */
-@NullMarked
-package dev.toolbridge.internal.netty.hosts;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,100 @@
+package dev.toolbridge.internal.netty.inbound.mcp;
+
+import dev.toolbridge.internal.adapters.mcp.server.McpServer;
+import dev.toolbridge.internal.adapters.mcp.server.RequestOrigin;
+import dev.toolbridge.internal.adapters.mcp.server.SessionSettings;
+import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.netty.inbound.Sessions;
+import dev.toolbridge.internal.netty.net.server.Exchange;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The Streamable HTTP sessions of this replica: those that it opened and, with a shared store, those that it adopted. */
+final class HttpSessions {
+    private final McpServer server;
+    private final StreamBudget budget;
+    private final Sessions<HttpSession> held;
+    private final Duration idleTimeout;
+    private final @Nullable Peers peers;
+
+    HttpSessions(
+            McpServer server,
+            StreamBudget budget,
+            Sessions<HttpSession> held,
+            Duration idleTimeout,
+            @Nullable Peers peers) {
+        this.server = server;
+        this.budget = budget;
+        this.held = held;
+        this.idleTimeout = idleTimeout;
+        this.peers = peers;
+    }
+
+    HttpSession open(String id, RequestOrigin origin) {
+        HttpSession session = hold(id, origin);
+        if (peers != null) {
+            SessionSettings settings = session.host().settings();
+            share(peers, id, session, new SessionRecord(origin.principal().id(), origin.scope(), settings, "", 0));
+        }
+        return session;
+    }
+
+    private HttpSession hold(String id, RequestOrigin origin) {
+        HttpSession session = new HttpSession(server, origin, budget, peers != null, () -> held.close(id));
+        held.add(id, session);
+        return session;
+    }
+
+    private SharedSession share(Peers with, String id, HttpSession session, SessionRecord record) {
+        SharedSession shared = new SharedSession(with, key(id), session, record, idleTimeout, () -> held.close(id));
+        session.share(shared);
+        return shared;
+    }
+
+    /** Passes on the request's session, at once if it is here. A request that has none is refused. */
+    void find(Exchange exchange, String id, Consumer<HttpSession> next) {
+        Peers others = peers;
+        if (others == null || held.find(id) != null) {
+            next.accept(require(exchange, id));
+            return;
+        }
+        exchange.then(others.load(key(id)), entry -> {
+            if (entry.isPresent() && held.find(id) == null) {
+                adopt(others, exchange, id, entry.get());
+            }
+            next.accept(require(exchange, id));
+        });
+    }
+
+    private HttpSession require(Exchange exchange, String id) {
+        HttpSession session = McpEndpoint.requireSession(exchange, held, id, HttpSession::host);
+        session.used();
+        return session;
+    }
+
+    private void adopt(Peers others, Exchange exchange, String id, byte[] entry) {
+        Principal principal = exchange.principal();
+        SessionRecord record =
+                SessionRecord.fromJson(Peers.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
+        if (record != null
+                && McpEndpoint.isOwner(
+                        exchange, record.principal(), record.scope().source())) {
+            HttpSession session = hold(id, RequestOrigin.of(record.scope(), principal, exchange.headers()));
+            session.host().resume(record.settings());
+            share(others, id, session, record).sync();
+        }
+    }
+
+    /** Ends a session here and then everywhere; fails if the other replicas cannot be told. */
+    CompletableFuture<Void> end(String id, HttpSession session) {
+        held.close(id);
+        return session.endElsewhere();
+    }
+
+    private static String key(String id) {
+        return Peers.key("session", id);
+    }
+}

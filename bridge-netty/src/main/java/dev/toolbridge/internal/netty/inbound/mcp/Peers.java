@@ -1,0 +1,154 @@
+package dev.toolbridge.internal.netty.inbound.mcp;
+
+import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.text.Digests;
+import dev.toolbridge.internal.core.text.Secrets;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * The other replicas. A notice goes to all of them, is about one entry of the store, and is taken by whoever holds a
+ * session under that entry's key. Belongs to the loop.
+ */
+final class Peers {
+    /** Whatever a host can send, within an envelope. */
+    static final JsonReader READER = JsonReader.strict(4_000);
+
+    private static final Logger log = LoggerFactory.getLogger(Peers.class);
+    private static final int FORMAT_VERSION = 1;
+    /** Redis disconnects a subscriber that falls a few megabytes behind, so a larger body goes as an entry. */
+    private static final int MAX_NOTICE_BYTES = 128 * 1024;
+
+    private static final Duration PARCEL_LIFE = Duration.ofMinutes(1);
+    private static final int SYNC_BATCH = 256;
+
+    /** Something of this replica that has an entry in the store. */
+    interface Member {
+        void hear(String kind, JsonNode body);
+
+        /** Stores the entry again if it was lost, and catches up on what was missed. Never fails. */
+        CompletableFuture<Void> sync();
+    }
+
+    final Loop loop;
+    final SharedStore store;
+    /** This process's name among the replicas. */
+    final String self = Secrets.randomId();
+
+    private final Map<String, Member> members = new HashMap<>();
+    private final Map<String, CompletableFuture<Optional<byte[]>>> loading = new HashMap<>();
+
+    Peers(Loop loop, SharedStore store) {
+        this.loop = loop;
+        this.store = store;
+        store.subscribe(this::receive);
+        store.whenReached(() -> syncFrom(List.copyOf(members.values()), 0));
+    }
+
+    /** The key of a session's entry. The id is a secret of its host, which whoever can read the store need not learn. */
+    static String key(String kind, String sessionId) {
+        return kind + ":v1:" + Digests.sha256Hex(sessionId);
+    }
+
+    /** The entry, or a missing node if it is not JSON of this version. */
+    static JsonNode read(byte[] entry, int version) {
+        try {
+            JsonNode json = READER.read(entry);
+            return json.path("version").asInt(0) == version ? json : MissingNode.getInstance();
+        } catch (MalformedJsonException e) {
+            return MissingNode.getInstance();
+        }
+    }
+
+    void join(String key, Member member) {
+        members.put(key, member);
+    }
+
+    void leave(String key, Member member) {
+        members.remove(key, member);
+    }
+
+    /** Reads an entry in order to join under its key. Notices that come meanwhile wait for that. */
+    CompletableFuture<Optional<byte[]>> load(String key) {
+        CompletableFuture<Optional<byte[]>> entry = loading.get(key);
+        if (entry == null) {
+            entry = store.get(key);
+            loading.put(key, entry);
+            entry.whenComplete((value, failure) -> loading.remove(key));
+        }
+        return entry;
+    }
+
+    CompletableFuture<Void> tell(String key, String kind, JsonNode body) {
+        ObjectNode notice = Json.object()
+                .put("version", FORMAT_VERSION)
+                .put("from", self)
+                .put("about", key)
+                .put("kind", kind);
+        byte[] whole = Json.bytes(Json.copy(notice).set("body", body));
+        if (whole.length <= MAX_NOTICE_BYTES) {
+            return store.publish(whole);
+        }
+        String parcel = "parcel:v1:" + Secrets.randomId();
+        return store.put(parcel, whole, PARCEL_LIFE)
+                .thenCompose(stored -> store.publish(Json.bytes(notice.put("parcel", parcel))));
+    }
+
+    private void receive(byte[] message) {
+        JsonNode notice = read(message, FORMAT_VERSION);
+        String key = Json.string(notice, "about");
+        if (key == null || self.equals(Json.string(notice, "from"))) {
+            return;
+        }
+        CompletableFuture<?> joining = loading.get(key);
+        if (joining == null) {
+            deliver(key, notice);
+        } else {
+            joining.whenCompleteAsync((entry, failure) -> deliver(key, notice), loop);
+        }
+    }
+
+    private void deliver(String key, JsonNode notice) {
+        Member member = members.get(key);
+        if (member == null) {
+            return;
+        }
+        String parcel = Json.string(notice, "parcel");
+        if (parcel != null) {
+            store.get(parcel)
+                    .thenCompose(whole -> loop.offload(() -> whole.map(bytes -> read(bytes, FORMAT_VERSION))))
+                    .thenAccept(whole -> whole.ifPresent(full -> deliver(key, full)));
+            return;
+        }
+        try {
+            member.hear(notice.path("kind").asString(""), notice.path("body"));
+        } catch (RpcError e) {
+            log.warn("Ignoring a message from another replica: {}", e.getMessage());
+        }
+    }
+
+    /** In batches, since all at once could fill the store's queue. */
+    private void syncFrom(List<Member> all, int start) {
+        if (start < all.size()) {
+            Futures.all(all.subList(start, Math.min(start + SYNC_BATCH, all.size())).stream()
+                            .map(Member::sync)
+                            .toList())
+                    .thenRunAsync(() -> syncFrom(all, start + SYNC_BATCH), loop);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+package dev.toolbridge.internal.netty.inbound.mcp;
+
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.server.SessionSettings;
+import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Glob;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * A Streamable HTTP session as the store has it.
+ *
+ * @param scope its grants are not stored: each request brings its own
+ * @param listener the replica that had the host's latest GET; empty if there was none
+ * @param serial counts the changes, so that a late notice cannot undo a newer one
+ */
+record SessionRecord(String principal, Scope scope, SessionSettings settings, String listener, long serial) {
+    static final int FORMAT_VERSION = 1;
+
+    /** Takes the place of a deleted session's record, so that a replica which missed the end does not store it again. */
+    static byte[] tombstone() {
+        return Json.bytes(Json.object().put("version", FORMAT_VERSION).put("ended", true));
+    }
+
+    static boolean isTombstone(JsonNode json) {
+        return json.has("ended");
+    }
+
+    /** Null for a tombstone, and for whatever else this release cannot serve. */
+    static @Nullable SessionRecord fromJson(JsonNode json, Grants grants) {
+        String principal = Json.string(json, "principal");
+        Revision revision = Revision.of(Json.string(json, "revision"));
+        LogLevel logLevel = LogLevel.named(Json.string(json, "logLevel"));
+        if (principal == null || revision == null || logLevel == null) {
+            return null;
+        }
+        List<List<Glob>> filters = json.path("filters")
+                .valueStream()
+                .map(filter -> strings(filter).map(Glob::new).toList())
+                .toList();
+        return new SessionRecord(
+                principal,
+                new Scope(
+                        Json.string(json, "source"),
+                        grants,
+                        filters,
+                        json.path("toolSearch").asBoolean(false)),
+                new SessionSettings(
+                        revision,
+                        Json.objectAt(json, "capabilities"),
+                        logLevel,
+                        strings(json.path("resources")).collect(Collectors.toSet())),
+                json.path("listener").asString(""),
+                json.path("serial").asLong(0));
+    }
+
+    private static Stream<String> strings(JsonNode list) {
+        return list.valueStream().map(element -> element.asString(""));
+    }
+
+    ObjectNode toJson() {
+        ObjectNode json = Json.object()
+                .put("version", FORMAT_VERSION)
+                .put("serial", serial)
+                .put("principal", principal)
+                .put("source", scope.source())
+                .put("toolSearch", scope.searched())
+                .put("revision", settings.revision().date())
+                .put("logLevel", settings.logLevel().label())
+                .put("listener", listener)
+                .set("capabilities", settings.abilities());
+        ArrayNode filters = json.putArray("filters");
+        scope.filters().forEach(filter -> filter.stream().map(Glob::pattern).forEach(filters.addArray()::add));
+        settings.resources().forEach(json.putArray("resources")::add);
+        return json;
+    }
+
+    SessionRecord with(SessionSettings newSettings, String newListener) {
+        return new SessionRecord(principal, scope, newSettings, newListener, serial);
+    }
+
+    SessionRecord next() {
+        return new SessionRecord(principal, scope, settings, listener, serial + 1);
+    }
+
+    /** This record, with the changes that lead from {@code base} to {@code changed}. */
+    SessionRecord withChanges(SessionRecord base, SessionRecord changed) {
+        Set<String> resources = new HashSet<>(settings.resources());
+        Set<String> before = base.settings.resources();
+        Set<String> after = changed.settings.resources();
+        resources.removeIf(uri -> before.contains(uri) && !after.contains(uri));
+        after.stream().filter(uri -> !before.contains(uri)).forEach(resources::add);
+        return with(
+                new SessionSettings(
+                        pick(base, changed, record -> record.settings.revision()),
+                        pick(base, changed, record -> record.settings.abilities()),
+                        pick(base, changed, record -> record.settings.logLevel()),
+                        resources),
+                pick(base, changed, SessionRecord::listener));
+    }
+
+    private <T> T pick(SessionRecord base, SessionRecord changed, Function<SessionRecord, T> part) {
+        return part.apply(part.apply(base).equals(part.apply(changed)) ? this : changed);
+    }
+}

@@ -1,0 +1,245 @@
+package dev.toolbridge.internal.netty.inbound.mcp;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
+import dev.toolbridge.internal.adapters.mcp.server.SessionCopies;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.text.Excerpt;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Keeps this replica's copy of a Streamable HTTP session in step with its record, and so with the other copies.
+ *
+ * <p>A change is merged into the record by compare-and-set and then announced. Announcements can be missed, so a copy
+ * in use also syncs every so often; that is what keeps the record from expiring, and no call waits for it.
+ */
+final class SharedSession implements SessionCopies, Peers.Member {
+    private static final Logger log = LoggerFactory.getLogger(SharedSession.class);
+    private static final Duration MAX_SYNC_INTERVAL = Duration.ofSeconds(30);
+    private static final int MAX_RECORD_BYTES = 1024 * 1024;
+    private static final int MAX_ATTEMPTS = 16;
+
+    private static final String CHANGED = "changed";
+    private static final String ENDED = "ended";
+    private static final String FROM_HOST = "fromHost";
+    private static final String TO_HOST = "toHost";
+
+    private final Peers peers;
+    private final String key;
+    private final HttpSession session;
+    private final Duration idleTimeout;
+    private final Duration interval;
+    private final Runnable onEnded;
+    /** The latest that the store is known to have had. Whatever differs here is yet to be saved. */
+    private SessionRecord base;
+
+    private String listener;
+    private CompletableFuture<Void> lastSync = completedFuture(null);
+    private Loop.Timer timer = Loop.Timer.NONE;
+    private long usedAt = System.nanoTime();
+    private long syncedUse = usedAt;
+    private boolean closed;
+
+    /** {@code onEnded} runs when the session has been deleted on another replica. */
+    SharedSession(
+            Peers peers,
+            String key,
+            HttpSession session,
+            SessionRecord record,
+            Duration idleTimeout,
+            Runnable onEnded) {
+        this.peers = peers;
+        this.key = key;
+        this.session = session;
+        this.base = record;
+        this.listener = record.listener();
+        this.idleTimeout = idleTimeout;
+        this.interval = Collections.min(List.of(idleTimeout.dividedBy(4), MAX_SYNC_INTERVAL));
+        this.onEnded = onEnded;
+    }
+
+    void start() {
+        peers.join(key, this);
+        timer = peers.loop.schedule(interval, this::tick);
+        followListener();
+    }
+
+    /** Notes a request. After a long silence the record may be about to expire, so that one cannot wait for the timer. */
+    void used() {
+        usedAt = System.nanoTime();
+        if (usedAt - syncedUse > 2 * interval.toNanos()) {
+            sync();
+        }
+    }
+
+    private void tick() {
+        timer = peers.loop.schedule(interval, this::tick);
+        if (session.isBusy()) {
+            usedAt = System.nanoTime();
+        }
+        if (usedAt != syncedUse || !current().equals(base)) {
+            sync();
+        }
+    }
+
+    /** The host's stream of messages that are about no request is here now. */
+    void listening() {
+        listener = peers.self;
+        sync();
+    }
+
+    @Override
+    public CompletableFuture<Void> save() {
+        return sync();
+    }
+
+    @Override
+    public CompletableFuture<Void> passOn(RpcMessage message) {
+        return peers.tell(key, FROM_HOST, message.toJson());
+    }
+
+    @Override
+    public CompletableFuture<Void> sync() {
+        syncedUse = usedAt;
+        lastSync = lastSync.thenCompose(previous -> reconcile(MAX_ATTEMPTS)).exceptionally(failure -> {
+            log.debug(
+                    "A session's record is not up to date: {}",
+                    CallException.from(failure).getMessage());
+            return null;
+        });
+        return lastSync;
+    }
+
+    private CompletableFuture<Void> reconcile(int attemptsLeft) {
+        Duration life = idleTimeout.minusNanos(System.nanoTime() - usedAt);
+        if (closed || life.isNegative() || attemptsLeft == 0) {
+            return completedFuture(null);
+        }
+        byte[] own = Json.bytes(current().toJson());
+        if (own.length > MAX_RECORD_BYTES) {
+            log.warn(
+                    "A session's capabilities and subscriptions take over {} bytes, too many to share",
+                    MAX_RECORD_BYTES);
+            return completedFuture(null);
+        }
+        return peers.store.keep(key, own, life).thenCompose(stored -> {
+            JsonNode json = Peers.read(stored, SessionRecord.FORMAT_VERSION);
+            if (!closed && SessionRecord.isTombstone(json)) {
+                onEnded.run();
+            }
+            SessionRecord theirs = SessionRecord.fromJson(json, base.scope().grants());
+            if (closed || theirs == null) {
+                return completedFuture(null);
+            }
+            absorb(theirs);
+            session.flushStandalone();
+            return current().equals(theirs) ? completedFuture(null) : write(stored, attemptsLeft);
+        });
+    }
+
+    private CompletableFuture<Void> write(byte[] stored, int attemptsLeft) {
+        SessionRecord next = current().next();
+        ObjectNode json = next.toJson();
+        return peers.store.replace(key, stored, Json.bytes(json)).thenCompose(replaced -> {
+            if (!replaced) {
+                return reconcile(attemptsLeft - 1);
+            }
+            if (next.serial() > base.serial()) {
+                base = next;
+            }
+            return peers.tell(key, CHANGED, json);
+        });
+    }
+
+    private SessionRecord current() {
+        return base.with(session.host().settings(), listener);
+    }
+
+    /** Takes on the others' changes, and keeps those made here that are not saved yet. */
+    private void absorb(SessionRecord theirs) {
+        if (theirs.serial() < base.serial()) {
+            return;
+        }
+        SessionRecord merged = theirs.withChanges(base, current());
+        base = theirs;
+        session.host().follow(merged.settings());
+        if (!merged.listener().equals(listener)) {
+            listener = merged.listener();
+            followListener();
+        }
+    }
+
+    private void followListener() {
+        if (!listener.isEmpty() && !listener.equals(peers.self)) {
+            session.relayStandalone(new Relay());
+        }
+    }
+
+    @Override
+    public void hear(String kind, JsonNode body) {
+        switch (kind) {
+            case CHANGED -> {
+                SessionRecord theirs = SessionRecord.fromJson(body, base.scope().grants());
+                if (theirs != null) {
+                    absorb(theirs);
+                }
+            }
+            case ENDED -> onEnded.run();
+            case FROM_HOST -> session.host().receiveHere(RpcMessage.fromJson(body));
+            case TO_HOST -> {
+                if (listener.equals(peers.self)) {
+                    session.sendStandalone(RpcMessage.fromJson(body));
+                }
+            }
+            default -> log.debug("Ignoring a notice of the unknown kind {}", Excerpt.of(kind));
+        }
+    }
+
+    /** Ends the session on the other replicas. */
+    CompletableFuture<Void> endElsewhere() {
+        return peers.store
+                .put(key, SessionRecord.tombstone(), idleTimeout)
+                .thenCompose(stored -> peers.tell(key, ENDED, Json.object()));
+    }
+
+    /** Drops this copy; the session lives on. */
+    void close() {
+        if (usedAt != syncedUse) {
+            sync();
+        }
+        closed = true;
+        timer.cancel();
+        peers.leave(key, this);
+    }
+
+    /** The way to a host whose stream is on another replica. */
+    private final class Relay implements MessageStream.Sink {
+        @Override
+        public boolean isFull() {
+            return peers.store.status().state() != SharedStore.State.READY;
+        }
+
+        @Override
+        public void write(long number, byte[] json) {
+            peers.tell(key, TO_HOST, Peers.READER.read(json));
+        }
+
+        @Override
+        public void finish() {}
+
+        @Override
+        public void abort() {}
+    }
+}

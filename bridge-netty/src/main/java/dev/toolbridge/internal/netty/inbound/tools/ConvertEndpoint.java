@@ -1,0 +1,34 @@
+package dev.toolbridge.internal.netty.inbound.tools;
+
+import dev.toolbridge.internal.adapters.api.Conversion;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.server.Exchange;
+import io.netty.handler.codec.http.HttpMethod;
+import java.util.Set;
+
+/** {@code POST /v1/convert}: tools and histories from one dialect to another. It runs nothing. */
+public final class ConvertEndpoint extends DialectEndpoint {
+    private final BridgeCore core;
+
+    public ConvertEndpoint(BridgeCore core) {
+        this.core = core;
+    }
+
+    @Override
+    public Set<HttpMethod> methods() {
+        return Set.of(HttpMethod.POST);
+    }
+
+    @Override
+    public void serve(Exchange exchange) {
+        exchange.then(
+                core.pipeline()
+                        .quotas()
+                        .countRequest(exchange.principal())
+                        .thenCompose(counted -> exchange.json())
+                        .thenCompose(request -> core.loop().offload(() -> Json.bytes(Conversion.run(request)))),
+                converted -> exchange.respond(200, MediaTypes.JSON, converted));
+    }
+}

@@ -1,0 +1,122 @@
+package dev.toolbridge.internal.netty.inbound.tools;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.adapters.api.ToolTurn;
+import dev.toolbridge.internal.adapters.api.TurnRun;
+import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import dev.toolbridge.internal.core.pipeline.Idempotency;
+import dev.toolbridge.internal.netty.inbound.Callers;
+import dev.toolbridge.internal.netty.net.server.Exchange;
+import dev.toolbridge.internal.netty.net.server.HttpError;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.util.AsciiString;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * {@code POST /v1/tool-calls}: runs the calls of a model's turn. A client that hangs up cancels them, unless it gave an
+ * {@code Idempotency-Key}: then it is expected back for the results.
+ */
+public final class ToolCallsEndpoint extends DialectEndpoint {
+    private static final Set<HttpMethod> METHODS = Set.of(HttpMethod.POST);
+    private static final AsciiString IDEMPOTENCY_KEY = AsciiString.cached("idempotency-key");
+    private static final int MAX_KEY_LENGTH = 255;
+
+    private final BridgeCore core;
+    private final Callers callers;
+    private final Idempotency idempotency;
+
+    public ToolCallsEndpoint(BridgeCore core, Callers callers, Idempotency idempotency) {
+        this.core = core;
+        this.callers = callers;
+        this.idempotency = idempotency;
+    }
+
+    @Override
+    public Set<HttpMethod> methods() {
+        return METHODS;
+    }
+
+    @Override
+    public void serve(Exchange exchange) {
+        Dialect dialect = dialect(exchange);
+        TurnRun.Mode mode = mode(exchange);
+        TurnReply reply = new TurnReply(exchange, dialect);
+        String key = exchange.header(IDEMPOTENCY_KEY);
+        if (key != null && (key.isEmpty() || key.length() > MAX_KEY_LENGTH)) {
+            throw new HttpError(400, "The Idempotency-Key must have 1 to " + MAX_KEY_LENGTH + " characters");
+        }
+        exchange.then(
+                exchange.json().thenCompose(body -> {
+                    ToolTurn turn = ToolTurn.read(dialect, body);
+                    if (key == null) {
+                        return run(exchange, turn, mode, exchange.hangUp(), reply);
+                    }
+                    JsonNode request = Json.array()
+                            .add(exchange.source())
+                            .add(dialect.name())
+                            .add(mode.name())
+                            .add(body);
+                    return idempotency
+                            .once(
+                                    exchange.principal(),
+                                    key,
+                                    request,
+                                    exchange.hangUp(),
+                                    () -> run(exchange, turn, mode, new Cancellation(), reply)
+                                            .thenApply(answer -> new Idempotency.Done(answer, reply.wasShed())))
+                            .thenApply(outcome -> answerOf(outcome, exchange));
+                }),
+                reply::finish);
+    }
+
+    private static TurnRun.Mode mode(Exchange exchange) {
+        return switch (requireNonNullElse(exchange.query("mode"), "parallel")) {
+            case "parallel" -> TurnRun.Mode.PARALLEL;
+            case "sequential" -> TurnRun.Mode.SEQUENTIAL;
+            case "atomic" -> TurnRun.Mode.ATOMIC;
+            default -> throw new HttpError(400, "The mode must be parallel, sequential or atomic");
+        };
+    }
+
+    private static JsonNode answerOf(Idempotency.Outcome outcome, Exchange exchange) {
+        switch (outcome.state()) {
+            case MISMATCH -> throw new HttpError(422, "This Idempotency-Key was already used with another request");
+            case UNKNOWN ->
+                throw new HttpError(
+                        409,
+                        "The first request with this Idempotency-Key was interrupted, so its calls may or may not have run");
+            case REPEAT -> exchange.setHeader("Idempotent-Replayed", "true");
+            case FIRST -> {}
+        }
+        return outcome.answer();
+    }
+
+    private CompletableFuture<JsonNode> run(
+            Exchange exchange, ToolTurn turn, TurnRun.Mode mode, Cancellation cancellation, TurnReply reply) {
+        Scope scope = Callers.offeredScope(exchange);
+        Callers.Visit visit = callers.visit(exchange);
+        return core.federation()
+                .resolve(scope, turn.toolNames())
+                .thenCompose(catalog -> {
+                    TurnRun run = reply.follow(watcher -> new TurnRun(
+                            turn, catalog, core.loop(), core.pipeline(), visit.context(cancellation), watcher));
+                    return switch (mode) {
+                        case PARALLEL -> run.run(mode, catalog);
+                        case SEQUENTIAL -> core.pipeline().inSeries(() -> run.run(mode, catalog));
+                        case ATOMIC ->
+                            core.pipeline()
+                                    .inSeries(() -> core.federation()
+                                            .list(Scope.of(null, scope.grants()))
+                                            .thenCompose(granted -> run.run(mode, granted)));
+                    };
+                })
+                .whenComplete((messages, failure) -> visit.release().run());
+    }
+}

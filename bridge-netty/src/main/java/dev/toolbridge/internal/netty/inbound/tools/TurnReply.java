@@ -1,0 +1,98 @@
+package dev.toolbridge.internal.netty.inbound.tools;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.adapters.api.TurnRun;
+import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.server.EventStream;
+import dev.toolbridge.internal.netty.net.server.Exchange;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The answer of {@code /v1/tool-calls}: one JSON body, or events {@code progress}, {@code result} and {@code done}. */
+final class TurnReply implements TurnRun.Watcher {
+    private final Exchange exchange;
+    private final Dialect dialect;
+    private final boolean streams;
+    private @Nullable TurnRun run;
+    private @Nullable EventStream events;
+    private final List<JsonNode> heldResults = new ArrayList<>(0);
+
+    TurnReply(Exchange exchange, Dialect dialect) {
+        this.exchange = exchange;
+        this.dialect = dialect;
+        String accept = requireNonNullElse(exchange.header(HttpHeaderNames.ACCEPT), "");
+        int stream = accept.indexOf(MediaTypes.EVENT_STREAM);
+        this.streams = stream >= 0 && accept.lastIndexOf(MediaTypes.JSON, stream) < 0;
+    }
+
+    /** Makes the run that this reply is about, with the watcher that it needs. */
+    TurnRun follow(Function<TurnRun.@Nullable Watcher, TurnRun> create) {
+        run = create.apply(streams ? this : null);
+        return run;
+    }
+
+    boolean wasShed() {
+        return run != null && run.wasShed();
+    }
+
+    @Override
+    public void progress(int index, Part.Call call, ObjectNode progress) {
+        if (!events().isFull()) {
+            send("progress", about(index, call).setAll(progress));
+        }
+    }
+
+    @Override
+    public void result(int index, Part.Call call, JsonNode messages) {
+        JsonNode event = about(index, call).setAll(Json.without(messages));
+        // While nothing has run, the answer may still have to be a 429.
+        if (events == null && wasShed()) {
+            heldResults.add(event);
+        } else {
+            send("result", event);
+        }
+    }
+
+    void finish(JsonNode answer) {
+        CallException limit = run == null ? null : run.limitHit();
+        if (limit != null && events == null) {
+            exchange.setRetryAfter(limit.retryAfter());
+        }
+        if (limit != null && events == null && wasShed()) {
+            exchange.respond(
+                    429,
+                    Json.without(dialect.errorBody(429, limit.getMessage())).setAll(Json.without(answer)));
+        } else if (streams) {
+            send("done", answer);
+            events().finish();
+        } else {
+            exchange.respond(200, answer);
+        }
+    }
+
+    private static ObjectNode about(int index, Part.Call call) {
+        return Json.object().put("index", index).put("id", call.id());
+    }
+
+    private void send(String event, JsonNode data) {
+        events().send(event, null, Json.bytes(data));
+    }
+
+    private EventStream events() {
+        if (events == null) {
+            events = exchange.openEventStream();
+            heldResults.forEach(held -> send("result", held));
+        }
+        return events;
+    }
+}

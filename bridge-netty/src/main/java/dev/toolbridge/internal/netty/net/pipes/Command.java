@@ -1,0 +1,80 @@
+package dev.toolbridge.internal.netty.net.pipes;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to run as a child process.
+ *
+ * @param environment its variables, beyond the few harmless ones that every child inherits
+ */
+public record Command(String program, List<String> arguments, Map<String, String> environment, Path workingDirectory) {
+    private static final ProgramSearch SEARCH = ProgramSearch.HERE;
+
+    /** What programs need to find their tools, their home, their locale and whom to trust. Nothing else may carry a secret across. */
+    private static final Set<String> INHERITED = Set.of(
+            "HOME",
+            "LANG",
+            "LANGUAGE",
+            "LOGNAME",
+            "PATH",
+            "SHELL",
+            "TERM",
+            "TMPDIR",
+            "TZ",
+            "USER",
+            "CURL_CA_BUNDLE",
+            "NODE_EXTRA_CA_CERTS",
+            "REQUESTS_CA_BUNDLE",
+            "SSL_CERT_DIR",
+            "SSL_CERT_FILE",
+            "APPDATA",
+            "COMSPEC",
+            "HOMEDRIVE",
+            "HOMEPATH",
+            "LOCALAPPDATA",
+            "PATHEXT",
+            "PROCESSOR_ARCHITECTURE",
+            "PROGRAMFILES",
+            "SYSTEMDRIVE",
+            "SYSTEMROOT",
+            "TEMP",
+            "TMP",
+            "USERNAME",
+            "USERPROFILE");
+
+    static boolean isInherited(String variable) {
+        return INHERITED.contains(SEARCH.windows() ? variable.toUpperCase(Locale.ROOT) : variable)
+                || variable.equals("LC_ALL")
+                || variable.equals("LC_CTYPE");
+    }
+
+    /** The program's file, looked up on the child's own PATH first. */
+    public Path executable() throws IOException {
+        if (!Files.isDirectory(workingDirectory)) {
+            throw new IOException("the folder " + workingDirectory + " does not exist");
+        }
+        boolean isPath = SEARCH.isPath(program);
+        Path found = isPath
+                ? SEARCH.in(workingDirectory.toString(), program)
+                : find(program, SEARCH.searchPath(environment));
+        if (found == null && !isPath) {
+            found = find(program, System.getenv("PATH"));
+        }
+        if (found == null) {
+            throw new IOException("the command \"" + program + "\" "
+                    + (isPath ? "is not an executable file" : "was not found on the PATH"));
+        }
+        return found;
+    }
+
+    static @Nullable Path find(String name, @Nullable String searchPath) {
+        return SEARCH.onPath(name, searchPath);
+    }
+}

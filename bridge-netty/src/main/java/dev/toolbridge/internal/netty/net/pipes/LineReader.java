@@ -1,0 +1,101 @@
+package dev.toolbridge.internal.netty.net.pipes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.adapters.mcp.RequestIdScanner;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NoRoomException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import tools.jackson.databind.JsonNode;
+
+/** Reads and parses lines of JSON on its own thread, and hands them to the loop a read at a time. */
+public final class LineReader implements LineFramer.Listener {
+    /** Batches that the loop has yet to take; past this, reading waits. */
+    private static final int MAX_BATCHES = 4;
+
+    /** Called on the loop, in the order of the input. */
+    public interface Listener {
+        void message(JsonNode json);
+
+        /** {@code sample} is the line, or both its ends. */
+        void unreadable(String problem, byte[] sample);
+
+        void ended();
+    }
+
+    private final Loop loop;
+    private final JsonLimits limits;
+    private final Listener listener;
+    private final Semaphore room = new Semaphore(MAX_BATCHES);
+    private List<Runnable> batch = new ArrayList<>();
+
+    private LineReader(Loop loop, JsonLimits limits, Listener listener) {
+        this.loop = loop;
+        this.limits = limits;
+        this.listener = listener;
+    }
+
+    public static void start(Loop loop, String name, InputStream in, JsonLimits limits, Listener listener) {
+        LineReader reader = new LineReader(loop, limits, listener);
+        LineFramer.startThread(name, () -> {
+            try {
+                new LineFramer(limits::objectionTo, RequestIdScanner.END_BYTES, reader).drain(in, reader::handOver);
+            } finally {
+                reader.batch.add(listener::ended);
+                reader.handOver();
+            }
+        });
+    }
+
+    @Override
+    public void line(byte[] bytes, int offset, int length) {
+        try {
+            JsonNode json = limits.read(bytes, offset, length);
+            batch.add(() -> listener.message(json));
+        } catch (NoRoomException e) {
+            byte[] ends = RequestIdScanner.ends(bytes, offset, length);
+            batch.add(() -> listener.unreadable(e.getMessage(), ends));
+        } catch (MalformedJsonException e) {
+            byte[] line = Arrays.copyOfRange(bytes, offset, offset + length);
+            int start = messageAfterNoise(line);
+            if (start > 0) {
+                line(line, start, length - start);
+            } else if (!new String(line, UTF_8).isBlank()) {
+                batch.add(() -> listener.unreadable(e.getMessage(), line));
+            }
+        }
+    }
+
+    /** Where a message starts that follows a banner with no line break after it; 0 or less if there is none. */
+    private static int messageAfterNoise(byte[] line) {
+        String text = new String(line, StandardCharsets.ISO_8859_1);
+        // Only an answer: a request after other text is more likely one of ours that the server is logging.
+        int start = text.indexOf("{\"");
+        return start > 0 && text.contains("\"jsonrpc\"") && !text.contains("\"method\"") ? start : 0;
+    }
+
+    @Override
+    public void tooLong(String objection, byte[] ends) {
+        batch.add(() -> listener.unreadable("it is " + objection, ends));
+    }
+
+    private void handOver() {
+        if (batch.isEmpty()) {
+            return;
+        }
+        List<Runnable> events = batch;
+        batch = new ArrayList<>();
+        room.acquireUninterruptibly();
+        loop.execute(() -> {
+            room.release();
+            events.forEach(Runnable::run);
+        });
+    }
+}

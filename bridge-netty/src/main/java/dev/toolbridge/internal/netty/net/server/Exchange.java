@@ -1,0 +1,373 @@
+package dev.toolbridge.internal.netty.net.server;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.WebSocketMessages;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
+import io.netty.handler.codec.http.DefaultHttpResponse;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** One request and its one answer. Belongs to the loop. Answering after the peer has hung up does nothing. */
+public final class Exchange {
+
+    private final HttpServer server;
+    private final ServerConnection connection;
+    private final Channel channel;
+    private final HttpRequest head;
+    private final QueryStringDecoder target;
+    private final HttpHeaders responseHeaders =
+            DefaultHttpHeadersFactory.headersFactory().newHeaders();
+    private final Cancellation hangUp = new Cancellation();
+    private Router.@Nullable Match match;
+    private @Nullable HttpError objection;
+    private boolean servable;
+    private @Nullable CompletableFuture<Principal> principal;
+    private byte[] body = {};
+    private boolean answered;
+    private @Nullable EventStream stream;
+
+    Exchange(HttpServer server, ServerConnection connection, Channel channel, HttpRequest head) {
+        this.server = server;
+        this.connection = connection;
+        this.channel = channel;
+        this.head = head;
+        this.target = new QueryStringDecoder(head.uri());
+    }
+
+    /** Everything that can be refused from the head alone. */
+    void route() {
+        try {
+            match = server.router.find(target.rawPath());
+        } catch (IllegalArgumentException e) {
+            objection = malformedTarget();
+        } catch (HttpError e) {
+            objection = e;
+        }
+        // Whoever may not talk to the bridge learns nothing of its routes and sources either.
+        server.guard.check(head.headers());
+        server.guard.addCorsHeaders(head.headers(), responseHeaders);
+        if (isPreflight()) {
+            return;
+        }
+        principal = server.gatekeeper.identify(this);
+        if (principal.isCompletedExceptionally()
+                && (match == null || !match.endpoint().isOpen())) {
+            principal.join();
+        }
+        // A token takes a while to check, and what is wrong with the request is told only to one that is good.
+        if (principal.isDone()) {
+            requireServable();
+            servable = true;
+        }
+    }
+
+    private Endpoint requireServable() {
+        if (match == null) {
+            throw requireNonNull(objection);
+        }
+        Set<HttpMethod> methods = match.endpoint().methods();
+        if (!methods.contains(head.method())) {
+            String allowed = methods.stream().map(HttpMethod::name).sorted().collect(Collectors.joining(", "));
+            responseHeaders.set(HttpHeaderNames.ALLOW, allowed);
+            throw new HttpError(405, "This route takes " + allowed);
+        }
+        if (head.method().equals(HttpMethod.POST)) {
+            RequestBody.requireJson(head);
+        }
+        return match.endpoint();
+    }
+
+    private boolean isPreflight() {
+        return head.method().equals(HttpMethod.OPTIONS)
+                && responseHeaders.contains(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS);
+    }
+
+    private static HttpError malformedTarget() {
+        return new HttpError(400, "The URL has a malformed percent-escape");
+    }
+
+    void dispatch(byte[] wholeBody) {
+        body = wholeBody;
+        if (isPreflight()) {
+            respond(200);
+            return;
+        }
+        CompletableFuture<Principal> identified = requireNonNull(principal);
+        then(
+                match != null && match.endpoint().isOpen()
+                        ? identified.exceptionally(refused -> Principal.ANONYMOUS)
+                        : identified,
+                known -> (servable ? requireNonNull(match).endpoint() : requireServable()).serve(this));
+    }
+
+    /** Always true on a route that is not open. */
+    public boolean isAuthenticated() {
+        return principal != null && principal.isDone() && !principal.isCompletedExceptionally();
+    }
+
+    /** Whom the request is from, provided that it {@link #isAuthenticated}. */
+    public Principal principal() {
+        if (!isAuthenticated()) {
+            throw new IllegalStateException("The request is not authenticated");
+        }
+        return requireNonNull(principal).join();
+    }
+
+    /** The request's headers by name, for whoever outlives the exchange. */
+    public Function<String, @Nullable String> headers() {
+        HttpHeaders headers = head.headers();
+        return headers::get;
+    }
+
+    /** The scheme and authority under which the client reached the bridge. */
+    public String origin() {
+        String host = head.headers().get(HttpHeaderNames.HOST, "");
+        return (server.tls == null ? "http://" : "https://") + (host.matches("[\\w.:\\[\\]-]+") ? host : "localhost");
+    }
+
+    public void setRetryAfter(Duration delay) {
+        setHeader(HttpHeaderNames.RETRY_AFTER, delay.toSeconds());
+    }
+
+    public HttpMethod method() {
+        return head.method();
+    }
+
+    public @Nullable String header(CharSequence name) {
+        return head.headers().get(name);
+    }
+
+    public @Nullable String query(String name) {
+        try {
+            List<String> values = target.parameters().get(name);
+            return values == null ? null : values.get(0);
+        } catch (IllegalArgumentException e) {
+            throw malformedTarget();
+        }
+    }
+
+    /** The source that the path names, or null on a route of the whole catalog. */
+    public @Nullable String source() {
+        return match == null ? null : match.source();
+    }
+
+    /** What stands for {@code {name}} in the route's path, decoded. */
+    public String pathParameter() {
+        return requireNonNull(match).parameter();
+    }
+
+    public boolean hasBody() {
+        return body.length > 0;
+    }
+
+    /** Whether the client takes this media type. One that names none takes any. */
+    public boolean accepts(String mediaType) {
+        String accept = header(HttpHeaderNames.ACCEPT);
+        return accept == null || names(mediaType) || accept.contains("*/*");
+    }
+
+    /** Whether the client asks for this very media type. */
+    public boolean names(String mediaType) {
+        String accept = header(HttpHeaderNames.ACCEPT);
+        return accept != null && accept.contains(mediaType);
+    }
+
+    /** Signalled if the peer goes away before the answer is complete. */
+    public Cancellation hangUp() {
+        return hangUp;
+    }
+
+    /** The body as JSON; fails with {@link MalformedJsonException}, which {@link #fail} answers with a 400. */
+    public CompletableFuture<JsonNode> json() {
+        byte[] bytes = body;
+        body = new byte[0];
+        return RequestBody.parse(server.loop, server.limits, head, bytes);
+    }
+
+    /** Passes the value of {@code future} to {@code next}, and answers with whatever failure comes of either. */
+    public <T> void then(CompletableFuture<T> future, Consumer<T> next) {
+        future.whenComplete((value, failure) -> {
+            if (failure != null) {
+                fail(failure);
+                return;
+            }
+            try {
+                next.accept(value);
+            } catch (RuntimeException e) {
+                fail(e);
+            }
+        });
+    }
+
+    public void setHeader(CharSequence name, Object value) {
+        responseHeaders.set(name, value);
+    }
+
+    public void respond(int status) {
+        respond(status, null, Unpooled.EMPTY_BUFFER);
+    }
+
+    public void respond(int status, JsonNode json) {
+        ByteBuf content = BodyBuffers.of(json, channel.alloc());
+        if (content == null) {
+            fail(new HttpError(500, "The answer is larger than the bridge has memory for (raise -Xmx)"));
+            return;
+        }
+        respond(status, HttpHeaderValues.APPLICATION_JSON, content);
+    }
+
+    public void respond(int status, CharSequence contentType, byte[] content) {
+        respond(status, contentType, Unpooled.wrappedBuffer(content));
+    }
+
+    private void respond(int status, @Nullable CharSequence contentType, ByteBuf content) {
+        if (answered) {
+            content.release();
+            return;
+        }
+        answered = true;
+        if (contentType != null) {
+            responseHeaders.set(HttpHeaderNames.CONTENT_TYPE, contentType);
+        }
+        if (status != HttpResponseStatus.NOT_MODIFIED.code()) {
+            responseHeaders.setInt(HttpHeaderNames.CONTENT_LENGTH, content.readableBytes());
+        }
+        boolean reusable = declareReuse(true);
+        FullHttpResponse response = new DefaultFullHttpResponse(
+                HttpVersion.HTTP_1_1,
+                HttpResponseStatus.valueOf(status),
+                content,
+                responseHeaders,
+                EmptyHttpHeaders.INSTANCE);
+        int bytes = content.readableBytes();
+        ChannelFuture write = channel.writeAndFlush(response);
+        server.unread.track(write, bytes);
+        connection.answered(write, reusable);
+    }
+
+    /** {@code delimited} tells whether the peer can find the end of the answer while the connection stays open. */
+    private boolean declareReuse(boolean delimited) {
+        boolean reusable = delimited && HttpUtil.isKeepAlive(head) && connection.canBeReused();
+        if (!reusable) {
+            responseHeaders.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+        } else if (!head.protocolVersion().isKeepAliveDefault()) {
+            responseHeaders.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
+        }
+        return reusable;
+    }
+
+    /** Answers with an error in the route's own format. Only the message of a foreseen failure is shown. */
+    public void fail(Throwable failure) {
+        Throwable cause = Futures.unwrap(failure);
+        HttpError error;
+        if (cause instanceof HttpError refusal) {
+            error = refusal;
+        } else if (cause instanceof MalformedJsonException malformed) {
+            error = new HttpError(400, "Malformed JSON: " + malformed.getMessage());
+        } else if (cause instanceof BadRequestException bad) {
+            error = new HttpError(400, String.valueOf(bad.getMessage()));
+        } else {
+            error = refusal(CallException.from(cause));
+        }
+        if (error.status() == 503) {
+            setRetryAfter(Duration.ofSeconds(1));
+        }
+        if (stream != null) {
+            stream.abort();
+        }
+        respond(
+                error.status(),
+                match == null
+                        ? Endpoint.plainError(error.getMessage())
+                        : match.endpoint().errorBody(this, error.status(), error.getMessage()));
+    }
+
+    private HttpError refusal(CallException cause) {
+        int status = switch (cause.kind()) {
+            case UNAUTHENTICATED -> 401;
+            case OVERLOADED -> 429;
+            case UNAVAILABLE -> 503;
+            default -> 500;
+        };
+        if (status == 429) {
+            setRetryAfter(cause.retryAfter());
+        }
+        return new HttpError(status, cause.getMessage());
+    }
+
+    /** Answers with a stream of server-sent events. */
+    public EventStream openEventStream() {
+        answered = true;
+        responseHeaders
+                .set(HttpHeaderNames.CONTENT_TYPE, MediaTypes.EVENT_STREAM)
+                .set(HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_CACHE)
+                .set("X-Accel-Buffering", "no");
+        // HTTP/1.0, which some proxies still speak, has no chunks.
+        boolean chunked = !head.protocolVersion().equals(HttpVersion.HTTP_1_0);
+        if (chunked) {
+            responseHeaders.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+        }
+        boolean reusable = declareReuse(chunked);
+        channel.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, responseHeaders));
+        EventStream opened = new EventStream(server.loop, channel, server.keepAlive, lastWrite -> {
+            stream = null;
+            connection.answered(lastWrite, reusable);
+        });
+        stream = opened;
+        hangUp.onCancel(cause -> opened.abort());
+        return opened;
+    }
+
+    /** Answers a WebSocket handshake and gives the connection to {@code handler}. */
+    public Channel upgrade(String subprotocol, WebSocketMessages handler) {
+        int maxBytes = server.limits.maxBytes();
+        WebSocketHandshake.answer(channel, head, responseHeaders, subprotocol, maxBytes);
+        answered = true;
+        connection.upgrade();
+        handler.install(channel.pipeline(), maxBytes, server.keepAlive);
+        return channel;
+    }
+
+    void writable() {
+        if (stream != null) {
+            stream.writable();
+        }
+    }
+
+    void hungUp() {
+        if (!answered || stream != null) {
+            hangUp.cancel("The caller went away");
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package dev.toolbridge.internal.netty.net.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.toolbridge.internal.core.text.Excerpt;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import java.net.URLEncoder;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the endpoint of a path. */
+public final class Router {
+    private static final String SOURCE_PREFIX = "/servers/";
+
+    /** Stands for the last segment of a route's path. */
+    private static final String PARAMETER = "{name}";
+
+    /** An endpoint, the name in {@code /servers/NAME/...} if the path has one, and the route's parameter or "". */
+    record Match(Endpoint endpoint, @Nullable String source, String parameter) {}
+
+    private final Map<String, Match> routes = new HashMap<>();
+    private final Map<String, Endpoint> perSource = new HashMap<>();
+    private final Predicate<String> sourceExists;
+
+    public Router(Predicate<String> sourceExists) {
+        this.sourceExists = sourceExists;
+    }
+
+    /** A path that ends in {@code /{name}} takes any last segment, which is {@link Exchange#pathParameter}. */
+    public Router add(String path, Endpoint endpoint) {
+        routes.put(path, new Match(endpoint, null, ""));
+        return this;
+    }
+
+    /** Adds a route that is also served under {@code /servers/NAME} for each source. */
+    public Router addForEachSource(String path, Endpoint endpoint) {
+        perSource.put(path, endpoint);
+        return add(path, endpoint);
+    }
+
+    /** The start of the paths of one source's routes, or of everyone's for null. */
+    public static String basePath(@Nullable String source) {
+        return source == null
+                ? ""
+                : SOURCE_PREFIX + URLEncoder.encode(source, UTF_8).replace("+", "%20");
+    }
+
+    Match find(String rawPath) {
+        String path =
+                rawPath.length() > 1 && rawPath.endsWith("/") ? rawPath.substring(0, rawPath.length() - 1) : rawPath;
+        Match match = routes.get(path);
+        if (match != null && !path.endsWith(PARAMETER)) {
+            return match;
+        }
+        int lastSegment = path.lastIndexOf('/') + 1;
+        String template = path.substring(0, lastSegment) + PARAMETER;
+        String parameter = decode(path.substring(lastSegment));
+        match = routes.get(template);
+        if (match != null) {
+            return new Match(match.endpoint(), null, parameter);
+        }
+        int nameEnd = path.startsWith(SOURCE_PREFIX) ? path.indexOf('/', SOURCE_PREFIX.length()) : -1;
+        Endpoint endpoint = nameEnd < 0
+                ? null
+                : perSource.getOrDefault(path.substring(nameEnd), perSource.get(template.substring(nameEnd)));
+        if (endpoint == null) {
+            throw new HttpError(
+                    404,
+                    "There is no route " + Excerpt.of(path) + "; the routes are " + new TreeSet<>(routes.keySet()));
+        }
+        String source = decode(path.substring(SOURCE_PREFIX.length(), nameEnd));
+        if (!sourceExists.test(source)) {
+            throw new HttpError(404, "There is no source named \"" + Excerpt.of(source) + "\"");
+        }
+        return new Match(endpoint, source, parameter);
+    }
+
+    private static String decode(String segment) {
+        return new QueryStringDecoder(segment).path();
+    }
+}

@@ -1,0 +1,129 @@
+package dev.toolbridge.internal.netty.observe;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.chat.Model;
+import dev.toolbridge.internal.core.chat.UsageMeter;
+import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.observe.Activity;
+import dev.toolbridge.internal.core.observe.CallRecord;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import dev.toolbridge.internal.core.pipeline.CallObserver;
+import dev.toolbridge.internal.core.pipeline.Invocation;
+import dev.toolbridge.internal.core.pipeline.Propagation;
+import dev.toolbridge.internal.core.pipeline.RefusedCall;
+import dev.toolbridge.internal.netty.config.TelemetryConfig;
+import dev.toolbridge.internal.netty.net.server.Router;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.IntSupplier;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** Watches tool calls and requests to models, and serves what it saw. Belongs to the loop, but is made before it runs. */
+public final class Telemetry implements CallObserver {
+    private final Activity activity = new Activity();
+    private final List<Gauge> gauges = new ArrayList<>();
+    private final @Nullable AuditLog audit;
+    private final @Nullable OtlpTracing tracing;
+
+    public Telemetry(TelemetryConfig config, Map<String, String> environment) {
+        TraceExport export = TraceExport.of(config.tracing(), environment);
+        this.tracing = export == null ? null : new OtlpTracing(export);
+        this.audit = config.audit() == null ? null : AuditLog.start(config.audit());
+    }
+
+    public Activity activity() {
+        return activity;
+    }
+
+    /** Adds a figure of the whole process to the metrics. It is read on the loop, at each scrape. */
+    public Telemetry gauge(String name, String help, IntSupplier value) {
+        gauges.add(new Gauge(name, help, value));
+        return this;
+    }
+
+    public void addRoutes(Router router, BridgeCore core) {
+        router.add("/metrics", new MetricsEndpoint(core, activity, gauges, audit))
+                .add("/v1/usage", new UsageEndpoint(core, activity));
+    }
+
+    @Override
+    public Observation begin(Invocation invocation) {
+        return follow(activity.begin(invocation), invocation.arguments(), invocation.context());
+    }
+
+    @Override
+    public void refused(RefusedCall call, CallException cause) {
+        follow(activity.begin(call), call.arguments(), call.context()).end(null, cause);
+    }
+
+    private Observation follow(Activity.Call counted, JsonNode arguments, CallContext context) {
+        return audit == null && tracing == null ? counted : new Followed(counted, arguments, context);
+    }
+
+    /** A meter that counts and traces what {@code inner} is told. */
+    public UsageMeter watching(UsageMeter inner) {
+        return new UsageMeter() {
+            @Override
+            public CompletableFuture<Void> admit(UsageMeter.Client client, Model model) {
+                return inner.admit(client, model);
+            }
+
+            @Override
+            public void record(UsageMeter.Client client, UsageMeter.Spending spending) {
+                inner.record(client, spending);
+                activity.add(client.caller().principal(), spending);
+                if (tracing != null) {
+                    tracing.modelRequest(client, spending);
+                }
+            }
+        };
+    }
+
+    /** Completes, on another thread, once the last lines and spans have left. */
+    public CompletableFuture<?> close() {
+        return CompletableFuture.allOf(
+                audit == null ? completedFuture(null) : audit.close(),
+                tracing == null ? completedFuture(null) : tracing.close());
+    }
+
+    /** A call that is audited or traced as well as counted. */
+    private final class Followed implements Observation {
+        private final JsonNode arguments;
+        private final CallContext context;
+        private final Activity.Call counted;
+        private final OtlpTracing.@Nullable ToolSpan span;
+
+        Followed(Activity.Call counted, JsonNode arguments, CallContext context) {
+            this.arguments = arguments;
+            this.context = context;
+            this.counted = counted;
+            this.span = tracing == null ? null : tracing.toolCall(counted.tool(), context);
+        }
+
+        @Override
+        public @Nullable String traceparent() {
+            return span == null ? null : span.traceparent();
+        }
+
+        @Override
+        public void end(@Nullable ToolResult result, @Nullable CallException failure) {
+            CallRecord call = counted.finish(result, failure);
+            if (span != null) {
+                span.end(call);
+            }
+            if (audit != null) {
+                audit.add(
+                        call,
+                        arguments,
+                        context.inbound(),
+                        span == null ? Propagation.traceparent(context) : span.traceparent());
+            }
+        }
+    }
+}

@@ -1,0 +1,234 @@
+package dev.toolbridge.internal.netty.outbound.mcp;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.adapters.mcp.McpHeaders;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.client.ClientRequest;
+import dev.toolbridge.internal.netty.net.client.ClientResponse;
+import dev.toolbridge.internal.netty.net.client.HttpClient;
+import dev.toolbridge.internal.netty.net.client.ResponseCollector;
+import dev.toolbridge.internal.netty.net.client.ResponseHandler;
+import dev.toolbridge.internal.netty.net.client.SseDecoder;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpStatusClass;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * What a Streamable HTTP server sends for one request, or of its own accord, over as many HTTP responses as it takes:
+ * a handshake-era stream that breaks is resumed with {@code Last-Event-ID}.
+ */
+final class InboundStream implements ResponseHandler {
+    private static final Duration DEFAULT_RETRY = Duration.ofMillis(500);
+    private static final Duration MIN_RETRY = Duration.ofMillis(10);
+    private static final Duration MAX_RETRY = Duration.ofSeconds(30);
+    /** How long an answered stream may take to end, so that its connection can be used again. */
+    private static final Duration END_PATIENCE = Duration.ofSeconds(1);
+
+    private static final int MAX_FAILED_RESUMPTIONS = 3;
+
+    private final StreamableHttpTransport transport;
+    private final Remote remote;
+    private final McpTransport.Listener listener;
+    /** Null for the standalone stream. */
+    private final RpcMessage.@Nullable Request request;
+
+    private final CompletableFuture<Void> done = new CompletableFuture<>();
+    private HttpClient.@Nullable Transfer transfer;
+    private Loop.Timer timer = Loop.Timer.NONE;
+    private @Nullable SseDecoder events;
+    private @Nullable ResponseCollector whole;
+    private @Nullable String lastEventId;
+    private Duration retry = DEFAULT_RETRY;
+    private boolean everStreamed;
+    private int failures;
+
+    InboundStream(
+            StreamableHttpTransport transport,
+            Remote remote,
+            McpTransport.Listener listener,
+            RpcMessage.@Nullable Request request) {
+        this.transport = transport;
+        this.remote = remote;
+        this.listener = listener;
+        this.request = request;
+    }
+
+    /** The future fails if the request's answer can no longer come. */
+    CompletableFuture<Void> open(ClientRequest outbound) {
+        events = null;
+        whole = null;
+        transfer = transport.client().send(outbound, this);
+        return done;
+    }
+
+    void reopen() {
+        ClientRequest get = transport.request(HttpMethod.GET).header(HttpHeaderNames.ACCEPT, MediaTypes.EVENT_STREAM);
+        open(lastEventId == null ? get : get.header(McpHeaders.LAST_EVENT_ID, lastEventId));
+    }
+
+    void stop() {
+        done.complete(null);
+        timer.cancel();
+        if (transfer != null) {
+            transfer.abort();
+        }
+    }
+
+    @Override
+    public void head(HttpResponse head) {
+        boolean success = head.status().codeClass() == HttpStatusClass.SUCCESS;
+        if (success && request != null && request.method().equals("initialize") && !everStreamed) {
+            transport.initialized(head.headers());
+        }
+        if (!success || !MediaTypes.of(head.headers()).equals(MediaTypes.EVENT_STREAM)) {
+            whole = new ResponseCollector(remote.limits());
+            whole.head(head);
+            return;
+        }
+        events = new SseDecoder(remote.limits(), this::event);
+        everStreamed = true;
+        failures = 0;
+        if (request == null && lastEventId == null) {
+            listener.missedNotifications();
+        }
+    }
+
+    @Override
+    public void data(ByteBuf piece) {
+        if (events == null) {
+            requireNonNull(whole).data(piece);
+            return;
+        }
+        try {
+            events.feed(piece);
+        } catch (CallException tooLarge) {
+            // Resuming would only fetch the same event again.
+            events = null;
+            lastEventId = null;
+            throw tooLarge;
+        }
+    }
+
+    private void event(String type, byte[] data) {
+        if (!type.equals("message") || done.isDone()) {
+            return;
+        }
+        JsonNode json = remote.deliver(data, request == null ? null : request.id(), listener);
+        if (json != null && answers(json) && done.complete(null)) {
+            timer = remote.loop().schedule(END_PATIENCE, this::stop);
+        }
+    }
+
+    private boolean answers(JsonNode json) {
+        RequestId id = RequestId.from(json.get("id"));
+        return request != null
+                && !json.has("method")
+                && (id == null ? json.has("error") : id.minted() == request.id().minted());
+    }
+
+    @Override
+    public void end() {
+        timer.cancel();
+        if (whole == null) {
+            broke(lost("it ended its stream without an answer"));
+            return;
+        }
+        whole.end();
+        ClientResponse reply = whole.reply().join();
+        if (!reply.isSuccess() && transport.endsSession(reply) && (request != null || everStreamed)) {
+            listener.stale("its session has expired");
+            fail(new CallException(
+                    everStreamed ? CallException.Kind.LOST : CallException.Kind.UNAVAILABLE,
+                    "its session has expired"));
+        } else if (request != null && !everStreamed) {
+            replied(reply, request.id());
+        } else if (reply.status() >= 500 || reply.status() == 409 || (request == null && lastEventId != null)) {
+            // Perhaps the server has not yet noticed that the last connection is gone, or has forgotten the event.
+            failures++;
+            lastEventId = request == null ? null : lastEventId;
+            broke(Remote.refusal(reply));
+        } else {
+            // For the standalone stream, this is a server that has none.
+            fail(Remote.refusal(reply));
+        }
+    }
+
+    private void replied(ClientResponse reply, RequestId id) {
+        remote.limits().parse(remote.loop(), reply.body()).whenComplete((json, failure) -> {
+            boolean denied = reply.status() == 401 || reply.status() == 403;
+            if (failure == null && reply.isSuccess()) {
+                listener.received(json, id);
+            } else if (failure == null && !denied && json.path("error").has("code") && json.has("jsonrpc")) {
+                // The error is about this request, whatever id the server put on it.
+                listener.received(Json.without(json, "id"), id);
+            }
+            // Has no effect on a request that was just answered.
+            if (!reply.isSuccess()) {
+                fail(Remote.refusal(reply));
+            } else {
+                fail(lost(
+                        failure == null
+                                ? "its reply did not answer the request"
+                                : "its reply is not JSON: "
+                                        + Futures.unwrap(failure).getMessage()));
+            }
+        });
+    }
+
+    @Override
+    public void failed(CallException cause) {
+        boolean unreachable = cause.kind() == CallException.Kind.UNAVAILABLE;
+        if (unreachable && (request == null || !everStreamed)) {
+            // It may come back as another server, so the connection starts afresh.
+            listener.stale(cause.getMessage());
+            fail(cause);
+        } else if (cause.kind() == CallException.Kind.REFUSED && !everStreamed) {
+            // It wants other credentials. A stream that has been open is tried again, since a login may come.
+            fail(cause);
+        } else {
+            failures += events == null ? 1 : 0;
+            broke(lost(cause.getMessage()));
+        }
+    }
+
+    private void broke(CallException cause) {
+        if (events != null) {
+            lastEventId = events.lastEventId() != null ? events.lastEventId() : lastEventId;
+            retry = requireNonNullElse(events.retry(), retry);
+        }
+        boolean resumable = request == null
+                || (lastEventId != null && !transport.isStateless() && failures < MAX_FAILED_RESUMPTIONS);
+        if (done.isDone() || !resumable) {
+            fail(cause);
+            return;
+        }
+        Duration backoff = Collections.max(List.of(retry, MIN_RETRY)).multipliedBy(1L << Math.min(failures, 10));
+        timer = remote.loop()
+                .schedule(failures == 0 ? backoff : Collections.min(List.of(backoff, MAX_RETRY)), this::reopen);
+    }
+
+    private void fail(CallException cause) {
+        done.completeExceptionally(cause);
+    }
+
+    private static CallException lost(String reason) {
+        return new CallException(CallException.Kind.LOST, reason);
+    }
+}

@@ -1,0 +1,64 @@
+package dev.toolbridge.internal.netty.outbound.mcp;
+
+import dev.toolbridge.internal.adapters.mcp.client.LibraryTools;
+import dev.toolbridge.internal.adapters.mcp.client.McpSource;
+import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
+import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
+import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.netty.config.McpServerConfig;
+import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.Product;
+import dev.toolbridge.internal.netty.net.client.Connector;
+import dev.toolbridge.internal.netty.net.client.Credentials;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the source for an entry of {@code mcpServers}. */
+public final class McpSources {
+    private McpSources() {}
+
+    public static Source create(NettyLoop loop, JsonLimits limits, McpServerConfig config) {
+        if (config.address() instanceof McpServerConfig.Url address && address.oauth() != null) {
+            return new OAuthSource(
+                    loop,
+                    config.name(),
+                    address,
+                    address.oauth(),
+                    credentials -> connectingWith(loop, limits, config, credentials));
+        }
+        return connectingWith(loop, limits, config, null);
+    }
+
+    static Source connectingWith(
+            NettyLoop loop, JsonLimits limits, McpServerConfig config, @Nullable Credentials credentials) {
+        UpstreamSettings settings = new UpstreamSettings(
+                config.name(),
+                dialers(loop, limits, config, credentials),
+                config.revision(),
+                config.startTimeout(),
+                config.isolation(),
+                Product.info());
+        Source source = new McpSource(loop, settings);
+        return config.resourcesAsTools() || config.promptsAsTools()
+                ? new LibraryTools(source, config.resourcesAsTools(), config.promptsAsTools())
+                : source;
+    }
+
+    private static List<McpTransport.Dialer> dialers(
+            NettyLoop loop, JsonLimits limits, McpServerConfig config, @Nullable Credentials credentials) {
+        if (config.address() instanceof McpServerConfig.Child child) {
+            return List.of(listener -> new StdioTransport(loop, config.name(), child.command(), limits, listener));
+        }
+        McpServerConfig.Url address = (McpServerConfig.Url) config.address();
+        Remote remote = new Remote(
+                loop, new Connector(loop, address.caFile()), limits, address.url(), address.headers(), credentials);
+        return address.transports().stream()
+                .<McpTransport.Dialer>map(transport -> switch (transport) {
+                    case STREAMABLE_HTTP -> listener -> new StreamableHttpTransport(remote, listener);
+                    case SSE -> listener -> new SseTransport(remote, listener);
+                    case WEBSOCKET -> listener -> new WebSocketTransport(remote, listener);
+                })
+                .toList();
+    }
+}

@@ -1,0 +1,61 @@
+package dev.toolbridge.internal.netty.outbound.mcp;
+
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.client.ClientRequest;
+import dev.toolbridge.internal.netty.net.client.ClientResponse;
+import dev.toolbridge.internal.netty.net.client.Connector;
+import dev.toolbridge.internal.netty.net.client.Credentials;
+import dev.toolbridge.internal.netty.net.client.HttpClient;
+import io.netty.handler.codec.http.HttpMethod;
+import java.net.URI;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** A server at a URL, and the means to reach it. */
+record Remote(
+        NettyLoop loop,
+        Connector connector,
+        JsonLimits limits,
+        URI url,
+        Map<String, String> headers,
+        @Nullable Credentials credentials) {
+    HttpClient newClient() {
+        return new HttpClient(loop, connector, limits, credentials);
+    }
+
+    ClientRequest request(HttpMethod method, URI target) {
+        return new ClientRequest(method, target).headers(headers);
+    }
+
+    /** Parses one message and hands it on. Returns it, or null if it was not JSON. */
+    @Nullable
+    JsonNode deliver(byte[] message, @Nullable RequestId related, McpTransport.Listener listener) {
+        JsonNode json;
+        try {
+            json = limits.read(message);
+        } catch (MalformedJsonException e) {
+            listener.unreadable(e.getMessage(), message);
+            return null;
+        }
+        listener.received(json, related);
+        return json;
+    }
+
+    /** A refusal by HTTP status. Its body is left out where it might echo credentials. */
+    static CallException refusal(ClientResponse reply) {
+        int status = reply.status();
+        String detail = "";
+        if (status == 401 || status == 403) {
+            detail = "; check the credentials that it is given";
+        } else if (status / 100 == 3) {
+            detail = "; a redirect to another site is not followed";
+        }
+        return new CallException(CallException.Kind.LOST, "it answered " + reply.statusLine() + detail);
+    }
+}

@@ -1,0 +1,139 @@
+package dev.toolbridge.internal.netty.outbound.mcp;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.toolbridge.internal.adapters.mcp.McpHeaders;
+import dev.toolbridge.internal.adapters.mcp.RequestId;
+import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
+import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.client.ClientRequest;
+import dev.toolbridge.internal.netty.net.client.ClientResponse;
+import dev.toolbridge.internal.netty.net.client.HttpClient;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** An MCP server over Streamable HTTP, of either era. */
+final class StreamableHttpTransport implements McpTransport {
+    private static final Duration GOODBYE_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration NOTIFICATION_PATIENCE = Duration.ofSeconds(10);
+
+    private final Remote remote;
+    private final Listener listener;
+    private final HttpClient client;
+    private final Map<RequestId, InboundStream> requests = new HashMap<>();
+    private final Map<ClientRequest, CompletableFuture<?>> notifications = new HashMap<>();
+    private @Nullable InboundStream standalone;
+    private @Nullable String sessionId;
+    private @Nullable String version;
+
+    StreamableHttpTransport(Remote remote, Listener listener) {
+        this.remote = remote;
+        this.listener = listener;
+        this.client = remote.newClient();
+    }
+
+    @Override
+    public boolean isStreamableHttp() {
+        return true;
+    }
+
+    @Override
+    public CompletableFuture<?> send(RpcMessage message, Map<String, String> headers) {
+        version = headers.get(McpHeaders.PROTOCOL_VERSION);
+        ClientRequest post = request(HttpMethod.POST)
+                .header(HttpHeaderNames.ACCEPT, MediaTypes.JSON + ", " + MediaTypes.EVENT_STREAM)
+                .headers(headers)
+                .body(Json.bytes(message.toJson()));
+        if (message instanceof RpcMessage.Request request) {
+            InboundStream stream = new InboundStream(this, remote, listener, request);
+            requests.put(request.id(), stream);
+            return stream.open(post).whenComplete((done, failure) -> requests.remove(request.id()));
+        }
+        CompletableFuture<ClientResponse> accepted = fetch(post, NOTIFICATION_PATIENCE);
+        notifications.put(post, accepted);
+        return accepted.whenComplete((reply, failure) -> notifications.remove(post));
+    }
+
+    private CompletableFuture<ClientResponse> fetch(ClientRequest request, Duration patience) {
+        Cancellation giveUp = new Cancellation();
+        Loop.Timer timer = remote.loop().schedule(patience, () -> giveUp.cancel("no reply"));
+        return client.fetch(request, giveUp).whenComplete((reply, failure) -> timer.cancel());
+    }
+
+    /** A request with the headers of the session. */
+    ClientRequest request(HttpMethod method) {
+        ClientRequest request = remote.request(method, remote.url());
+        if (sessionId != null) {
+            request.header(McpHeaders.SESSION_ID, sessionId);
+        }
+        return version == null ? request : request.header(McpHeaders.PROTOCOL_VERSION, version);
+    }
+
+    HttpClient client() {
+        return client;
+    }
+
+    boolean isStateless() {
+        Revision revision = Revision.of(version);
+        return revision != null && revision.isStateless();
+    }
+
+    void initialized(HttpHeaders headers) {
+        sessionId = headers.get(McpHeaders.SESSION_ID);
+    }
+
+    /** Whether a refusal means that the session is gone. It should be a 404, but many servers say so in a 400. */
+    boolean endsSession(ClientResponse reply) {
+        if (sessionId == null) {
+            return false;
+        }
+        String text = reply.text().toLowerCase(Locale.ROOT);
+        return reply.status() == 404
+                || (reply.status() == 400 && (text.contains("session") || text.contains("not initialized")));
+    }
+
+    @Override
+    public void abandon(RequestId request) {
+        InboundStream stream = requests.remove(request);
+        if (stream != null) {
+            stream.stop();
+        }
+    }
+
+    @Override
+    public void established() {
+        if (!isStateless()) {
+            standalone = new InboundStream(this, remote, listener, null);
+            standalone.reopen();
+        }
+    }
+
+    @Override
+    public CompletableFuture<Void> close() {
+        List.copyOf(requests.keySet()).forEach(this::abandon);
+        if (standalone != null) {
+            standalone.stop();
+        }
+        // Cancellations go first, or the server would take them for messages of an unknown session.
+        CompletableFuture<?> goodbye = CompletableFuture.allOf(
+                        notifications.values().toArray(CompletableFuture<?>[]::new))
+                .handle((done, failure) -> true)
+                .thenCompose(done -> sessionId == null
+                        ? completedFuture(null)
+                        : fetch(request(HttpMethod.DELETE), GOODBYE_PATIENCE));
+        return remote.loop().atMost(GOODBYE_PATIENCE, goodbye).thenRun(client::close);
+    }
+}

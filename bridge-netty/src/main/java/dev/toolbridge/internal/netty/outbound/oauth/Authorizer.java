@@ -1,0 +1,219 @@
+package dev.toolbridge.internal.netty.outbound.oauth;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.netty.config.OAuthConfig;
+import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.client.Credentials;
+import io.netty.handler.codec.http.HttpResponse;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one server's requests in bearer tokens. Belongs to the loop.
+ *
+ * <p>Whatever may change the tokens waits its turn, and then looks whether they are still the ones that it came about. So
+ * any number of requests that are refused together cause one renewal.
+ */
+public final class Authorizer implements Credentials {
+    private static final Duration FILE_POLL = Duration.ofSeconds(1);
+    private static final Duration MAX_HEAD_START = Duration.ofMinutes(1);
+    private static final Duration FIRST_PAUSE = Duration.ofSeconds(1);
+    private static final Duration MAX_PAUSE = Duration.ofMinutes(1);
+    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(5);
+    /** Enough to find a stored token, refresh it and step up. */
+    private static final int MAX_REPEATS = 3;
+
+    /** Hears whether the server lets the bridge in. */
+    public interface Observer {
+        /** {@code entirely} if a token has stopped working, rather than lacked a scope or never been there. */
+        void lockedOut(String reason, boolean entirely);
+
+        /** The server has accepted a token again. */
+        void admitted();
+
+        /** Another process has put a new token in the file. */
+        void loggedIn();
+    }
+
+    private final NettyLoop loop;
+    private final OAuthHttp http;
+    private final Grant grant;
+    private final Observer observer;
+    private final CompletableFuture<?> started;
+    private CompletableFuture<?> lastTurn = completedFuture(null);
+    private CompletableFuture<?> earlyRenewal = completedFuture(null);
+    private Loop.Timer poll = Loop.Timer.NONE;
+    private String header = "";
+    private Instant renewAt = Instant.MAX;
+    private Instant expiresAt = Instant.MAX;
+    /** Whether the header came from a renewal, rather than from the file. */
+    private boolean renewed;
+
+    private boolean hadToken;
+    private boolean lockedOut;
+    /** Why the header could not be renewed, which stands until {@link #pausedUntil}. */
+    private @Nullable OAuthException setback;
+
+    private long pausedUntil;
+    private Duration pause = FIRST_PAUSE;
+    private boolean closed;
+
+    public Authorizer(NettyLoop loop, ProtectedServer server, Observer observer) {
+        this.loop = loop;
+        this.observer = observer;
+        this.http = new OAuthHttp(loop, server);
+        boolean forUser = server.oauth().grantType() == OAuthConfig.GrantType.AUTHORIZATION_CODE;
+        this.grant = forUser ? new UserGrant(loop, http, server) : new ServiceGrant(loop, http, server);
+        // A failure here causes no pause, since the server's challenge may hold what was missing.
+        this.started = inTurn(() -> grant.canRenew() ? grant.renew(null).thenRun(() -> adopt(true)) : reload())
+                .handle((done, failure) -> true);
+        if (forUser) {
+            pollLater();
+        }
+    }
+
+    @Override
+    public CompletableFuture<String> authorization() {
+        if (!started.isDone()) {
+            return started.thenCompose(done -> authorization());
+        }
+        Instant now = Instant.now();
+        if (now.isAfter(renewAt) && earlyRenewal.isDone() && grant.canRenew() && !isPaused() && !closed) {
+            earlyRenewal = replacing(header, () -> renew(null));
+        }
+        return now.isAfter(expiresAt) ? earlyRenewal.handle((done, failure) -> header) : completedFuture(header);
+    }
+
+    @Override
+    public @Nullable CompletableFuture<?> review(HttpResponse response, String sent, int repeats) {
+        int status = response.status().code();
+        if (status != 401 && status != 403) {
+            if (status < 300 && !sent.isEmpty()) {
+                accepted();
+            }
+            return null;
+        }
+        Challenge challenge = Challenge.of(response.headers());
+        if (status == 403 && !challenge.insufficientScope()) {
+            return null;
+        }
+        boolean stepUp = challenge.insufficientScope() && !sent.isEmpty();
+        CompletableFuture<?> mended = repeats >= MAX_REPEATS
+                ? failedFuture(grant.refusedOutright())
+                : replacing(sent, () -> {
+                    if (stepUp) {
+                        return grant.stepUp(challenge).thenRun(() -> adopt(true));
+                    }
+                    return repeats > 0 && renewed && !isPaused()
+                            ? failedFuture(pauseAfter(grant.refusedOutright()))
+                            : renew(challenge);
+                });
+        return mended.exceptionally(failure -> {
+            String reason = OAuthException.from(failure).getMessage();
+            lockedOut = true;
+            observer.lockedOut(reason, hadToken && !stepUp);
+            throw new CallException(CallException.Kind.REFUSED, reason);
+        });
+    }
+
+    private void accepted() {
+        pause = FIRST_PAUSE;
+        if (lockedOut) {
+            lockedOut = false;
+            observer.admitted();
+        }
+    }
+
+    /** Runs {@code obtain} unless {@code stale} turns out to have been replaced, here or in the file. */
+    private CompletableFuture<?> replacing(String stale, Supplier<CompletableFuture<?>> obtain) {
+        return inTurn(() -> !header.equals(stale)
+                ? completedFuture(null)
+                : reload().thenCompose(read ->
+                        header.equals(stale) ? obtain.get().thenApply(done -> true) : completedFuture(true)));
+    }
+
+    private CompletableFuture<?> inTurn(Supplier<CompletableFuture<?>> work) {
+        CompletableFuture<?> turn = lastTurn.handle((done, failure) -> true)
+                .thenComposeAsync(free -> work.get().thenApply(done -> true), loop);
+        lastTurn = turn;
+        return turn;
+    }
+
+    private CompletableFuture<?> reload() {
+        return grant.reload().thenRun(() -> adopt(false));
+    }
+
+    private CompletableFuture<?> renew(@Nullable Challenge challenge) {
+        if (isPaused()) {
+            return failedFuture(requireNonNull(setback));
+        }
+        return Futures.attempt(() -> grant.renew(challenge).thenRun(() -> adopt(true)))
+                .exceptionally(failure -> {
+                    throw pauseAfter(OAuthException.from(failure));
+                });
+    }
+
+    private void adopt(boolean fromRenewal) {
+        TokenResponse tokens = grant.tokens();
+        String current = tokens == null ? "" : "Bearer " + tokens.access();
+        if (current.equals(header) && !fromRenewal) {
+            return;
+        }
+        header = current;
+        renewed = fromRenewal;
+        hadToken |= tokens != null;
+        setback = null;
+        expiresAt = tokens == null || tokens.expiresAt() == null ? Instant.MAX : tokens.expiresAt();
+        long secondsLeft =
+                Math.max(0, expiresAt.getEpochSecond() - Instant.now().getEpochSecond());
+        renewAt = expiresAt.minusSeconds(Math.min(secondsLeft / 4, MAX_HEAD_START.toSeconds()));
+    }
+
+    private boolean isPaused() {
+        return setback != null && System.nanoTime() - pausedUntil < 0;
+    }
+
+    private OAuthException pauseAfter(OAuthException failure) {
+        setback = failure;
+        pausedUntil = System.nanoTime() + pause.toNanos();
+        pause = Collections.min(List.of(pause.multipliedBy(2), MAX_PAUSE));
+        return failure;
+    }
+
+    /** Polled, since watching fails on the network and container mounts that the file may be on. */
+    private void pollLater() {
+        poll = loop.schedule(
+                FILE_POLL,
+                () -> inTurn(() -> {
+                            String before = header;
+                            return reload().thenRun(() -> {
+                                if (!header.equals(before) && !header.isEmpty() && !closed) {
+                                    observer.loggedIn();
+                                }
+                            });
+                        })
+                        .whenComplete((done, failure) -> {
+                            if (!closed) {
+                                pollLater();
+                            }
+                        }));
+    }
+
+    /** Lets a refresh that is under way end, since its answer may hold the only refresh token that is still good. */
+    public CompletableFuture<Void> close() {
+        closed = true;
+        poll.cancel();
+        return loop.atMost(CLOSE_PATIENCE, lastTurn).thenRun(http::close);
+    }
+}

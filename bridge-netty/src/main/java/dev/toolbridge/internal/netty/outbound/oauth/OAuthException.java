@@ -1,0 +1,41 @@
+package dev.toolbridge.internal.netty.outbound.oauth;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
+import org.jspecify.annotations.Nullable;
+
+/** Why no token could be had, in words that are fit for a log, a caller or a terminal. */
+public final class OAuthException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    private final @Nullable String code;
+
+    OAuthException(String message) {
+        this(message, null);
+    }
+
+    OAuthException(String message, @Nullable String code) {
+        super(message, null, false, false);
+        this.code = code;
+    }
+
+    /** Unwraps a future's failure. */
+    static OAuthException from(Throwable failure) {
+        return Futures.unwrap(failure) instanceof OAuthException known
+                ? known
+                : new OAuthException(CallException.from(failure).getMessage());
+    }
+
+    /** The {@code error} with which a token endpoint refused, if that is the cause. */
+    @Nullable
+    String code() {
+        return code;
+    }
+
+    @Override
+    public String getMessage() {
+        return requireNonNull(super.getMessage());
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * Newline-delimited JSON over blocking streams, and the child processes at their far end. The JDK's pipes cannot be
- * polled, so each has a thread of its own that trades batches with the loop.
- */
-@NullMarked
-package dev.toolbridge.internal.netty.pipes;
-
-import org.jspecify.annotations.NullMarked;

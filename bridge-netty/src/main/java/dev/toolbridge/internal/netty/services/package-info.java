@@ -1,8 +1,0 @@
-/**
- * Sources that are HTTP services with a published list of tools: function servers and OpenAPI services. Start at
- * {@link dev.toolbridge.internal.netty.services.ServiceSources}.
- */
-@NullMarked
-package dev.toolbridge.internal.netty.services;
-
-import org.jspecify.annotations.NullMarked;
