@@ -72,6 +72,13 @@
       </activation>
       <dependencies>
         <dependency>
+          <groupId>dev.toolbridge</groupId>
+          <artifactId>bridge-core</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
           <groupId>ch.qos.logback</groupId>
           <artifactId>logback-classic</artifactId>
           <scope>test</scope>

@@ -27,6 +27,7 @@ import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.store.MemoryStore;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -111,6 +112,21 @@ final class Fixtures {
     }
 
     private static final class InlineLoop implements Loop {
+        @Override
+        public long nanoTime() {
+            return 0;
+        }
+
+        @Override
+        public Instant now() {
+            return Instant.EPOCH;
+        }
+
+        @Override
+        public boolean inLoop() {
+            return true;
+        }
+
         @Override
         public void execute(Runnable task) {
             task.run();
