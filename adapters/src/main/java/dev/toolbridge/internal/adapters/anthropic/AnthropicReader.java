@@ -3,9 +3,9 @@ package dev.toolbridge.internal.adapters.anthropic;
 import static dev.toolbridge.internal.adapters.anthropic.AnthropicDialect.FORMAT;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;

@@ -2,13 +2,14 @@ package dev.toolbridge.internal.adapters.anthropic;
 
 import static dev.toolbridge.internal.adapters.anthropic.AnthropicDialect.FORMAT;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Turns;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +51,7 @@ final class AnthropicWriter {
         } else if (part instanceof Part.Media media) {
             boolean byUser = message.role() == Message.Role.USER || message.role() == Message.Role.TOOL;
             if (!byUser || !Attachments.isWebImageOrPdf(media)) {
-                return block(Part.text(Attachments.notice(media, message, notes)), message);
+                return block(Part.text(Results.notice(media, message, notes)), message);
             }
             media(media, json);
         } else if (part instanceof Part.Call call) {
@@ -82,7 +83,7 @@ final class AnthropicWriter {
     private void result(Part.Result result, Message message, ObjectNode json) {
         json.put("type", "tool_result").put("tool_use_id", result.call().id());
         ArrayNode content = Json.array();
-        for (Part part : Results.parts(result.result())) {
+        for (Part part : ResultParts.of(result.result())) {
             ObjectNode block = block(part, message);
             if (block != null) {
                 content.add(block);

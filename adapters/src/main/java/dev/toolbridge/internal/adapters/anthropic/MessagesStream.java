@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.adapters.anthropic;
 
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.provider.Fragments;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
@@ -8,6 +7,7 @@ import dev.toolbridge.internal.adapters.provider.StreamReader;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.Map;
 import java.util.TreeMap;

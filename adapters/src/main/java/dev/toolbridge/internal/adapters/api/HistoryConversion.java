@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.core.call.CallException;
@@ -10,6 +9,7 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -100,7 +100,7 @@ final class HistoryConversion {
                     "a result holds a block that " + target.name() + " does not know: "
                             + Excerpt.of(Json.text(block.extras()), 60));
         } else if (block instanceof Content.Link link) {
-            if (Results.attachmentType(link) == null && !target.equals(McpDialect.INSTANCE)) {
+            if (ResultParts.attachmentType(link) == null && !target.equals(McpDialect.INSTANCE)) {
                 notes.add(message, "wrote a result's link to " + Excerpt.of(link.uri(), 60) + " as text");
             }
         } else if (!block.extras().isEmpty()) {

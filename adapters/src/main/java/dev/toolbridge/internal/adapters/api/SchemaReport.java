@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import java.util.ArrayList;
 import java.util.List;
 

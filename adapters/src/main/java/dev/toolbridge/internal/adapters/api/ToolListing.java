@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.text.Digests;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 

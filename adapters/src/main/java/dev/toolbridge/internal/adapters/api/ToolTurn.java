@@ -3,18 +3,17 @@ package dev.toolbridge.internal.adapters.api;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Notes;
-import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.CallIds;
+import dev.toolbridge.internal.core.turn.TurnResult;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.BiFunction;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The calls of one turn of a model, and the way to answer them. */
 public final class ToolTurn {
@@ -81,10 +80,6 @@ public final class ToolTurn {
         }
     }
 
-    Dialect dialect() {
-        return dialect;
-    }
-
     public List<Part.Call> calls() {
         return calls;
     }
@@ -94,40 +89,32 @@ public final class ToolTurn {
         return calls.stream().map(Part.Call::name).toList();
     }
 
-    /** Gives each distinct call, with its place in the turn, to {@code run}, and collects the results in call order. */
-    CompletableFuture<List<Part.Result>> results(BiFunction<Integer, Part.Call, CompletableFuture<Part.Result>> run) {
-        if (calls.size() == 1) {
-            return run.apply(0, calls.get(0)).thenApply(List::of);
+    /** The answer to the whole turn, with what was undone if it was rolled back. */
+    public JsonNode answer(TurnResult result) {
+        JsonNode messages = answer(result.results());
+        if (result.rollback() == null) {
+            return messages;
         }
-        List<CompletableFuture<Part.Result>> results = new ArrayList<>(calls.size());
-        // The same call under the same id is one call, written twice. It must not act twice.
-        Map<Identity, CompletableFuture<Part.Result>> started = new HashMap<>();
-        for (Part.Call call : calls) {
-            int index = results.size();
-            results.add(
-                    call.id().isEmpty()
-                            ? run.apply(index, call)
-                            : started.computeIfAbsent(new Identity(call), unused -> run.apply(index, call)));
+        ObjectNode answer = Json.without(messages);
+        ArrayNode report = answer.putArray("rollback");
+        for (TurnResult.Undo undo : result.rollback()) {
+            String status = switch (undo.status()) {
+                case UNDONE -> "undone";
+                case FAILED -> "failed";
+                case UNKNOWN -> "unknown";
+            };
+            report.addObject()
+                    .put("id", undo.call().id())
+                    .put("tool", undo.call().name())
+                    .put("status", status)
+                    .put("detail", undo.detail());
         }
-        return Futures.all(results);
+        return answer;
     }
 
     /** {@code {"messages":[…]}} for these results. */
     public JsonNode answer(List<Part.Result> results) {
         return dialect.writeMessages(
                 results.isEmpty() ? List.of() : List.of(Message.of(Message.Role.TOOL, results)), Notes.IGNORED);
-    }
-
-    /** Hashed by id alone, so that arguments are looked at only when ids collide. */
-    private record Identity(Part.Call call) {
-        @Override
-        public boolean equals(Object other) {
-            return other instanceof Identity identity && call.equals(identity.call);
-        }
-
-        @Override
-        public int hashCode() {
-            return call.id().hashCode();
-        }
     }
 }

@@ -3,10 +3,10 @@ package dev.toolbridge.internal.adapters.chat;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.adapters.dialect.Notes;
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.model.PortableNames;
 import java.util.List;
 import java.util.Set;

@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.adapters.chat;
 
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Digests;
 import java.util.HexFormat;

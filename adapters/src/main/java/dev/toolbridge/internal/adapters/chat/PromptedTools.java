@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.dialect.IdRule;
 import dev.toolbridge.internal.adapters.dialect.Notes;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.prompt.PromptText;
 import dev.toolbridge.internal.adapters.provider.ToolChoice;
 import dev.toolbridge.internal.core.chat.Transcript;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.adapters.chat;
 
-import dev.toolbridge.internal.adapters.api.ModelToolSearch;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
+import dev.toolbridge.internal.core.search.ToolSearch;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +14,6 @@ import org.jspecify.annotations.Nullable;
 public record ToolSupply(Catalog catalog, @Nullable Boolean search, Loop loop, Pipeline pipeline) {
 
     Catalog searchOver(Catalog tools) {
-        return ModelToolSearch.of(tools, loop, pipeline);
+        return ToolSearch.of(tools, loop, pipeline);
     }
 }

@@ -2,23 +2,22 @@ package dev.toolbridge.internal.adapters.chat;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.api.CallRunner;
-import dev.toolbridge.internal.adapters.api.Offers;
 import dev.toolbridge.internal.adapters.api.ToolListing;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.prompt.PromptDialect;
 import dev.toolbridge.internal.adapters.provider.Options;
 import dev.toolbridge.internal.adapters.provider.ToolChoice;
 import dev.toolbridge.internal.core.call.CallContext;
-import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.chat.TokenEstimates;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
+import dev.toolbridge.internal.core.turn.CallRunner;
+import dev.toolbridge.internal.core.turn.OfferedTool;
+import dev.toolbridge.internal.core.turn.Offers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -30,7 +29,7 @@ import tools.jackson.databind.node.ArrayNode;
 /** The tools that one model is offered for one request: the client's, then the bridge's or the search in their place. */
 final class Toolset {
     private final Dialect dialect;
-    private final Loop loop;
+
     private final ClientTools clients;
     private final Catalog catalog;
     private final Catalog listed;
@@ -43,7 +42,7 @@ final class Toolset {
     /** Lowers schemas, so it belongs off the loop. Throws {@link BadRequestException}. */
     Toolset(ChatRequest request, ToolSupply supply, Dialect dialect, int maxTools, Options options) {
         this.dialect = dialect;
-        this.loop = supply.loop();
+
         List<String> allowed = request.allowed();
         this.clients = new ClientTools(
                 allowed == null
@@ -170,8 +169,7 @@ final class Toolset {
     CompletableFuture<Part.Result> run(Part.Call call, Pipeline pipeline, CallContext context) {
         // Models often call a tool that the search found by its name. They have seen its schema as it is, not lowered.
         boolean found = searches && listed.find(call.name()) == null && catalog.find(call.name()) != null;
-        return new CallRunner(
-                        found ? PromptDialect.INSTANCE : dialect, found ? catalog : listed, loop, pipeline, context)
+        return new CallRunner(found ? PromptDialect.INSTANCE : dialect, found ? catalog : listed, pipeline, context)
                 .run(call);
     }
 }

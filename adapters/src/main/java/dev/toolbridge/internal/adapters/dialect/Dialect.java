@@ -1,18 +1,18 @@
 package dev.toolbridge.internal.adapters.dialect;
 
-import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.lowering.Profile;
-import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.turn.OfferedTool;
+import dev.toolbridge.internal.core.turn.ToolFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One way to write tools, calls and results. Stateless; what it cannot read is a {@link BadRequestException}. */
-public abstract class Dialect {
+public abstract class Dialect implements ToolFormat {
     private final String name;
     private final String format;
     private final @Nullable Profile profile;
@@ -34,18 +34,13 @@ public abstract class Dialect {
         return format;
     }
 
-    /** What it accepts in a schema; null if it accepts anything. */
+    @Override
     public final @Nullable Profile profile() {
         return profile;
     }
 
     public final IdRule ids() {
         return ids;
-    }
-
-    /** Whether tools go by their portable names. */
-    public boolean needsPortableNames() {
-        return true;
     }
 
     /** Whether a call has a place for its {@link Part.Call#signature}. */
@@ -71,11 +66,6 @@ public abstract class Dialect {
      * @param messages in the order of {@link History#pair}, with ids and names that this dialect accepts
      */
     public abstract ObjectNode writeMessages(List<Message> messages, Notes notes);
-
-    /** The result of a call that ended without one. */
-    public Part.Result failure(Part.Call call, CallException why) {
-        return new Part.Result(call, ToolResult.failure(why.getMessage()), Extras.NONE);
-    }
 
     /** The body of a 4xx or 5xx answer. */
     public abstract ObjectNode errorBody(int status, String message);

@@ -3,12 +3,12 @@ package dev.toolbridge.internal.adapters.gemini;
 import static dev.toolbridge.internal.adapters.gemini.GeminiDialect.FORMAT;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
-import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.util.ArrayList;
@@ -131,7 +131,7 @@ final class GeminiReader {
         }
         json.path("parts").forEach(each -> parts.add(part(each)));
         ToolResult result = new ToolResult(
-                Results.of(parts, error).content(), value.isObject() ? value : null, error, Json.object());
+                ResultParts.toResult(parts, error).content(), value.isObject() ? value : null, error, Json.object());
         JsonNode spelling = Json.object().set("functionResponse", Json.without(json, "id", "name"));
         return new Part.Result(
                 Part.Call.reference(Wire.id(json, "id"), Json.string(json, "name")),

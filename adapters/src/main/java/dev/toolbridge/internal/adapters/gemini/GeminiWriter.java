@@ -2,15 +2,16 @@ package dev.toolbridge.internal.adapters.gemini;
 
 import static dev.toolbridge.internal.adapters.gemini.GeminiDialect.FORMAT;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Results;
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Turns;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -122,7 +123,7 @@ final class GeminiWriter {
         // Only inline data is known to be taken inside a result.
         List<Part> parts =
                 Results.parts(result, media -> media.inline() && Attachments.isWebImageOrPdf(media), message, notes);
-        String text = Results.joined(parts);
+        String text = ResultParts.joined(parts);
         JsonNode data = result.structured();
         // Gemini takes a "$ref" key for a pointer to media, so such data travels as text.
         boolean asData = data != null

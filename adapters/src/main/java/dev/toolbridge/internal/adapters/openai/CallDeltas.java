@@ -3,10 +3,10 @@ package dev.toolbridge.internal.adapters.openai;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.api.ToolTurn;
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -2,9 +2,9 @@ package dev.toolbridge.internal.adapters.openai;
 
 import static dev.toolbridge.internal.adapters.openai.ChatDialect.FORMAT;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;

@@ -3,13 +3,14 @@ package dev.toolbridge.internal.adapters.openai;
 import static dev.toolbridge.internal.adapters.openai.ChatDialect.FORMAT;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -82,7 +83,7 @@ final class ChatWriter {
             } else if (part instanceof Part.Media media) {
                 boolean carried = media.extras().format().equals(FORMAT)
                         || (message.role() == Message.Role.USER && (fitsResult(media) || isAudio(media)));
-                content.add(carried ? media(media) : text(Attachments.notice(media, message, notes)));
+                content.add(carried ? media(media) : text(Results.notice(media, message, notes)));
             } else if (part instanceof Part.Opaque && part.extras().format().equals(FORMAT)) {
                 content.add(part.extras().onto(FORMAT, Json.object()));
             }
@@ -130,7 +131,7 @@ final class ChatWriter {
     private void result(Part.Result result, Message message) {
         Part.Call call = result.call();
         List<Part> parts = Results.parts(result.result(), ChatWriter::fitsResult, message, notes);
-        String text = Results.flagged(Results.joined(parts), result.result().error());
+        String text = Results.flagged(ResultParts.joined(parts), result.result().error());
         ObjectNode json = out.addObject().put("role", legacy ? "function" : "tool");
         if (legacy) {
             result.extras().onto(FORMAT, json).put("name", call.name()).put("content", text);

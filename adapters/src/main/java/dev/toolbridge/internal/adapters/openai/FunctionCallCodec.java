@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.openai;
 
 import dev.toolbridge.internal.adapters.dialect.Results;
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;

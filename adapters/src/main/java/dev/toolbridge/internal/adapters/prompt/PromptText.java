@@ -1,15 +1,16 @@
 package dev.toolbridge.internal.adapters.prompt;
 
 import dev.toolbridge.internal.adapters.dialect.Notes;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.dialect.Results;
-import dev.toolbridge.internal.adapters.dialect.StructuredContent;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
+import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -147,7 +148,7 @@ public final class PromptText {
     }
 
     private static String result(Part.Result result, Message message, Notes notes) {
-        String text = Results.joined(Results.parts(result.result(), media -> false, message, notes));
+        String text = ResultParts.joined(Results.parts(result.result(), media -> false, message, notes));
         ObjectNode json = identify(result.call())
                 .put("content", Results.flagged(text, result.result().error()));
         return RESULT_OPEN + "\n" + inert(json) + "\n" + RESULT_CLOSE;

@@ -1,10 +1,10 @@
 package dev.toolbridge.internal.adapters.provider;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.TurnListener;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Part;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -3,12 +3,13 @@ package dev.toolbridge.internal.adapters.responses;
 import static dev.toolbridge.internal.adapters.responses.ResponsesDialect.FORMAT;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.dialect.Attachments;
 import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,7 +57,7 @@ final class ResponsesWriter {
             if (part instanceof Part.Media media
                     && !part.extras().format().equals(FORMAT)
                     && (message.role() != Message.Role.USER || !Attachments.isWebImageOrPdf(media))) {
-                blocks.add(block(Part.text(Attachments.notice(media, message, notes))));
+                blocks.add(block(Part.text(Results.notice(media, message, notes))));
             } else if (!(assistant
                     && part instanceof Part.Text text
                     && text.text().isEmpty())) {
@@ -107,7 +108,7 @@ final class ResponsesWriter {
         boolean error = result.result().error();
         List<Part> parts = Results.parts(result.result(), Attachments::isWebImageOrPdf, message, notes);
         if (parts.stream().allMatch(Part.Text.class::isInstance)) {
-            json.put("output", Results.flagged(Results.joined(parts), error));
+            json.put("output", Results.flagged(ResultParts.joined(parts), error));
         } else {
             if (error) {
                 String first = parts.get(0) instanceof Part.Text ? ((Part.Text) parts.remove(0)).text() : "";

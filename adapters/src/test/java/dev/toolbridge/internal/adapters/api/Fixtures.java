@@ -3,14 +3,13 @@ package dev.toolbridge.internal.adapters.api;
 import static dev.toolbridge.internal.adapters.support.SingleQuoted.json;
 import static dev.toolbridge.internal.adapters.support.SingleQuoted.object;
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
@@ -26,11 +25,12 @@ import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.store.MemoryStore;
-import java.time.Duration;
-import java.time.Instant;
+import dev.toolbridge.internal.core.turn.BatchMode;
+import dev.toolbridge.internal.core.turn.CallRunner;
+import dev.toolbridge.internal.core.turn.TurnResult;
+import dev.toolbridge.internal.core.turn.TurnRun;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import tools.jackson.databind.JsonNode;
@@ -65,11 +65,15 @@ final class Fixtures {
     }
 
     static CompletableFuture<JsonNode> run(Dialect dialect, JsonNode turn, Catalog catalog) {
-        Pipeline pipeline =
-                new Pipeline(new InlineLoop(), Integer.MAX_VALUE, new Quotas(new MemoryStore()), new Unobserved());
+        TestLoop loop = new TestLoop();
+        Pipeline pipeline = new Pipeline(loop, Integer.MAX_VALUE, new Quotas(new MemoryStore()), new Unobserved());
         CallContext context = CallContext.of(new Caller(), new Cancellation());
-        return new TurnRun(ToolTurn.read(dialect, turn), catalog, new InlineLoop(), pipeline, context, null)
-                .run(TurnRun.Mode.PARALLEL, catalog);
+        ToolTurn read = ToolTurn.read(dialect, turn);
+        CompletableFuture<TurnResult> result = new TurnRun(
+                        read.calls(), new CallRunner(dialect, catalog, pipeline, context), null)
+                .run(BatchMode.PARALLEL, catalog);
+        loop.runPending();
+        return result.thenApply(read::answer);
     }
 
     /** The messages that {@code dialect} answers with when its one call gives {@code result}. */
@@ -108,42 +112,6 @@ final class Fixtures {
         @Override
         public CompletableFuture<Void> close() {
             return completedFuture(null);
-        }
-    }
-
-    private static final class InlineLoop implements Loop {
-        @Override
-        public long nanoTime() {
-            return 0;
-        }
-
-        @Override
-        public Instant now() {
-            return Instant.EPOCH;
-        }
-
-        @Override
-        public boolean inLoop() {
-            return true;
-        }
-
-        @Override
-        public void execute(Runnable task) {
-            task.run();
-        }
-
-        @Override
-        public Loop.Timer schedule(Duration delay, Runnable task) {
-            return Loop.Timer.NONE;
-        }
-
-        @Override
-        public <T> CompletableFuture<T> offload(Callable<T> work) {
-            try {
-                return completedFuture(work.call());
-            } catch (Exception e) {
-                return failedFuture(e);
-            }
         }
     }
 }

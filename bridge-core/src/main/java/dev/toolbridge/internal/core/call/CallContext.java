@@ -6,10 +6,11 @@ import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * What travels with a call from its door to its source.
+ * What travels with a call from its route to its source.
  *
  * @param meta the caller's own metadata, for the source
  * @param outboundHeaders for a source that speaks HTTP to add to its request; the pipeline fills them in
+ * @param toModel whether the bridge words the result for a model, and so caps and checks it
  */
 public record CallContext(
         Caller caller,
@@ -17,7 +18,8 @@ public record CallContext(
         CallListener listener,
         ObjectNode meta,
         Inbound inbound,
-        Map<String, String> outboundHeaders) {
+        Map<String, String> outboundHeaders,
+        boolean toModel) {
 
     /** For a caller that only waits for the result. */
     public static CallContext of(Caller caller, Cancellation cancellation) {
@@ -26,23 +28,27 @@ public record CallContext(
 
     public static CallContext of(
             Caller caller, Cancellation cancellation, CallListener listener, ObjectNode meta, Inbound inbound) {
-        return new CallContext(caller, cancellation, listener, meta, inbound, Map.of());
+        return new CallContext(caller, cancellation, listener, meta, inbound, Map.of(), false);
     }
 
     public Principal principal() {
         return caller.principal();
     }
 
-    /** The same call with another lifetime or audience. */
+    /** The same call with another cancellation or listener. */
     public CallContext with(Cancellation newCancellation, CallListener newListener) {
-        return new CallContext(caller, newCancellation, newListener, meta, inbound, outboundHeaders);
+        return new CallContext(caller, newCancellation, newListener, meta, inbound, outboundHeaders, toModel);
+    }
+
+    public CallContext forModel() {
+        return new CallContext(caller, cancellation, listener, meta, inbound, outboundHeaders, true);
     }
 
     public CallContext withId(String id) {
-        return new CallContext(caller, cancellation, listener, meta, inbound.withId(id), outboundHeaders);
+        return new CallContext(caller, cancellation, listener, meta, inbound.withId(id), outboundHeaders, toModel);
     }
 
     public CallContext withOutbound(ObjectNode newMeta, Map<String, String> headers) {
-        return new CallContext(caller, cancellation, listener, newMeta, inbound, headers);
+        return new CallContext(caller, cancellation, listener, newMeta, inbound, headers, toModel);
     }
 }

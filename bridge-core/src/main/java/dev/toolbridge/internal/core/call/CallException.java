@@ -11,7 +11,7 @@ import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Why a call ended without a result. Each door renders it in its own format, so the message is written for the caller
+ * Why a call ended without a result. Each route renders it in its own format, so the message is written for the caller
  * or its model and holds no secret.
  */
 public final class CallException extends RuntimeException {

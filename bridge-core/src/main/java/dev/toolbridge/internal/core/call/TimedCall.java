@@ -48,6 +48,7 @@ public final class TimedCall<T> extends ForwardingListener {
             Duration timeout,
             CallContext context,
             Function<CallContext, CompletableFuture<T>> work) {
+        loop.assertInLoop();
         CallException alreadyCancelled = context.cancellation().cause();
         if (alreadyCancelled != null) {
             return failedFuture(alreadyCancelled);
@@ -61,7 +62,7 @@ public final class TimedCall<T> extends ForwardingListener {
     }
 
     private void startClock() {
-        runningSince = System.nanoTime();
+        runningSince = loop.nanoTime();
         timer = loop.schedule(Duration.ofNanos(remainingNanos), () -> expire(subject + " timed out", timeout));
     }
 
@@ -92,7 +93,7 @@ public final class TimedCall<T> extends ForwardingListener {
         }
         if (openQuestions++ == 0) {
             timer.cancel();
-            remainingNanos -= System.nanoTime() - runningSince;
+            remainingNanos -= loop.nanoTime() - runningSince;
             timer = loop.schedule(
                     Question.PATIENCE, () -> expire(subject + " had no answer to its question", Question.PATIENCE));
         }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.chat;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -50,12 +51,7 @@ public final class ModelException extends RuntimeException {
             return known;
         }
         CallException cause = CallException.from(failure);
-        int status = switch (cause.kind()) {
-            case UNAUTHENTICATED -> 401;
-            case OVERLOADED -> 429;
-            case INTERNAL -> 500;
-            default -> 503;
-        };
+        int status = FailureCodes.httpStatus(cause);
         return new ModelException(
                 status, cause.getMessage(), Remedy.NONE, status == 429 ? cause.retryAfter() : null, Json.object());
     }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -17,9 +18,9 @@ import org.jspecify.annotations.Nullable;
  * Stops calling a source that keeps failing, and later lets one call through to see whether it has recovered.
  *
  * <p>Only a missing answer counts against a source. An error that it reports shows that it works, and a call that its
- * caller gave up shows nothing, a third outcome that the libraries' breakers have no place for.
+ * caller gave up shows nothing, a third outcome that the libraries' breakers cannot express.
  */
-final class BreakerStage implements Invoker {
+final class BreakerStage implements Stage {
     private static final class Circuit {
         final Source source;
         final BreakerPolicy policy;
@@ -33,12 +34,12 @@ final class BreakerStage implements Invoker {
         }
     }
 
-    private final Invoker next;
+    private final Loop loop;
     private final Map<ToolKey, Circuit> circuits = new HashMap<>();
     private Function<String, @Nullable BreakerPolicy> policies = source -> null;
 
-    BreakerStage(Invoker next) {
-        this.next = next;
+    BreakerStage(Loop loop) {
+        this.loop = loop;
     }
 
     void configure(Function<String, @Nullable BreakerPolicy> bySource) {
@@ -50,7 +51,7 @@ final class BreakerStage implements Invoker {
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         CatalogTool tool = invocation.tool();
         BreakerPolicy policy = tool.mount().is(Mount.Trait.RELAY)
                 ? null
@@ -60,12 +61,12 @@ final class BreakerStage implements Invoker {
         }
         boolean ownCircuit = tool.mount().is(Mount.Trait.SEPARATE_ENDPOINTS);
         Source source = tool.mount().source();
-        // A source that a reload has replaced may well be mended.
+        // A source that a reload has replaced may well work.
         Circuit circuit = circuits.compute(
                 ownCircuit ? ToolKey.of(tool) : new ToolKey(tool.mount().name(), ""),
                 (key, known) -> known != null && known.source.equals(source) ? known : new Circuit(source, policy));
         boolean probe = circuit.failures >= policy.failures();
-        if (probe && (circuit.probing || System.nanoTime() - circuit.openUntil < 0)) {
+        if (probe && (circuit.probing || loop.nanoTime() - circuit.openUntil < 0)) {
             return failedFuture(new CallException(
                     CallException.Kind.UNAVAILABLE,
                     (ownCircuit ? tool.name() : tool.mount().name())
@@ -78,14 +79,14 @@ final class BreakerStage implements Invoker {
         });
     }
 
-    private static void record(Circuit circuit, CallException.@Nullable Kind failure) {
+    private void record(Circuit circuit, CallException.@Nullable Kind failure) {
         if (failure == null || failure == CallException.Kind.REFUSED || failure == CallException.Kind.SUSPENDED) {
             circuit.failures = 0;
         } else if (failure == CallException.Kind.UNAVAILABLE
                 || failure == CallException.Kind.LOST
                 || failure == CallException.Kind.TIMEOUT) {
             circuit.failures = Math.min(circuit.failures + 1, circuit.policy.failures());
-            circuit.openUntil = System.nanoTime() + circuit.policy.openFor().toNanos();
+            circuit.openUntil = loop.nanoTime() + circuit.policy.openFor().toNanos();
         }
     }
 }

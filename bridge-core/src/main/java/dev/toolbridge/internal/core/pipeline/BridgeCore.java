@@ -3,5 +3,5 @@ package dev.toolbridge.internal.core.pipeline;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Federation;
 
-/** What every door needs: the loop to run on, the catalog to show and the pipeline to call through. */
+/** What every route needs: the loop to run on, the catalog to show and the pipeline to call through. */
 public record BridgeCore(Loop loop, Federation federation, Pipeline pipeline) {}

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.ForwardingListener;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.json.Json;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Answers a repeated call from the same principal with its earlier result, for tools whose policy asks for that. */
-final class CacheStage implements Invoker {
+final class CacheStage implements Stage {
     private static final long MAX_BYTES = 32L * 1024 * 1024;
     private static final int ENTRY_OVERHEAD_BYTES = 512;
 
@@ -39,15 +40,15 @@ final class CacheStage implements Invoker {
 
     private record Entry(ToolResult result, Duration timeToLive, int bytes) {}
 
-    private final Invoker next;
+    private final Loop loop;
     private @Nullable Cache<Key, Entry> cache;
 
-    CacheStage(Invoker next) {
-        this.next = next;
+    CacheStage(Loop loop) {
+        this.loop = loop;
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         Duration timeToLive = invocation.tool().policy().cacheTtl();
         // A glob may give a time to tools that write. A call that undoes, or may be undone, must still have happened.
         if (timeToLive.isZero()
@@ -107,6 +108,7 @@ final class CacheStage implements Invoker {
         if (cache == null) {
             cache = Caffeine.newBuilder()
                     .executor(Runnable::run)
+                    .ticker(loop::nanoTime)
                     .maximumWeight(MAX_BYTES)
                     .weigher((Key key, Entry entry) -> entry.bytes())
                     .expireAfter(Expiry.writing((Key key, Entry entry) -> entry.timeToLive()))

@@ -15,23 +15,21 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** Lets only so many calls to one tool run at once. The rest wait in order, in a bounded queue, on their own deadline. */
-final class ConcurrencyStage implements Invoker {
+final class ConcurrencyStage implements Stage {
     private static final class Gate {
         final Set<Runnable> waiting = new LinkedHashSet<>();
         int running;
     }
 
     private final Loop loop;
-    private final Invoker next;
     private final Map<ToolKey, Gate> gates = new HashMap<>();
 
-    ConcurrencyStage(Loop loop, Invoker next) {
+    ConcurrencyStage(Loop loop) {
         this.loop = loop;
-        this.next = next;
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         ToolPolicy policy = invocation.tool().policy();
         if (policy.maxConcurrent() == 0) {
             return next.invoke(invocation);
@@ -40,7 +38,7 @@ final class ConcurrencyStage implements Invoker {
         Gate gate = gates.computeIfAbsent(key, first -> new Gate());
         if (gate.running < policy.maxConcurrent()) {
             gate.running++;
-            return run(invocation, key, gate);
+            return run(invocation, next, key, gate);
         }
         if (gate.waiting.size() >= policy.maxQueued() && !invocation.undoing()) {
             return failedFuture(new CallException(
@@ -49,7 +47,7 @@ final class ConcurrencyStage implements Invoker {
                             + gate.waiting.size() + " waiting"));
         }
         CompletableFuture<ToolResult> outcome = new CompletableFuture<>();
-        Runnable turn = () -> Futures.forward(run(invocation, key, gate), outcome);
+        Runnable turn = () -> Futures.forward(run(invocation, next, key, gate), outcome);
         gate.waiting.add(turn);
         invocation.context().cancellation().onCancel(cause -> {
             if (gate.waiting.remove(turn)) {
@@ -59,11 +57,11 @@ final class ConcurrencyStage implements Invoker {
         return outcome;
     }
 
-    private CompletableFuture<ToolResult> run(Invocation invocation, ToolKey key, Gate gate) {
+    private CompletableFuture<ToolResult> run(Invocation invocation, Invoker next, ToolKey key, Gate gate) {
         return next.invoke(invocation).whenComplete((result, failure) -> {
             Iterator<Runnable> first = gate.waiting.iterator();
             if (first.hasNext()) {
-                // The place passes straight on, but not on this stack: a queue of instant failures would overflow it.
+                // The permit passes straight on, but not on this stack: a queue of instant failures would overflow it.
                 loop.execute(first.next());
                 first.remove();
             } else if (--gate.running == 0) {

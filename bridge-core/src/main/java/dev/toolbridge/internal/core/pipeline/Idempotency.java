@@ -32,7 +32,7 @@ public final class Idempotency {
     private static final Duration KEPT_FOR = Duration.ofHours(24);
     private static final Duration POLL = Duration.ofMillis(25);
     private static final Duration MAX_POLL = Duration.ofMillis(500);
-    private static final Duration SAVE_PATIENCE = Duration.ofMinutes(10);
+    private static final Duration SAVE_TIMEOUT = Duration.ofMinutes(10);
     private static final long MAX_UNSAVED_BYTES = 16L * 1024 * 1024;
     private static final JsonReader READER = JsonReader.strict(4_000);
 
@@ -72,6 +72,7 @@ public final class Idempotency {
             JsonNode request,
             Cancellation giveUp,
             Supplier<CompletableFuture<Done>> work) {
+        loop.assertInLoop();
         String slot = "idempotency:v" + FORMAT_VERSION + ":"
                 + Digests.sha256Hex(Json.bytes(Json.array().add(principal.id()).add(key)));
         Attempt attempt = new Attempt(slot, Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request))), giveUp, work);
@@ -152,7 +153,7 @@ public final class Idempotency {
                 }
                 unsavedBytes += entry.length;
                 CompletableFuture<Void> over = new CompletableFuture<>();
-                saveLater(entry, System.nanoTime() + SAVE_PATIENCE.toNanos(), over);
+                saveLater(entry, loop.nanoTime() + SAVE_TIMEOUT.toNanos(), over);
                 return over.thenRun(() -> unsavedBytes -= entry.length);
             });
         }
@@ -161,7 +162,7 @@ public final class Idempotency {
             loop.schedule(
                     MAX_POLL,
                     () -> store.put(slot, entry, KEPT_FOR).whenComplete((stored, failure) -> {
-                        if (failure == null || System.nanoTime() - deadline > 0) {
+                        if (failure == null || loop.nanoTime() - deadline > 0) {
                             over.complete(null);
                         } else {
                             saveLater(entry, deadline, over);

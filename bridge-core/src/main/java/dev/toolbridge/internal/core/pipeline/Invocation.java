@@ -2,15 +2,19 @@ package dev.toolbridge.internal.core.pipeline;
 
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.catalog.Mount;
+import java.time.Duration;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One call to one tool, with arguments in the form of the tool's own schema.
  *
- * @param fromModel whether a model wrote the arguments, so that its slips are mended and not refused
+ * @param fromModel whether a model wrote the arguments, so that its small mistakes are repaired and not refused
  * @param aliases the names by which the caller knows the arguments that its dialect renames, for errors
- * @param undoing whether it takes an earlier call back, so that it must really run
+ * @param undoing whether it undoes an earlier call. No limit and no shutdown refuses it, or half a batch would remain
+ * @param receipt for the pipeline to fill in, if the caller wants one
  */
 public record Invocation(
         CatalogTool tool,
@@ -18,20 +22,37 @@ public record Invocation(
         boolean fromModel,
         Map<String, String> aliases,
         boolean undoing,
-        CallContext context) {
+        @Nullable Receipt receipt,
+        CallContext context)
+        implements Guard.Target {
     public Invocation(CatalogTool tool, ObjectNode arguments, boolean fromModel, CallContext context) {
-        this(tool, arguments, fromModel, Map.of(), false, context);
+        this(tool, arguments, fromModel, Map.of(), false, null, context);
     }
 
-    Invocation asUndo() {
-        return new Invocation(tool, arguments, fromModel, aliases, true, context);
+    public static Invocation undo(CatalogTool tool, ObjectNode arguments, CallContext context) {
+        return new Invocation(tool, arguments, true, Map.of(), true, null, context);
+    }
+
+    @Override
+    public Mount mount() {
+        return tool.mount();
+    }
+
+    @Override
+    public String name() {
+        return tool.name();
+    }
+
+    @Override
+    public Duration timeout() {
+        return tool.policy().timeout();
     }
 
     Invocation withArguments(ObjectNode newArguments) {
-        return new Invocation(tool, newArguments, fromModel, aliases, undoing, context);
+        return new Invocation(tool, newArguments, fromModel, aliases, undoing, receipt, context);
     }
 
     Invocation withContext(CallContext newContext) {
-        return new Invocation(tool, arguments, fromModel, aliases, undoing, newContext);
+        return new Invocation(tool, arguments, fromModel, aliases, undoing, receipt, newContext);
     }
 }

@@ -3,7 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.util.concurrent.CompletableFuture;
 
-/** Runs tool calls. A stage of the pipeline is an invoker that wraps the next one. */
+/** Runs tool calls: the whole pipeline, or the part of it that follows a stage. */
 @FunctionalInterface
 public interface Invoker {
     /**

@@ -2,18 +2,15 @@ package dev.toolbridge.internal.core.pipeline;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.core.call.TimedCall;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.model.ToolResult;
-import dev.toolbridge.internal.core.schema.Verdict;
 import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
 import java.util.List;
@@ -21,33 +18,61 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/**
- * The call pipeline, assembled. In order: observe, authorise, admit, start the deadline, count against the caller's
- * quota, validate, look in the cache, wait for the tool, retry, break the circuit, call the source. A stage that is not
- * configured passes a call straight on.
- */
+/** The stages that every tool call passes through, in order. One that is not configured passes a call straight on. */
 public final class Pipeline implements Invoker {
+    private record FetchTarget(Mount mount, String name, Duration timeout, boolean undoing) implements Guard.Target {}
+
     private final Loop loop;
-    private final Admission admission;
     private final Quotas quotas;
     private final CallObserver observer;
-    private final BreakerStage breakers = new BreakerStage(Pipeline::callSource);
-    private final ValidationStage stages;
+    private final AdmissionStage admission;
+    private final BreakerStage breakers;
+    private final List<Guard> guards;
+    private final Invoker first;
 
     public Pipeline(Loop loop, int maxInFlight, Quotas quotas, CallObserver observer) {
         this.loop = loop;
-        this.admission = new Admission(maxInFlight);
         this.quotas = quotas;
         this.observer = observer;
-        this.stages =
-                new ValidationStage(loop, new CacheStage(new ConcurrencyStage(loop, new RetryStage(loop, breakers))));
+        this.admission = new AdmissionStage(maxInFlight);
+        this.breakers = new BreakerStage(loop);
+        List<Stage> stages = List.of(
+                new ResultCheckStage(loop),
+                new ObservationStage(observer),
+                new CredentialStage(),
+                admission,
+                new DeadlineStage(loop),
+                new QuotaStage(quotas),
+                new ValidationStage(loop),
+                new CacheStage(loop),
+                new ConcurrencyStage(loop),
+                new RetryStage(loop),
+                breakers);
+        this.first = chain(stages, Pipeline::callSource);
+        this.guards = stages.stream()
+                .filter(Guard.class::isInstance)
+                .map(Guard.class::cast)
+                .toList();
+    }
+
+    private static Invoker chain(List<Stage> stages, Invoker last) {
+        if (stages.isEmpty()) {
+            return last;
+        }
+        Stage stage = stages.get(0);
+        Invoker next = chain(stages.subList(1, stages.size()), last);
+        return invocation -> stage.invoke(invocation, next);
+    }
+
+    public Loop loop() {
+        return loop;
     }
 
     /** Sets each source's circuit breaker, or null for none. One whose settings are unchanged keeps its state. */
     public void configureBreakers(Function<String, @Nullable BreakerPolicy> bySource) {
+        loop.assertInLoop();
         breakers.configure(bySource);
     }
 
@@ -57,53 +82,37 @@ public final class Pipeline implements Invoker {
 
     @Override
     public CompletableFuture<ToolResult> invoke(Invocation invocation) {
-        CatalogTool tool = invocation.tool();
-        return observed(
-                invocation,
-                context -> guarded(
-                        tool.mount(),
-                        tool.name(),
-                        tool.policy().timeout(),
-                        context,
-                        timed -> stages.invoke(invocation.withContext(timed))));
+        loop.assertInLoop();
+        if (invocation.receipt() != null) {
+            invocation.receipt().enter();
+        }
+        return first.invoke(invocation);
     }
 
     /** Puts a call on record that names no tool of its caller's or cannot be read, and returns {@code cause} to throw. */
     public CallException refuse(RefusedCall call, CallException cause) {
+        loop.assertInLoop();
         observer.refused(call, cause);
         return cause;
-    }
-
-    /** The arguments that the source of a model's call was given, which are the call's own with their slips mended. */
-    public CompletableFuture<JsonNode> mendedArguments(Invocation invocation) {
-        return stages.check(invocation, invocation.arguments()).thenApply(Verdict::value);
-    }
-
-    /** Runs a call that takes back an earlier one. No limit and no shutdown refuses it, or half a batch would remain. */
-    public CompletableFuture<ToolResult> compensate(Invocation invocation) {
-        CatalogTool tool = invocation.tool();
-        return observed(
-                invocation,
-                context -> admission.count(
-                        tool.mount().source(),
-                        () -> TimedCall.run(
-                                loop,
-                                tool.name(),
-                                tool.policy().timeout(),
-                                context,
-                                timed -> stages.invoke(invocation.asUndo().withContext(timed)))));
     }
 
     /** Serves a resource, a prompt or a completion under the same rights, limits and deadline as a tool call. */
     public CompletableFuture<ObjectNode> fetch(
             Library.Location location, Source.Fetch what, ObjectNode params, CallContext context) {
+        loop.assertInLoop();
         Mount mount = location.mount();
         return guarded(
-                mount,
-                location.ownName(),
-                ToolPolicy.DEFAULT.timeout(),
+                0,
+                new FetchTarget(mount, location.ownName(), ToolPolicy.DEFAULT.timeout(), false),
                 Propagation.apply(context, mount.forwardHeaders().apply(location.ownName()), null),
                 timed -> mount.source().fetch(what, params, timed));
+    }
+
+    private <T> CompletableFuture<T> guarded(
+            int index, Guard.Target target, CallContext context, Function<CallContext, CompletableFuture<T>> work) {
+        return index == guards.size()
+                ? work.apply(context)
+                : guards.get(index).guard(target, context, passed -> guarded(index + 1, target, passed, work));
     }
 
     /** Refuses new calls, and completes when the last one in flight has ended. */
@@ -125,42 +134,6 @@ public final class Pipeline implements Invoker {
         return admission.inFlight();
     }
 
-    private CompletableFuture<ToolResult> observed(
-            Invocation invocation, Function<CallContext, CompletableFuture<ToolResult>> work) {
-        CatalogTool tool = invocation.tool();
-        CallObserver.Observation observation = observer.begin(invocation);
-        List<String> forwarded =
-                tool.mount().forwardHeaders().apply(tool.definition().name());
-        CompletableFuture<ToolResult> outcome =
-                work.apply(Propagation.apply(invocation.context(), forwarded, observation.traceparent()));
-        outcome.whenComplete(
-                (result, failure) -> observation.end(result, failure == null ? null : CallException.from(failure)));
-        return outcome;
-    }
-
-    /** What a principal may reach was settled by the catalog that the call was found in; here, that it still may. */
-    private <T> CompletableFuture<T> guarded(
-            Mount mount,
-            String subject,
-            Duration timeout,
-            CallContext context,
-            Function<CallContext, CompletableFuture<T>> work) {
-        Principal principal = context.principal();
-        if (!principal.valid().getAsBoolean()) {
-            return failedFuture(CallException.credentialsLapsed());
-        }
-        return admission.admit(
-                mount.source(),
-                () -> TimedCall.run(
-                        loop,
-                        subject,
-                        timeout,
-                        context,
-                        timed -> mount.is(Mount.Trait.RELAY)
-                                ? work.apply(timed)
-                                : quotas.within(principal, () -> work.apply(timed))));
-    }
-
     private static CompletableFuture<ToolResult> callSource(Invocation invocation) {
         // A stage may have waited, and a call that was given up meanwhile must not run.
         CallException cancelled = invocation.context().cancellation().cause();
@@ -168,7 +141,8 @@ public final class Pipeline implements Invoker {
             return failedFuture(cancelled);
         }
         CatalogTool tool = invocation.tool();
-        return Futures.attempt(
+        CompletableFuture<ToolResult> answer = Futures.attempt(
                 () -> tool.mount().source().call(tool.definition(), invocation.arguments(), invocation.context()));
+        return invocation.receipt() == null ? answer : invocation.receipt().record(invocation.arguments(), answer);
     }
 }

@@ -43,7 +43,7 @@ public final class Quotas {
         });
     }
 
-    /** Runs {@code work} as one request, holding one of the principal's places while it lasts. */
+    /** Runs {@code work} as one request, holding one of the principal's permits while it lasts. */
     <T> CompletableFuture<T> within(Principal principal, Supplier<CompletableFuture<T>> work) {
         int limit = principal.quota().maxConcurrent();
         if (limit == 0) {
@@ -51,26 +51,29 @@ public final class Quotas {
                     ? work.get()
                     : countRequest(principal).thenCompose(counted -> work.get());
         }
-        return inPlace(
+        return withPermit(
                 key("running", principal),
                 limit,
                 "calls",
                 () -> countRequest(principal).thenCompose(counted -> work.get()));
     }
 
-    /** The same for a conversation. It has places of its own: if it took those of tool calls, it would starve its own. */
+    /** The same for a conversation. It has permits of its own: if it took those of tool calls, it would starve its own. */
     public <T> CompletableFuture<T> withinConversation(Principal principal, Supplier<CompletableFuture<T>> work) {
         Supplier<CompletableFuture<T>> admitted = () -> countRequest(principal)
                 .thenCompose(counted -> requireTokens(principal))
                 .thenCompose(left -> requireBudget(principal))
                 .thenCompose(left -> work.get());
         int limit = principal.quota().maxConcurrent();
-        return limit == 0 ? admitted.get() : inPlace(key("conversations", principal), limit, "conversations", admitted);
+        return limit == 0
+                ? admitted.get()
+                : withPermit(key("conversations", principal), limit, "conversations", admitted);
     }
 
-    private <T> CompletableFuture<T> inPlace(String key, int limit, String what, Supplier<CompletableFuture<T>> work) {
-        return store.acquire(key, limit).thenCompose(place -> {
-            Store.Lease lease = place.orElseThrow(
+    private <T> CompletableFuture<T> withPermit(
+            String key, int limit, String what, Supplier<CompletableFuture<T>> work) {
+        return store.acquire(key, limit).thenCompose(permit -> {
+            Store.Lease lease = permit.orElseThrow(
                     () -> CallException.overloaded("The limit of " + limit + " " + what + " at once is reached", SOON));
             return work.get().whenComplete((value, failure) -> lease.release());
         });

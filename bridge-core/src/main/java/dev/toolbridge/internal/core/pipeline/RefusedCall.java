@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /**
- * A call that its door could not make an {@link Invocation} of.
+ * A call that its route could not make an {@link Invocation} of.
  *
  * @param name the tool that it asks for, in the caller's words
  * @param tool null if the caller has none of that name

@@ -11,29 +11,28 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
 /** Tries a failed call again, inside its one deadline, but only where it cannot act twice or acting twice is harmless. */
-final class RetryStage implements Invoker {
+final class RetryStage implements Stage {
     private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
 
     private final Loop loop;
-    private final Invoker next;
 
-    RetryStage(Loop loop, Invoker next) {
+    RetryStage(Loop loop) {
         this.loop = loop;
-        this.next = next;
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         if (invocation.tool().policy().retries() == 0) {
             return next.invoke(invocation);
         }
         CallContext context = invocation.context();
         RisingProgress progress = new RisingProgress(context.listener());
-        return attempt(invocation.withContext(context.with(context.cancellation(), progress)), progress, 0);
+        return attempt(invocation.withContext(context.with(context.cancellation(), progress)), next, progress, 0);
     }
 
-    private CompletableFuture<ToolResult> attempt(Invocation invocation, RisingProgress progress, int retriesSoFar) {
+    private CompletableFuture<ToolResult> attempt(
+            Invocation invocation, Invoker next, RisingProgress progress, int retriesSoFar) {
         progress.restart();
         CompletableFuture<ToolResult> outcome = next.invoke(invocation);
         if (retriesSoFar >= invocation.tool().policy().retries()) {
@@ -50,7 +49,7 @@ final class RetryStage implements Invoker {
             }
             Duration delay = cause.askedToWait().plus(Backoff.jittered(FIRST_BACKOFF, MAX_BACKOFF, retriesSoFar));
             return Backoff.pause(loop, delay, invocation.context().cancellation())
-                    .thenCompose(over -> attempt(invocation, progress, retriesSoFar + 1));
+                    .thenCompose(over -> attempt(invocation, next, progress, retriesSoFar + 1));
         });
     }
 }

@@ -13,25 +13,23 @@ import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Refuses arguments that break the tool's own schema, after mending the slips in those that a model wrote. */
-final class ValidationStage implements Invoker {
+/** Refuses arguments that break the tool's own schema, after repairing small mistakes in those that a model wrote. */
+final class ValidationStage implements Stage {
     private final Loop loop;
-    private final Invoker next;
 
-    ValidationStage(Loop loop, Invoker next) {
+    ValidationStage(Loop loop) {
         this.loop = loop;
-        this.next = next;
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation) {
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         return Futures.attempt(() -> check(invocation, invocation.arguments())
                 .thenCompose(verdict -> verdict.violations().isEmpty() || invocation.fromModel()
-                        ? proceed(invocation, verdict)
-                        : checkWithoutNulls(invocation, verdict)));
+                        ? proceed(invocation, next, verdict)
+                        : checkWithoutNulls(invocation, next, verdict)));
     }
 
-    CompletableFuture<Verdict> check(Invocation invocation, ObjectNode arguments) {
+    private CompletableFuture<Verdict> check(Invocation invocation, ObjectNode arguments) {
         CompiledSchema schema = invocation.tool().inputSchema();
         Verdict quick = schema.checkQuickly(arguments, invocation.fromModel(), invocation.aliases());
         return quick != null
@@ -39,23 +37,23 @@ final class ValidationStage implements Invoker {
                 : loop.offload(() -> schema.check(arguments, invocation.fromModel(), invocation.aliases()));
     }
 
-    /** The one slip that MCP hosts are forgiven, since its own conformance suite makes it: null for "not given". */
-    private CompletableFuture<ToolResult> checkWithoutNulls(Invocation invocation, Verdict asSent) {
+    /** The one mistake that MCP hosts are forgiven, since its own conformance suite makes it: null for "not given". */
+    private CompletableFuture<ToolResult> checkWithoutNulls(Invocation invocation, Invoker next, Verdict asSent) {
         ObjectNode sent = invocation.arguments();
         if (sent.valueStream().noneMatch(JsonNode::isNull)) {
-            return proceed(invocation, asSent);
+            return proceed(invocation, next, asSent);
         }
         return loop.offload(() -> invocation.tool().inputSchema().check(sent, true))
-                .thenCompose(mended -> {
+                .thenCompose(repaired -> {
                     boolean onlyNullsDropped = sent.propertyStream()
-                            .allMatch(argument -> mended.value().has(argument.getKey())
-                                    ? mended.value().get(argument.getKey()).equals(argument.getValue())
+                            .allMatch(argument -> repaired.value().has(argument.getKey())
+                                    ? repaired.value().get(argument.getKey()).equals(argument.getValue())
                                     : argument.getValue().isNull());
-                    return proceed(invocation, onlyNullsDropped ? mended : asSent);
+                    return proceed(invocation, next, onlyNullsDropped ? repaired : asSent);
                 });
     }
 
-    private CompletableFuture<ToolResult> proceed(Invocation invocation, Verdict verdict) {
+    private CompletableFuture<ToolResult> proceed(Invocation invocation, Invoker next, Verdict verdict) {
         // The caller may have left while the check ran elsewhere.
         CallException cancelled = invocation.context().cancellation().cause();
         if (cancelled != null) {

@@ -1,5 +1,5 @@
 /**
- * The one chain of decorators that every tool call passes through, whichever door it came in by. Start at
+ * The one list of stages that every tool call passes through, whichever route it came in by. Start at
  * {@link dev.toolbridge.internal.core.pipeline.Pipeline}.
  */
 @NullMarked

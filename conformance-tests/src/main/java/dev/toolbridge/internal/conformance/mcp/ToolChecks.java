@@ -2,7 +2,6 @@ package dev.toolbridge.internal.conformance.mcp;
 
 import dev.toolbridge.internal.adapters.api.Dialects;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Check;
@@ -15,6 +14,7 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.PortableNames;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

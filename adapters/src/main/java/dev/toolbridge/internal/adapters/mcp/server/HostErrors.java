@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -33,21 +34,15 @@ final class HostErrors {
                     upstream.getMessage() + (hidden ? " (the server's code: " + upstream.code() + ")" : ""),
                     data);
         }
-        if (cause.kind() == CallException.Kind.CANNOT_ASK && revision.isStateless()) {
-            ObjectNode data =
-                    Json.object().set("requiredCapabilities", requireNonNullElse(cause.detail(), Json.object()));
-            return new RpcError(RpcError.MISSING_CAPABILITY, cause.getMessage(), data);
-        }
-        if (cause.kind() == CallException.Kind.OVERLOADED) {
-            return new RpcError(
-                    RpcError.TOO_MANY_REQUESTS,
-                    cause.getMessage(),
-                    Json.object()
-                            .put(CallException.RETRY_AFTER, cause.retryAfter().toSeconds()));
-        }
-        boolean callersFault =
-                cause.kind() == CallException.Kind.NOT_FOUND || cause.kind() == CallException.Kind.INVALID_ARGUMENTS;
-        return new RpcError(callersFault ? RpcError.INVALID_PARAMS : RpcError.INTERNAL_ERROR, cause.getMessage());
+        int code = FailureCodes.of(cause, revision.isStateless()).rpcCode();
+        ObjectNode data = switch (code) {
+            case RpcError.MISSING_CAPABILITY ->
+                Json.object().set("requiredCapabilities", requireNonNullElse(cause.detail(), Json.object()));
+            case RpcError.TOO_MANY_REQUESTS ->
+                Json.object().put(CallException.RETRY_AFTER, cause.retryAfter().toSeconds());
+            default -> null;
+        };
+        return new RpcError(code, cause.getMessage(), data);
     }
 
     static RpcError resourceNotFound(String uri, Revision revision) {

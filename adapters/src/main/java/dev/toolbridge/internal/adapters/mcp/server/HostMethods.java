@@ -6,6 +6,7 @@ import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
@@ -160,14 +161,8 @@ final class HostMethods {
         });
     }
 
-    /** What a model can act on is a result; what is for the host itself stays an error. */
     private static ToolResult asResult(CallException failure, Revision revision) {
-        boolean forHost = switch (failure.kind()) {
-            case REFUSED, SUSPENDED, OVERLOADED, UNAUTHENTICATED -> true;
-            case CANNOT_ASK -> revision.isStateless();
-            default -> false;
-        };
-        if (forHost) {
+        if (FailureCodes.of(failure, revision.isStateless()).forHost()) {
             throw failure;
         }
         return ToolResult.failure(failure.getMessage());

@@ -3,13 +3,17 @@ package dev.toolbridge.internal.netty.inbound.tools;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.api.ToolTurn;
-import dev.toolbridge.internal.adapters.api.TurnRun;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Idempotency;
+import dev.toolbridge.internal.core.turn.BatchMode;
+import dev.toolbridge.internal.core.turn.CallRunner;
+import dev.toolbridge.internal.core.turn.NotUndoableException;
+import dev.toolbridge.internal.core.turn.TurnRun;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.HttpError;
@@ -17,6 +21,7 @@ import io.netty.handler.codec.http.HttpMethod;
 import io.netty.util.AsciiString;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -46,7 +51,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
     @Override
     public void serve(Exchange exchange) {
         Dialect dialect = dialect(exchange);
-        TurnRun.Mode mode = mode(exchange);
+        BatchMode mode = mode(exchange);
         TurnReply reply = new TurnReply(exchange, dialect);
         String key = exchange.header(IDEMPOTENCY_KEY);
         if (key != null && (key.isEmpty() || key.length() > MAX_KEY_LENGTH)) {
@@ -61,7 +66,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                     JsonNode request = Json.array()
                             .add(exchange.source())
                             .add(dialect.name())
-                            .add(mode.name())
+                            .add(mode.storedName())
                             .add(body);
                     return idempotency
                             .once(
@@ -76,11 +81,11 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 reply::finish);
     }
 
-    private static TurnRun.Mode mode(Exchange exchange) {
+    private static BatchMode mode(Exchange exchange) {
         return switch (requireNonNullElse(exchange.query("mode"), "parallel")) {
-            case "parallel" -> TurnRun.Mode.PARALLEL;
-            case "sequential" -> TurnRun.Mode.SEQUENTIAL;
-            case "atomic" -> TurnRun.Mode.ATOMIC;
+            case "parallel" -> BatchMode.PARALLEL;
+            case "sequential" -> BatchMode.SEQUENTIAL;
+            case "atomic" -> BatchMode.ATOMIC;
             default -> throw new HttpError(400, "The mode must be parallel, sequential or atomic");
         };
     }
@@ -99,14 +104,15 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
     }
 
     private CompletableFuture<JsonNode> run(
-            Exchange exchange, ToolTurn turn, TurnRun.Mode mode, Cancellation cancellation, TurnReply reply) {
+            Exchange exchange, ToolTurn turn, BatchMode mode, Cancellation cancellation, TurnReply reply) {
         Scope scope = Callers.offeredScope(exchange);
         Callers.Visit visit = callers.visit(exchange);
         return core.federation()
                 .resolve(scope, turn.toolNames())
                 .thenCompose(catalog -> {
-                    TurnRun run = reply.follow(watcher -> new TurnRun(
-                            turn, catalog, core.loop(), core.pipeline(), visit.context(cancellation), watcher));
+                    TurnRun run = reply.follow(
+                            turn,
+                            new CallRunner(dialect(exchange), catalog, core.pipeline(), visit.context(cancellation)));
                     return switch (mode) {
                         case PARALLEL -> run.run(mode, catalog);
                         case SEQUENTIAL -> core.pipeline().inSeries(() -> run.run(mode, catalog));
@@ -117,6 +123,14 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                                             .thenCompose(granted -> run.run(mode, granted)));
                     };
                 })
-                .whenComplete((messages, failure) -> visit.release().run());
+                .handle((result, failure) -> {
+                    visit.release().run();
+                    if (failure == null) {
+                        return turn.answer(result);
+                    }
+                    throw Futures.unwrap(failure) instanceof NotUndoableException refused
+                            ? new HttpError(400, refused.getMessage())
+                            : new CompletionException(failure);
+                });
     }
 }

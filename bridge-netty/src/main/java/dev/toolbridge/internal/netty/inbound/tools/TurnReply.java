@@ -2,24 +2,25 @@ package dev.toolbridge.internal.netty.inbound.tools;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.api.TurnRun;
+import dev.toolbridge.internal.adapters.api.ToolTurn;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.turn.CallRunner;
+import dev.toolbridge.internal.core.turn.TurnRun;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.server.EventStream;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The answer of {@code /v1/tool-calls}: one JSON body, or events {@code progress}, {@code result} and {@code done}. */
-final class TurnReply implements TurnRun.Watcher {
+final class TurnReply {
     private final Exchange exchange;
     private final Dialect dialect;
     private final boolean streams;
@@ -35,32 +36,14 @@ final class TurnReply implements TurnRun.Watcher {
         this.streams = stream >= 0 && accept.lastIndexOf(MediaTypes.JSON, stream) < 0;
     }
 
-    /** Makes the run that this reply is about, with the watcher that it needs. */
-    TurnRun follow(Function<TurnRun.@Nullable Watcher, TurnRun> create) {
-        run = create.apply(streams ? this : null);
+    /** Makes the run that this reply is about. */
+    TurnRun follow(ToolTurn turn, CallRunner runner) {
+        run = new TurnRun(turn.calls(), runner, streams ? new Streaming(turn) : null);
         return run;
     }
 
     boolean wasShed() {
         return run != null && run.wasShed();
-    }
-
-    @Override
-    public void progress(int index, Part.Call call, ObjectNode progress) {
-        if (!events().isFull()) {
-            send("progress", about(index, call).setAll(progress));
-        }
-    }
-
-    @Override
-    public void result(int index, Part.Call call, JsonNode messages) {
-        JsonNode event = about(index, call).setAll(Json.without(messages));
-        // While nothing has run, the answer may still have to be a 429.
-        if (events == null && wasShed()) {
-            heldResults.add(event);
-        } else {
-            send("result", event);
-        }
     }
 
     void finish(JsonNode answer) {
@@ -94,5 +77,31 @@ final class TurnReply implements TurnRun.Watcher {
             heldResults.forEach(held -> send("result", held));
         }
         return events;
+    }
+
+    private final class Streaming implements TurnRun.Watcher {
+        private final ToolTurn turn;
+
+        Streaming(ToolTurn turn) {
+            this.turn = turn;
+        }
+
+        @Override
+        public void progress(int index, Part.Call call, ObjectNode progress) {
+            if (!events().isFull()) {
+                send("progress", about(index, call).setAll(progress));
+            }
+        }
+
+        @Override
+        public void result(int index, Part.Result result) {
+            JsonNode event = about(index, result.call()).setAll(Json.without(turn.answer(List.of(result))));
+            // While nothing has run, the answer may still have to be a 429.
+            if (events == null && wasShed()) {
+                heldResults.add(event);
+            } else {
+                send("result", event);
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.netty.net.MediaTypes;
@@ -300,7 +301,7 @@ public final class Exchange {
         } else {
             error = refusal(CallException.from(cause));
         }
-        if (error.status() == 503) {
+        if (error.status() == 503 && !responseHeaders.contains(HttpHeaderNames.RETRY_AFTER)) {
             setRetryAfter(Duration.ofSeconds(1));
         }
         if (stream != null) {
@@ -314,14 +315,11 @@ public final class Exchange {
     }
 
     private HttpError refusal(CallException cause) {
-        int status = switch (cause.kind()) {
-            case UNAUTHENTICATED -> 401;
-            case OVERLOADED -> 429;
-            case UNAVAILABLE -> 503;
-            default -> 500;
-        };
-        if (status == 429) {
+        int status = FailureCodes.httpStatus(cause);
+        if (status == 429 || status == 503) {
             setRetryAfter(cause.retryAfter());
+        } else if (status == 401) {
+            setHeader(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer realm=\"toolbridge\", error=\"invalid_token\"");
         }
         return new HttpError(status, cause.getMessage());
     }

@@ -1,13 +1,15 @@
-package dev.toolbridge.internal.adapters.api;
+package dev.toolbridge.internal.core.pipeline;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.toolbridge.internal.adapters.dialect.Results;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.model.Content;
+import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.schema.BrokenSchemaException;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
@@ -16,29 +18,43 @@ import dev.toolbridge.internal.core.schema.Verdict;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What is done to a result before a model sees it: the size cap, and the check against the output schema. */
-final class ResultChecks {
-    private static final Logger log = LoggerFactory.getLogger(ResultChecks.class);
+final class ResultCheckStage implements Stage {
+    private static final Logger log = LoggerFactory.getLogger(ResultCheckStage.class);
     private static final SchemaCompiler COMPILER = new SchemaCompiler();
     private static final String MISMATCH = "the result does not match the tool's outputSchema";
     private static final int MAX_MISMATCH_LENGTH = 500;
 
-    /** At most one entry for each tool of one catalog; empty for a broken schema. */
-    private final Map<String, Optional<CompiledSchema>> outputSchemas = new ConcurrentHashMap<>();
+    private final Loop loop;
 
-    private ResultChecks() {}
+    /** Kept for as long as the tool's definition is; empty for a broken schema. */
+    private final Cache<Tool, Optional<CompiledSchema>> outputSchemas =
+            Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
-    /** Called on the loop, which it leaves for a tool's first result and for one that is costly to check. */
-    static CompletableFuture<ToolResult> apply(ToolResult result, CatalogTool tool, Catalog catalog, Loop loop) {
+    ResultCheckStage(Loop loop) {
+        this.loop = loop;
+    }
+
+    @Override
+    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
+        CatalogTool tool = invocation.tool();
+        CompletableFuture<ToolResult> outcome = next.invoke(invocation);
+        boolean applies = tool.policy().maxResultChars() < Integer.MAX_VALUE
+                || tool.definition().outputSchema() != null;
+        return applies && invocation.context().toModel() && !invocation.undoing()
+                ? outcome.thenCompose(result -> apply(result, tool))
+                : outcome;
+    }
+
+    /** Leaves the loop for a tool's first result, and for one that is costly to check. */
+    private CompletableFuture<ToolResult> apply(ToolResult result, CatalogTool tool) {
         ToolResult shown = capped(result, tool.policy().maxResultChars());
         ObjectNode schema = tool.definition().outputSchema();
         if (schema == null || result.error()) {
@@ -48,19 +64,19 @@ final class ResultChecks {
         if (data == null) {
             return completedFuture(warned(shown, MISMATCH + ": it has no structured content"));
         }
-        return catalog.rendering(ResultChecks.class, ResultChecks.class, unused -> new ResultChecks())
-                .check(tool.name(), schema, data, loop)
+        return check(tool, schema, data)
                 .thenApply(verdict -> verdict.map(known -> judged(shown, known)).orElse(shown));
     }
 
-    private CompletableFuture<Optional<Verdict>> check(String toolName, ObjectNode schema, JsonNode data, Loop loop) {
+    private CompletableFuture<Optional<Verdict>> check(CatalogTool tool, ObjectNode schema, JsonNode data) {
         Optional<Verdict> quick = outputSchemas
-                .getOrDefault(toolName, Optional.empty())
+                .asMap()
+                .getOrDefault(tool.definition(), Optional.empty())
                 .map(compiled -> compiled.checkQuickly(data, false));
         return quick.isPresent()
                 ? completedFuture(quick)
                 : loop.offload(() -> outputSchemas
-                        .computeIfAbsent(toolName, name -> compile(name, schema))
+                        .get(tool.definition(), unused -> compile(tool.name(), schema))
                         .map(compiled -> compiled.check(data, false)));
     }
 
@@ -101,7 +117,7 @@ final class ResultChecks {
         List<Part> kept = new ArrayList<>();
         long total = 0;
         int shown = 0;
-        for (Part part : Results.parts(result)) {
+        for (Part part : ResultParts.of(result)) {
             if (!(part instanceof Part.Text block)) {
                 kept.add(part);
                 continue;
@@ -122,6 +138,7 @@ final class ResultChecks {
         }
         kept.add(
                 Part.text("[Result truncated: the last " + (total - shown) + " of " + total + " characters were cut]"));
-        return new ToolResult(Results.of(kept, result.error()).content(), null, result.error(), result.extras());
+        return new ToolResult(
+                ResultParts.toResult(kept, result.error()).content(), null, result.error(), result.extras());
     }
 }

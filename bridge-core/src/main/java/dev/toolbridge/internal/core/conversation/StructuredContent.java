@@ -1,6 +1,5 @@
-package dev.toolbridge.internal.adapters.dialect;
+package dev.toolbridge.internal.core.conversation;
 
-import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.model.Content;
@@ -93,7 +92,9 @@ public final class StructuredContent {
                 markers.put(Attachments.url(media), marker);
             }
         }
-        return markers.isEmpty() ? data : mapStrings(data, text -> markers.getOrDefault(Results.unbroken(text), text));
+        return markers.isEmpty()
+                ? data
+                : mapStrings(data, text -> markers.getOrDefault(ResultParts.unbroken(text), text));
     }
 
     static JsonNode mapStrings(JsonNode value, UnaryOperator<String> change) {

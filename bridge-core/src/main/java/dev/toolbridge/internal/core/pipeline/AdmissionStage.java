@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.source.Source;
@@ -10,11 +11,12 @@ import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Counts the calls in flight, so that there is a most at once, and so that shutdown and reload can wait for them. */
-final class Admission {
+/** Counts the calls in flight, to limit them, and so that shutdown and reload can wait for them. */
+final class AdmissionStage implements Guard {
     private static final class Traffic {
         int calls;
 
@@ -41,27 +43,25 @@ final class Admission {
     private final Set<Traffic> series = new HashSet<>();
     private boolean draining;
 
-    Admission(int maxInFlight) {
+    AdmissionStage(int maxInFlight) {
         this.maxInFlight = maxInFlight;
     }
 
-    <T> CompletableFuture<T> admit(Source source, Supplier<CompletableFuture<T>> call) {
-        if (draining) {
+    @Override
+    public <T> CompletableFuture<T> guard(
+            Target target, CallContext context, Function<CallContext, CompletableFuture<T>> next) {
+        if (draining && !target.undoing()) {
             return failedFuture(new CallException(CallException.Kind.UNAVAILABLE, "The bridge is shutting down"));
         }
-        if (all.calls >= maxInFlight) {
+        if (all.calls >= maxInFlight && !target.undoing()) {
             return failedFuture(new CallException(
                     CallException.Kind.OVERLOADED, "The bridge is at its limit of " + maxInFlight + " calls at once"));
         }
-        return count(source, call);
-    }
-
-    /** Counts a call that is not to be refused. */
-    <T> CompletableFuture<T> count(Source source, Supplier<CompletableFuture<T>> call) {
+        Source source = target.mount().source();
         Traffic traffic = bySource.computeIfAbsent(source, first -> new Traffic());
         traffic.calls++;
         all.calls++;
-        CompletableFuture<T> outcome = Futures.attempt(call);
+        CompletableFuture<T> outcome = Futures.attempt(() -> next.apply(context));
         outcome.whenComplete((result, failure) -> {
             if (traffic.calls == 1) {
                 bySource.remove(source);

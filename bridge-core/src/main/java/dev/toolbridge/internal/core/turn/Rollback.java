@@ -1,9 +1,8 @@
-package dev.toolbridge.internal.adapters.api;
+package dev.toolbridge.internal.core.turn;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -18,8 +17,8 @@ import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.Invocation;
-import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -27,28 +26,25 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
-/** Takes back the finished calls of an atomic batch, last first, and says what was and was not undone. */
+/** Undoes the finished calls of an atomic batch, last first, and says what was and was not undone. */
 final class Rollback {
-    private record Verdict(String status, String detail) {}
-
     private final Map<String, CatalogTool> undoTools = new HashMap<>();
-    private final IdentityHashMap<Part.Call, Verdict> verdicts = new IdentityHashMap<>();
-    private final ArrayNode report = Json.array();
-    private final Pipeline pipeline;
+    private final List<TurnResult.Undo> report = new ArrayList<>();
+    private final CallRunner runner;
     private final CallContext context;
 
-    /** Throws {@link BadRequestException} if one of {@code calls} writes and could not be taken back. */
-    Rollback(List<Part.Call> calls, Catalog catalog, Catalog granted, Pipeline pipeline, CallContext context) {
-        this.pipeline = pipeline;
+    /** Throws {@link NotUndoableException} if one of {@code calls} writes and could not be undone. */
+    Rollback(List<Part.Call> calls, CallRunner runner, Catalog granted) {
+        this.runner = runner;
         // The caller's hanging up is itself a reason to roll back, so it must not stop that.
-        this.context = context.with(new Cancellation(), CallListener.NONE);
+        this.context = runner.context().with(new Cancellation(), CallListener.NONE);
         for (Part.Call call : calls) {
-            CatalogTool tool = catalog.find(call.name());
+            CatalogTool tool = runner.toolOf(call);
             if (tool != null && (tool.policy().undo() != null || !tool.isReadOnly())) {
                 undoTools.put(tool.name(), undoTool(tool, granted));
             }
@@ -58,72 +54,84 @@ final class Rollback {
     private static CatalogTool undoTool(CatalogTool tool, Catalog granted) {
         ToolPolicy.Undo undo = tool.policy().undo();
         if (undo == null) {
-            throw new BadRequestException(
-                    "An atomic batch cannot hold " + tool.name()
-                            + ": it may write and has no undo tool. Give it \"undo\", or \"readOnly\": true, under \"tools\" in the config");
+            throw new NotUndoableException(
+                    tool.name(),
+                    "it may write and has no undo tool. Give it \"undo\", or \"readOnly\": true, under \"tools\" in the config");
         }
         CatalogTool found = granted.find(undo.tool());
         if (found == null) {
-            throw new BadRequestException("An atomic batch cannot hold " + tool.name() + ": its undo tool "
-                    + undo.tool() + " is not available to this caller");
+            throw new NotUndoableException(
+                    tool.name(), "its undo tool " + undo.tool() + " is not available to this caller");
         }
         return found;
     }
 
-    /** Goes on after an undo that fails, since each call is taken back by itself. */
-    CompletableFuture<?> run(List<TurnRun.Step> steps) {
+    /** Goes on after an undo that fails, since each call is undone by itself. */
+    CompletableFuture<TurnResult> run(List<TurnRun.Step> steps, List<Part.Result> results) {
         CompletableFuture<Boolean> opening = new CompletableFuture<>();
         CompletableFuture<?> done = opening;
         for (int i = steps.size() - 1; i >= 0; i--) {
             TurnRun.Step step = steps.get(i);
-            done = done.thenCompose(before -> takeBack(step));
+            done = done.thenCompose(before -> undo(step));
         }
         opening.complete(true);
-        return done;
+        return done.thenApply(over -> {
+            IdentityHashMap<Part.Call, TurnResult.Undo> byCall = new IdentityHashMap<>();
+            report.forEach(undo -> byCall.put(undo.call(), undo));
+            return new TurnResult(
+                    results.stream()
+                            .map(result -> amend(result, byCall.get(result.call())))
+                            .toList(),
+                    report);
+        });
     }
 
-    private CompletableFuture<Void> takeBack(TurnRun.Step step) {
-        Invocation ran = step.invocation;
-        CatalogTool undoTool = ran == null ? null : undoTools.get(ran.tool().name());
-        if (ran == null || undoTool == null) {
+    private CompletableFuture<?> undo(TurnRun.Step step) {
+        CatalogTool tool = runner.toolOf(step.call);
+        CatalogTool undoTool = tool == null ? null : undoTools.get(tool.name());
+        if (tool == null || undoTool == null) {
             return completedFuture(null);
         }
-        ToolResult result = step.rawResult;
-        if (result == null || result.error()) {
+        ToolResult result = step.receipt.result();
+        if (!step.succeeded || result == null) {
             if (step.failure != null && step.failure.mayHaveRun()) {
-                note(
+                report.add(new TurnResult.Undo(
                         step.call,
-                        new Verdict(
-                                "unknown", "It gave no answer, so it may or may not have acted, and was not undone."));
+                        TurnResult.Status.UNKNOWN,
+                        "It gave no answer, so it may or may not have acted, and was not undone."));
             }
             return completedFuture(null);
         }
-        return Futures.attempt(() -> pipeline.mendedArguments(ran))
-                .thenApply(sent -> arguments(requireNonNull(ran.tool().policy().undo()), sent, result))
-                .thenCompose(arguments ->
-                        pipeline.compensate(new Invocation(undoTool, arguments, true, context.withId(step.call.id()))))
+        ToolPolicy.Undo undo = requireNonNull(tool.policy().undo());
+        ObjectNode sent = requireNonNull(step.receipt.arguments());
+        return Futures.attempt(() -> runner.pipeline()
+                        .invoke(Invocation.undo(
+                                undoTool, arguments(undo, sent, result), context.withId(step.call.id()))))
                 .handle((undone, failure) -> {
                     if (failure == null && !undone.error()) {
-                        return new Verdict(
-                                "undone",
+                        return new TurnResult.Undo(
+                                step.call,
+                                TurnResult.Status.UNDONE,
                                 "It ran, but was undone with " + undoTool.name() + " because a later call failed.");
                     }
                     String why = failure != null ? CallException.from(failure).getMessage() : text(undone);
-                    return new Verdict(
-                            "failed", "It ran and a later call failed, but it could not be undone: " + Excerpt.of(why));
+                    return new TurnResult.Undo(
+                            step.call,
+                            TurnResult.Status.FAILED,
+                            "It ran and a later call failed, but it could not be undone: " + Excerpt.of(why));
                 })
-                .thenAccept(verdict -> note(step.call, verdict));
+                .thenAccept(report::add);
     }
 
-    private static ObjectNode arguments(ToolPolicy.Undo undo, JsonNode sent, ToolResult result) {
+    private static ObjectNode arguments(ToolPolicy.Undo undo, ObjectNode sent, ToolResult result) {
         Map<String, String> pointers = undo.arguments();
         if (pointers == null) {
-            return (ObjectNode) sent;
+            return sent;
         }
         ObjectNode known = Json.object().set("arguments", sent).set("result", data(result));
         ObjectNode arguments = Json.object();
         pointers.forEach((name, pointer) -> {
-            // An undo that lacks an argument could take back more than this call did, and mending drops a null.
+            // An undo that lacks an argument could undo more than this call did, and validation drops a null.
             if (known.at(pointer).isMissingNode() || known.at(pointer).isNull()) {
                 throw new CallException(CallException.Kind.INVALID_ARGUMENTS, "there is nothing at " + pointer);
             }
@@ -146,32 +154,18 @@ final class Rollback {
                 .collect(Collectors.joining("\n"));
     }
 
-    private void note(Part.Call call, Verdict verdict) {
-        verdicts.put(call, verdict);
-        report.addObject()
-                .put("id", call.id())
-                .put("tool", call.name())
-                .put("status", verdict.status())
-                .put("detail", verdict.detail());
-    }
-
     /** The result as the model must now read it: a call that was undone has not happened. */
-    Part.Result amend(Part.Result original) {
-        Verdict verdict = verdicts.get(original.call());
-        if (verdict == null) {
+    private static Part.Result amend(Part.Result original, TurnResult.@Nullable Undo undo) {
+        if (undo == null) {
             return original;
         }
         ToolResult result = original.result();
-        List<Content> content = Stream.concat(Stream.of(Content.text(verdict.detail())), result.content().stream())
+        List<Content> content = Stream.concat(Stream.of(Content.text(undo.detail())), result.content().stream())
                 .toList();
-        boolean error = result.error() || verdict.status().equals("undone");
+        boolean error = result.error() || undo.status() == TurnResult.Status.UNDONE;
         return new Part.Result(
                 original.call(),
                 new ToolResult(content, result.structured(), error, result.extras()),
                 original.extras());
-    }
-
-    ArrayNode report() {
-        return report;
     }
 }

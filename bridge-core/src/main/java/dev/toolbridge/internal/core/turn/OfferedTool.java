@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.adapters.dialect;
+package dev.toolbridge.internal.core.turn;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
@@ -24,18 +24,14 @@ import tools.jackson.databind.node.ObjectNode;
 public record OfferedTool(
         String name, Tool definition, @Nullable LoweredSchema lowered, Extras extras) {
 
-    public static OfferedTool of(String name, Tool definition, Extras extras, Dialect dialect) {
+    public static OfferedTool of(String name, Tool definition, Extras extras, ToolFormat dialect) {
         Profile profile = dialect.profile();
         return new OfferedTool(
                 name, definition, profile == null ? null : Lowering.lower(definition.inputSchema(), profile), extras);
     }
 
-    public static OfferedTool of(CatalogTool tool, Dialect dialect) {
-        return of(
-                dialect.needsPortableNames() ? tool.portableName() : tool.name(),
-                tool.definition(),
-                Extras.NONE,
-                dialect);
+    public static OfferedTool of(CatalogTool tool, ToolFormat dialect) {
+        return of(dialect.nameOf(tool), tool.definition(), Extras.NONE, dialect);
     }
 
     /** Adds the name, the description and the schema to {@code target}, and returns it. */

@@ -1,8 +1,5 @@
-package dev.toolbridge.internal.adapters.dialect;
+package dev.toolbridge.internal.core.conversation;
 
-import dev.toolbridge.internal.core.conversation.Extras;
-import dev.toolbridge.internal.core.conversation.Message;
-import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.Locale;
 import java.util.Set;
@@ -64,13 +61,5 @@ public final class Attachments {
         return (media.filename() == null ? "" : Excerpt.of(media.filename()) + ", ")
                 + Excerpt.of(media.mimeType(), 100) + ", "
                 + (media.inline() ? (data.length() * 3L / 4 - padding) + " bytes" : Excerpt.of(data, 500));
-    }
-
-    /** The text that stands in for media which a dialect cannot carry. */
-    public static String notice(Part.Media media, Message message, Notes notes) {
-        notes.add(
-                message,
-                "replaced an attachment (" + describe(media) + ") by a notice: the target has no place for it");
-        return "[Attachment not shown: " + describe(media) + "]";
     }
 }

@@ -1,9 +1,7 @@
-package dev.toolbridge.internal.adapters.api;
+package dev.toolbridge.internal.core.turn;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.dialect.OfferedTool;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
@@ -14,15 +12,15 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** One catalog's tools in one dialect. Each is lowered on first use, then found by name alone. */
 public final class Offers {
-    private final Dialect dialect;
+    private final ToolFormat dialect;
     /** At most one entry for each tool of the catalog. */
     private final Map<String, OfferedTool> byName = new ConcurrentHashMap<>();
 
-    private Offers(Dialect dialect) {
+    private Offers(ToolFormat dialect) {
         this.dialect = dialect;
     }
 
-    public static Offers of(Catalog catalog, Dialect dialect) {
+    public static Offers of(Catalog catalog, ToolFormat dialect) {
         return catalog.rendering(new Key(dialect), Offers.class, unused -> new Offers(dialect));
     }
 
@@ -44,5 +42,5 @@ public final class Offers {
                 : loop.offload(() -> tools.stream().map(this::get).toList());
     }
 
-    private record Key(Dialect dialect) {}
+    private record Key(ToolFormat dialect) {}
 }
