@@ -49,9 +49,9 @@ class RedisClusterStoreTest extends SharedStoreContract {
         Waiting.soon()
                 .until(() -> first.command("DBSIZE").equals(cluster.standby().command("DBSIZE")));
         first.close();
-        awaitState(store(), SharedStore.State.FAILED);
+        awaitState(store(), SharedStore.Connectivity.FAILED);
         assertThat(cluster.standby().command("CLUSTER FAILOVER TAKEOVER")).isEqualTo("+OK");
-        awaitState(store(), SharedStore.State.READY);
+        awaitState(store(), SharedStore.Connectivity.READY);
         assertThat(countOnEveryNode(store())).containsOnly(2L);
     }
 }

@@ -44,7 +44,7 @@ class RedisStoreTest extends SharedStoreContract {
     @Test
     void saysThatThePasswordIsWrongWithoutShowingIt() {
         SharedStore refused = open(json("{'redis':$}", "redis://:hunter2@127.0.0.1:" + redis.port()));
-        awaitState(refused, SharedStore.State.FAILED);
+        awaitState(refused, SharedStore.Connectivity.FAILED);
         assertThat(status(refused).error()).contains("WRONGPASS").doesNotContain("hunter2");
     }
 
@@ -90,7 +90,7 @@ class RedisStoreTest extends SharedStoreContract {
                     json("{'redis':$}", url),
                     json("{'redis':$,'caFile':$}", url.replace("localhost", "127.0.0.1"), certificate))) {
                 SharedStore wary = open(section);
-                awaitState(wary, SharedStore.State.FAILED);
+                awaitState(wary, SharedStore.Connectivity.FAILED);
                 assertThat(status(wary).error()).containsAnyOf("certification path", "subject alternative names");
             }
         }
@@ -113,7 +113,7 @@ class RedisStoreTest extends SharedStoreContract {
                     .isTrue();
 
             frozen.command("CLIENT UNPAUSE");
-            awaitState(store, SharedStore.State.READY);
+            awaitState(store, SharedStore.Connectivity.READY);
         }
     }
 
@@ -124,10 +124,10 @@ class RedisStoreTest extends SharedStoreContract {
             Store.Lease lease = acquire(store, 1).orElseThrow();
             flaky.command("SAVE");
             flaky.close();
-            awaitState(store, SharedStore.State.FAILED);
+            awaitState(store, SharedStore.Connectivity.FAILED);
             loop.execute(lease::release);
             flaky.start();
-            awaitState(store, SharedStore.State.READY);
+            awaitState(store, SharedStore.Connectivity.READY);
             assertThat(acquire(store, 1)).isPresent();
         }
     }
@@ -142,7 +142,7 @@ class RedisStoreTest extends SharedStoreContract {
             assertThat(acquire(limits, 2)).isPresent();
             flaky.command("SAVE");
             flaky.close();
-            awaitState(shared, SharedStore.State.FAILED);
+            awaitState(shared, SharedStore.Connectivity.FAILED);
 
             assertThat(run(() -> limits.add("spent", 5, null)).value()).isEqualTo(16);
             assertThat(acquire(limits, 2)).isPresent();
@@ -152,7 +152,7 @@ class RedisStoreTest extends SharedStoreContract {
             assertThatThrownBy(() -> run(() -> limits.get("unknown"))).hasMessageContaining("Redis");
 
             flaky.start();
-            awaitState(shared, SharedStore.State.READY);
+            awaitState(shared, SharedStore.Connectivity.READY);
             assertThat(run(() -> shared.add("spent", 0, null)).value()).isEqualTo(16);
         }
     }

@@ -59,7 +59,7 @@ abstract class SharedStoreContract extends StoreContract {
 
     SharedStore connect(ObjectNode section) {
         SharedStore made = open(section);
-        awaitState(made, SharedStore.State.READY);
+        awaitState(made, SharedStore.Connectivity.READY);
         return made;
     }
 
@@ -67,7 +67,7 @@ abstract class SharedStoreContract extends StoreContract {
         return run(() -> completedFuture(of.status()));
     }
 
-    void awaitState(SharedStore of, SharedStore.State state) {
+    void awaitState(SharedStore of, SharedStore.Connectivity state) {
         Waiting.soon()
                 .untilAsserted(() ->
                         assertThat(status(of).state()).as("%s", status(of)).isEqualTo(state));

@@ -84,7 +84,7 @@ public final class Questions {
             return params;
         }
         return switch (question.kind()) {
-            case ELICITATION -> OlderForms.simplify(params);
+            case ELICITATION -> LegacyElicitation.simplify(params);
             case SAMPLING -> oneBlockPerMessage(params, revision);
             case ROOTS -> params;
         };
@@ -93,7 +93,7 @@ public final class Questions {
     /** The answer of a host of {@code revision}, in terms of the question as the server asked it. */
     public static ObjectNode answer(Question question, ObjectNode answer, Revision revision) {
         return question.kind() == Question.Kind.ELICITATION && revision.isBefore(Revision.V2025_11_25)
-                ? OlderForms.restore(question.params(), answer)
+                ? LegacyElicitation.restore(question.params(), answer)
                 : answer;
     }
 

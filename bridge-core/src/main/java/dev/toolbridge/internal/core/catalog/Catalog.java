@@ -57,7 +57,7 @@ public final class Catalog {
 
     /** The error for a name that {@link #find} does not know, with any source that may have it and the nearest name. */
     public CallException unknownTool(String name, Function<CatalogTool, String> naming) {
-        // The commonest slip is to leave out the source's prefix.
+        // The commonest mistake is to leave out the source's prefix.
         String nearest = tools.stream()
                 .filter(tool -> tool.definition().name().equalsIgnoreCase(name))
                 .map(naming)

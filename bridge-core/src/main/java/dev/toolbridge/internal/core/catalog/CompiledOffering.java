@@ -71,12 +71,12 @@ record CompiledOffering(
         return mount.equals(otherMount) && policies.equals(otherPolicies) && offering.equals(otherOffering);
     }
 
-    /** The same stock as the routes of its own source show it. */
+    /** The same offering as the routes of its own source show it. */
     CompiledOffering unprefixed() {
         return new CompiledOffering(mount.unprefixed(), offering, items, broken, policies, outage);
     }
 
-    /** The same stock for a principal that may call some of its tools and no more. */
+    /** The same offering for a principal that may call some of its tools and no more. */
     CompiledOffering withoutLibrary() {
         Set<Offering.Feature> features = offering.features().stream()
                 .filter(Offering.Feature.LOGGING::equals)

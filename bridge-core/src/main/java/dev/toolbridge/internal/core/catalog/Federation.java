@@ -35,7 +35,7 @@ public final class Federation {
     }
 
     /** Hears of a change once the new catalog is in place. */
-    public interface Observer {
+    public interface CatalogObserver {
         void changed(String source, Section section);
 
         /** A new config has put another source under this name, which knows nothing of what the old one was asked. */
@@ -46,13 +46,13 @@ public final class Federation {
     private final Function<Source, CompletableFuture<?>> whenIdle;
     private final UnaryOperator<Catalog> searchTools;
     private final SchemaCompiler compiler = new SchemaCompiler();
-    private final Set<Observer> observers = new LinkedHashSet<>();
+    private final Set<CatalogObserver> observers = new LinkedHashSet<>();
     private final CompletableFuture<@Nullable Void> usable = new CompletableFuture<>();
     private final CompletableFuture<@Nullable Void> settled = new CompletableFuture<>();
     /** Every source that was started and is not yet closed; true while it is still wanted or listed. */
     private final IdentityHashMap<Source, Boolean> running = new IdentityHashMap<>();
 
-    private Map<String, MountedSource> members = Map.of();
+    private Map<String, MountedSource> sources = Map.of();
     private Function<String, ToolPolicy> policies = name -> ToolPolicy.DEFAULT;
     private Snapshot snapshot = new Snapshot(List.of());
     /** Completes when the next rebuild to begin has ended. */
@@ -83,19 +83,19 @@ public final class Federation {
      */
     public CompletableFuture<?> mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
         policies = newPolicies;
-        Map<String, MountedSource> before = members;
-        members = new LinkedHashMap<>();
+        Map<String, MountedSource> before = sources;
+        sources = new LinkedHashMap<>();
         for (Mount mount : mounts) {
             MountedSource known = before.get(mount.name());
-            members.put(
+            sources.put(
                     mount.name(),
                     known != null && known.mount.equals(mount)
                             ? known
                             : new MountedSource(mount, known, this::rebuild));
         }
-        for (MountedSource member : members.values()) {
-            if (running.putIfAbsent(member.mount.source(), true) == null) {
-                member.mount.source().start(member);
+        for (MountedSource mounted : sources.values()) {
+            if (running.putIfAbsent(mounted.mount.source(), true) == null) {
+                mounted.mount.source().start(mounted);
             }
         }
         CompletableFuture<?> inForce = nextRebuild;
@@ -108,12 +108,12 @@ public final class Federation {
     }
 
     public boolean hasSource(String name) {
-        return members.containsKey(name);
+        return sources.containsKey(name);
     }
 
     /** The catalog for a listing. While the bridge starts, it waits briefly so as not to show half the tools. */
     public CompletableFuture<Catalog> list(Scope scope) {
-        members.values().forEach(member -> member.mount.source().revalidate());
+        sources.values().forEach(mounted -> mounted.mount.source().revalidate());
         return whenUsable(scope);
     }
 
@@ -132,8 +132,8 @@ public final class Federation {
     }
 
     private CompletableFuture<Catalog> whenUsable(Scope scope) {
-        MountedSource only = scope.source() == null ? null : members.get(scope.source());
-        return (only == null ? usable : only.heardFrom).thenApply(open -> {
+        MountedSource only = scope.source() == null ? null : sources.get(scope.source());
+        return (only == null ? usable : only.firstReport).thenApply(open -> {
             Catalog view = snapshot.view(scope);
             return scope.searched()
                     ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
@@ -147,14 +147,14 @@ public final class Federation {
     }
 
     public List<SourceStatus> statuses() {
-        return members.values().stream().map(MountedSource::status).toList();
+        return sources.values().stream().map(MountedSource::status).toList();
     }
 
-    public void observe(Observer observer) {
+    public void observe(CatalogObserver observer) {
         observers.add(observer);
     }
 
-    public void forget(Observer observer) {
+    public void forget(CatalogObserver observer) {
         observers.remove(observer);
     }
 
@@ -172,10 +172,11 @@ public final class Federation {
         rebuilding = true;
         CompletableFuture<@Nullable Void> rebuilt = nextRebuild;
         nextRebuild = new CompletableFuture<>();
-        List<MountedSource> all = List.copyOf(members.values());
-        List<Boolean> heard = all.stream().map(MountedSource::hasSpoken).toList();
-        List<Supplier<CompiledOffering>> plan =
-                all.stream().map(member -> member.nextStock(compiler, policies)).toList();
+        List<MountedSource> all = List.copyOf(sources.values());
+        List<Boolean> reported = all.stream().map(MountedSource::hasReported).toList();
+        List<Supplier<CompiledOffering>> plan = all.stream()
+                .map(mounted -> mounted.nextCompiled(compiler, policies))
+                .toList();
         Snapshot previous = snapshot;
         loop.offload(() -> previous.next(plan.stream().map(Supplier::get).toList()))
                 .whenComplete((next, failure) -> {
@@ -191,16 +192,16 @@ public final class Federation {
                     } else {
                         String reason = CallException.from(failure).getMessage();
                         all.stream()
-                                .filter(member -> !member.heardFrom.isDone())
-                                .forEach(member -> member.fail(reason));
+                                .filter(mounted -> !mounted.firstReport.isDone())
+                                .forEach(mounted -> mounted.fail(reason));
                     }
                     for (int i = 0; i < all.size(); i++) {
                         all.get(i)
-                                .restock(
+                                .update(
                                         failure == null
-                                                ? next.stocks().get(i)
-                                                : all.get(i).stock(),
-                                        heard.get(i));
+                                                ? next.offerings().get(i)
+                                                : all.get(i).compiled(),
+                                        reported.get(i));
                     }
                     retireUnused();
                     checkStartup();
@@ -213,10 +214,10 @@ public final class Federation {
 
     private void retireUnused() {
         Set<Source> used = Collections.newSetFromMap(new IdentityHashMap<>());
-        snapshot.stocks().forEach(stock -> used.add(stock.mount().source()));
-        members.values()
-                .forEach(member -> used.addAll(
-                        List.of(member.mount.source(), member.stock().mount().source())));
+        snapshot.offerings().forEach(compiled -> used.add(compiled.mount().source()));
+        sources.values()
+                .forEach(mounted -> used.addAll(List.of(
+                        mounted.mount.source(), mounted.compiled().mount().source())));
         for (Source source : List.copyOf(running.keySet())) {
             if (!used.contains(source) && running.replace(source, true, false)) {
                 whenIdle.apply(source).thenCompose(idle -> source.close()).thenRun(() -> running.remove(source));
@@ -225,7 +226,7 @@ public final class Federation {
     }
 
     private void checkStartup() {
-        if (members.values().stream().allMatch(member -> member.heardFrom.isDone())) {
+        if (sources.values().stream().allMatch(mounted -> mounted.firstReport.isDone())) {
             settled.complete(null);
             usable.complete(null);
         } else if (graceOver && statuses().stream().anyMatch(status -> status.state() == SourceStatus.State.READY)) {

@@ -35,7 +35,7 @@ public final class Library {
 
     private record Template(Glob shape, Mount mount) {}
 
-    private final List<CompiledOffering> stocks;
+    private final List<CompiledOffering> offerings;
     private final List<ObjectNode> prompts = new ArrayList<>();
     private final List<ObjectNode> resources = new ArrayList<>();
     private final List<ObjectNode> templates = new ArrayList<>();
@@ -44,11 +44,11 @@ public final class Library {
     private final List<Template> shapes = new ArrayList<>();
     private final List<Mount> resourceSources = new ArrayList<>();
 
-    Library(List<CompiledOffering> stocks) {
-        this.stocks = stocks;
-        for (CompiledOffering stock : stocks) {
-            Mount mount = stock.mount();
-            Offering offering = stock.offering();
+    Library(List<CompiledOffering> offerings) {
+        this.offerings = offerings;
+        for (CompiledOffering compiled : offerings) {
+            Mount mount = compiled.mount();
+            Offering offering = compiled.offering();
             if (offering.features().contains(Offering.Feature.RESOURCES)) {
                 resourceSources.add(mount);
             }
@@ -133,13 +133,14 @@ public final class Library {
     }
 
     public boolean has(Offering.Feature feature) {
-        return stocks.stream().anyMatch(stock -> stock.offering().features().contains(feature));
+        return offerings.stream()
+                .anyMatch(compiled -> compiled.offering().features().contains(feature));
     }
 
     /** The shortest time for which any source's lists stay fresh. */
     public Duration freshFor() {
-        return stocks.stream()
-                .map(stock -> stock.offering().freshFor())
+        return offerings.stream()
+                .map(compiled -> compiled.offering().freshFor())
                 .min(Comparator.naturalOrder())
                 .orElse(Duration.ZERO);
     }
@@ -147,12 +148,12 @@ public final class Library {
     /** Each source's instructions, headed where needed so that a model can tell whose tools they describe. */
     public @Nullable String instructions() {
         StringJoiner all = new StringJoiner("\n\n");
-        for (CompiledOffering stock : stocks) {
-            String text = stock.offering().instructions();
-            Mount mount = stock.mount();
+        for (CompiledOffering compiled : offerings) {
+            String text = compiled.offering().instructions();
+            Mount mount = compiled.mount();
             if (text != null && !text.isBlank()) {
                 String names = mount.prefix().isEmpty() ? "" : " (its names start with " + mount.publicName("") + ")";
-                all.add(stocks.size() == 1 && names.isEmpty() ? text : "# " + mount.name() + names + "\n\n" + text);
+                all.add(offerings.size() == 1 && names.isEmpty() ? text : "# " + mount.name() + names + "\n\n" + text);
             }
         }
         return all.length() == 0 ? null : all.toString();

@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.function.Function;
 
 /**
- * A source's place in the catalog.
+ * A source, with the name and the prefix under which the catalog has it.
  *
  * @param name the source's name in the config, in logs and in routes
  * @param prefix what goes before its tools' names; may be empty

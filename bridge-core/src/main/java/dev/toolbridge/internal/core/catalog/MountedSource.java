@@ -15,23 +15,23 @@ final class MountedSource implements Source.Listener {
     private static final Logger log = LoggerFactory.getLogger(MountedSource.class);
 
     final Mount mount;
-    final CompletableFuture<@Nullable Void> heardFrom = new CompletableFuture<>();
-    private final Runnable onNews;
+    final CompletableFuture<@Nullable Void> firstReport = new CompletableFuture<>();
+    private final Runnable onChange;
     /** Until this source is heard from, that of the source which it replaces, so that calls go on meanwhile. */
-    private CompiledOffering stock;
+    private CompiledOffering compiled;
 
     private @Nullable Offering offered;
     private @Nullable String error;
     private boolean everOffered;
 
-    MountedSource(Mount mount, @Nullable MountedSource replaced, Runnable onNews) {
+    MountedSource(Mount mount, @Nullable MountedSource replaced, Runnable onChange) {
         this.mount = mount;
-        this.onNews = onNews;
-        this.stock = replaced == null ? CompiledOffering.empty(mount) : replaced.stock;
+        this.onChange = onChange;
+        this.compiled = replaced == null ? CompiledOffering.empty(mount) : replaced.compiled;
     }
 
-    CompiledOffering stock() {
-        return stock;
+    CompiledOffering compiled() {
+        return compiled;
     }
 
     @Override
@@ -42,7 +42,7 @@ final class MountedSource implements Source.Listener {
         }
         offered = offering;
         everOffered = true;
-        onNews.run();
+        onChange.run();
     }
 
     @Override
@@ -54,13 +54,13 @@ final class MountedSource implements Source.Listener {
         error = reason;
         if (!everOffered) {
             offered = Offering.NOTHING;
-            onNews.run();
+            onChange.run();
         }
     }
 
-    /** The work, for any thread, that gives this member's stock in the next snapshot. */
-    Supplier<CompiledOffering> nextStock(SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
-        CompiledOffering current = stock;
+    /** The work, for any thread, that gives this source's compiled offering in the next snapshot. */
+    Supplier<CompiledOffering> nextCompiled(SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
+        CompiledOffering current = compiled;
         Offering offering = offered;
         if (offering == null) {
             return () -> current;
@@ -72,25 +72,25 @@ final class MountedSource implements Source.Listener {
                 .withOutage(outage);
     }
 
-    /** Takes what {@link #nextStock} gave; {@code heard} tells whether the source had spoken by then. */
-    void restock(CompiledOffering next, boolean heard) {
-        stock = next;
-        if (heard && heardFrom.complete(null) && error == null) {
-            log.info("{} is ready with {} tools", mount.name(), stock.items().size());
+    /** Takes what {@link #nextCompiled} gave; {@code reported} tells whether the source had spoken by then. */
+    void update(CompiledOffering next, boolean reported) {
+        compiled = next;
+        if (reported && firstReport.complete(null) && error == null) {
+            log.info("{} is ready with {} tools", mount.name(), compiled.items().size());
         }
     }
 
-    boolean hasSpoken() {
+    boolean hasReported() {
         return offered != null;
     }
 
     SourceStatus status() {
-        SourceStatus.State working = heardFrom.isDone() ? SourceStatus.State.READY : SourceStatus.State.CONNECTING;
+        SourceStatus.State working = firstReport.isDone() ? SourceStatus.State.READY : SourceStatus.State.CONNECTING;
         return new SourceStatus(
                 mount.name(),
                 error == null ? working : SourceStatus.State.FAILED,
-                stock.items().size(),
-                stock.broken(),
+                compiled.items().size(),
+                compiled.broken(),
                 error);
     }
 }

@@ -6,16 +6,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** The sources that have never connected, as far as one scope may know of them: why a tool's name can be unknown. */
-record Outages(List<CompiledOffering> stocks, Scope scope) {
+record Outages(List<CompiledOffering> offerings, Scope scope) {
     static final Outages NONE = new Outages(List.of(), Scope.ALL);
 
     private static final Pattern UNPORTABLE = Pattern.compile("[^a-zA-Z0-9_-]");
 
     /** A sentence, after a space, for each of them that could have had this tool. */
     String explain(String toolName) {
-        return stocks.stream()
-                .filter(stock -> stock.outage() != null && couldOffer(stock.mount(), toolName))
-                .map(stock -> " The source " + stock.mount().name() + " " + stock.outage() + ".")
+        return offerings.stream()
+                .filter(compiled -> compiled.outage() != null && couldOffer(compiled.mount(), toolName))
+                .map(compiled -> " The source " + compiled.mount().name() + " " + compiled.outage() + ".")
                 .collect(Collectors.joining());
     }
 

@@ -29,30 +29,32 @@ final class Snapshot {
     private static final int VIEW_OVERHEAD_TOOLS = 100;
     private static final Catalog NOTHING = new Catalog(List.of());
 
-    private final List<CompiledOffering> stocks;
+    private final List<CompiledOffering> offerings;
     private final Catalog whole;
     private final Map<String, Catalog> bySource = new HashMap<>();
     private @Nullable Cache<Scope, Catalog> narrowed;
 
-    Snapshot(List<CompiledOffering> stocks) {
-        this.stocks = stocks;
-        whole = merge(stocks, new Outages(stocks, Scope.ALL));
-        for (CompiledOffering stock : stocks) {
-            String source = stock.mount().name();
-            bySource.put(source, merge(List.of(stock.unprefixed()), new Outages(stocks, Scope.of(source, Grants.ALL))));
+    Snapshot(List<CompiledOffering> offerings) {
+        this.offerings = offerings;
+        whole = merge(offerings, new Outages(offerings, Scope.ALL));
+        for (CompiledOffering compiled : offerings) {
+            String source = compiled.mount().name();
+            bySource.put(
+                    source,
+                    merge(List.of(compiled.unprefixed()), new Outages(offerings, Scope.of(source, Grants.ALL))));
         }
     }
 
-    List<CompiledOffering> stocks() {
-        return stocks;
+    List<CompiledOffering> offerings() {
+        return offerings;
     }
 
     /** This snapshot, with all that it has cached, if nothing has changed. */
-    Snapshot next(List<CompiledOffering> newStocks) {
-        return newStocks.equals(stocks) ? this : new Snapshot(newStocks);
+    Snapshot next(List<CompiledOffering> newOfferings) {
+        return newOfferings.equals(offerings) ? this : new Snapshot(newOfferings);
     }
 
-    void changesIn(Snapshot next, Federation.Observer observer) {
+    void changesIn(Snapshot next, Federation.CatalogObserver observer) {
         Set<String> sources = new LinkedHashSet<>(bySource.keySet());
         sources.addAll(next.bySource.keySet());
         for (String source : sources) {
@@ -66,27 +68,27 @@ final class Snapshot {
 
     /** The names under which {@code next} has a working source other than the one that worked here. */
     List<String> replacedIn(Snapshot next) {
-        Map<String, CompiledOffering> before =
-                stocks.stream().collect(Collectors.toMap(stock -> stock.mount().name(), stock -> stock));
-        return next.stocks.stream()
-                .filter(stock -> {
-                    CompiledOffering old = before.get(stock.mount().name());
+        Map<String, CompiledOffering> before = offerings.stream()
+                .collect(Collectors.toMap(compiled -> compiled.mount().name(), compiled -> compiled));
+        return next.offerings.stream()
+                .filter(compiled -> {
+                    CompiledOffering old = before.get(compiled.mount().name());
                     return old != null
-                            && stock.outage() == null
+                            && compiled.outage() == null
                             && (old.outage() != null
                                     || !old.mount()
                                             .source()
-                                            .equals(stock.mount().source()));
+                                            .equals(compiled.mount().source()));
                 })
-                .map(stock -> stock.mount().name())
+                .map(compiled -> compiled.mount().name())
                 .toList();
     }
 
     /** All that decides what one source puts in one list; empty if that is nothing. */
     private List<Object> listed(String source, Federation.Section section) {
-        for (CompiledOffering stock : stocks) {
-            if (stock.mount().name().equals(source)) {
-                Offering offering = stock.offering();
+        for (CompiledOffering compiled : offerings) {
+            if (compiled.mount().name().equals(source)) {
+                Offering offering = compiled.offering();
                 List<?> entries = switch (section) {
                     case TOOLS -> offering.tools();
                     case PROMPTS -> offering.prompts();
@@ -94,7 +96,7 @@ final class Snapshot {
                         Stream.concat(offering.resources().stream(), offering.templates().stream())
                                 .toList();
                 };
-                return entries.isEmpty() ? List.of() : List.of(stock.mount().prefix(), entries);
+                return entries.isEmpty() ? List.of() : List.of(compiled.mount().prefix(), entries);
             }
         }
         return List.of();
@@ -131,47 +133,47 @@ final class Snapshot {
                 .filter(tool -> scope.filters().stream().allMatch(tool::matchesAny))
                 .toList();
         if (grants.isUnrestricted()) {
-            return new Catalog(tools, base.library(), new Outages(stocks, scope));
+            return new Catalog(tools, base.library(), new Outages(offerings, scope));
         }
         List<CompiledOffering> open = new ArrayList<>();
-        for (CompiledOffering stock : stocks) {
-            Mount mount = stock.mount();
+        for (CompiledOffering compiled : offerings) {
+            Mount mount = compiled.mount();
             boolean opensLibrary = grants.opensLibraryOf(mount.name(), new Glob(mount.publicName("*")));
             if ((opensLibrary || granted.containsKey(mount.name()))
                     && (scope.source() == null || scope.source().equals(mount.name()))) {
-                CompiledOffering shown = opensLibrary ? stock : stock.withoutLibrary();
+                CompiledOffering shown = opensLibrary ? compiled : compiled.withoutLibrary();
                 open.add(scope.source() == null ? shown : shown.unprefixed());
             }
         }
-        return new Catalog(tools, new Library(open), new Outages(stocks, scope));
+        return new Catalog(tools, new Library(open), new Outages(offerings, scope));
     }
 
-    private static Catalog merge(List<CompiledOffering> stocks, Outages outages) {
-        record Placed(Mount mount, CompiledOffering.Item item) {}
-        Map<String, Placed> byName = new LinkedHashMap<>();
-        for (CompiledOffering stock : stocks) {
-            for (CompiledOffering.Item item : stock.items()) {
-                String wanted = stock.mount().publicName(item.tool().name());
-                String name = stock.mount().freeName(item.tool().name(), byName.keySet());
+    private static Catalog merge(List<CompiledOffering> offerings, Outages outages) {
+        record MountedTool(Mount mount, CompiledOffering.Item item) {}
+        Map<String, MountedTool> byName = new LinkedHashMap<>();
+        for (CompiledOffering compiled : offerings) {
+            for (CompiledOffering.Item item : compiled.items()) {
+                String wanted = compiled.mount().publicName(item.tool().name());
+                String name = compiled.mount().freeName(item.tool().name(), byName.keySet());
                 if (!name.equals(wanted)) {
                     log.warn(
                             "Two sources offer {}; that of {} is called {}",
                             wanted,
-                            stock.mount().name(),
+                            compiled.mount().name(),
                             name);
                 }
-                byName.put(name, new Placed(stock.mount(), item));
+                byName.put(name, new MountedTool(compiled.mount(), item));
             }
         }
         Map<String, String> portable = PortableNames.assign(byName.keySet());
         List<CatalogTool> tools = new ArrayList<>();
-        byName.forEach((name, placed) -> tools.add(new CatalogTool(
+        byName.forEach((name, entry) -> tools.add(new CatalogTool(
                 name,
                 requireNonNull(portable.get(name)),
-                placed.item().tool(),
-                placed.mount(),
-                placed.item().schema(),
-                placed.item().policy())));
-        return new Catalog(tools, new Library(stocks), outages);
+                entry.item().tool(),
+                entry.mount(),
+                entry.item().schema(),
+                entry.item().policy())));
+        return new Catalog(tools, new Library(offerings), outages);
     }
 }

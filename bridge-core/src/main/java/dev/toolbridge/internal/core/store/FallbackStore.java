@@ -16,18 +16,18 @@ import org.jspecify.annotations.Nullable;
  * Leases are limited per replica. A value is kept here; reading one that is not here still fails, since it may exist.
  */
 public final class FallbackStore implements Store {
-    private static final int MAX_DEBTS = 10_000;
+    private static final int MAX_UNSYNCED = 10_000;
 
     /** What the shared counter has not been told. */
-    private record Debt(long amount, @Nullable Duration window) {}
+    private record Unsynced(long amount, @Nullable Duration window) {}
 
     private final SharedStore shared;
     private final MemoryStore local = new MemoryStore();
-    private final Map<String, Debt> debts = new HashMap<>();
+    private final Map<String, Unsynced> unsynced = new HashMap<>();
 
     public FallbackStore(SharedStore shared) {
         this.shared = shared;
-        shared.whenReached(() -> Map.copyOf(debts).forEach((key, debt) -> add(key, 0, debt.window())));
+        shared.whenReached(() -> Map.copyOf(unsynced).forEach((key, pending) -> add(key, 0, pending.window())));
     }
 
     @Override
@@ -49,27 +49,31 @@ public final class FallbackStore implements Store {
 
     @Override
     public CompletableFuture<Count> add(String key, long amount, @Nullable Duration window) {
-        long owed = amount + takeDebt(key);
-        return shared.add(key, owed, window)
+        long total = amount + takeUnsynced(key);
+        return shared.add(key, total, window)
                 .thenApply(count -> {
                     local.set(key, count, window);
                     return count;
                 })
                 .exceptionallyCompose(failure -> {
-                    if (owed > 0 && (debts.size() < MAX_DEBTS || debts.containsKey(key))) {
-                        debts.merge(key, new Debt(owed, window), (old, more) -> new Debt(old.amount() + owed, window));
+                    if (total > 0 && (unsynced.size() < MAX_UNSYNCED || unsynced.containsKey(key))) {
+                        unsynced.merge(
+                                key,
+                                new Unsynced(total, window),
+                                (old, more) -> new Unsynced(old.amount() + total, window));
                     }
                     return local.add(key, amount, window);
                 });
     }
 
-    /** What was counted in a window that has passed is owed no more. */
-    private long takeDebt(String key) {
-        Debt debt = debts.remove(key);
-        return debt == null
+    /** What was counted in a window that has passed need not be added any more. */
+    private long takeUnsynced(String key) {
+        Unsynced pending = unsynced.remove(key);
+        return pending == null
                 ? 0
                 : Math.min(
-                        debt.amount(), local.add(key, 0, debt.window()).join().value());
+                        pending.amount(),
+                        local.add(key, 0, pending.window()).join().value());
     }
 
     /** Every lease is taken here too, so that those from before an outage still count during it. */

@@ -17,7 +17,7 @@ public final class MemoryStore implements Store {
     private static final int ENTRY_OVERHEAD_BYTES = 160;
 
     @SuppressWarnings("ArrayRecordComponent")
-    private record Entry(byte[] value, long storedAt, Duration timeToLive) {
+    private record StoredValue(byte[] value, long storedAt, Duration timeToLive) {
         boolean isOver(long now) {
             return Duration.ofNanos(now - storedAt).compareTo(timeToLive) >= 0;
         }
@@ -43,26 +43,26 @@ public final class MemoryStore implements Store {
     private int sweepAt = 1_024;
 
     /** In order of use. A cache that admits by frequency would, once full, drop the new values, whose repeats are due. */
-    private final Map<String, Entry> entries = new LinkedHashMap<>(16, 0.75f, true);
+    private final Map<String, StoredValue> entries = new LinkedHashMap<>(16, 0.75f, true);
 
     private long bytes;
 
     @Override
     public CompletableFuture<Optional<byte[]>> get(String key) {
-        Entry entry = entries.get(key);
+        StoredValue entry = entries.get(key);
         if (entry != null && entry.isOver(System.nanoTime())) {
             return remove(key).thenApply(removed -> Optional.empty());
         }
-        return completedFuture(Optional.ofNullable(entry).map(Entry::value));
+        return completedFuture(Optional.ofNullable(entry).map(StoredValue::value));
     }
 
     @Override
     public CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive) {
         long now = System.nanoTime();
-        Entry entry = new Entry(value, now, timeToLive);
+        StoredValue entry = new StoredValue(value, now, timeToLive);
         bytes += weigh(key, entry) - weigh(key, entries.remove(key));
-        for (Iterator<Map.Entry<String, Entry>> byUse = entries.entrySet().iterator(); byUse.hasNext(); ) {
-            Map.Entry<String, Entry> oldest = byUse.next();
+        for (Iterator<Map.Entry<String, StoredValue>> byUse = entries.entrySet().iterator(); byUse.hasNext(); ) {
+            Map.Entry<String, StoredValue> oldest = byUse.next();
             if (bytes <= MAX_BYTES && !oldest.getValue().isOver(now)) {
                 break;
             }
@@ -73,7 +73,7 @@ public final class MemoryStore implements Store {
         return completedFuture(null);
     }
 
-    private static long weigh(String key, @Nullable Entry entry) {
+    private static long weigh(String key, @Nullable StoredValue entry) {
         return entry == null ? 0 : (long) ENTRY_OVERHEAD_BYTES + key.length() + entry.value().length;
     }
 

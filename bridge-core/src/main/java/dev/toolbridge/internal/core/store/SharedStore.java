@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A store that every replica reaches, and through which they can also talk. It reconnects by itself. */
 public interface SharedStore extends Store {
-    enum State {
+    enum Connectivity {
         /** The first attempt to connect has not ended yet. */
         CONNECTING,
         READY,
@@ -15,7 +15,7 @@ public interface SharedStore extends Store {
     }
 
     /** {@code error} says why it has failed, and holds no secret. */
-    record Status(String type, State state, @Nullable String error) {}
+    record Status(String type, Connectivity state, @Nullable String error) {}
 
     /** Starts connecting. */
     void start();

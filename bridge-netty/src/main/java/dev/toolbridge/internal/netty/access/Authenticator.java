@@ -33,20 +33,20 @@ public final class Authenticator implements Gatekeeper {
     private static final String BEARER = "bearer ";
 
     /** Keys are compared as digests, so that neither their content nor their length shows in the time taken. */
-    private static final class Key {
+    private static final class ApiKey {
         final byte[] digest;
         final Principal principal;
         Quota quota;
         boolean valid = true;
 
-        Key(AccessConfig.Key config) {
+        ApiKey(AccessConfig.Key config) {
             this.digest = digest(config.secret());
             this.quota = config.quota();
             this.principal =
                     new Principal("key:" + config.name(), config.name(), config.grants(), () -> quota, () -> valid);
         }
 
-        boolean isSameButForLimits(Key other) {
+        boolean isSameButForLimits(ApiKey other) {
             return Arrays.equals(digest, other.digest) && principal.grants().equals(other.principal.grants());
         }
     }
@@ -55,7 +55,7 @@ public final class Authenticator implements Gatekeeper {
     private final Principal anonymous =
             new Principal("", Principal.ANONYMOUS.label(), Grants.ALL, () -> Quota.UNLIMITED, this::isOpen);
     /** By name. */
-    private Map<String, Key> keys = Map.of();
+    private Map<String, ApiKey> keys = Map.of();
 
     private @Nullable JwtVerifier tokens;
 
@@ -63,14 +63,14 @@ public final class Authenticator implements Gatekeeper {
         this.loop = loop;
     }
 
-    /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others lapse. */
+    /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others are revoked. */
     public void configure(AccessConfig config) {
-        Map<String, Key> next = new LinkedHashMap<>();
+        Map<String, ApiKey> next = new LinkedHashMap<>();
         keys.values().forEach(old -> old.valid = false);
         for (AccessConfig.Key configured : config.keys()) {
-            Key fresh = new Key(configured);
-            Key known = keys.get(configured.name());
-            Key key = known != null && known.isSameButForLimits(fresh) ? known : fresh;
+            ApiKey fresh = new ApiKey(configured);
+            ApiKey known = keys.get(configured.name());
+            ApiKey key = known != null && known.isSameButForLimits(fresh) ? known : fresh;
             key.quota = fresh.quota;
             key.valid = true;
             next.put(configured.name(), key);
@@ -123,7 +123,7 @@ public final class Authenticator implements Gatekeeper {
     private @Nullable Principal find(String secret) {
         byte[] digest = digest(secret);
         Principal found = null;
-        for (Key key : keys.values()) {
+        for (ApiKey key : keys.values()) {
             found = MessageDigest.isEqual(key.digest, digest) ? key.principal : found;
         }
         return found;

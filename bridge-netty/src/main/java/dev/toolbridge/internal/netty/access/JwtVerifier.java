@@ -206,7 +206,8 @@ final class JwtVerifier {
                         .map(Map.Entry::getValue)
                         .reduce(Grants.NONE, Grants::plus);
         Instant end = claims.getExpirationTime().toInstant().plus(CLOCK_SKEW);
-        // Without grants, every user of the issuer may call every tool, which is no leave to watch the others.
+        // Without grants, every user of the issuer may call every tool, which does not permit it to see the calls of
+        // others.
         boolean overseer = !config.grants().isEmpty() && grants.isUnrestricted();
         return new Principal(
                 "jwt:" + claims.getSubject(),

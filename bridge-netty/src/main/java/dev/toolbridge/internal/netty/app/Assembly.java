@@ -27,6 +27,8 @@ import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.console.ConsoleRoutes;
 import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
 import dev.toolbridge.internal.netty.inbound.models.Chat;
+import dev.toolbridge.internal.netty.inbound.status.MetricsEndpoint;
+import dev.toolbridge.internal.netty.inbound.status.UsageEndpoint;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.server.BrowserGuard;
@@ -50,7 +52,7 @@ import org.slf4j.LoggerFactory;
 /** The parts of a running bridge, and the order in which they are configured and shut down. Belongs to the loop. */
 final class Assembly {
     private static final Logger log = LoggerFactory.getLogger(Assembly.class);
-    private static final Duration FLUSH_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(2);
 
     final BridgeCore core;
     final HostTransports hosts;
@@ -104,8 +106,9 @@ final class Assembly {
                 .gauge(
                         "toolbridge_open_connections",
                         "Connections of callers, the scrape's own included.",
-                        () -> server == null ? 0 : server.openConnections())
-                .addRoutes(router, core);
+                        () -> server == null ? 0 : server.openConnections());
+        router.add("/metrics", new MetricsEndpoint(core, telemetry))
+                .add("/v1/usage", new UsageEndpoint(core, telemetry.activity()));
         ConsoleRoutes.addTo(router, core, telemetry.activity());
     }
 
@@ -119,7 +122,7 @@ final class Assembly {
             return completedFuture(null);
         }
         authenticator.configure(config.access());
-        hosts.closeLapsed();
+        hosts.closeRevoked();
         GlobRules<BreakerPolicy> breakers = config.breakers();
         Map<String, BreakerPolicy> bySource = new HashMap<>();
         List<Mount> mounted = mounts.of(config);
@@ -183,11 +186,11 @@ final class Assembly {
             http.stopListening();
         }
         hosts.stopWaiting();
-        Duration patience = initial.server().drainTimeout();
+        Duration drainTimeout = initial.server().drainTimeout();
         if (core.pipeline().inFlight() > 0) {
             log.info(
                     "Waiting up to {} for {} calls",
-                    Durations.format(patience),
+                    Durations.format(drainTimeout),
                     core.pipeline().inFlight());
         }
         // A running conversation still has calls to make, so the pipeline stays open for it.
@@ -195,17 +198,17 @@ final class Assembly {
                         List.copyOf(chats).stream().map(Chat::drain).toArray(CompletableFuture<?>[]::new))
                 .thenCompose(ended -> core.pipeline().drain());
         // Each step starts in a later turn of the loop, so that the answers which ended the one before are written.
-        return loop.atMost(patience, idle)
+        return loop.atMost(drainTimeout, idle)
                 .thenRun(() -> List.copyOf(chats).forEach(Chat::close))
                 .thenComposeAsync(drained -> core.federation().close(), loop)
-                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, hosts.close()), loop)
+                .thenComposeAsync(ended -> loop.atMost(FLUSH_TIMEOUT, hosts.close()), loop)
                 .thenComposeAsync(
                         ended -> loop.atMost(
-                                FLUSH_PATIENCE, http == null ? completedFuture(null) : http.closeConnections()),
+                                FLUSH_TIMEOUT, http == null ? completedFuture(null) : http.closeConnections()),
                         loop)
                 .thenComposeAsync(
-                        ended -> loop.atMost(FLUSH_PATIENCE, shared == null ? completedFuture(null) : shared.close()),
+                        ended -> loop.atMost(FLUSH_TIMEOUT, shared == null ? completedFuture(null) : shared.close()),
                         loop)
-                .thenComposeAsync(ended -> loop.atMost(FLUSH_PATIENCE, telemetry.close()), loop);
+                .thenComposeAsync(ended -> loop.atMost(FLUSH_TIMEOUT, telemetry.close()), loop);
     }
 }

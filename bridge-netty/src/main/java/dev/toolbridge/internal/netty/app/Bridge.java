@@ -74,7 +74,7 @@ public final class Bridge implements AutoCloseable {
     /**
      * Opens the port, and returns the address that the routes are under.
      *
-     * @throws ConfigException for an address that is unknown, or open to others without leave
+     * @throws ConfigException for an address that is unknown, or open to others without {@code --allow-anonymous}
      * @throws UncheckedIOException if the port cannot be had
      */
     public URI listen(Listen listen) {

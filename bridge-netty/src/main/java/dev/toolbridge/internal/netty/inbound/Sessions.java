@@ -25,11 +25,11 @@ public final class Sessions<S extends Sessions.Session> {
         void close();
     }
 
-    private static final class Entry<S> {
+    private static final class Tracked<S> {
         final S session;
         long usedAt = System.nanoTime();
 
-        Entry(S session) {
+        Tracked(S session) {
             this.session = session;
         }
     }
@@ -38,7 +38,7 @@ public final class Sessions<S extends Sessions.Session> {
     private final Duration idleTimeout;
     private final int max;
     /** Least recently used first. */
-    private final Map<String, Entry<S>> entries = new LinkedHashMap<>(16, 0.75f, true);
+    private final Map<String, Tracked<S>> entries = new LinkedHashMap<>(16, 0.75f, true);
 
     private boolean sweeping;
 
@@ -49,7 +49,7 @@ public final class Sessions<S extends Sessions.Session> {
     }
 
     public @Nullable S find(String id) {
-        Entry<S> entry = entries.get(id);
+        Tracked<S> entry = entries.get(id);
         if (entry == null) {
             return null;
         }
@@ -57,7 +57,7 @@ public final class Sessions<S extends Sessions.Session> {
         return entry.session;
     }
 
-    /** At the limit, the session that has been idle longest makes room, since many clients never say goodbye. */
+    /** At the limit, the session that has been idle longest makes room, since many clients never close theirs. */
     public void add(String id, S session) {
         if (entries.size() >= max) {
             close(entries.entrySet().stream()
@@ -66,7 +66,7 @@ public final class Sessions<S extends Sessions.Session> {
                     .orElseThrow(() -> new HttpError(503, "All " + max + " sessions are in use (sessions.max)"))
                     .getKey());
         }
-        entries.put(id, new Entry<>(session));
+        entries.put(id, new Tracked<>(session));
         sweepLater();
     }
 
@@ -75,7 +75,7 @@ public final class Sessions<S extends Sessions.Session> {
     }
 
     public void close(String id) {
-        Entry<S> entry = entries.remove(id);
+        Tracked<S> entry = entries.remove(id);
         if (entry != null) {
             entry.session.close();
         }

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.observe;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.chat.Model;
@@ -15,16 +16,17 @@ import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Propagation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.netty.config.TelemetryConfig;
-import dev.toolbridge.internal.netty.net.server.Router;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Watches tool calls and requests to models, and serves what it saw. Belongs to the loop, but is made before it runs. */
+/** Watches tool calls and requests to models, and keeps figures of them. Belongs to the loop, but is made before it runs. */
 public final class Telemetry implements CallObserver {
     private final Activity activity = new Activity();
     private final List<Gauge> gauges = new ArrayList<>();
@@ -47,9 +49,23 @@ public final class Telemetry implements CallObserver {
         return this;
     }
 
-    public void addRoutes(Router router, BridgeCore core) {
-        router.add("/metrics", new MetricsEndpoint(core, activity, gauges, audit))
-                .add("/v1/usage", new UsageEndpoint(core, activity));
+    /** The figures that {@code viewer} may see, as a Prometheus exposition that any thread can write. */
+    public Callable<byte[]> metrics(BridgeCore core, Principal viewer) {
+        boolean whole = viewer.grants().isUnrestricted();
+        Gauge inFlight = new Gauge(
+                "toolbridge_calls_in_flight",
+                "Calls that have begun and not ended.",
+                () -> whole ? core.pipeline().inFlight() : activity.inFlight(viewer));
+        Reading reading = new Reading(
+                activity.tools(viewer),
+                activity.models(viewer),
+                whole ? core.federation().statuses() : List.of(),
+                Stream.concat(Stream.of(inFlight), whole ? gauges.stream() : Stream.empty())
+                        .map(Gauge::now)
+                        .toList(),
+                whole && audit != null ? audit.lost() : null,
+                whole);
+        return () -> Exposition.write(reading);
     }
 
     @Override

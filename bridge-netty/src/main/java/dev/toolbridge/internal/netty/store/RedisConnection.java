@@ -20,12 +20,13 @@ record RedisConnection(
         StatefulRedisPubSubConnection<String, byte[]> subscriber,
         List<StatefulRedisConnection<String, byte[]>> primaries,
         Supplier<CompletableFuture<Void>> closer) {
-    private static final Duration PROBE_LIFE = Duration.ofSeconds(10);
+    private static final Duration PROBE_TTL = Duration.ofSeconds(10);
 
     /** Succeeds if every node answers and Redis takes writes, which one that is loading, full or read-only does not. */
     CompletableFuture<Void> probe(String prefix) {
         List<CompletionStage<?>> answers = new ArrayList<>();
-        answers.add(Script.KEEP.run(commands, prefix + "probe:v1", Script.number(1), Script.millis(PROBE_LIFE)));
+        answers.add(RedisScript.KEEP.run(
+                commands, prefix + "probe:v1", RedisScript.number(1), RedisScript.millis(PROBE_TTL)));
         answers.add(subscriber.async().ping());
         primaries.forEach(node -> answers.add(node.async().ping()));
         return CompletableFuture.allOf(

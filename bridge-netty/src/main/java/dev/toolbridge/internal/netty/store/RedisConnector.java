@@ -53,7 +53,7 @@ final class RedisConnector {
 
     private final StoreConfig config;
     private final String channel;
-    private final Duration patience;
+    private final Duration stepTimeout;
     private final ClientResources resources;
     private final RedisClient single;
     /** The nodes that the Cluster had last, since the configured ones may be those that are gone. */
@@ -62,7 +62,7 @@ final class RedisConnector {
     RedisConnector(StoreConfig config, String channel) {
         this.config = config;
         this.channel = channel;
-        this.patience = config.timeout().multipliedBy(STEP_TIMEOUTS);
+        this.stepTimeout = config.timeout().multipliedBy(STEP_TIMEOUTS);
         this.resources = ClientResources.builder()
                 .ioThreadPoolSize(THREADS)
                 .computationThreadPoolSize(THREADS)
@@ -79,7 +79,8 @@ final class RedisConnector {
                 .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
                 .protocolVersion(ProtocolVersion.RESP2)
                 .maintNotificationsConfig(MaintNotificationsConfig.disabled())
-                .socketOptions(SocketOptions.builder().connectTimeout(patience).build());
+                .socketOptions(
+                        SocketOptions.builder().connectTimeout(stepTimeout).build());
         Path trusted = config.caFile();
         if (trusted != null) {
             options.sslOptions(
@@ -171,7 +172,7 @@ final class RedisConnector {
     }
 
     private void finish(CompletionStage<?> step) throws ExecutionException, InterruptedException, TimeoutException {
-        step.toCompletableFuture().get(patience.toMillis(), TimeUnit.MILLISECONDS);
+        step.toCompletableFuture().get(stepTimeout.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     /** Closes, once, all that an attempt has opened so far. The last goes first, or its client would close it again. */
@@ -197,7 +198,7 @@ final class RedisConnector {
         RedisURI.Builder uri = RedisURI.Builder.redis(address.host(), address.port())
                 .withSsl(address.tls())
                 .withDatabase(address.database())
-                .withTimeout(patience);
+                .withTimeout(stepTimeout);
         String user = address.user();
         String password = address.password();
         if (user != null) {

@@ -15,38 +15,41 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Leases as members of a sorted set, each scored with the time at which it lapses. Those that this process holds are
+ * Leases as members of a sorted set, each scored with the time at which it expires. Those that this process holds are
  * renewed, which also puts them back after Redis has lost them. Belongs to the loop.
  */
 final class RedisLeases {
     private static final int RENEWALS_PER_LIFE = 3;
 
-    private static final int MAX_STRAYS = 4_096;
+    private static final int MAX_ORPHANS = 4_096;
 
     private final Loop loop;
-    private final RedisLink link;
+    private final RedisConnectionManager connections;
     private final Duration life;
     private final String holder = Secrets.randomId();
     private final Set<Held> held = new HashSet<>();
-    /** Leases that Redis may have and nobody here wants. Left alone, they would be in the way until they lapse. */
-    private final List<Held> strays = new ArrayList<>();
+    /** Leases that Redis may have and nobody here wants. Left alone, they would be in the way until they expire. */
+    private final List<Held> orphans = new ArrayList<>();
 
     private long lastNumber;
 
-    RedisLeases(Loop loop, RedisLink link, Duration life) {
+    RedisLeases(Loop loop, RedisConnectionManager connections, Duration life) {
         this.loop = loop;
-        this.link = link;
+        this.connections = connections;
         this.life = life;
     }
 
     CompletableFuture<Optional<Store.Lease>> acquire(String key, int max) {
         Held lease = new Held(key, (holder + ":" + ++lastNumber).getBytes(US_ASCII));
-        boolean mayArrive = link.status().state() != SharedStore.State.FAILED;
-        return link.<Boolean>send(
-                        0, redis -> Script.LEASE.run(redis, key, lease.token, Script.millis(life), Script.number(max)))
+        boolean mayArrive = connections.status().state() != SharedStore.Connectivity.FAILED;
+        return connections
+                .<Boolean>send(
+                        0,
+                        redis -> RedisScript.LEASE.run(
+                                redis, key, lease.token, RedisScript.millis(life), RedisScript.number(max)))
                 .whenComplete((granted, failure) -> {
                     if (failure != null && mayArrive) {
-                        lease.stray();
+                        lease.orphan();
                     }
                 })
                 .thenApply(granted -> {
@@ -61,8 +64,8 @@ final class RedisLeases {
 
     /** Makes Redis agree again with what this process holds. */
     void restore() {
-        List<Held> unwanted = List.copyOf(strays);
-        strays.clear();
+        List<Held> unwanted = List.copyOf(orphans);
+        orphans.clear();
         unwanted.forEach(Held::remove);
         List.copyOf(held).forEach(Held::renew);
     }
@@ -88,7 +91,7 @@ final class RedisLeases {
 
         void renew() {
             renewLater();
-            link.send(0, redis -> Script.LEASE.run(redis, key, token, Script.millis(life)));
+            connections.send(0, redis -> RedisScript.LEASE.run(redis, key, token, RedisScript.millis(life)));
         }
 
         @Override
@@ -100,16 +103,16 @@ final class RedisLeases {
         }
 
         void remove() {
-            link.send(0, redis -> redis.zrem(key, token)).whenComplete((removed, failure) -> {
+            connections.send(0, redis -> redis.zrem(key, token)).whenComplete((removed, failure) -> {
                 if (failure != null) {
-                    stray();
+                    orphan();
                 }
             });
         }
 
-        void stray() {
-            if (strays.size() < MAX_STRAYS) {
-                strays.add(this);
+        void orphan() {
+            if (orphans.size() < MAX_ORPHANS) {
+                orphans.add(this);
             }
         }
     }

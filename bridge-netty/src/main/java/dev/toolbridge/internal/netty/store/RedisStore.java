@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class RedisStore implements SharedStore {
     private final String prefix;
     private final String channel;
-    private final RedisLink link;
+    private final RedisConnectionManager connections;
     private final RedisLeases leases;
     private final List<Runnable> reachedActions = new ArrayList<>();
     private final List<Consumer<byte[]>> listeners = new ArrayList<>();
@@ -27,13 +27,13 @@ public final class RedisStore implements SharedStore {
         this.prefix = config.prefix();
         // Channels, unlike keys, are common to all databases of a server.
         this.channel = prefix + "replicas:" + config.addresses().get(0).database();
-        this.link = new RedisLink(
+        this.connections = new RedisConnectionManager(
                 loop,
                 config,
                 channel,
                 message -> listeners.forEach(listener -> listener.accept(message)),
                 () -> reachedActions.forEach(Runnable::run));
-        this.leases = new RedisLeases(loop, link, config.leaseTimeout());
+        this.leases = new RedisLeases(loop, connections, config.leaseTimeout());
         reachedActions.add(leases::restore);
     }
 
@@ -44,12 +44,12 @@ public final class RedisStore implements SharedStore {
 
     @Override
     public void start() {
-        link.connect();
+        connections.connect();
     }
 
     @Override
     public Status status() {
-        return link.status();
+        return connections.status();
     }
 
     @Override
@@ -59,35 +59,40 @@ public final class RedisStore implements SharedStore {
 
     @Override
     public CompletableFuture<Optional<byte[]>> get(String key) {
-        return link.<byte[]>send(0, redis -> redis.get(prefix + key)).thenApply(Optional::ofNullable);
+        return connections.<byte[]>send(0, redis -> redis.get(prefix + key)).thenApply(Optional::ofNullable);
     }
 
     @Override
     public CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive) {
         long millis = Math.max(1, timeToLive.toMillis());
-        return done(link.send(value.length, redis -> redis.set(prefix + key, value, SetArgs.Builder.px(millis))));
+        return done(
+                connections.send(value.length, redis -> redis.set(prefix + key, value, SetArgs.Builder.px(millis))));
     }
 
     @Override
     public CompletableFuture<Void> remove(String key) {
-        return done(link.send(0, redis -> redis.del(prefix + key)));
+        return done(connections.send(0, redis -> redis.del(prefix + key)));
     }
 
     @Override
     public CompletableFuture<byte[]> keep(String key, byte[] value, Duration timeToLive) {
-        return link.send(value.length, redis -> Script.KEEP.run(redis, prefix + key, value, Script.millis(timeToLive)));
+        return connections.send(
+                value.length,
+                redis -> RedisScript.KEEP.run(redis, prefix + key, value, RedisScript.millis(timeToLive)));
     }
 
     @Override
     public CompletableFuture<Boolean> replace(String key, byte[] expected, byte[] value) {
-        return link.send(
-                expected.length + value.length, redis -> Script.REPLACE.run(redis, prefix + key, expected, value));
+        return connections.send(
+                expected.length + value.length, redis -> RedisScript.REPLACE.run(redis, prefix + key, expected, value));
     }
 
     @Override
     public CompletableFuture<Count> add(String key, long amount, @Nullable Duration window) {
-        byte[] millis = window == null ? Script.number(0) : Script.millis(window);
-        return link.<List<Object>>send(0, redis -> Script.ADD.run(redis, prefix + key, Script.number(amount), millis))
+        byte[] millis = window == null ? RedisScript.number(0) : RedisScript.millis(window);
+        return connections
+                .<List<Object>>send(
+                        0, redis -> RedisScript.ADD.run(redis, prefix + key, RedisScript.number(amount), millis))
                 .thenApply(answer -> new Count(
                         Long.parseLong(new String((byte[]) answer.get(0), US_ASCII)),
                         Duration.ofMillis(Math.max(0, (Long) answer.get(1)))));
@@ -100,7 +105,7 @@ public final class RedisStore implements SharedStore {
 
     @Override
     public CompletableFuture<Void> publish(byte[] message) {
-        return done(link.send(message.length, redis -> redis.publish(channel, message)));
+        return done(connections.send(message.length, redis -> redis.publish(channel, message)));
     }
 
     @Override
@@ -111,7 +116,7 @@ public final class RedisStore implements SharedStore {
     @Override
     public CompletableFuture<Void> close() {
         leases.releaseAll();
-        return link.close();
+        return connections.close();
     }
 
     private static CompletableFuture<Void> done(CompletableFuture<?> command) {

@@ -24,18 +24,18 @@ import tools.jackson.databind.node.ObjectNode;
  * {@code initialize} is sent as well, and decides: it only succeeds with a server that will then honour it.
  */
 final class Handshake {
-    private static final Duration PROBE_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(2);
 
-    private final CompletableFuture<Connection> outcome = new CompletableFuture<>();
+    private final CompletableFuture<McpConnection> outcome = new CompletableFuture<>();
     private final Loop loop;
-    private final Connection connection;
+    private final McpConnection connection;
     private final UpstreamSettings settings;
     private final ObjectNode capabilities;
     private final CompletableFuture<ObjectNode> discovered = new CompletableFuture<>();
     private boolean probing;
     private boolean initializing;
 
-    private Handshake(Loop loop, Connection connection, UpstreamSettings settings, ObjectNode capabilities) {
+    private Handshake(Loop loop, McpConnection connection, UpstreamSettings settings, ObjectNode capabilities) {
         this.loop = loop;
         this.connection = connection;
         this.settings = settings;
@@ -46,15 +46,15 @@ final class Handshake {
      * @param capabilities what to declare to a handshake-era server
      * @param probe false for a server that may not survive the probe
      */
-    static CompletableFuture<Connection> run(
-            Loop loop, Connection connection, UpstreamSettings settings, ObjectNode capabilities, boolean probe) {
+    static CompletableFuture<McpConnection> run(
+            Loop loop, McpConnection connection, UpstreamSettings settings, ObjectNode capabilities, boolean probe) {
         Handshake handshake = new Handshake(loop, connection, settings, capabilities);
         Revision pinned = settings.pinned();
         if (pinned == null ? probe : pinned.isStateless()) {
             handshake.discover(true);
             if (pinned == null) {
-                Loop.Timer patience = loop.schedule(PROBE_PATIENCE, handshake::initialize);
-                handshake.outcome.whenComplete((done, failure) -> patience.cancel());
+                Loop.Timer timer = loop.schedule(PROBE_TIMEOUT, handshake::initialize);
+                handshake.outcome.whenComplete((done, failure) -> timer.cancel());
             }
         } else {
             handshake.initialize();
@@ -64,7 +64,7 @@ final class Handshake {
 
     private void discover(boolean mayRetry) {
         probing = true;
-        connection.speak(Revision.LATEST);
+        connection.useRevision(Revision.LATEST);
         connection.request("server/discover", Json.object(), new Cancellation()).whenComplete((result, failure) -> {
             probing = false;
             RpcError error = failure == null ? null : RpcError.behind(failure);
@@ -100,7 +100,7 @@ final class Handshake {
         }
         initializing = true;
         Revision wanted = requireNonNullElse(settings.pinned(), Revision.LAST_WITH_HANDSHAKE);
-        connection.speak(wanted);
+        connection.useRevision(wanted);
         ObjectNode params = Json.object()
                 .put("protocolVersion", wanted.date())
                 .set("capabilities", capabilities)
@@ -110,8 +110,8 @@ final class Handshake {
                 initialized(result);
             } else if ((probing || discovered.isDone()) && connection.isUsable()) {
                 // A stateless server that started slowly has both requests, and may answer them in either order.
-                discovered.thenAccept(greeting -> succeed(Revision.LATEST, greeting));
-                loop.schedule(PROBE_PATIENCE, () -> outcome.completeExceptionally(failure));
+                discovered.thenAccept(serverDescription -> succeed(Revision.LATEST, serverDescription));
+                loop.schedule(PROBE_TIMEOUT, () -> outcome.completeExceptionally(failure));
             } else {
                 outcome.completeExceptionally(failure);
             }
@@ -125,13 +125,13 @@ final class Handshake {
                     + Excerpt.of(Json.text(result.path("protocolVersion"))));
             return;
         }
-        connection.speak(agreed);
+        connection.useRevision(agreed);
         connection
-                .tell(new RpcMessage.Notification("notifications/initialized", Json.object()))
+                .sendMessage(new RpcMessage.Notification("notifications/initialized", Json.object()))
                 .whenComplete((sent, failure) -> succeed(agreed, result));
     }
 
-    private void succeed(Revision revision, ObjectNode greeting) {
+    private void succeed(Revision revision, ObjectNode serverDescription) {
         if (outcome.isDone()) {
             return;
         }
@@ -139,8 +139,8 @@ final class Handshake {
             fail("it went away during the handshake");
             return;
         }
-        connection.speak(revision);
-        connection.establish(greeting);
+        connection.useRevision(revision);
+        connection.establish(serverDescription);
         outcome.complete(connection);
     }
 

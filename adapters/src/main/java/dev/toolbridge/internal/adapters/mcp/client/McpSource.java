@@ -22,24 +22,24 @@ import tools.jackson.databind.node.ObjectNode;
 public final class McpSource implements Source {
     private final Loop loop;
     private final UpstreamSettings settings;
-    private final TransportCandidates approaches;
-    private final @Nullable IsolatedLinks isolated;
+    private final TransportCandidates candidates;
+    private final @Nullable IsolatedConnections isolated;
     private @Nullable OfferingTracker tracker;
-    private @Nullable Link shared;
+    private @Nullable ConnectionManager shared;
 
     public McpSource(Loop loop, UpstreamSettings settings) {
         this.loop = loop;
         this.settings = settings;
-        this.approaches = new TransportCandidates(settings.dialers());
+        this.candidates = new TransportCandidates(settings.dialers());
         this.isolated = settings.isolation() == null
                 ? null
-                : new IsolatedLinks(loop, settings, approaches, settings.isolation());
+                : new IsolatedConnections(loop, settings, candidates, settings.isolation());
     }
 
     @Override
     public void start(Listener listener) {
         tracker = new OfferingTracker(loop, settings, listener);
-        shared = new Link(loop, settings, approaches, tracker);
+        shared = new ConnectionManager(loop, settings, candidates, tracker);
         shared.connect();
     }
 
@@ -64,7 +64,8 @@ public final class McpSource implements Source {
         if (isolated != null) {
             // Not suspended: the caller's own server has to live through all the rounds.
             return isolated.use(
-                    context, link -> new OutboundCall(loop, link, method, params, tool, context, null).start());
+                    context,
+                    connections -> new OutboundCall(loop, connections, method, params, tool, context, null).start());
         }
         ObjectNode resumption = context.listener().resumption();
         return new OutboundCall(loop, requireNonNull(shared), method, params, tool, context, resumption).start();
@@ -78,8 +79,8 @@ public final class McpSource implements Source {
         CompletableFuture<Void> watching = new CompletableFuture<>();
         CompletableFuture<Boolean> over = new CompletableFuture<>();
         until.onCancel(cause -> over.complete(true));
-        isolated.use(CallContext.of(caller, until).with(until, caller.background()), link -> {
-                    Futures.forward(link.watch(uri, until, updates), watching);
+        isolated.use(CallContext.of(caller, until).with(until, caller.background()), connections -> {
+                    Futures.forward(connections.watch(uri, until, updates), watching);
                     return watching.thenCompose(started -> over);
                 })
                 .exceptionally(watching::completeExceptionally);

@@ -31,7 +31,7 @@ public interface McpTransport {
     /** The future never fails, and completes once a child process and all its descendants are gone. */
     CompletableFuture<Void> close();
 
-    interface Listener {
+    interface TransportListener {
         /** Takes a JSON-RPC message or batch, and the request on whose stream it came, if the transport knows. */
         void received(JsonNode json, @Nullable RequestId related);
 
@@ -51,6 +51,6 @@ public interface McpTransport {
     /** Opens connections of one kind to one server. */
     interface Dialer {
         /** Returns at once; what is sent before the connection is up waits for it. */
-        McpTransport dial(Listener listener);
+        McpTransport dial(TransportListener listener);
     }
 }

@@ -2,10 +2,10 @@ package dev.toolbridge.internal.adapters.mcp.client;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
-import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
@@ -42,17 +42,17 @@ final class OfferingReader {
     private static final int MAX_PAGES = 10_000;
 
     /** How long the tools wait for a server's other lists. */
-    private static final Duration OTHER_LISTS_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration OTHER_LISTS_TIMEOUT = Duration.ofSeconds(2);
 
     private final Loop loop;
     private final String server;
     private final Duration timeout;
-    private final Connection connection;
+    private final McpConnection connection;
     private final Offering known;
     private long ttlMillis = Long.MAX_VALUE;
 
     /** {@code known} stands in for a list that cannot be had this time. */
-    OfferingReader(Loop loop, UpstreamSettings settings, Connection connection, Offering known) {
+    OfferingReader(Loop loop, UpstreamSettings settings, McpConnection connection, Offering known) {
         this.loop = loop;
         this.server = settings.name();
         this.timeout = settings.startTimeout();
@@ -64,7 +64,10 @@ final class OfferingReader {
     CompletableFuture<Offering> read(Consumer<Offering> meanwhile) {
         var tools = tools();
         var prompts = listIfDeclared(
-                "prompts", new Pages("prompts/list", "prompts", "name"), known.prompts(), Shape.PROMPT::fit);
+                "prompts",
+                new Pages("prompts/list", "prompts", "name"),
+                known.prompts(),
+                FieldSanitizer.PROMPT::sanitize);
         var resources = listIfDeclared(
                 "resources",
                 new Pages("resources/list", "resources", "uri"),
@@ -80,21 +83,21 @@ final class OfferingReader {
                 prompts.getNow(known.prompts()),
                 resources.getNow(known.resources()),
                 templates.getNow(known.templates()),
-                Json.string(connection.greeting(), "instructions"),
+                Json.string(connection.serverDescription(), "instructions"),
                 features(),
                 Duration.ofMillis(ttlMillis == Long.MAX_VALUE ? 0 : ttlMillis),
                 Map.of());
         CompletableFuture<?> others = CompletableFuture.allOf(prompts, resources, templates);
         return tools.thenCompose(listed -> {
-            Loop.Timer patience = loop.schedule(OTHER_LISTS_PATIENCE, () -> meanwhile.accept(soFar.get()));
-            return others.whenComplete((done, failure) -> patience.cancel()).thenApply(done -> soFar.get());
+            Loop.Timer timer = loop.schedule(OTHER_LISTS_TIMEOUT, () -> meanwhile.accept(soFar.get()));
+            return others.whenComplete((done, failure) -> timer.cancel()).thenApply(done -> soFar.get());
         });
     }
 
     /** The name is required, and hosts drop the whole list over one that has none. */
     private static ObjectNode named(ObjectNode resource, String fallbackKey) {
-        ObjectNode fitted = Shape.RESOURCE.fit(resource);
-        return fitted.has("name") ? fitted : fitted.set("name", resource.get(fallbackKey));
+        ObjectNode sanitized = FieldSanitizer.RESOURCE.sanitize(resource);
+        return sanitized.has("name") ? sanitized : sanitized.set("name", resource.get(fallbackKey));
     }
 
     private boolean declares(String capability) {
@@ -152,14 +155,14 @@ final class OfferingReader {
 
     /** A server that cannot give one of these lists still has its tools. */
     private CompletableFuture<List<ObjectNode>> listIfDeclared(
-            String capability, Pages pages, List<ObjectNode> before, UnaryOperator<ObjectNode> fit) {
+            String capability, Pages pages, List<ObjectNode> before, UnaryOperator<ObjectNode> sanitize) {
         if (!declares(capability)) {
             return completedFuture(List.of());
         }
         return pages.readAll().handle((done, failure) -> {
             RpcError refusal = failure == null ? null : RpcError.behind(failure);
             if (failure == null || (refusal != null && refusal.code() == RpcError.METHOD_NOT_FOUND)) {
-                return pages.items.stream().map(fit).toList();
+                return pages.items.stream().map(sanitize).toList();
             }
             if (!connection.isUsable()) {
                 throw CallException.from(failure);
@@ -169,7 +172,7 @@ final class OfferingReader {
                     pages.method,
                     server,
                     Excerpt.of(CallException.from(failure).getMessage()));
-            return before.isEmpty() ? pages.items.stream().map(fit).toList() : before;
+            return before.isEmpty() ? pages.items.stream().map(sanitize).toList() : before;
         });
     }
 

@@ -16,18 +16,18 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Keeps what the catalog knows of a server up to date, over the link that callers share. */
-final class OfferingTracker implements Link.User {
+/** Keeps what the catalog knows of a server up to date, over the connection that callers share. */
+final class OfferingTracker implements ConnectionManager.Delegate {
     private static final Duration MIN_REVALIDATION_GAP = Duration.ofSeconds(1);
     private static final Duration RETRY_DELAY = Duration.ofSeconds(5);
 
     /** Stands in for the time to live that a handshake-era server cannot give. */
     private static final Duration HANDSHAKE_FRESHNESS = Duration.ofSeconds(30);
 
-    /** After this many readings in a row, each waits for {@link #STORM_PAUSE} until the server has been as quiet. */
-    private static final int PROMPT_READINGS = 5;
+    /** After this many readings in a row, each waits for {@link #THROTTLE_PAUSE} until the server has been as quiet. */
+    private static final int UNTHROTTLED_READINGS = 5;
 
-    private static final Duration STORM_PAUSE = Duration.ofMillis(500);
+    private static final Duration THROTTLE_PAUSE = Duration.ofMillis(500);
 
     /** Stands in for the callers on a connection that only serves lists, so that the server shows all its tools. */
     private static final CallListener NOBODY = new CallListener() {
@@ -42,7 +42,7 @@ final class OfferingTracker implements Link.User {
     private final Loop loop;
     private final UpstreamSettings settings;
     private final Source.Listener listener;
-    private @Nullable Connection connection;
+    private @Nullable McpConnection connection;
     private Loop.Timer retry = Loop.Timer.NONE;
     private boolean reading;
     private boolean changedSince;
@@ -79,7 +79,7 @@ final class OfferingTracker implements Link.User {
     }
 
     @Override
-    public void connected(Connection established) {
+    public void connected(McpConnection established) {
         connection = established;
         ObjectNode filter = Json.object();
         toldOfChanges = true;
@@ -91,7 +91,7 @@ final class OfferingTracker implements Link.User {
             }
         }
         if (established.revision().isStateless() && !filter.isEmpty()) {
-            new Listening(loop, established, filter, this::listChanged).start();
+            new ListenSubscription(loop, established, filter, this::listChanged).start();
         }
         listChanged();
     }
@@ -122,16 +122,16 @@ final class OfferingTracker implements Link.User {
         }
         reading = true;
         retry.cancel();
-        readingsInARow = age().compareTo(STORM_PAUSE) < 0 ? readingsInARow + 1 : 0;
-        if (readingsInARow < PROMPT_READINGS) {
+        readingsInARow = age().compareTo(THROTTLE_PAUSE) < 0 ? readingsInARow + 1 : 0;
+        if (readingsInARow < UNTHROTTLED_READINGS) {
             read();
         } else {
-            loop.schedule(STORM_PAUSE, this::read);
+            loop.schedule(THROTTLE_PAUSE, this::read);
         }
     }
 
     private void read() {
-        Connection current = connection;
+        McpConnection current = connection;
         changedSince = false;
         if (current == null || !current.isUsable()) {
             reading = false;

@@ -27,7 +27,7 @@ final class OutboundCall {
     private static final Duration POLL_PAUSE = Duration.ofMillis(250);
 
     private final Loop loop;
-    private final Link link;
+    private final ConnectionManager connections;
     private final String method;
     private final ObjectNode params;
     private final @Nullable Tool tool;
@@ -44,14 +44,14 @@ final class OutboundCall {
      */
     OutboundCall(
             Loop loop,
-            Link link,
+            ConnectionManager connections,
             String method,
             ObjectNode params,
             @Nullable Tool tool,
             CallContext context,
             @Nullable ObjectNode resumption) {
         this.loop = loop;
-        this.link = link;
+        this.connections = connections;
         this.method = method;
         this.params = params;
         this.tool = tool;
@@ -65,10 +65,10 @@ final class OutboundCall {
     }
 
     private CompletableFuture<ObjectNode> round(@Nullable ObjectNode answers) {
-        return link.connection().thenCompose(connection -> send(connection, answers));
+        return connections.connection().thenCompose(connection -> send(connection, answers));
     }
 
-    private CompletableFuture<ObjectNode> send(Connection connection, @Nullable ObjectNode answers) {
+    private CompletableFuture<ObjectNode> send(McpConnection connection, @Nullable ObjectNode answers) {
         ObjectNode sent = Json.copy(params);
         boolean stateless = connection.revision().isStateless();
         if (stateless && answers != null) {
@@ -81,7 +81,7 @@ final class OutboundCall {
         if (asTask) {
             sent.putObject("task");
         }
-        PendingRequests.Entry request = connection.call(method, sent, headers, context);
+        PendingRequests.PendingRequest request = connection.call(method, sent, headers, context);
         return request.answer()
                 .handle((result, failure) -> {
                     if (failure != null) {
@@ -96,7 +96,7 @@ final class OutboundCall {
 
     /** A request that a dying connection never delivered, as with an expired session, is sent once more. */
     private CompletableFuture<ObjectNode> recover(
-            Connection connection, @Nullable ObjectNode answers, Throwable failure) {
+            McpConnection connection, @Nullable ObjectNode answers, Throwable failure) {
         CallException cause = CallException.from(failure);
         if (cause.kind() == CallException.Kind.UNAVAILABLE && !connection.isUsable() && !resent) {
             resent = true;
@@ -126,7 +126,7 @@ final class OutboundCall {
             return completedFuture(result);
         }
         if (type.equals("task")) {
-            return ServerTask.poll(loop, link, result, context);
+            return ServerTask.poll(loop, connections, result, context);
         }
         if (!type.equals("input_required")) {
             throw new CallException(

@@ -26,13 +26,13 @@ final class PendingRequests {
     private static final long ABANDONED_NANOS = Duration.ofSeconds(30).toNanos();
 
     /** A request. One of the bridge's own is not {@code onBehalf} of a caller, so no question or log line is about it. */
-    record Entry(long id, CallContext context, boolean onBehalf, CompletableFuture<ObjectNode> answer) {}
+    record PendingRequest(long id, CallContext context, boolean onBehalf, CompletableFuture<ObjectNode> answer) {}
 
     private record Abandoned(Caller caller, long at) {}
 
-    private final Map<Long, Entry> entries = new LinkedHashMap<>();
+    private final Map<Long, PendingRequest> entries = new LinkedHashMap<>();
     private final Map<Long, Abandoned> abandoned = new LinkedHashMap<>();
-    private final Map<Long, Entry> byInheritedToken = new HashMap<>();
+    private final Map<Long, PendingRequest> byTransferredToken = new HashMap<>();
     private long lastId;
     private int onBehalf;
 
@@ -44,32 +44,32 @@ final class PendingRequests {
     /** The same as {@link #overlappedUpTo}, for the calls of callers other than {@link #lastToEnd}. */
     private long overlappedByOthersUpTo;
 
-    Entry add(CallContext context, boolean forCaller) {
-        Entry entry = new Entry(++lastId, context, forCaller, new CompletableFuture<>());
+    PendingRequest add(CallContext context, boolean forCaller) {
+        PendingRequest entry = new PendingRequest(++lastId, context, forCaller, new CompletableFuture<>());
         entries.put(entry.id(), entry);
         onBehalf += forCaller ? 1 : 0;
         return entry;
     }
 
     @Nullable
-    Entry get(@Nullable RequestId id) {
+    PendingRequest get(@Nullable RequestId id) {
         return id == null ? null : entries.get(id.minted());
     }
 
     @Nullable
-    Entry withToken(@Nullable RequestId progressToken) {
-        Entry entry = get(progressToken);
-        return entry != null || progressToken == null ? entry : byInheritedToken.get(progressToken.minted());
+    PendingRequest withToken(@Nullable RequestId progressToken) {
+        PendingRequest entry = get(progressToken);
+        return entry != null || progressToken == null ? entry : byTransferredToken.get(progressToken.minted());
     }
 
-    void transferProgressToken(Entry answered, Entry successor) {
-        byInheritedToken.put(answered.id(), successor);
-        successor.answer().whenComplete((result, failure) -> byInheritedToken.remove(answered.id()));
+    void transferProgressToken(PendingRequest answered, PendingRequest successor) {
+        byTransferredToken.put(answered.id(), successor);
+        successor.answer().whenComplete((result, failure) -> byTransferredToken.remove(answered.id()));
     }
 
     @Nullable
-    Entry remove(long id) {
-        Entry entry = entries.remove(id);
+    PendingRequest remove(long id) {
+        PendingRequest entry = entries.remove(id);
         if (entry == null) {
             abandoned.remove(id);
         } else if (entry.onBehalf() && --onBehalf > 0) {
@@ -87,16 +87,16 @@ final class PendingRequests {
     }
 
     /** Whether another caller's call has ended while this one was in flight, and so may yet be spoken of. */
-    boolean outlivedAnothersCall(Entry entry) {
+    boolean outlivedAnothersCall(PendingRequest entry) {
         return entry.id() <= (entry.context().caller().equals(lastToEnd) ? overlappedByOthersUpTo : overlappedUpTo);
     }
 
-    boolean isInFlight(Entry entry) {
+    boolean isInFlight(PendingRequest entry) {
         return entries.containsKey(entry.id());
     }
 
     /** Removes the entry, but remembers whose it was. Returns false if it had already ended. */
-    boolean abandon(Entry entry) {
+    boolean abandon(PendingRequest entry) {
         if (!isInFlight(entry)) {
             return false;
         }
@@ -108,8 +108,8 @@ final class PendingRequests {
         return true;
     }
 
-    List<Entry> removeAll() {
-        List<Entry> all = List.copyOf(entries.values());
+    List<PendingRequest> removeAll() {
+        List<PendingRequest> all = List.copyOf(entries.values());
         entries.clear();
         onBehalf = 0;
         return all;
@@ -120,19 +120,19 @@ final class PendingRequests {
     }
 
     /** The calls, all of one caller and newest first, that a question or log line is about one of; none if that is a guess. */
-    List<Entry> concernedBy(@Nullable RequestId related) {
+    List<PendingRequest> concernedBy(@Nullable RequestId related) {
         if (related == null) {
             return soleCallersCalls();
         }
-        Entry entry = get(related);
+        PendingRequest entry = get(related);
         return entry != null && entry.onBehalf() ? List.of(entry) : List.of();
     }
 
     /** The calls in flight, newest first, provided that nothing the server says now could be meant for another caller. */
-    private List<Entry> soleCallersCalls() {
-        List<Entry> calls = new ArrayList<>();
+    private List<PendingRequest> soleCallersCalls() {
+        List<PendingRequest> calls = new ArrayList<>();
         Caller sole = null;
-        for (Entry entry : entries.values()) {
+        for (PendingRequest entry : entries.values()) {
             if (entry.onBehalf()) {
                 if (sole != null && !sole.equals(entry.context().caller())) {
                     return List.of();

@@ -31,22 +31,22 @@ final class ServerQuestions {
     private final Map<RequestId, Cancellation> open = new HashMap<>();
     private final Consumer<RpcMessage> toServer;
     private final PendingRequests pending;
-    private final Connection.Owner owner;
+    private final McpConnection.Owner owner;
 
     /** The id of the call that each open question was asked through. */
-    private final Map<RequestId, Long> carriers = new HashMap<>();
+    private final Map<RequestId, Long> askingCalls = new HashMap<>();
 
     /** Who was sent to a page, by its {@code elicitationId}, oldest first. A server need never say that one is done. */
-    private final Map<String, CallListener> visitors = new LinkedHashMap<>();
+    private final Map<String, CallListener> urlRecipients = new LinkedHashMap<>();
 
-    ServerQuestions(Consumer<RpcMessage> toServer, PendingRequests pending, Connection.Owner owner) {
+    ServerQuestions(Consumer<RpcMessage> toServer, PendingRequests pending, McpConnection.Owner owner) {
         this.toServer = toServer;
         this.pending = pending;
         this.owner = owner;
     }
 
     /** {@code calls} are those of one caller that the request may be about, newest first. */
-    void answer(RpcMessage.Request request, List<PendingRequests.Entry> calls, Revision revision) {
+    void answer(RpcMessage.Request request, List<PendingRequests.PendingRequest> calls, Revision revision) {
         boolean shared = owner.soleUser() == null;
         Question.Kind kind = Questions.kind(request.method());
         if (request.method().equals("ping")) {
@@ -65,37 +65,40 @@ final class ServerQuestions {
         }
     }
 
-    /** Which of a caller's calls has asked is not known, so the question moves on to another if its carrier ends first. */
+    /** Which of a caller's calls has asked is not known, so the question moves on to another if the chosen one ends first. */
     private void ask(
-            RpcMessage.Request request, Question.Kind kind, List<PendingRequests.Entry> calls, Revision revision) {
-        PendingRequests.Entry carrier = calls.stream()
-                .min(Comparator.comparing(call -> carriers.containsValue(call.id())))
+            RpcMessage.Request request,
+            Question.Kind kind,
+            List<PendingRequests.PendingRequest> calls,
+            Revision revision) {
+        PendingRequests.PendingRequest askingCall = calls.stream()
+                .min(Comparator.comparing(call -> askingCalls.containsValue(call.id())))
                 .orElse(null);
-        CallListener addressee = carrier == null
+        CallListener addressee = askingCall == null
                 ? requireNonNull(owner.soleUser())
-                : carrier.context().listener();
+                : askingCall.context().listener();
         Cancellation withdrawn = new Cancellation();
         open.put(request.id(), withdrawn);
-        if (carrier != null) {
-            carriers.put(request.id(), carrier.id());
+        if (askingCall != null) {
+            askingCalls.put(request.id(), askingCall.id());
         }
-        notePage(
+        noteUrlElicitation(
                 request.params(),
-                carrier == null ? addressee : carrier.context().caller().background());
+                askingCall == null ? addressee : askingCall.context().caller().background());
         addressee.ask(new Question(kind, request.params(), withdrawn)).whenComplete((answer, failure) -> {
             if (!open.remove(request.id(), withdrawn)) {
                 return;
             }
-            carriers.remove(request.id());
+            askingCalls.remove(request.id());
             if (failure == null) {
-                ObjectNode fitted = Questions.answerForServer(kind, answer, revision);
+                ObjectNode sanitized = Questions.answerForServer(kind, answer, revision);
                 JsonNode task = request.params().path(Meta.KEY).get(Meta.RELATED_TASK);
                 toServer.accept(new RpcMessage.Result(
-                        request.id(), task == null ? fitted : Meta.with(fitted, Meta.RELATED_TASK, task)));
+                        request.id(), task == null ? sanitized : Meta.with(sanitized, Meta.RELATED_TASK, task)));
                 return;
             }
-            List<PendingRequests.Entry> others = calls.stream()
-                    .filter(call -> !call.equals(carrier) && pending.isInFlight(call))
+            List<PendingRequests.PendingRequest> others = calls.stream()
+                    .filter(call -> !call.equals(askingCall) && pending.isInFlight(call))
                     .toList();
             if (withdrawn.cause() != null && !others.isEmpty()) {
                 ask(request, kind, others, revision);
@@ -111,25 +114,26 @@ final class ServerQuestions {
     }
 
     /** Takes the error that ends {@code call}, which may send its caller to pages. */
-    void notePages(RpcError error, PendingRequests.@Nullable Entry call) {
+    void noteUrlElicitations(RpcError error, PendingRequests.@Nullable PendingRequest call) {
         if (call != null && error.code() == RpcError.URL_ELICITATION_REQUIRED) {
             error.data()
                     .path("elicitations")
-                    .forEach(page -> notePage(page, call.context().caller().background()));
+                    .forEach(page ->
+                            noteUrlElicitation(page, call.context().caller().background()));
         }
     }
 
-    private void notePage(JsonNode elicitation, CallListener visitor) {
+    private void noteUrlElicitation(JsonNode elicitation, CallListener recipient) {
         String id = Json.string(elicitation, "elicitationId");
-        if (id != null && visitors.put(id, visitor) == null && visitors.size() > MAX_OPEN) {
-            visitors.remove(visitors.keySet().iterator().next());
+        if (id != null && urlRecipients.put(id, recipient) == null && urlRecipients.size() > MAX_OPEN) {
+            urlRecipients.remove(urlRecipients.keySet().iterator().next());
         }
     }
 
     void pageDone(ObjectNode params) {
-        CallListener visitor = visitors.remove(Json.string(params, "elicitationId"));
-        if (visitor != null) {
-            visitor.pageDone(Meta.stripped(params));
+        CallListener recipient = urlRecipients.remove(Json.string(params, "elicitationId"));
+        if (recipient != null) {
+            recipient.pageDone(Meta.stripped(params));
         }
     }
 
@@ -138,7 +142,7 @@ final class ServerQuestions {
     }
 
     void withdraw(@Nullable RequestId id) {
-        carriers.remove(id);
+        askingCalls.remove(id);
         Cancellation withdrawn = open.remove(id);
         if (withdrawn != null) {
             withdrawn.cancel("The server withdrew its question");

@@ -34,10 +34,10 @@ final class ServerTask {
     private static final long DEFAULT_POLL_MILLIS = 1_000;
     private static final long MIN_POLL_MILLIS = 100;
     private static final long MAX_POLL_MILLIS = 60_000;
-    private static final Duration CANCEL_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration CANCEL_TIMEOUT = Duration.ofSeconds(10);
 
     private final Loop loop;
-    private final Supplier<CompletableFuture<Connection>> server;
+    private final Supplier<CompletableFuture<McpConnection>> server;
     private final String id;
     private final CallContext context;
     /** A poll may show a question again after it was answered. */
@@ -45,7 +45,8 @@ final class ServerTask {
 
     private boolean ended;
 
-    private ServerTask(Loop loop, Supplier<CompletableFuture<Connection>> server, JsonNode task, CallContext context) {
+    private ServerTask(
+            Loop loop, Supplier<CompletableFuture<McpConnection>> server, JsonNode task, CallContext context) {
         String taskId = Json.string(task, "taskId");
         if (taskId == null) {
             throw new CallException(CallException.Kind.LOST, "The server started a task that has no id");
@@ -73,24 +74,25 @@ final class ServerTask {
     }
 
     /** Whether a handshake-era server must be asked to run this tool as a task. */
-    static boolean isNeeded(Connection connection, Tool tool) {
+    static boolean isNeeded(McpConnection connection, Tool tool) {
         return ToolCodec.runsOnlyAsTask(tool)
                 && connection.capability("tasks").at("/requests/tools/call").isObject();
     }
 
     /** Follows a 2025-11-25 task, which belongs to its session and keeps the progress token of {@code creation}. */
     static CompletableFuture<ObjectNode> await(
-            Loop loop, Connection connection, PendingRequests.Entry creation, JsonNode created) {
+            Loop loop, McpConnection connection, PendingRequests.PendingRequest creation, JsonNode created) {
         ServerTask task = new ServerTask(loop, () -> completedFuture(connection), created, creation.context());
-        PendingRequests.Entry wait = connection.call("tasks/result", task.params(), Map.of(), task.context);
+        PendingRequests.PendingRequest wait = connection.call("tasks/result", task.params(), Map.of(), task.context);
         connection.passProgress(creation, wait);
         return task.cancelUnlessEnded(wait.answer()
                 .whenComplete((result, failure) -> task.ended = failure == null || RpcError.behind(failure) != null));
     }
 
     /** Follows a task of the stateless era, which outlives a connection. */
-    static CompletableFuture<ObjectNode> poll(Loop loop, Link link, JsonNode created, CallContext context) {
-        ServerTask task = new ServerTask(loop, link::connection, created, context);
+    static CompletableFuture<ObjectNode> poll(
+            Loop loop, ConnectionManager connections, JsonNode created, CallContext context) {
+        ServerTask task = new ServerTask(loop, connections::connection, created, context);
         CompletableFuture<ObjectNode> outcome = new CompletableFuture<>();
         task.pollAfter(created, outcome);
         return task.cancelUnlessEnded(outcome);
@@ -151,7 +153,7 @@ final class ServerTask {
                 CallContext own = accepting(CallContext.of(context.caller(), new Cancellation()))
                         .withOutbound(Json.object(), context.outboundHeaders());
                 TimedCall.run(
-                        loop, "tasks/cancel", CANCEL_PATIENCE, own, timed -> send("tasks/cancel", params(), timed));
+                        loop, "tasks/cancel", CANCEL_TIMEOUT, own, timed -> send("tasks/cancel", params(), timed));
             }
             CallException cause = CallException.from(failure);
             // These kinds would promise that the tool has not run, and so let the call be repeated.

@@ -15,11 +15,11 @@ public final class Batch {
     private static final int MAX_MESSAGES = 1_000;
 
     private final ArrayNode answers = Json.array();
-    private final Outlet during;
+    private final ReplyChannel during;
     private final Consumer<ArrayNode> done;
     private int unanswered = 1;
 
-    private Batch(Outlet during, Consumer<ArrayNode> done) {
+    private Batch(ReplyChannel during, Consumer<ArrayNode> done) {
         this.during = during;
         this.done = done;
     }
@@ -42,7 +42,11 @@ public final class Batch {
      * @param done takes the answers, of which there may be none
      */
     public static void serve(
-            HostSession session, JsonNode messages, RequestOrigin origin, Outlet during, Consumer<ArrayNode> done) {
+            HostSession session,
+            JsonNode messages,
+            RequestOrigin origin,
+            ReplyChannel during,
+            Consumer<ArrayNode> done) {
         Batch batch = new Batch(during, done);
         messages.forEach(json -> batch.dispatch(session, json, origin));
         batch.answered(null);
@@ -61,7 +65,7 @@ public final class Batch {
             return;
         }
         unanswered++;
-        session.serve(request, origin, new RelayOutlet(during, this::answered));
+        session.serve(request, origin, new ForwardingReplyChannel(during, this::answered));
     }
 
     private void answered(@Nullable RpcMessage answer) {

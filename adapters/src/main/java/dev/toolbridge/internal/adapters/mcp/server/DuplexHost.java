@@ -79,7 +79,7 @@ public final class DuplexHost {
         } else if (McpServer.isStateless(request)) {
             serveStateless(request);
         } else {
-            session.serve(request, origin, new RelayOutlet(out, this::answer));
+            session.serve(request, origin, new ForwardingReplyChannel(out, this::answer));
         }
     }
 
@@ -88,7 +88,7 @@ public final class DuplexHost {
         if (stateless.putIfAbsent(request.id(), hangUp) != null) {
             throw new RpcError(RpcError.INVALID_REQUEST, "A request with this id is still in flight");
         }
-        server.serve(request, origin, hangUp, new RelayOutlet(out, answer -> {
+        server.serve(request, origin, hangUp, new ForwardingReplyChannel(out, answer -> {
             stateless.remove(request.id());
             answer(answer);
         }));

@@ -28,11 +28,11 @@ import tools.jackson.databind.node.ObjectNode;
 /** The methods that both eras share. The results may be cached trees, so callers copy before they add to one. */
 final class HostMethods {
     private final BridgeCore core;
-    private final LibraryMethods library;
+    private final ResourceMethods library;
 
     HostMethods(BridgeCore core) {
         this.core = core;
-        this.library = new LibraryMethods(core.pipeline());
+        this.library = new ResourceMethods(core.pipeline());
     }
 
     CompletableFuture<ObjectNode> serve(HostRequest request) {
@@ -70,11 +70,11 @@ final class HostMethods {
     }
 
     /** What both {@code initialize} and {@code server/discover} tell: capabilities and instructions. */
-    CompletableFuture<ObjectNode> greeting(Scope scope) {
+    CompletableFuture<ObjectNode> describe(Scope scope) {
         return core.federation().list(scope).thenApply(catalog -> {
             Library offered = catalog.library();
-            ObjectNode greeting = Json.object();
-            ObjectNode capabilities = greeting.putObject("capabilities");
+            ObjectNode description = Json.object();
+            ObjectNode capabilities = description.putObject("capabilities");
             capabilities.putObject("tools").put("listChanged", true);
             if (offered.has(Offering.Feature.PROMPTS)) {
                 capabilities.putObject("prompts").put("listChanged", true);
@@ -92,7 +92,7 @@ final class HostMethods {
                 capabilities.putObject("logging");
             }
             String instructions = offered.instructions();
-            return instructions == null ? greeting : greeting.put("instructions", instructions);
+            return instructions == null ? description : description.put("instructions", instructions);
         });
     }
 
@@ -131,7 +131,8 @@ final class HostMethods {
                         revision,
                         Tools.class,
                         snapshot -> new Tools(snapshot.tools().stream()
-                                .map(tool -> RevisionFit.tool(tool.definition().withName(tool.name()), revision))
+                                .map(tool ->
+                                        RevisionAdapter.tool(tool.definition().withName(tool.name()), revision))
                                 .toList()))
                 .definitions();
     }
@@ -152,9 +153,9 @@ final class HostMethods {
             }
             return core.pipeline()
                     .invoke(new Invocation(tool, arguments, false, request.context()))
-                    .handle((result, failure) -> RevisionFit.result(
+                    .handle((result, failure) -> RevisionAdapter.result(
                             failure == null
-                                    ? LibraryMethods.withPublicUris(result, tool.mount(), catalog.library())
+                                    ? ResourceMethods.withPublicUris(result, tool.mount(), catalog.library())
                                     : asResult(CallException.from(failure), request.revision()),
                             tool.definition().outputSchema(),
                             request.revision()));

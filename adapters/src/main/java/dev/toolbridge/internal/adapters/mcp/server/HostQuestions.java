@@ -37,14 +37,14 @@ final class HostQuestions {
 
     /** {@code notices} takes the notification that the question is withdrawn, if it comes to that. */
     CompletableFuture<ObjectNode> ask(
-            Question question, Revision revision, Outlet outlet, Consumer<RpcMessage> notices) {
+            Question question, Revision revision, ReplyChannel reply, Consumer<RpcMessage> notices) {
         RequestId id;
         if (beingWithdrawn != null && beingWithdrawn.params().equals(question.params())) {
             id = beingWithdrawn.id();
             beingWithdrawn = null;
         } else {
             id = nextId();
-            if (!outlet.send(new RpcMessage.Request(
+            if (!reply.send(new RpcMessage.Request(
                     id, Questions.method(question.kind()), Questions.params(question, revision)))) {
                 return failedFuture(new CallException(
                         CallException.Kind.CANNOT_ASK, "The caller has no open stream to be asked on"));

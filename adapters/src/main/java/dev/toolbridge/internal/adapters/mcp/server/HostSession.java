@@ -37,30 +37,30 @@ public final class HostSession {
 
     private final McpServer server;
     private final Scope scope;
-    private final Outlet unsolicited;
+    private final ReplyChannel unsolicited;
     private final Caller caller = new Caller();
-    private final Subscriptions subscriptions;
+    private final HostSubscriptions subscriptions;
     /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
-    private final Set<Call> calls = new HashSet<>();
+    private final Set<InFlightRequest> calls = new HashSet<>();
 
     private final HostQuestions questions = new HostQuestions();
     /** What the host has subscribed to, here or on another replica, whether or not that has worked here. */
     private Set<String> resources = Set.of();
 
-    private @Nullable SessionCopies copies;
+    private @Nullable SessionReplicas replicas;
 
-    private ObjectNode greetingMeta = Json.object();
+    private ObjectNode initializeMeta = Json.object();
     private Revision revision = Revision.LAST_WITH_HANDSHAKE;
     private ObjectNode abilities = Json.object();
     private LogLevel logLevel = LogLevel.INFO;
 
     /** {@code unsolicited} takes the messages that are about no request, and is never ended. */
-    public HostSession(McpServer server, RequestOrigin origin, Outlet unsolicited) {
+    public HostSession(McpServer server, RequestOrigin origin, ReplyChannel unsolicited) {
         this.server = server;
         this.scope = origin.scope();
         caller.actAs(origin.principal());
         this.unsolicited = unsolicited;
-        this.subscriptions = new Subscriptions(server.core().federation(), scope, caller, unsolicited::offer);
+        this.subscriptions = new HostSubscriptions(server.core().federation(), scope, caller, unsolicited::offer);
         caller.setBackground(new HostListener(unsolicited, null));
     }
 
@@ -89,15 +89,15 @@ public final class HostSession {
     }
 
     /** Makes this one copy of several. */
-    public void share(SessionCopies others) {
-        copies = others;
+    public void share(SessionReplicas others) {
+        replicas = others;
         questions.useUniqueIds();
     }
 
     /** Stands in for {@code initialize} in a session that began on another replica. */
     public void resume(SessionSettings settings) {
         follow(settings);
-        greet();
+        describeAndFollowLists();
     }
 
     /** Takes on what the host has settled with another replica. */
@@ -112,17 +112,17 @@ public final class HostSession {
 
     /** Adds an entry to the metadata of the answer to {@code initialize}. */
     public void announce(String key, String value) {
-        greetingMeta = Json.copy(greetingMeta).put(key, value);
+        initializeMeta = Json.copy(initializeMeta).put(key, value);
     }
 
     /** Serves a request of the session's own principal. Its filters can only take away from what the session sees. */
-    public void serve(RpcMessage.Request request, RequestOrigin origin, Outlet outlet) {
+    public void serve(RpcMessage.Request request, RequestOrigin origin, ReplyChannel reply) {
         caller.actAs(origin.principal());
-        Call call = new Call(request, outlet);
+        InFlightRequest call = new InFlightRequest(request, reply);
         calls.add(call);
         Futures.attempt(() -> dispatch(request, origin, call)).whenComplete((result, failure) -> {
             if (calls.remove(call)) {
-                outlet.end(
+                reply.end(
                         failure == null
                                 ? new RpcMessage.Result(request.id(), result)
                                 : new RpcMessage.Failure(request.id(), HostErrors.render(failure, revision)));
@@ -130,7 +130,8 @@ public final class HostSession {
         });
     }
 
-    private CompletableFuture<ObjectNode> dispatch(RpcMessage.Request request, RequestOrigin origin, Call call) {
+    private CompletableFuture<ObjectNode> dispatch(
+            RpcMessage.Request request, RequestOrigin origin, InFlightRequest call) {
         ObjectNode params = request.params();
         switch (request.method()) {
             case "initialize" -> {
@@ -140,7 +141,7 @@ public final class HostSession {
                 return completedFuture(Json.object());
             }
             case "logging/setLevel" -> {
-                logLevel = Round.requireLevel(params.path("level"));
+                logLevel = StatelessRequest.requireLevel(params.path("level"));
                 return saved(Json.object());
             }
             case "resources/unsubscribe" -> {
@@ -170,7 +171,7 @@ public final class HostSession {
 
     /** The host's next request may go to another replica, so the answer to a change waits until that can know of it. */
     private CompletableFuture<ObjectNode> saved(ObjectNode result) {
-        return copies == null ? completedFuture(result) : copies.save().thenApply(done -> result);
+        return replicas == null ? completedFuture(result) : replicas.save().thenApply(done -> result);
     }
 
     /** The revision that an {@code initialize} with these params settles on. Throws {@link RpcError} if it names none. */
@@ -182,27 +183,27 @@ public final class HostSession {
     private CompletableFuture<ObjectNode> initialize(ObjectNode params) {
         revision = requestedRevision(params);
         abilities = Questions.abilities(params.path("capabilities"));
-        return greet().thenApply(greeting -> {
+        return describeAndFollowLists().thenApply(description -> {
             ObjectNode result = Json.object()
                     .put("protocolVersion", revision.date())
                     .set("serverInfo", server.serverInfo())
-                    .setAll(greeting);
-            return greetingMeta.isEmpty() ? result : result.set(Meta.KEY, greetingMeta);
+                    .setAll(description);
+            return initializeMeta.isEmpty() ? result : result.set(Meta.KEY, initializeMeta);
         });
     }
 
-    private CompletableFuture<ObjectNode> greet() {
-        return server.methods().greeting(scope).thenApply(greeting -> {
+    private CompletableFuture<ObjectNode> describeAndFollowLists() {
+        return server.methods().describe(scope).thenApply(description -> {
             subscriptions.followLists(Arrays.stream(Federation.Section.values())
-                    .filter(section -> greeting.path("capabilities").has(Subscriptions.name(section)))
+                    .filter(section -> description.path("capabilities").has(HostSubscriptions.name(section)))
                     .collect(Collectors.toSet()));
-            return greeting;
+            return description;
         });
     }
 
     /** Takes a notification, or the answer to a question. Fails if it is for another replica that cannot be told. */
     public CompletableFuture<Void> receive(RpcMessage message) {
-        return receiveHere(message) || copies == null ? completedFuture(null) : copies.passOn(message);
+        return receiveHere(message) || replicas == null ? completedFuture(null) : replicas.passOn(message);
     }
 
     /** The same for this copy alone. Returns false if the message may concern another. */
@@ -228,7 +229,8 @@ public final class HostSession {
     private boolean cancel(ObjectNode params) {
         RequestId id = RequestId.from(params.get("requestId"));
         String reason = requireNonNullElse(Json.string(params, "reason"), "Cancelled by the caller");
-        List<Call> named = calls.stream().filter(call -> call.id.equals(id)).toList();
+        List<InFlightRequest> named =
+                calls.stream().filter(call -> call.id.equals(id)).toList();
         named.forEach(call -> call.cancel(reason));
         return !named.isEmpty();
     }
@@ -240,13 +242,13 @@ public final class HostSession {
         caller.leave();
     }
 
-    /** Speaks to the host through one outlet. */
+    /** Speaks to the host through one channel. */
     private class HostListener implements CallListener {
-        final Outlet outlet;
+        final ReplyChannel reply;
         private final @Nullable JsonNode progressToken;
 
-        HostListener(Outlet outlet, @Nullable JsonNode progressToken) {
-            this.outlet = outlet;
+        HostListener(ReplyChannel reply, @Nullable JsonNode progressToken) {
+            this.reply = reply;
             this.progressToken = progressToken;
         }
 
@@ -257,7 +259,7 @@ public final class HostSession {
 
         @Override
         public void progress(ObjectNode progress) {
-            new RequestNotifier(outlet, progressToken, logLevel).progress(progress);
+            new RequestNotifier(reply, progressToken, logLevel).progress(progress);
         }
 
         @Override
@@ -267,7 +269,7 @@ public final class HostSession {
 
         @Override
         public void log(ObjectNode line) {
-            new RequestNotifier(outlet, progressToken, logLevel).log(line);
+            new RequestNotifier(reply, progressToken, logLevel).log(line);
         }
 
         @Override
@@ -282,13 +284,13 @@ public final class HostSession {
                 return failedFuture(obstacle);
             }
             // The request's own stream may have ended with the call.
-            return questions.ask(question, revision, outlet, notice -> (isOpen() ? outlet : unsolicited).offer(notice));
+            return questions.ask(question, revision, reply, notice -> (isOpen() ? reply : unsolicited).offer(notice));
         }
 
         @Override
         public void pageDone(ObjectNode notice) {
             if (abilities.path("elicitation").has("url")) {
-                outlet.offer(new RpcMessage.Notification("notifications/elicitation/complete", notice));
+                reply.offer(new RpcMessage.Notification("notifications/elicitation/complete", notice));
             }
         }
 
@@ -297,12 +299,12 @@ public final class HostSession {
         }
     }
 
-    private final class Call extends HostListener {
+    private final class InFlightRequest extends HostListener {
         final RequestId id;
         final Cancellation cancellation = new Cancellation();
 
-        Call(RpcMessage.Request request, Outlet outlet) {
-            super(outlet, RequestNotifier.progressToken(request.params()));
+        InFlightRequest(RpcMessage.Request request, ReplyChannel reply) {
+            super(reply, RequestNotifier.progressToken(request.params()));
             this.id = request.id();
         }
 
@@ -314,7 +316,7 @@ public final class HostSession {
         void cancel(String reason) {
             if (calls.remove(this)) {
                 cancellation.cancel(reason);
-                outlet.end(null);
+                reply.end(null);
             }
         }
     }

@@ -23,30 +23,30 @@ import tools.jackson.databind.node.ObjectNode;
 /** One {@code subscriptions/listen} request of a stateless host. */
 final class ListenStream {
     private final BridgeCore core;
-    private final Round round;
+    private final StatelessRequest current;
     private final RequestOrigin origin;
     private final Set<ListenStream> allOpen;
     private final Caller caller;
-    private final Subscriptions subscriptions;
+    private final HostSubscriptions subscriptions;
     private boolean acknowledged;
 
-    ListenStream(BridgeCore core, Round round, RequestOrigin origin, Set<ListenStream> allOpen) {
+    ListenStream(BridgeCore core, StatelessRequest current, RequestOrigin origin, Set<ListenStream> allOpen) {
         this.core = core;
-        this.round = round;
+        this.current = current;
         this.origin = origin;
         this.allOpen = allOpen;
         this.caller = origin.callerOrNew();
-        this.subscriptions = new Subscriptions(core.federation(), origin.scope(), caller, this::notify);
+        this.subscriptions = new HostSubscriptions(core.federation(), origin.scope(), caller, this::notify);
     }
 
     void open(Cancellation hangUp) {
-        if (!(round.request().params().get("notifications") instanceof ObjectNode wanted)) {
+        if (!(current.request().params().get("notifications") instanceof ObjectNode wanted)) {
             throw RpcError.invalidParams("\"notifications\" must be an object");
         }
         allOpen.add(this);
         hangUp.onCancel(cause -> {
             if (close()) {
-                round.audience().outlet().end(null);
+                current.notifier().reply().end(null);
             }
         });
         List<CompletableFuture<Optional<String>>> watched = wanted.path("resourceSubscriptions")
@@ -75,7 +75,7 @@ final class ListenStream {
         ObjectNode granted = Json.object();
         Set<Federation.Section> sections = EnumSet.noneOf(Federation.Section.class);
         for (Federation.Section section : Federation.Section.values()) {
-            String key = Subscriptions.name(section) + "ListChanged";
+            String key = HostSubscriptions.name(section) + "ListChanged";
             boolean offered = switch (section) {
                 case TOOLS -> true;
                 case PROMPTS -> library.has(Offering.Feature.PROMPTS);
@@ -92,23 +92,25 @@ final class ListenStream {
         subscriptions.followLists(sections);
         acknowledged = true;
         ObjectNode params = tagged(Json.object().set("notifications", granted));
-        round.audience().outlet().send(new RpcMessage.Notification("notifications/subscriptions/acknowledged", params));
+        current.notifier()
+                .reply()
+                .send(new RpcMessage.Notification("notifications/subscriptions/acknowledged", params));
     }
 
     private void notify(RpcMessage.Notification change) {
         if (acknowledged) {
-            round.audience().outlet().offer(new RpcMessage.Notification(change.method(), tagged(change.params())));
+            current.notifier().reply().offer(new RpcMessage.Notification(change.method(), tagged(change.params())));
         }
     }
 
     private ObjectNode tagged(ObjectNode holder) {
-        return Meta.with(holder, Meta.SUBSCRIPTION_ID, round.request().id().json());
+        return Meta.with(holder, Meta.SUBSCRIPTION_ID, current.request().id().json());
     }
 
     /** Ends the stream in the way that tells the host it was on purpose. */
     void finish() {
         if (close()) {
-            round.answer("complete", tagged(Json.object()));
+            current.answer("complete", tagged(Json.object()));
         }
     }
 

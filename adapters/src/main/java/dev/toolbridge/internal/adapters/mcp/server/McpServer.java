@@ -38,16 +38,16 @@ public final class McpServer {
     }
 
     /** Serves a stateless request. {@code hangUp} is signalled when the host cancels it or goes away. */
-    public void serve(RpcMessage.Request request, RequestOrigin origin, Cancellation hangUp, Outlet outlet) {
+    public void serve(RpcMessage.Request request, RequestOrigin origin, Cancellation hangUp, ReplyChannel reply) {
         try {
-            Round round = Round.read(request, origin, outlet, serverInfo);
+            StatelessRequest current = StatelessRequest.read(request, origin, reply, serverInfo);
             if (request.method().equals("subscriptions/listen")) {
-                new ListenStream(core, round, origin, listeners).open(hangUp);
+                new ListenStream(core, current, origin, listeners).open(hangUp);
             } else {
-                StatelessCall.begin(methods, parked, round, origin, hangUp);
+                StatelessCall.begin(methods, parked, current, origin, hangUp);
             }
         } catch (RpcError e) {
-            outlet.end(new RpcMessage.Failure(request.id(), e));
+            reply.end(new RpcMessage.Failure(request.id(), e));
         }
     }
 

@@ -13,12 +13,12 @@ import tools.jackson.databind.JsonNode;
  * <p>What the host is not ready for, because it reads slowly or is reconnecting, waits here rather than in a socket
  * buffer, so that one {@link StreamBudget} bounds the memory of all hosts together and no source is ever paused for one.
  */
-public final class MessageStream implements Outlet {
+public final class MessageStream implements ReplyChannel {
     /** Past this much waiting, progress, logs and change notices are dropped. */
     private static final int DROP_THRESHOLD_BYTES = 256 * 1024;
 
     /** The connection that a stream currently writes to. */
-    public interface Sink {
+    public interface MessageSink {
         /** Whether to hold back for now. A sink that said so calls {@link MessageStream#flush} when it has room. */
         boolean isFull();
 
@@ -54,8 +54,8 @@ public final class MessageStream implements Outlet {
     private final boolean resumable;
     private final Deque<Event> waiting = new ArrayDeque<>(2);
     private final Deque<Event> written = new ArrayDeque<>(2);
-    private Runnable whenSpent = () -> {};
-    private @Nullable Sink sink;
+    private Runnable onDiscarded = () -> {};
+    private @Nullable MessageSink sink;
     private long lastNumber;
     private long waitingBytes;
     private boolean ended;
@@ -67,8 +67,8 @@ public final class MessageStream implements Outlet {
     }
 
     /** Runs {@code action} once the stream has nothing more to give: it was discarded, or has ended and been forgotten. */
-    public void whenSpent(Runnable action) {
-        whenSpent = action;
+    public void onDiscarded(Runnable action) {
+        onDiscarded = action;
     }
 
     public boolean isAttached() {
@@ -76,8 +76,8 @@ public final class MessageStream implements Outlet {
     }
 
     /** Writes to {@code next} from the first message that no sink has had. */
-    public void attach(Sink next) {
-        Sink previous = sink;
+    public void attach(MessageSink next) {
+        MessageSink previous = sink;
         sink = next;
         if (previous != null) {
             previous.finish();
@@ -101,7 +101,7 @@ public final class MessageStream implements Outlet {
     }
 
     /** Returns false if {@code gone} was not the current sink. */
-    public boolean detach(Sink gone) {
+    public boolean detach(MessageSink gone) {
         boolean current = gone.equals(sink);
         if (current) {
             sink = null;
@@ -152,16 +152,16 @@ public final class MessageStream implements Outlet {
             write(sink, event);
         }
         if (ended && waiting.isEmpty()) {
-            Sink last = sink;
+            MessageSink last = sink;
             sink = null;
             if (last != null) {
                 last.finish();
             }
-            discardIfSpent();
+            discardIfDrained();
         }
     }
 
-    private void write(Sink target, Event event) {
+    private void write(MessageSink target, Event event) {
         if (resumable) {
             written.addLast(event);
             budget.remember(event);
@@ -180,10 +180,10 @@ public final class MessageStream implements Outlet {
 
     void evicted(Event event) {
         written.remove(event);
-        discardIfSpent();
+        discardIfDrained();
     }
 
-    private void discardIfSpent() {
+    private void discardIfDrained() {
         if (ended && sink == null && waiting.isEmpty() && written.isEmpty()) {
             discard();
         }
@@ -191,7 +191,7 @@ public final class MessageStream implements Outlet {
 
     /** Drops the stream with its connection, because its host is too far behind. */
     void overflow() {
-        Sink last = sink;
+        MessageSink last = sink;
         sink = null;
         discard();
         if (last != null) {
@@ -209,11 +209,11 @@ public final class MessageStream implements Outlet {
         waiting.clear();
         written.forEach(budget::forget);
         written.clear();
-        Sink last = sink;
+        MessageSink last = sink;
         sink = null;
         if (last != null) {
             last.finish();
         }
-        whenSpent.run();
+        onDiscarded.run();
     }
 }

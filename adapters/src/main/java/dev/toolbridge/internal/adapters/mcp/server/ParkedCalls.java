@@ -11,11 +11,11 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** Calls that wait for a stateless host to come back with answers. Each is a call in flight, which bounds them. */
 final class ParkedCalls {
-    private record Spot(StatelessCall call, Loop.Timer expiry) {}
+    private record ParkedCall(StatelessCall call, Loop.Timer expiry) {}
 
     private final Loop loop;
     private final RequestStates states = new RequestStates(Clock.systemUTC());
-    private final Map<String, Spot> spots = new HashMap<>();
+    private final Map<String, ParkedCall> byTicket = new HashMap<>();
     /** Starts every ticket, since replicas open each other's states. Those are signed, so it need not be a secret. */
     private final String issuer = Long.toHexString(ThreadLocalRandom.current().nextLong()) + "-";
 
@@ -36,9 +36,9 @@ final class ParkedCalls {
     /** Returns a ticket that {@link #take} honours once. */
     String park(StatelessCall call) {
         String ticket = issuer + ++lastTicket;
-        spots.put(
+        byTicket.put(
                 ticket,
-                new Spot(
+                new ParkedCall(
                         call,
                         loop.schedule(Question.PATIENCE, () -> take(ticket).abandon())));
         return ticket;
@@ -50,15 +50,15 @@ final class ParkedCalls {
                     "The requestState is of a call that waits on another replica, or on one that has "
                             + "since stopped; send this request to that replica, or make it again without the requestState");
         }
-        Spot spot = spots.remove(ticket);
-        if (spot == null) {
+        ParkedCall parked = byTicket.remove(ticket);
+        if (parked == null) {
             throw RequestStates.expired();
         }
-        spot.expiry().cancel();
-        return spot.call();
+        parked.expiry().cancel();
+        return parked.call();
     }
 
     void cancelAll() {
-        List.copyOf(spots.keySet()).forEach(ticket -> take(ticket).abandon());
+        List.copyOf(byTicket.keySet()).forEach(ticket -> take(ticket).abandon());
     }
 }

@@ -11,7 +11,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** What one host wants to hear during a request. */
 record RequestNotifier(
-        Outlet outlet,
+        ReplyChannel reply,
         @Nullable JsonNode progressToken,
         @Nullable LogLevel logLevel) {
     static @Nullable JsonNode progressToken(ObjectNode params) {
@@ -23,14 +23,14 @@ record RequestNotifier(
         if (progressToken != null) {
             ObjectNode params =
                     Json.object().set(Meta.PROGRESS_TOKEN, progressToken).setAll(progress);
-            outlet.offer(new RpcMessage.Notification("notifications/progress", params));
+            reply.offer(new RpcMessage.Notification("notifications/progress", params));
         }
     }
 
     void log(ObjectNode line) {
         LogLevel level = LogLevel.named(Json.string(line, "level"));
         if (logLevel != null && level != null && level.isAtLeast(logLevel)) {
-            outlet.offer(new RpcMessage.Notification("notifications/message", line));
+            reply.offer(new RpcMessage.Notification("notifications/message", line));
         }
     }
 }

@@ -40,34 +40,39 @@ final class StatelessCall implements CallListener {
     private static final String INPUT_REQUIRED = "input_required";
     private static final Set<String> METHODS_WITH_ROUNDS = Set.of("tools/call", "prompts/get", "resources/read");
 
-    private record Open(Question question, CompletableFuture<ObjectNode> answer) {}
+    private record OpenQuestion(Question question, CompletableFuture<ObjectNode> answer) {}
 
     private final ParkedCalls parked;
     private final RequestOrigin origin;
     private final Caller caller;
     private final ObjectNode resumption;
     private final Cancellation cancellation = new Cancellation();
-    private final Map<String, Open> questions = new LinkedHashMap<>();
+    private final Map<String, OpenQuestion> questions = new LinkedHashMap<>();
     /** The latest request; it awaits its answer only while {@code attached}. */
-    private Round round;
+    private StatelessRequest current;
 
     private boolean attached;
     /** Answers the next request, if the call ended while it was parked. */
-    private @Nullable Consumer<Round> ending;
+    private @Nullable Consumer<StatelessRequest> ending;
 
     private int lastQuestion;
 
-    private StatelessCall(ParkedCalls parked, Round round, RequestOrigin origin, ObjectNode resumption) {
+    private StatelessCall(ParkedCalls parked, StatelessRequest current, RequestOrigin origin, ObjectNode resumption) {
         this.parked = parked;
-        this.round = round;
+        this.current = current;
         this.origin = origin;
         this.caller = origin.callerOrNew();
         this.resumption = resumption;
     }
 
-    /** Starts the call that {@code round} asks for, or continues the parked one. Throws {@link RpcError}. */
-    static void begin(HostMethods methods, ParkedCalls parked, Round round, RequestOrigin origin, Cancellation hangUp) {
-        ObjectNode params = round.request().params();
+    /** Starts the call that {@code current} asks for, or continues the parked one. Throws {@link RpcError}. */
+    static void begin(
+            HostMethods methods,
+            ParkedCalls parked,
+            StatelessRequest current,
+            RequestOrigin origin,
+            Cancellation hangUp) {
+        ObjectNode params = current.request().params();
         ObjectNode resumption = Json.object();
         JsonNode answers = params.path("inputResponses");
         if (params.has("inputResponses")) {
@@ -78,23 +83,23 @@ final class StatelessCall implements CallListener {
             resumption.set("inputResponses", answers);
         }
         if (params.hasNonNull("requestState")) {
-            JsonNode state = parked.states().open(params.get("requestState"), origin, round.request());
+            JsonNode state = parked.states().open(params.get("requestState"), origin, current.request());
             if (state.has(TICKET)) {
-                parked.take(state.get(TICKET).asString()).resume(round, answers, hangUp);
+                parked.take(state.get(TICKET).asString()).resume(current, answers, hangUp);
                 return;
             }
             resumption.set("requestState", state.get(SOURCE_STATE));
         }
-        new StatelessCall(parked, round, origin, resumption).start(methods, hangUp);
+        new StatelessCall(parked, current, origin, resumption).start(methods, hangUp);
     }
 
     private void start(HostMethods methods, Cancellation hangUp) {
-        attach(round, hangUp);
-        RpcMessage.Request request = round.request();
+        attach(current, hangUp);
+        RpcMessage.Request request = current.request();
         CallContext context =
                 CallContext.of(caller, cancellation, this, Meta.crossing(request.params()), origin.inbound(request));
         CompletableFuture<ObjectNode> outcome = request.method().equals("server/discover")
-                ? methods.greeting(origin.scope()).thenApply(StatelessCall::discovery)
+                ? methods.describe(origin.scope()).thenApply(StatelessCall::discovery)
                 : methods.serve(new HostRequest(
                         request.method(),
                         request.params(),
@@ -111,27 +116,27 @@ final class StatelessCall implements CallListener {
         });
     }
 
-    private static ObjectNode discovery(ObjectNode greeting) {
-        Revision.dates().forEach(greeting.putArray("supportedVersions")::add);
-        return HostMethods.cacheable(greeting, Duration.ZERO);
+    private static ObjectNode discovery(ObjectNode description) {
+        Revision.dates().forEach(description.putArray("supportedVersions")::add);
+        return HostMethods.cacheable(description, Duration.ZERO);
     }
 
-    private void attach(Round next, Cancellation hangUp) {
-        round = next;
+    private void attach(StatelessRequest next, Cancellation hangUp) {
+        current = next;
         attached = true;
         hangUp.onCancel(cause -> {
-            if (attached && round.equals(next)) {
+            if (attached && current.equals(next)) {
                 attached = false;
                 cancellation.cancel(cause);
-                next.audience().outlet().end(null);
+                next.notifier().reply().end(null);
             }
         });
     }
 
-    private void resume(Round next, JsonNode answers, Cancellation hangUp) {
+    private void resume(StatelessRequest next, JsonNode answers, Cancellation hangUp) {
         attach(next, hangUp);
         answers.forEachEntry((key, answer) -> {
-            Open open = questions.remove(key);
+            OpenQuestion open = questions.remove(key);
             if (open != null) {
                 open.answer().complete((ObjectNode) answer);
             }
@@ -151,14 +156,15 @@ final class StatelessCall implements CallListener {
         }
         attached = false;
         if (ending != null) {
-            ending.accept(round);
+            ending.accept(current);
             return;
         }
         ObjectNode result = Json.object();
         ObjectNode requests = result.putObject("inputRequests");
         questions.forEach((key, open) -> requests.set(key, inputRequest(open.question())));
         ObjectNode state = Json.object().put(TICKET, parked.park(this));
-        round.answer(INPUT_REQUIRED, result.put("requestState", parked.states().seal(state, origin, round.request())));
+        current.answer(
+                INPUT_REQUIRED, result.put("requestState", parked.states().seal(state, origin, current.request())));
     }
 
     /** The {@code input_required} result that a failure stands for, or null if it is a plain failure. */
@@ -186,7 +192,7 @@ final class StatelessCall implements CallListener {
                 .set("params", Questions.params(question, Revision.LATEST));
     }
 
-    private void fail(Round last, Throwable failure) {
+    private void fail(StatelessRequest last, Throwable failure) {
         ObjectNode result = neededInput(failure);
         if (result == null) {
             last.fail(failure);
@@ -218,7 +224,7 @@ final class StatelessCall implements CallListener {
             return failedFuture(obstacle);
         }
         String key = question.kind().ability() + "-" + ++lastQuestion;
-        Open open = new Open(question, new CompletableFuture<>());
+        OpenQuestion open = new OpenQuestion(question, new CompletableFuture<>());
         questions.put(key, open);
         question.withdrawn().onCancel(cause -> {
             questions.remove(key);
@@ -231,31 +237,31 @@ final class StatelessCall implements CallListener {
 
     @Override
     public boolean wantsProgress() {
-        return round.audience().progressToken() != null;
+        return current.notifier().progressToken() != null;
     }
 
     @Override
     public void progress(ObjectNode progress) {
         if (attached) {
-            round.audience().progress(progress);
+            current.notifier().progress(progress);
         }
     }
 
     @Override
     public @Nullable LogLevel logLevel() {
-        return round.audience().logLevel();
+        return current.notifier().logLevel();
     }
 
     @Override
     public void log(ObjectNode line) {
         if (attached) {
-            round.audience().log(line);
+            current.notifier().log(line);
         }
     }
 
     @Override
     public ObjectNode abilities() {
-        return METHODS_WITH_ROUNDS.contains(round.request().method()) ? round.abilities() : Json.object();
+        return METHODS_WITH_ROUNDS.contains(current.request().method()) ? current.abilities() : Json.object();
     }
 
     @Override

@@ -9,7 +9,7 @@ import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.config.OAuthConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
-import dev.toolbridge.internal.netty.outbound.mcp.RefusalProbe;
+import dev.toolbridge.internal.netty.outbound.mcp.ChallengeProbe;
 import dev.toolbridge.internal.netty.outbound.oauth.LoginFlow;
 import dev.toolbridge.internal.netty.outbound.oauth.OAuthException;
 import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
@@ -84,7 +84,7 @@ final class LoginCommand implements Callable<Integer> {
         JsonLimits limits =
                 new JsonLimits(loaded.limits().maxBodyBytes(), loaded.limits().maxJsonDepth());
         try (NettyLoop loop = new NettyLoop()) {
-            Optional<HttpHeaders> refusal = loop.await(() -> RefusalProbe.run(loop, limits, entry));
+            Optional<HttpHeaders> refusal = loop.await(() -> ChallengeProbe.run(loop, limits, entry));
             return new Dialogue(new LoginFlow(loop, new ProtectedServer(name, address, oauth)))
                     .hold(refusal.orElse(null), patience);
         }

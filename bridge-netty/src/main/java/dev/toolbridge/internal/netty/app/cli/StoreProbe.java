@@ -23,7 +23,7 @@ final class StoreProbe {
     }
 
     private static void await(Loop loop, SharedStore store, CompletableFuture<SharedStore.Status> outcome) {
-        if (store.status().state() == SharedStore.State.CONNECTING) {
+        if (store.status().state() == SharedStore.Connectivity.CONNECTING) {
             loop.schedule(POLL, () -> await(loop, store, outcome));
         } else {
             outcome.complete(store.status());

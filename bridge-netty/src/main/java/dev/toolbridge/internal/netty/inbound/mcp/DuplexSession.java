@@ -14,7 +14,7 @@ record DuplexSession(DuplexHost host, MessageStream stream) implements Sessions.
             String id, Sessions<DuplexSession> sessions, McpServer server, RequestOrigin origin, MessageStream stream) {
         DuplexSession session = new DuplexSession(new DuplexHost(server, origin, stream), stream);
         sessions.add(id, session);
-        stream.whenSpent(() -> sessions.close(id));
+        stream.onDiscarded(() -> sessions.close(id));
         return session;
     }
 

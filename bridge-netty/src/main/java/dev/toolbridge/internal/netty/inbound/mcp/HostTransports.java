@@ -34,7 +34,7 @@ public final class HostTransports {
     private final Sessions<HttpSession> httpSessions;
     private final Sessions<DuplexSession> sseSessions;
     private final Sessions<DuplexSession> socketSessions;
-    private final @Nullable Peers peers;
+    private final @Nullable ReplicaBus bus;
     private @Nullable StdioHost stdio;
 
     /** {@code shared} is null where there are no other replicas. */
@@ -49,15 +49,15 @@ public final class HostTransports {
         this.httpSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
         this.sseSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
         this.socketSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
-        this.peers = shared == null ? null : new Peers(loop, shared);
+        this.bus = shared == null ? null : new ReplicaBus(loop, shared);
         if (shared != null) {
             SharedStateKey.agree(loop, shared, server);
         }
     }
 
     public void addRoutes(Router router, Callers callers) {
-        SseEndpoint sse = new SseEndpoint(server, budget, sseSessions, peers);
-        HttpSessions sessions = new HttpSessions(server, budget, httpSessions, config.idleTimeout(), peers);
+        SseEndpoint sse = new SseEndpoint(server, budget, sseSessions, bus);
+        HttpSessions sessions = new HttpSessions(server, budget, httpSessions, config.idleTimeout(), bus);
         router.addForEachSource("/mcp", new StreamableHttpEndpoint(loop, server, budget, sessions, callers))
                 .addForEachSource("/sse", sse)
                 .addForEachSource(SseEndpoint.MESSAGES_PATH, sse.messages())
@@ -82,7 +82,7 @@ public final class HostTransports {
     }
 
     /** Ends the connections of principals whose keys were withdrawn. A session that has a call running is left to finish it. */
-    public void closeLapsed() {
+    public void closeRevoked() {
         closeSessions(session -> !session.principal().valid().getAsBoolean() && !session.isBusy());
     }
 

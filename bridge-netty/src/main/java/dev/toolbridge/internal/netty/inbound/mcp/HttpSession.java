@@ -51,17 +51,17 @@ final class HttpSession implements Sessions.Session {
         this.standalone = budget.resumableStream();
         this.host = new HostSession(server, origin, standalone);
         streams.put(standaloneId, standalone);
-        standalone.whenSpent(onBroken);
+        standalone.onDiscarded(onBroken);
     }
 
     HostSession host() {
         return host;
     }
 
-    void share(SharedSession copies) {
-        shared = copies;
-        host.share(copies);
-        copies.start();
+    void share(SharedSession replicas) {
+        shared = replicas;
+        host.share(replicas);
+        replicas.start();
     }
 
     void used() {
@@ -75,7 +75,7 @@ final class HttpSession implements Sessions.Session {
     }
 
     /** Sends the messages that are about no request through another replica, and ends their stream here if there is one. */
-    void relayStandalone(MessageStream.Sink relay) {
+    void relayStandalone(MessageStream.MessageSink relay) {
         relaying = true;
         standalone.attach(relay);
     }
@@ -98,7 +98,7 @@ final class HttpSession implements Sessions.Session {
         long id = ++lastStream;
         MessageStream stream = budget.resumableStream();
         streams.put(id, stream);
-        stream.whenSpent(() -> streams.remove(id));
+        stream.onDiscarded(() -> streams.remove(id));
         EventStream events = exchange.openEventStream();
         // An empty event gives the host an id to resume from; hosts before 2025-11-25 would choke on it.
         if (!host.revision().isBefore(Revision.V2025_11_25)) {

@@ -18,37 +18,37 @@ final class HttpSessions {
     private final StreamBudget budget;
     private final Sessions<HttpSession> held;
     private final Duration idleTimeout;
-    private final @Nullable Peers peers;
+    private final @Nullable ReplicaBus bus;
 
     HttpSessions(
             McpServer server,
             StreamBudget budget,
             Sessions<HttpSession> held,
             Duration idleTimeout,
-            @Nullable Peers peers) {
+            @Nullable ReplicaBus bus) {
         this.server = server;
         this.budget = budget;
         this.held = held;
         this.idleTimeout = idleTimeout;
-        this.peers = peers;
+        this.bus = bus;
     }
 
     HttpSession open(String id, RequestOrigin origin) {
         HttpSession session = hold(id, origin);
-        if (peers != null) {
+        if (bus != null) {
             SessionSettings settings = session.host().settings();
-            share(peers, id, session, new SessionRecord(origin.principal().id(), origin.scope(), settings, "", 0));
+            share(bus, id, session, new SessionRecord(origin.principal().id(), origin.scope(), settings, "", 0));
         }
         return session;
     }
 
     private HttpSession hold(String id, RequestOrigin origin) {
-        HttpSession session = new HttpSession(server, origin, budget, peers != null, () -> held.close(id));
+        HttpSession session = new HttpSession(server, origin, budget, bus != null, () -> held.close(id));
         held.add(id, session);
         return session;
     }
 
-    private SharedSession share(Peers with, String id, HttpSession session, SessionRecord record) {
+    private SharedSession share(ReplicaBus with, String id, HttpSession session, SessionRecord record) {
         SharedSession shared = new SharedSession(with, key(id), session, record, idleTimeout, () -> held.close(id));
         session.share(shared);
         return shared;
@@ -56,7 +56,7 @@ final class HttpSessions {
 
     /** Passes on the request's session, at once if it is here. A request that has none is refused. */
     void find(Exchange exchange, String id, Consumer<HttpSession> next) {
-        Peers others = peers;
+        ReplicaBus others = bus;
         if (others == null || held.find(id) != null) {
             next.accept(require(exchange, id));
             return;
@@ -75,10 +75,10 @@ final class HttpSessions {
         return session;
     }
 
-    private void adopt(Peers others, Exchange exchange, String id, byte[] entry) {
+    private void adopt(ReplicaBus others, Exchange exchange, String id, byte[] entry) {
         Principal principal = exchange.principal();
         SessionRecord record =
-                SessionRecord.fromJson(Peers.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
+                SessionRecord.fromJson(ReplicaBus.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
         if (record != null
                 && McpEndpoint.isOwner(
                         exchange, record.principal(), record.scope().source())) {
@@ -95,6 +95,6 @@ final class HttpSessions {
     }
 
     private static String key(String id) {
-        return Peers.key("session", id);
+        return ReplicaBus.key("session", id);
     }
 }

@@ -4,7 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
-import dev.toolbridge.internal.adapters.mcp.server.SessionCopies;
+import dev.toolbridge.internal.adapters.mcp.server.SessionReplicas;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
@@ -25,7 +25,7 @@ import tools.jackson.databind.node.ObjectNode;
  * <p>A change is merged into the record by compare-and-set and then announced. Announcements can be missed, so a copy
  * in use also syncs every so often; that is what keeps the record from expiring, and no call waits for it.
  */
-final class SharedSession implements SessionCopies, Peers.Member {
+final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
     private static final Logger log = LoggerFactory.getLogger(SharedSession.class);
     private static final Duration MAX_SYNC_INTERVAL = Duration.ofSeconds(30);
     private static final int MAX_RECORD_BYTES = 1024 * 1024;
@@ -36,7 +36,7 @@ final class SharedSession implements SessionCopies, Peers.Member {
     private static final String FROM_HOST = "fromHost";
     private static final String TO_HOST = "toHost";
 
-    private final Peers peers;
+    private final ReplicaBus bus;
     private final String key;
     private final HttpSession session;
     private final Duration idleTimeout;
@@ -54,13 +54,13 @@ final class SharedSession implements SessionCopies, Peers.Member {
 
     /** {@code onEnded} runs when the session has been deleted on another replica. */
     SharedSession(
-            Peers peers,
+            ReplicaBus bus,
             String key,
             HttpSession session,
             SessionRecord record,
             Duration idleTimeout,
             Runnable onEnded) {
-        this.peers = peers;
+        this.bus = bus;
         this.key = key;
         this.session = session;
         this.base = record;
@@ -71,8 +71,8 @@ final class SharedSession implements SessionCopies, Peers.Member {
     }
 
     void start() {
-        peers.join(key, this);
-        timer = peers.loop.schedule(interval, this::tick);
+        bus.join(key, this);
+        timer = bus.loop.schedule(interval, this::tick);
         followListener();
     }
 
@@ -85,7 +85,7 @@ final class SharedSession implements SessionCopies, Peers.Member {
     }
 
     private void tick() {
-        timer = peers.loop.schedule(interval, this::tick);
+        timer = bus.loop.schedule(interval, this::tick);
         if (session.isBusy()) {
             usedAt = System.nanoTime();
         }
@@ -96,7 +96,7 @@ final class SharedSession implements SessionCopies, Peers.Member {
 
     /** The host's stream of messages that are about no request is here now. */
     void listening() {
-        listener = peers.self;
+        listener = bus.self;
         sync();
     }
 
@@ -107,7 +107,7 @@ final class SharedSession implements SessionCopies, Peers.Member {
 
     @Override
     public CompletableFuture<Void> passOn(RpcMessage message) {
-        return peers.tell(key, FROM_HOST, message.toJson());
+        return bus.publish(key, FROM_HOST, message.toJson());
     }
 
     @Override
@@ -134,8 +134,8 @@ final class SharedSession implements SessionCopies, Peers.Member {
                     MAX_RECORD_BYTES);
             return completedFuture(null);
         }
-        return peers.store.keep(key, own, life).thenCompose(stored -> {
-            JsonNode json = Peers.read(stored, SessionRecord.FORMAT_VERSION);
+        return bus.store.keep(key, own, life).thenCompose(stored -> {
+            JsonNode json = ReplicaBus.read(stored, SessionRecord.FORMAT_VERSION);
             if (!closed && SessionRecord.isTombstone(json)) {
                 onEnded.run();
             }
@@ -152,14 +152,14 @@ final class SharedSession implements SessionCopies, Peers.Member {
     private CompletableFuture<Void> write(byte[] stored, int attemptsLeft) {
         SessionRecord next = current().next();
         ObjectNode json = next.toJson();
-        return peers.store.replace(key, stored, Json.bytes(json)).thenCompose(replaced -> {
+        return bus.store.replace(key, stored, Json.bytes(json)).thenCompose(replaced -> {
             if (!replaced) {
                 return reconcile(attemptsLeft - 1);
             }
             if (next.serial() > base.serial()) {
                 base = next;
             }
-            return peers.tell(key, CHANGED, json);
+            return bus.publish(key, CHANGED, json);
         });
     }
 
@@ -182,13 +182,13 @@ final class SharedSession implements SessionCopies, Peers.Member {
     }
 
     private void followListener() {
-        if (!listener.isEmpty() && !listener.equals(peers.self)) {
+        if (!listener.isEmpty() && !listener.equals(bus.self)) {
             session.relayStandalone(new Relay());
         }
     }
 
     @Override
-    public void hear(String kind, JsonNode body) {
+    public void onMessage(String kind, JsonNode body) {
         switch (kind) {
             case CHANGED -> {
                 SessionRecord theirs = SessionRecord.fromJson(body, base.scope().grants());
@@ -199,7 +199,7 @@ final class SharedSession implements SessionCopies, Peers.Member {
             case ENDED -> onEnded.run();
             case FROM_HOST -> session.host().receiveHere(RpcMessage.fromJson(body));
             case TO_HOST -> {
-                if (listener.equals(peers.self)) {
+                if (listener.equals(bus.self)) {
                     session.sendStandalone(RpcMessage.fromJson(body));
                 }
             }
@@ -209,9 +209,9 @@ final class SharedSession implements SessionCopies, Peers.Member {
 
     /** Ends the session on the other replicas. */
     CompletableFuture<Void> endElsewhere() {
-        return peers.store
+        return bus.store
                 .put(key, SessionRecord.tombstone(), idleTimeout)
-                .thenCompose(stored -> peers.tell(key, ENDED, Json.object()));
+                .thenCompose(stored -> bus.publish(key, ENDED, Json.object()));
     }
 
     /** Drops this copy; the session lives on. */
@@ -221,19 +221,19 @@ final class SharedSession implements SessionCopies, Peers.Member {
         }
         closed = true;
         timer.cancel();
-        peers.leave(key, this);
+        bus.leave(key, this);
     }
 
     /** The way to a host whose stream is on another replica. */
-    private final class Relay implements MessageStream.Sink {
+    private final class Relay implements MessageStream.MessageSink {
         @Override
         public boolean isFull() {
-            return peers.store.status().state() != SharedStore.State.READY;
+            return bus.store.status().state() != SharedStore.Connectivity.READY;
         }
 
         @Override
         public void write(long number, byte[] json) {
-            peers.tell(key, TO_HOST, Peers.READER.read(json));
+            bus.publish(key, TO_HOST, ReplicaBus.READER.read(json));
         }
 
         @Override

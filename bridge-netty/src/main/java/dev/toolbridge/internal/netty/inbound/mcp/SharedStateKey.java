@@ -13,7 +13,7 @@ import java.time.Duration;
 final class SharedStateKey {
     private static final int FORMAT_VERSION = 1;
     private static final String KEY = "request-state-key:v1";
-    private static final Duration LIFE = Duration.ofHours(24);
+    private static final Duration TTL = Duration.ofHours(24);
     private static final Duration RENEWAL = Duration.ofMinutes(1);
 
     private final Loop loop;
@@ -38,8 +38,8 @@ final class SharedStateKey {
         renewal.cancel();
         renewal = loop.schedule(RENEWAL, this::sync);
         byte[] own = Json.bytes(Json.object().put("version", FORMAT_VERSION).put("key", secret));
-        store.keep(KEY, own, LIFE).thenAccept(stored -> {
-            String agreed = Peers.read(stored, FORMAT_VERSION).path("key").asString("");
+        store.keep(KEY, own, TTL).thenAccept(stored -> {
+            String agreed = ReplicaBus.read(stored, FORMAT_VERSION).path("key").asString("");
             if (!agreed.isEmpty() && !agreed.equals(secret)) {
                 secret = agreed;
                 server.sealStatesWith(agreed.getBytes(UTF_8));

@@ -29,10 +29,10 @@ final class SseEndpoint extends McpEndpoint {
     private final StreamBudget budget;
     private final Sessions<DuplexSession> sessions;
 
-    private final @Nullable Peers peers;
+    private final @Nullable ReplicaBus bus;
 
-    SseEndpoint(McpServer server, StreamBudget budget, Sessions<DuplexSession> sessions, @Nullable Peers peers) {
-        this.peers = peers;
+    SseEndpoint(McpServer server, StreamBudget budget, Sessions<DuplexSession> sessions, @Nullable ReplicaBus bus) {
+        this.bus = bus;
         this.server = server;
         this.budget = budget;
         this.sessions = sessions;
@@ -55,11 +55,11 @@ final class SseEndpoint extends McpEndpoint {
     }
 
     private CompletableFuture<Void> share(String id, DuplexSession session) {
-        if (peers == null) {
+        if (bus == null) {
             return completedFuture(null);
         }
-        SharedSse shared = new SharedSse(peers, id, session.host());
-        session.stream().whenSpent(() -> {
+        SharedSse shared = new SharedSse(bus, id, session.host());
+        session.stream().onDiscarded(() -> {
             shared.close();
             sessions.close(id);
         });
@@ -88,9 +88,9 @@ final class SseEndpoint extends McpEndpoint {
                     throw new HttpError(400, "Post to the URL in the endpoint event of GET /sse");
                 }
                 readBody(exchange, json -> {
-                    if (peers != null && sessions.find(id) == null) {
+                    if (bus != null && sessions.find(id) == null) {
                         requireMessages(json);
-                        exchange.then(SharedSse.passOn(peers, exchange, id, json), sent -> exchange.respond(202));
+                        exchange.then(SharedSse.passOn(bus, exchange, id, json), sent -> exchange.respond(202));
                         return;
                     }
                     DuplexHost host = requireSession(exchange, sessions, id, DuplexSession::hostSession)

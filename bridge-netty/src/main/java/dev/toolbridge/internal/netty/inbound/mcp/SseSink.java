@@ -6,7 +6,7 @@ import dev.toolbridge.internal.netty.net.server.Exchange;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a {@link MessageStream} as server-sent events. */
-final class SseSink implements MessageStream.Sink {
+final class SseSink implements MessageStream.MessageSink {
     private final EventStream events;
     private final @Nullable String idPrefix;
 

@@ -22,7 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.JsonNode;
 
 /** The one host of {@code serve --stdio}. */
-final class StdioHost implements MessageStream.Sink, LineReader.Listener {
+final class StdioHost implements MessageStream.MessageSink, LineReader.Listener {
     /** Input that was piped in ends long before its answers are ready, so they are given a moment. */
     private static final Duration LAST_ANSWERS = Duration.ofSeconds(3);
 
@@ -54,7 +54,7 @@ final class StdioHost implements MessageStream.Sink, LineReader.Listener {
     /** Completes when the host has gone and its calls are over. */
     CompletableFuture<?> serve(InputStream in, JsonLimits limits) {
         stream.attach(this);
-        stream.whenSpent(this::leave);
+        stream.onDiscarded(this::leave);
         LineReader.start(loop, "stdin", in, limits, this);
         return hostLeft;
     }
@@ -75,9 +75,9 @@ final class StdioHost implements MessageStream.Sink, LineReader.Listener {
         starting.thenRun(() -> leaveWhenIdle(LAST_ANSWERS));
     }
 
-    private void leaveWhenIdle(Duration patience) {
-        if ((host.isBusy() || isFull()) && !patience.isNegative()) {
-            loop.schedule(POLL, () -> leaveWhenIdle(patience.minus(POLL)));
+    private void leaveWhenIdle(Duration remaining) {
+        if ((host.isBusy() || isFull()) && !remaining.isNegative()) {
+            loop.schedule(POLL, () -> leaveWhenIdle(remaining.minus(POLL)));
         } else {
             leave();
         }

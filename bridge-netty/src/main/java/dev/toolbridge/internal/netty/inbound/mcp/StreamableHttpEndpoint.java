@@ -5,10 +5,10 @@ import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.server.Batch;
+import dev.toolbridge.internal.adapters.mcp.server.ForwardingReplyChannel;
 import dev.toolbridge.internal.adapters.mcp.server.HostSession;
 import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
-import dev.toolbridge.internal.adapters.mcp.server.RelayOutlet;
 import dev.toolbridge.internal.adapters.mcp.server.RequestOrigin;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
 import dev.toolbridge.internal.core.call.Loop;
@@ -83,8 +83,8 @@ final class StreamableHttpEndpoint extends McpEndpoint {
                     exchange,
                     session -> answering(exchange, json, () -> {
                         Batch.check(session.host(), json);
-                        PostOutlet outlet = outlet(exchange, session);
-                        Batch.serve(session.host(), json, origin(exchange), outlet, outlet::endAll);
+                        PostReplyChannel reply = reply(exchange, session);
+                        Batch.serve(session.host(), json, origin(exchange), reply, reply::endAll);
                     }));
             return;
         }
@@ -106,7 +106,7 @@ final class StreamableHttpEndpoint extends McpEndpoint {
         } else if (claimsStateless) {
             serveStateless(exchange, request);
         } else {
-            inSession(exchange, session -> session.host().serve(request, origin(exchange), outlet(exchange, session)));
+            inSession(exchange, session -> session.host().serve(request, origin(exchange), reply(exchange, session)));
         }
     }
 
@@ -116,11 +116,11 @@ final class StreamableHttpEndpoint extends McpEndpoint {
         RequestOrigin origin = origin(exchange);
         HttpSession session = sessions.open(id, origin);
         exchange.setHeader(SESSION_ID, id);
-        session.host().serve(request, origin, outlet(exchange, session));
+        session.host().serve(request, origin, reply(exchange, session));
     }
 
-    private PostOutlet outlet(Exchange exchange, HttpSession session) {
-        return new PostOutlet(loop, exchange, false, () -> session.openStream(exchange));
+    private PostReplyChannel reply(Exchange exchange, HttpSession session) {
+        return new PostReplyChannel(loop, exchange, false, () -> session.openStream(exchange));
     }
 
     private void inSession(Exchange exchange, Consumer<HttpSession> next) {
@@ -153,15 +153,15 @@ final class StreamableHttpEndpoint extends McpEndpoint {
                 visit.identity(),
                 exchange.headers(),
                 true);
-        PostOutlet outlet = new PostOutlet(loop, exchange, true, () -> {
+        PostReplyChannel reply = new PostReplyChannel(loop, exchange, true, () -> {
             MessageStream stream = budget.plainStream();
             SseSink.attach(exchange, exchange.openEventStream(), stream, null);
             exchange.hangUp().onCancel(cause -> stream.discard());
             return stream;
         });
-        server.serve(request, origin, exchange.hangUp(), new RelayOutlet(outlet, answer -> {
+        server.serve(request, origin, exchange.hangUp(), new ForwardingReplyChannel(reply, answer -> {
             visit.release().run();
-            outlet.end(answer);
+            reply.end(answer);
         }));
     }
 }

@@ -109,7 +109,7 @@ final class WebSocketEndpoint extends McpEndpoint {
         }));
     }
 
-    private final class Socket extends WebSocketMessages implements MessageStream.Sink {
+    private final class Socket extends WebSocketMessages implements MessageStream.MessageSink {
         private final String id;
         private final DuplexSession session;
         private @Nullable Channel channel;

@@ -57,7 +57,7 @@ public final class HealthEndpoint implements Endpoint {
     public void serve(Exchange exchange) {
         if (readiness) {
             boolean ready = core.federation().settled().isDone()
-                    && (store == null || store.status().state() != SharedStore.State.CONNECTING);
+                    && (store == null || store.status().state() != SharedStore.Connectivity.CONNECTING);
             exchange.respond(ready ? 200 : 503, Json.object().put("status", ready ? "ready" : "starting"));
             return;
         }

@@ -39,13 +39,13 @@ final class InboundStream implements ResponseHandler {
     private static final Duration MIN_RETRY = Duration.ofMillis(10);
     private static final Duration MAX_RETRY = Duration.ofSeconds(30);
     /** How long an answered stream may take to end, so that its connection can be used again. */
-    private static final Duration END_PATIENCE = Duration.ofSeconds(1);
+    private static final Duration END_TIMEOUT = Duration.ofSeconds(1);
 
     private static final int MAX_FAILED_RESUMPTIONS = 3;
 
     private final StreamableHttpTransport transport;
-    private final Remote remote;
-    private final McpTransport.Listener listener;
+    private final RemoteServer remote;
+    private final McpTransport.TransportListener listener;
     /** Null for the standalone stream. */
     private final RpcMessage.@Nullable Request request;
 
@@ -61,8 +61,8 @@ final class InboundStream implements ResponseHandler {
 
     InboundStream(
             StreamableHttpTransport transport,
-            Remote remote,
-            McpTransport.Listener listener,
+            RemoteServer remote,
+            McpTransport.TransportListener listener,
             RpcMessage.@Nullable Request request) {
         this.transport = transport;
         this.remote = remote;
@@ -132,7 +132,7 @@ final class InboundStream implements ResponseHandler {
         }
         JsonNode json = remote.deliver(data, request == null ? null : request.id(), listener);
         if (json != null && answers(json) && done.complete(null)) {
-            timer = remote.loop().schedule(END_PATIENCE, this::stop);
+            timer = remote.loop().schedule(END_TIMEOUT, this::stop);
         }
     }
 
@@ -163,10 +163,10 @@ final class InboundStream implements ResponseHandler {
             // Perhaps the server has not yet noticed that the last connection is gone, or has forgotten the event.
             failures++;
             lastEventId = request == null ? null : lastEventId;
-            broke(Remote.refusal(reply));
+            broke(RemoteServer.refusal(reply));
         } else {
             // For the standalone stream, this is a server that has none.
-            fail(Remote.refusal(reply));
+            fail(RemoteServer.refusal(reply));
         }
     }
 
@@ -181,7 +181,7 @@ final class InboundStream implements ResponseHandler {
             }
             // Has no effect on a request that was just answered.
             if (!reply.isSuccess()) {
-                fail(Remote.refusal(reply));
+                fail(RemoteServer.refusal(reply));
             } else {
                 fail(lost(
                         failure == null

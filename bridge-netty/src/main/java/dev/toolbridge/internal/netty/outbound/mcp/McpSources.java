@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.netty.outbound.mcp;
 
-import dev.toolbridge.internal.adapters.mcp.client.LibraryTools;
 import dev.toolbridge.internal.adapters.mcp.client.McpSource;
 import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
+import dev.toolbridge.internal.adapters.mcp.client.ResourceTools;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
@@ -41,7 +41,7 @@ public final class McpSources {
                 Product.info());
         Source source = new McpSource(loop, settings);
         return config.resourcesAsTools() || config.promptsAsTools()
-                ? new LibraryTools(source, config.resourcesAsTools(), config.promptsAsTools())
+                ? new ResourceTools(source, config.resourcesAsTools(), config.promptsAsTools())
                 : source;
     }
 
@@ -51,7 +51,7 @@ public final class McpSources {
             return List.of(listener -> new StdioTransport(loop, config.name(), child.command(), limits, listener));
         }
         McpServerConfig.Url address = (McpServerConfig.Url) config.address();
-        Remote remote = new Remote(
+        RemoteServer remote = new RemoteServer(
                 loop, new Connector(loop, address.caFile()), limits, address.url(), address.headers(), credentials);
         return address.transports().stream()
                 .<McpTransport.Dialer>map(transport -> switch (transport) {

@@ -37,7 +37,7 @@ final class OAuthSource implements Source, Credentials {
     private final McpServerConfig.Url address;
     private final OAuthConfig oauth;
     private final Function<Credentials, Source> sources;
-    private @Nullable Attempt attempt;
+    private @Nullable Generation generation;
     private @Nullable Authorizer authorizer;
     private @Nullable Offering offering;
     /** Why the server shuts us out. It explains a failure better than what the last transport to be tried made of it. */
@@ -63,8 +63,8 @@ final class OAuthSource implements Source, Credentials {
         if (oauth.written()) {
             beginOAuth();
         }
-        attempt = new Attempt(sources.apply(this), listener);
-        attempt.source.start(attempt);
+        generation = new Generation(sources.apply(this), listener);
+        generation.source.start(generation);
     }
 
     private void beginOAuth() {
@@ -91,8 +91,8 @@ final class OAuthSource implements Source, Credentials {
         return status == 401 || (status == 403 && response.headers().contains(HttpHeaderNames.WWW_AUTHENTICATE));
     }
 
-    private Attempt current() {
-        return requireNonNull(attempt);
+    private Generation current() {
+        return requireNonNull(generation);
     }
 
     @Override
@@ -112,32 +112,32 @@ final class OAuthSource implements Source, Credentials {
 
     @Override
     public void revalidate() {
-        if (attempt != null) {
-            attempt.source.revalidate();
+        if (generation != null) {
+            generation.source.revalidate();
         }
     }
 
     @Override
     public CompletableFuture<Void> close() {
         closed = true;
-        CompletableFuture<Void> disconnected = attempt == null ? completedFuture(null) : attempt.source.close();
+        CompletableFuture<Void> disconnected = generation == null ? completedFuture(null) : generation.source.close();
         return disconnected.thenCompose(done -> authorizer == null ? completedFuture(null) : authorizer.close());
     }
 
     /** One life of the source within. What it says after it has been replaced is dropped. */
-    private final class Attempt implements Listener {
+    private final class Generation implements Listener {
         final Source source;
         final Listener listener;
         boolean failing;
 
-        Attempt(Source source, Listener listener) {
+        Generation(Source source, Listener listener) {
             this.source = source;
             this.listener = listener;
         }
 
         @Override
         public void offer(Offering offered) {
-            if (equals(attempt)) {
+            if (equals(generation)) {
                 offering = offered;
                 lockout = null;
                 failing = false;
@@ -147,7 +147,7 @@ final class OAuthSource implements Source, Credentials {
 
         @Override
         public void fail(String reason) {
-            if (equals(attempt)) {
+            if (equals(generation)) {
                 failing = true;
                 listener.fail(requireNonNullElse(lockout, reason));
                 lockout = null;
@@ -187,7 +187,7 @@ final class OAuthSource implements Source, Credentials {
         public void loggedIn() {
             admitted();
             if (offering == null && !closed) {
-                Attempt old = current();
+                Generation old = current();
                 start(old.listener);
                 old.source.close();
             }

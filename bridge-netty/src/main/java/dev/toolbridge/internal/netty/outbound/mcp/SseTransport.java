@@ -28,17 +28,17 @@ import java.util.concurrent.CompletableFuture;
 
 /** An MCP server over HTTP+SSE: one stream from it, whose first event says where to post. */
 final class SseTransport implements McpTransport, ResponseHandler {
-    private static final Duration POST_PATIENCE = Duration.ofSeconds(1);
+    private static final Duration LAST_POST_TIMEOUT = Duration.ofSeconds(1);
 
-    private final Remote remote;
-    private final Listener listener;
+    private final RemoteServer remote;
+    private final TransportListener listener;
     private final HttpClient client;
     private final SseDecoder events;
     private final CompletableFuture<URI> endpoint = new CompletableFuture<>();
     private final Map<RequestId, Cancellation> requests = new HashMap<>();
     private CompletableFuture<?> lastPost = completedFuture(null);
 
-    SseTransport(Remote remote, Listener listener) {
+    SseTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
         this.client = remote.newClient();
@@ -65,7 +65,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
                         throw new CallException(CallException.Kind.UNAVAILABLE, "its session has expired");
                     }
                     if (failure == null && !reply.isSuccess()) {
-                        throw Remote.refusal(reply);
+                        throw RemoteServer.refusal(reply);
                     }
                 });
         if (message instanceof RpcMessage.Request request) {
@@ -87,7 +87,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
     @Override
     public void head(HttpResponse head) {
         if (head.status().codeClass() != HttpStatusClass.SUCCESS) {
-            throw Remote.refusal(new ClientResponse(head, new byte[0]));
+            throw RemoteServer.refusal(new ClientResponse(head, new byte[0]));
         }
         if (!MediaTypes.of(head.headers()).equals(MediaTypes.EVENT_STREAM)) {
             throw new CallException(CallException.Kind.LOST, "its reply is not an event stream");
@@ -124,6 +124,6 @@ final class SseTransport implements McpTransport, ResponseHandler {
     @Override
     public CompletableFuture<Void> close() {
         endpoint.completeExceptionally(new CallException(CallException.Kind.UNAVAILABLE, "its connection was closed"));
-        return remote.loop().atMost(POST_PATIENCE, lastPost).thenRun(client::close);
+        return remote.loop().atMost(LAST_POST_TIMEOUT, lastPost).thenRun(client::close);
     }
 }

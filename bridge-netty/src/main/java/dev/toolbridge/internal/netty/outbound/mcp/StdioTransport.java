@@ -30,15 +30,16 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
 
     private static final CompletableFuture<?> SENT = completedFuture(true);
 
-    private record Running(ChildProcess child, LineWriter writer) {}
+    private record ChildPipes(ChildProcess child, LineWriter writer) {}
 
     private final NettyLoop loop;
     private final JsonLimits limits;
-    private final McpTransport.Listener listener;
-    private final CompletableFuture<Running> started;
-    private @Nullable Running running;
+    private final McpTransport.TransportListener listener;
+    private final CompletableFuture<ChildPipes> started;
+    private @Nullable ChildPipes running;
 
-    StdioTransport(NettyLoop loop, String name, Command command, JsonLimits limits, McpTransport.Listener listener) {
+    StdioTransport(
+            NettyLoop loop, String name, Command command, JsonLimits limits, McpTransport.TransportListener listener) {
         this.loop = loop;
         this.limits = limits;
         this.listener = listener;
@@ -52,8 +53,8 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
         });
     }
 
-    private Running attach(String name, ChildProcess child) {
-        running = new Running(child, new LineWriter(loop, name + "-stdin", child.input(), () -> {}));
+    private ChildPipes attach(String name, ChildProcess child) {
+        running = new ChildPipes(child, new LineWriter(loop, name + "-stdin", child.input(), () -> {}));
         LineReader.start(loop, name + "-stdout", child.output(), limits, this);
         child.exit().thenRunAsync(() -> loop.schedule(EXIT_GRACE, this::ended), loop);
         return running;

@@ -27,11 +27,11 @@ import org.jspecify.annotations.Nullable;
 
 /** An MCP server over Streamable HTTP, of either era. */
 final class StreamableHttpTransport implements McpTransport {
-    private static final Duration GOODBYE_PATIENCE = Duration.ofSeconds(2);
-    private static final Duration NOTIFICATION_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(2);
+    private static final Duration NOTIFICATION_TIMEOUT = Duration.ofSeconds(10);
 
-    private final Remote remote;
-    private final Listener listener;
+    private final RemoteServer remote;
+    private final TransportListener listener;
     private final HttpClient client;
     private final Map<RequestId, InboundStream> requests = new HashMap<>();
     private final Map<ClientRequest, CompletableFuture<?>> notifications = new HashMap<>();
@@ -39,7 +39,7 @@ final class StreamableHttpTransport implements McpTransport {
     private @Nullable String sessionId;
     private @Nullable String version;
 
-    StreamableHttpTransport(Remote remote, Listener listener) {
+    StreamableHttpTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
         this.client = remote.newClient();
@@ -62,14 +62,14 @@ final class StreamableHttpTransport implements McpTransport {
             requests.put(request.id(), stream);
             return stream.open(post).whenComplete((done, failure) -> requests.remove(request.id()));
         }
-        CompletableFuture<ClientResponse> accepted = fetch(post, NOTIFICATION_PATIENCE);
+        CompletableFuture<ClientResponse> accepted = fetch(post, NOTIFICATION_TIMEOUT);
         notifications.put(post, accepted);
         return accepted.whenComplete((reply, failure) -> notifications.remove(post));
     }
 
-    private CompletableFuture<ClientResponse> fetch(ClientRequest request, Duration patience) {
+    private CompletableFuture<ClientResponse> fetch(ClientRequest request, Duration timeout) {
         Cancellation giveUp = new Cancellation();
-        Loop.Timer timer = remote.loop().schedule(patience, () -> giveUp.cancel("no reply"));
+        Loop.Timer timer = remote.loop().schedule(timeout, () -> giveUp.cancel("no reply"));
         return client.fetch(request, giveUp).whenComplete((reply, failure) -> timer.cancel());
     }
 
@@ -128,12 +128,11 @@ final class StreamableHttpTransport implements McpTransport {
             standalone.stop();
         }
         // Cancellations go first, or the server would take them for messages of an unknown session.
-        CompletableFuture<?> goodbye = CompletableFuture.allOf(
+        CompletableFuture<?> sessionDeleted = CompletableFuture.allOf(
                         notifications.values().toArray(CompletableFuture<?>[]::new))
                 .handle((done, failure) -> true)
-                .thenCompose(done -> sessionId == null
-                        ? completedFuture(null)
-                        : fetch(request(HttpMethod.DELETE), GOODBYE_PATIENCE));
-        return remote.loop().atMost(GOODBYE_PATIENCE, goodbye).thenRun(client::close);
+                .thenCompose(done ->
+                        sessionId == null ? completedFuture(null) : fetch(request(HttpMethod.DELETE), CLOSE_TIMEOUT));
+        return remote.loop().atMost(CLOSE_TIMEOUT, sessionDeleted).thenRun(client::close);
     }
 }

@@ -39,14 +39,14 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
     private static final Duration KEEP_ALIVE = Duration.ofSeconds(30);
     private static final int MAX_HANDSHAKE_BYTES = 64 * 1024;
 
-    private final Remote remote;
-    private final Listener listener;
+    private final RemoteServer remote;
+    private final TransportListener listener;
 
     private final CompletableFuture<Channel> open = new CompletableFuture<>();
 
     private @Nullable Channel socket;
 
-    WebSocketTransport(Remote remote, Listener listener) {
+    WebSocketTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
         // Later, so that even an instant failure finds the listener ready.
@@ -64,7 +64,7 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
                             if (open.isDone()) {
                                 channel.close();
                             } else {
-                                shakeHands(channel, value, repeats);
+                                handshake(channel, value, repeats);
                             }
                         }))
                 .exceptionally(failure -> {
@@ -73,7 +73,7 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
                 });
     }
 
-    private void shakeHands(Channel channel, String authorization, int repeats) {
+    private void handshake(Channel channel, String authorization, int repeats) {
         socket = channel;
         HttpHeaders headers = new DefaultHttpHeaders()
                 .set(HttpHeaderNames.HOST, HttpOrigin.of(remote.url()).authority());
@@ -163,12 +163,12 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
         @Override
         protected void channelRead0(ChannelHandlerContext context, FullHttpResponse response) {
             Credentials credentials = remote.credentials();
-            CompletableFuture<?> mended =
+            CompletableFuture<?> retry =
                     credentials == null ? null : credentials.review(response, authorization, repeats);
-            if (mended != null) {
+            if (retry != null) {
                 challenged = true;
                 context.close();
-                mended.whenComplete((done, failure) -> {
+                retry.whenComplete((done, failure) -> {
                     if (failure == null) {
                         connect(repeats + 1);
                     } else {
@@ -180,7 +180,7 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
             if (!response.status().equals(HttpResponseStatus.SWITCHING_PROTOCOLS)) {
                 closed(
                         false,
-                        Remote.refusal(new ClientResponse(response, new byte[0]))
+                        RemoteServer.refusal(new ClientResponse(response, new byte[0]))
                                 .getMessage());
                 return;
             }

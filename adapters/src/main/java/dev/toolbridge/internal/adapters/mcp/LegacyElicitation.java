@@ -9,10 +9,10 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Elicitation forms for hosts before 2025-11-25, which know neither titled choices nor choosing several. */
-final class OlderForms {
+final class LegacyElicitation {
     private static final String SEPARATOR = ",";
 
-    private OlderForms() {}
+    private LegacyElicitation() {}
 
     static ObjectNode simplify(ObjectNode params) {
         ObjectNode schema = Json.objectAt(params, "requestedSchema");

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** A server at a URL, and the means to reach it. */
-record Remote(
+record RemoteServer(
         NettyLoop loop,
         Connector connector,
         JsonLimits limits,
@@ -35,7 +35,7 @@ record Remote(
 
     /** Parses one message and hands it on. Returns it, or null if it was not JSON. */
     @Nullable
-    JsonNode deliver(byte[] message, @Nullable RequestId related, McpTransport.Listener listener) {
+    JsonNode deliver(byte[] message, @Nullable RequestId related, McpTransport.TransportListener listener) {
         JsonNode json;
         try {
             json = limits.read(message);

@@ -18,66 +18,66 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A link for each caller, so that what a server remembers of one never reaches another. */
-final class IsolatedLinks {
+/** A connection for each caller, so that what a server remembers of one never reaches another. */
+final class IsolatedConnections {
     private final Loop loop;
     private final UpstreamSettings settings;
-    private final TransportCandidates approaches;
+    private final TransportCandidates candidates;
     private final UpstreamSettings.Isolation limits;
-    private final Map<Caller, Tenant> tenants = new HashMap<>();
+    private final Map<Caller, CallerConnection> byCaller = new HashMap<>();
 
-    private final Map<Link, CompletableFuture<Void>> closing = new HashMap<>();
+    private final Map<ConnectionManager, CompletableFuture<Void>> closing = new HashMap<>();
 
-    IsolatedLinks(
-            Loop loop, UpstreamSettings settings, TransportCandidates approaches, UpstreamSettings.Isolation limits) {
-        this.approaches = approaches;
+    IsolatedConnections(
+            Loop loop, UpstreamSettings settings, TransportCandidates candidates, UpstreamSettings.Isolation limits) {
+        this.candidates = candidates;
         this.loop = loop;
         this.settings = settings;
         this.limits = limits;
     }
 
-    /** Runs {@code work} on the caller's own link, which is not reaped until the future completes. */
-    <T> CompletableFuture<T> use(CallContext context, Function<Link, CompletableFuture<T>> work) {
-        Tenant known = tenants.get(context.caller());
-        if (known == null && tenants.size() >= limits.maxConnections()) {
+    /** Runs {@code work} on the caller's own connection, which is not reaped until the future completes. */
+    <T> CompletableFuture<T> use(CallContext context, Function<ConnectionManager, CompletableFuture<T>> work) {
+        CallerConnection known = byCaller.get(context.caller());
+        if (known == null && byCaller.size() >= limits.maxConnections()) {
             // Evicting an idle caller would silently drop what the server remembers of it.
             return failedFuture(new CallException(
                     CallException.Kind.OVERLOADED,
                     "Server " + settings.name() + " already has its " + limits.maxConnections()
                             + " isolated sessions (\"maxSessions\"); try again later"));
         }
-        Tenant tenant = known != null ? known : new Tenant(context);
-        tenant.idle.cancel();
-        tenant.calls.add(context);
+        CallerConnection own = known != null ? known : new CallerConnection(context);
+        own.idle.cancel();
+        own.calls.add(context);
         if (known == null) {
-            tenants.put(context.caller(), tenant);
-            tenant.link.connect();
-            context.caller().observe(tenant);
+            byCaller.put(context.caller(), own);
+            own.connections.connect();
+            context.caller().observe(own);
         }
-        return Futures.attempt(() -> work.apply(tenant.link))
-                .whenComplete((result, failure) -> tenant.release(context));
+        return Futures.attempt(() -> work.apply(own.connections))
+                .whenComplete((result, failure) -> own.release(context));
     }
 
     CompletableFuture<?> close() {
-        List.copyOf(tenants.values()).forEach(Tenant::left);
+        List.copyOf(byCaller.values()).forEach(CallerConnection::left);
         return Futures.all(List.copyOf(closing.values()));
     }
 
-    private final class Tenant implements Link.User, Caller.Observer {
-        final Link link = new Link(loop, settings, approaches, this);
+    private final class CallerConnection implements ConnectionManager.Delegate, Caller.Observer {
+        final ConnectionManager connections = new ConnectionManager(loop, settings, candidates, this);
         final List<CallContext> calls = new ArrayList<>();
         Loop.Timer idle = Loop.Timer.NONE;
         private final Caller caller;
         private final ObjectNode abilities;
 
-        Tenant(CallContext first) {
+        CallerConnection(CallContext first) {
             this.caller = first.caller();
             this.abilities = first.listener().abilities();
         }
 
         void release(CallContext call) {
             calls.remove(call);
-            if (calls.isEmpty() && tenants.containsKey(caller)) {
+            if (calls.isEmpty() && byCaller.containsKey(caller)) {
                 idle = loop.schedule(limits.idleTimeout(), this::left);
             }
         }
@@ -97,21 +97,22 @@ final class IsolatedLinks {
 
         @Override
         public void rootsChanged() {
-            link.connection().thenAccept(connection -> {
+            connections.connection().thenAccept(connection -> {
                 if (!connection.revision().isStateless()) {
-                    connection.tell(new RpcMessage.Notification("notifications/roots/list_changed", Json.object()));
+                    connection.sendMessage(
+                            new RpcMessage.Notification("notifications/roots/list_changed", Json.object()));
                 }
             });
         }
 
         @Override
         public void left() {
-            if (tenants.remove(caller, this)) {
+            if (byCaller.remove(caller, this)) {
                 idle.cancel();
                 caller.forget(this);
-                CompletableFuture<Void> closed = link.close();
-                closing.put(link, closed);
-                closed.thenRun(() -> closing.remove(link));
+                CompletableFuture<Void> closed = connections.close();
+                closing.put(connections, closed);
+                closed.thenRun(() -> closing.remove(connections));
             }
         }
     }

@@ -23,7 +23,7 @@ import java.util.function.Consumer;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The changes that one session or listen stream hears of. */
-final class Subscriptions implements Federation.Observer {
+final class HostSubscriptions implements Federation.CatalogObserver {
     private static final int MAX_RESOURCES = 1_000;
 
     private final Federation federation;
@@ -37,7 +37,7 @@ final class Subscriptions implements Federation.Observer {
     private Set<Federation.Section> sections = Set.of();
     private boolean closed;
 
-    Subscriptions(Federation federation, Scope scope, Caller caller, Consumer<RpcMessage.Notification> out) {
+    HostSubscriptions(Federation federation, Scope scope, Caller caller, Consumer<RpcMessage.Notification> out) {
         this.federation = federation;
         this.scope = scope;
         this.caller = caller;
@@ -92,7 +92,7 @@ final class Subscriptions implements Federation.Observer {
         resources.put(uri, until);
         return federation
                 .list(scope)
-                .thenCompose(catalog -> LibraryMethods.firstThatHas(
+                .thenCompose(catalog -> ResourceMethods.firstThatHas(
                         uri,
                         catalog.library().findResource(uri),
                         revision,

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Keeps one working connection to a server: opens it, notices its loss, and opens another with backoff. */
-final class Link implements Connection.Owner {
+final class ConnectionManager implements McpConnection.Owner {
     private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(30);
     /** A call may cut the backoff short, but not more often than this. */
@@ -29,16 +29,16 @@ final class Link implements Connection.Owner {
     /** A connection that lasts this long resets the backoff, as does one that has answered a caller. */
     private static final Duration STABLE = Duration.ofSeconds(10);
 
-    /** Whoever the link works for. */
-    interface User {
+    /** Whoever the connection is kept for. */
+    interface Delegate {
         /** What to declare to a handshake-era server. {@code cautious} follows a failed handshake. */
         ObjectNode capabilities(boolean cautious);
 
-        /** The one caller that uses this link, or null if callers share it. */
+        /** The one caller that uses this connection, or null if callers share it. */
         @Nullable
         CallListener soleUser();
 
-        default void connected(Connection connection) {}
+        default void connected(McpConnection connection) {}
 
         default void failed(String reason) {}
 
@@ -47,27 +47,27 @@ final class Link implements Connection.Owner {
 
     private final Loop loop;
     private final UpstreamSettings settings;
-    private final User user;
-    private final Watches watches;
-    private final Set<Connection> unclosed = new HashSet<>();
-    private final TransportCandidates approaches;
-    private CompletableFuture<Connection> current = new CompletableFuture<>();
-    private @Nullable Connection ready;
+    private final Delegate delegate;
+    private final ResourceSubscriptions subscriptions;
+    private final Set<McpConnection> unclosed = new HashSet<>();
+    private final TransportCandidates candidates;
+    private CompletableFuture<McpConnection> current = new CompletableFuture<>();
+    private @Nullable McpConnection ready;
     private Loop.Timer retry = Loop.Timer.NONE;
     private int retriesInARow;
     private long lastAttemptAt;
     private boolean closed;
 
-    Link(Loop loop, UpstreamSettings settings, TransportCandidates approaches, User user) {
+    ConnectionManager(Loop loop, UpstreamSettings settings, TransportCandidates candidates, Delegate delegate) {
         this.loop = loop;
         this.settings = settings;
-        this.user = user;
-        this.watches = new Watches(loop);
-        this.approaches = approaches;
+        this.delegate = delegate;
+        this.subscriptions = new ResourceSubscriptions(loop);
+        this.candidates = candidates;
     }
 
     /** The connection, once it is up. Fails at once while the server is known to be down. */
-    CompletableFuture<Connection> connection() {
+    CompletableFuture<McpConnection> connection() {
         if (current.isCompletedExceptionally()
                 && !closed
                 && since(lastAttemptAt).compareTo(MIN_ATTEMPT_GAP) >= 0) {
@@ -77,7 +77,7 @@ final class Link implements Connection.Owner {
     }
 
     CompletableFuture<Void> watch(String uri, Cancellation until, Consumer<ObjectNode> updates) {
-        return connection().thenCompose(connection -> watches.add(connection, uri, until, updates));
+        return connection().thenCompose(connection -> subscriptions.add(connection, uri, until, updates));
     }
 
     void connect() {
@@ -86,22 +86,22 @@ final class Link implements Connection.Owner {
         if (current.isDone()) {
             current = new CompletableFuture<>();
         }
-        attempt(approaches.inOrder(), null);
+        attempt(candidates.inOrder(), null);
     }
 
-    private void attempt(List<TransportCandidates.Approach> untried, @Nullable String firstFailure) {
-        TransportCandidates.Approach attempt = untried.get(0);
-        Connection connection = new Connection(settings, attempt.dialer(), this);
+    private void attempt(List<TransportCandidates.Candidate> untried, @Nullable String firstFailure) {
+        TransportCandidates.Candidate attempt = untried.get(0);
+        McpConnection connection = new McpConnection(settings, attempt.dialer(), this);
         unclosed.add(connection);
         connection.whenClosed().thenRun(() -> unclosed.remove(connection));
         Duration left = settings.startTimeout().minus(since(lastAttemptAt));
         Loop.Timer timeout = loop.schedule(
                 left, () -> connection.close("no answer within " + Durations.format(settings.startTimeout())));
-        Handshake.run(loop, connection, settings, user.capabilities(attempt.cautious()), attempt.probe())
+        Handshake.run(loop, connection, settings, delegate.capabilities(attempt.cautious()), attempt.probe())
                 .whenComplete((established, failure) -> {
                     timeout.cancel();
                     if (failure == null) {
-                        approaches.worked(attempt, connection.revision());
+                        candidates.worked(attempt, connection.revision());
                         up(connection);
                         return;
                     }
@@ -112,7 +112,7 @@ final class Link implements Connection.Owner {
                     }
                     if (since(lastAttemptAt).compareTo(settings.startTimeout()) >= 0) {
                         // This way used up all the time, so the next round starts with another.
-                        approaches.tryLast(attempt);
+                        candidates.tryLast(attempt);
                         down(reason);
                     } else if (untried.size() > 1) {
                         attempt(untried.subList(1, untried.size()), reason);
@@ -128,15 +128,15 @@ final class Link implements Connection.Owner {
         return message.startsWith(ownPrefix) ? message.substring(ownPrefix.length()) : Excerpt.of(message);
     }
 
-    private void up(Connection connection) {
+    private void up(McpConnection connection) {
         ready = connection;
-        watches.renew(connection);
-        user.connected(connection);
+        subscriptions.renew(connection);
+        delegate.connected(connection);
         current.complete(connection);
     }
 
     private void down(String reason) {
-        user.failed(reason);
+        delegate.failed(reason);
         retryLater();
         current.completeExceptionally(unavailable(reason));
     }
@@ -153,7 +153,7 @@ final class Link implements Connection.Owner {
     }
 
     @Override
-    public void lost(Connection connection, String reason) {
+    public void lost(McpConnection connection, String reason) {
         if (!connection.equals(ready) || closed) {
             return;
         }
@@ -165,33 +165,34 @@ final class Link implements Connection.Owner {
         current = retryLater().compareTo(MIN_ATTEMPT_GAP.multipliedBy(2)) < 0
                 ? new CompletableFuture<>()
                 : failedFuture(unavailable(reason));
-        user.failed(reason);
+        delegate.failed(reason);
     }
 
     @Override
     public void notified(RpcMessage.Notification notification) {
         if (notification.method().endsWith("/list_changed")) {
-            user.listChanged();
+            delegate.listChanged();
         } else if (notification.method().equals("notifications/resources/updated")) {
-            watches.updated(notification.params());
+            subscriptions.updated(notification.params());
         }
     }
 
     @Override
     public @Nullable CallListener soleUser() {
-        return user.soleUser();
+        return delegate.soleUser();
     }
 
     CompletableFuture<Void> close() {
         closed = true;
         retry.cancel();
         CallException gone = unavailable("its connection was closed");
-        CompletableFuture<Connection> waiting = current;
+        CompletableFuture<McpConnection> waiting = current;
         current = failedFuture(gone);
         waiting.completeExceptionally(gone);
-        List<Connection> open = List.copyOf(unclosed);
+        List<McpConnection> open = List.copyOf(unclosed);
         open.forEach(connection -> connection.close("its connection was closed"));
-        return CompletableFuture.allOf(open.stream().map(Connection::whenClosed).toArray(CompletableFuture<?>[]::new));
+        return CompletableFuture.allOf(
+                open.stream().map(McpConnection::whenClosed).toArray(CompletableFuture<?>[]::new));
     }
 
     private static Duration since(long nanoTime) {

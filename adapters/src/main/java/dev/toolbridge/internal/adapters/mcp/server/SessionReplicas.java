@@ -4,7 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import java.util.concurrent.CompletableFuture;
 
 /** The copies of a {@link HostSession} on other replicas. */
-public interface SessionCopies {
+public interface SessionReplicas {
     /** Tells them that the session's settings have changed. Never fails: what cannot be told now is told later. */
     CompletableFuture<Void> save();
 

@@ -14,7 +14,7 @@ import java.util.concurrent.CompletionStage;
  * <p>Scripts are sent whole. They are short, and a command that is resent after NOSCRIPT could be overtaken by a later
  * one: a lease's renewal by its release.
  */
-enum Script {
+enum RedisScript {
     /** Takes the amount and the window in ms, 0 for none. Gives the count as text, since Lua would round it, and ms left. */
     ADD(ScriptOutputType.MULTI, """
             if ARGV[1] ~= '0' then redis.call('INCRBY', KEYS[1], ARGV[1]) end
@@ -50,7 +50,7 @@ enum Script {
     private final ScriptOutputType output;
     private final String source;
 
-    Script(ScriptOutputType output, String source) {
+    RedisScript(ScriptOutputType output, String source) {
         this.output = output;
         this.source = source;
     }

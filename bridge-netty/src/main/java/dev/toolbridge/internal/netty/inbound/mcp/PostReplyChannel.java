@@ -3,7 +3,7 @@ package dev.toolbridge.internal.netty.inbound.mcp;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
-import dev.toolbridge.internal.adapters.mcp.server.Outlet;
+import dev.toolbridge.internal.adapters.mcp.server.ReplyChannel;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.net.MediaTypes;
@@ -18,30 +18,30 @@ import tools.jackson.databind.node.ArrayNode;
  * The answer to one POST. It is plain JSON, the cheapest form, unless something must be sent first or the answer is
  * slow in coming: then it becomes an event stream, which gets keep-alives and, in a session, can be resumed.
  */
-final class PostOutlet implements Outlet {
-    private static final Duration JSON_PATIENCE = Duration.ofSeconds(2);
+final class PostReplyChannel implements ReplyChannel {
+    private static final Duration STREAM_AFTER = Duration.ofSeconds(2);
 
     private final Exchange exchange;
     private final Supplier<MessageStream> openStream;
     private final boolean stateless;
     private final boolean canStream;
-    private final Loop.Timer patience;
+    private final Loop.Timer streamTimer;
     private @Nullable MessageStream stream;
 
     /** {@code openStream} answers the exchange with an event stream. */
-    PostOutlet(Loop loop, Exchange exchange, boolean stateless, Supplier<MessageStream> openStream) {
+    PostReplyChannel(Loop loop, Exchange exchange, boolean stateless, Supplier<MessageStream> openStream) {
         this.exchange = exchange;
         this.openStream = openStream;
         this.stateless = stateless;
         this.canStream = exchange.accepts(MediaTypes.EVENT_STREAM);
-        this.patience =
-                exchange.names(MediaTypes.EVENT_STREAM) ? loop.schedule(JSON_PATIENCE, this::stream) : Loop.Timer.NONE;
+        this.streamTimer =
+                exchange.names(MediaTypes.EVENT_STREAM) ? loop.schedule(STREAM_AFTER, this::stream) : Loop.Timer.NONE;
     }
 
     /** Null if the host cannot be reached before the answer. */
     private @Nullable MessageStream stream() {
         if (stream == null && canStream && exchange.hangUp().cause() == null) {
-            patience.cancel();
+            streamTimer.cancel();
             stream = openStream.get();
         }
         return stream;
@@ -77,7 +77,7 @@ final class PostOutlet implements Outlet {
     /** Ends the answer to a batch. */
     void endAll(ArrayNode answers) {
         if (answers.isEmpty() && stream == null) {
-            patience.cancel();
+            streamTimer.cancel();
             exchange.respond(202);
         } else {
             finish(answers.isEmpty() ? null : answers, 200);
@@ -85,7 +85,7 @@ final class PostOutlet implements Outlet {
     }
 
     private void finish(@Nullable JsonNode answer, int status) {
-        patience.cancel();
+        streamTimer.cancel();
         boolean asJson = answer != null && (status != 200 || exchange.accepts(MediaTypes.JSON));
         MessageStream open = asJson ? stream : stream();
         if (open != null) {

@@ -8,7 +8,7 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.store.SharedStore;
-import dev.toolbridge.internal.core.store.SharedStore.State;
+import dev.toolbridge.internal.core.store.SharedStore.Connectivity;
 import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.RedisAddress;
@@ -35,8 +35,8 @@ import org.slf4j.LoggerFactory;
  * <p>A command that gets no answer, or a failed heartbeat, gives the connection up. From then on commands fail at
  * once, so an outage costs callers one timeout rather than one each, until a new connection has passed its probe.
  */
-final class RedisLink {
-    private static final Logger log = LoggerFactory.getLogger(RedisLink.class);
+final class RedisConnectionManager {
+    private static final Logger log = LoggerFactory.getLogger(RedisConnectionManager.class);
     private static final int MAX_PENDING_COMMANDS = 32_768;
     private static final long MAX_PENDING_BYTES = 64L * 1024 * 1024;
     private static final Duration HEARTBEAT = Duration.ofSeconds(2);
@@ -53,7 +53,7 @@ final class RedisLink {
 
     private @Nullable CompletableFuture<RedisConnector> connector;
     private @Nullable RedisConnection connection;
-    private State state = State.CONNECTING;
+    private Connectivity state = Connectivity.CONNECTING;
     private @Nullable String error;
     private String lastRefusal = "";
     private Loop.Timer timer = Loop.Timer.NONE;
@@ -62,7 +62,8 @@ final class RedisLink {
     private long pendingBytes;
     private boolean closed;
 
-    RedisLink(Loop loop, StoreConfig config, String channel, Consumer<byte[]> onMessage, Runnable onReached) {
+    RedisConnectionManager(
+            Loop loop, StoreConfig config, String channel, Consumer<byte[]> onMessage, Runnable onReached) {
         this.loop = loop;
         this.config = config;
         this.channel = channel;
@@ -99,7 +100,7 @@ final class RedisLink {
 
     private void reached(RedisConnection opened) {
         connection = opened;
-        state = State.READY;
+        state = Connectivity.READY;
         error = null;
         log.info("Connected to Redis{} at {}", opened.primaries().isEmpty() ? "" : " Cluster", address());
         beatLater(opened);
@@ -130,7 +131,7 @@ final class RedisLink {
         if (!reason.equals(error)) {
             log.warn("Redis at {} is unavailable, so this replica goes on alone: {}", address(), reason);
         }
-        state = State.FAILED;
+        state = Connectivity.FAILED;
         error = reason;
         long pause = ThreadLocalRandom.current().nextLong(retryMillis / 2, retryMillis);
         retryMillis = Math.min(2 * retryMillis, MAX_RETRY_MILLIS);
@@ -140,7 +141,7 @@ final class RedisLink {
     /** Sends a command that carries about {@code bytes}. Fails with a {@link CallException} of kind {@code UNAVAILABLE}. */
     <T> CompletableFuture<T> send(
             int bytes, Function<RedisClusterAsyncCommands<String, byte[]>, CompletionStage<T>> command) {
-        if (closed || state == State.FAILED) {
+        if (closed || state == Connectivity.FAILED) {
             return failedFuture(unavailable("cannot be reached"));
         }
         if (pendingCommands >= MAX_PENDING_COMMANDS || (bytes > 0 && pendingBytes >= MAX_PENDING_BYTES)) {
@@ -152,8 +153,8 @@ final class RedisLink {
     /** {@code vital} says that Redis is of no use if it refuses this command. */
     private <T> CompletableFuture<T> admit(
             int bytes, Function<RedisConnection, CompletionStage<T>> work, boolean vital) {
-        Command<T> command = new Command<>(bytes, work, vital);
-        if (state == State.CONNECTING) {
+        PendingCommand<T> command = new PendingCommand<>(bytes, work, vital);
+        if (state == Connectivity.CONNECTING) {
             early.add(command::send);
         } else {
             command.send();
@@ -161,7 +162,7 @@ final class RedisLink {
         return command.outcome;
     }
 
-    private final class Command<T> {
+    private final class PendingCommand<T> {
         final CompletableFuture<T> outcome = new CompletableFuture<>();
         private final Function<RedisConnection, CompletionStage<T>> work;
         private final boolean vital;
@@ -170,7 +171,7 @@ final class RedisLink {
         private @Nullable CompletableFuture<T> answer;
         private final int bytes;
 
-        Command(int bytes, Function<RedisConnection, CompletionStage<T>> work, boolean vital) {
+        PendingCommand(int bytes, Function<RedisConnection, CompletionStage<T>> work, boolean vital) {
             this.bytes = bytes;
             this.work = work;
             this.vital = vital;

@@ -15,9 +15,11 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One stateless request with its metadata checked, and the way to answer it. */
-record Round(RpcMessage.Request request, RequestNotifier audience, ObjectNode abilities, ObjectNode serverInfo) {
+record StatelessRequest(
+        RpcMessage.Request request, RequestNotifier notifier, ObjectNode abilities, ObjectNode serverInfo) {
     /** Throws {@link RpcError} for a request that its revision forbids. */
-    static Round read(RpcMessage.Request request, RequestOrigin origin, Outlet outlet, ObjectNode serverInfo) {
+    static StatelessRequest read(
+            RpcMessage.Request request, RequestOrigin origin, ReplyChannel reply, ObjectNode serverInfo) {
         JsonNode meta = request.params().path(Meta.KEY);
         String version = Json.string(meta, Meta.PROTOCOL_VERSION);
         if (version == null) {
@@ -37,8 +39,9 @@ record Round(RpcMessage.Request request, RequestNotifier audience, ObjectNode ab
             McpHeaders.verify(request, headers);
         }
         LogLevel level = meta.hasNonNull(Meta.LOG_LEVEL) ? requireLevel(meta.get(Meta.LOG_LEVEL)) : null;
-        RequestNotifier audience = new RequestNotifier(outlet, RequestNotifier.progressToken(request.params()), level);
-        return new Round(request, audience, Questions.abilities(meta.get(Meta.CLIENT_CAPABILITIES)), serverInfo);
+        RequestNotifier notifier = new RequestNotifier(reply, RequestNotifier.progressToken(request.params()), level);
+        return new StatelessRequest(
+                request, notifier, Questions.abilities(meta.get(Meta.CLIENT_CAPABILITIES)), serverInfo);
     }
 
     static LogLevel requireLevel(JsonNode name) {
@@ -55,10 +58,10 @@ record Round(RpcMessage.Request request, RequestNotifier audience, ObjectNode ab
 
     void answer(String resultType, ObjectNode result) {
         ObjectNode typed = Meta.with(result, Meta.SERVER_INFO, serverInfo).put("resultType", resultType);
-        audience.outlet().end(new RpcMessage.Result(request.id(), typed));
+        notifier.reply().end(new RpcMessage.Result(request.id(), typed));
     }
 
     void fail(Throwable failure) {
-        audience.outlet().end(new RpcMessage.Failure(request.id(), HostErrors.render(failure, Revision.LATEST)));
+        notifier.reply().end(new RpcMessage.Failure(request.id(), HostErrors.render(failure, Revision.LATEST)));
     }
 }

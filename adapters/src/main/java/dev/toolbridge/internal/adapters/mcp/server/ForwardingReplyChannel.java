@@ -4,12 +4,12 @@ import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Passes messages on to another outlet, but not the end: for requests that share a way back, or need tidying up. */
-public final class RelayOutlet implements Outlet {
-    private final Outlet shared;
+/** Passes messages on to another channel, but not the end: for requests that share a way back, or need tidying up. */
+public final class ForwardingReplyChannel implements ReplyChannel {
+    private final ReplyChannel shared;
     private final Consumer<@Nullable RpcMessage> onEnd;
 
-    public RelayOutlet(Outlet shared, Consumer<@Nullable RpcMessage> onEnd) {
+    public ForwardingReplyChannel(ReplyChannel shared, Consumer<@Nullable RpcMessage> onEnd) {
         this.shared = shared;
         this.onEnd = onEnd;
     }

@@ -10,13 +10,13 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A {@code subscriptions/listen} stream that is opened again whenever it ends, for as long as it is wanted. */
-final class Listening {
+final class ListenSubscription {
     private static final Duration PAUSE = Duration.ofSeconds(1);
     private static final Duration MAX_PAUSE = Duration.ofMinutes(1);
-    private static final Duration ACKNOWLEDGEMENT_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration ACKNOWLEDGEMENT_TIMEOUT = Duration.ofSeconds(10);
 
     private final Loop loop;
-    private final Connection connection;
+    private final McpConnection connection;
     private final ObjectNode filter;
     private final Runnable acknowledged;
     private final CompletableFuture<@Nullable Void> firstOpened = new CompletableFuture<>();
@@ -25,7 +25,7 @@ final class Listening {
     private boolean stopped;
 
     /** {@code acknowledged} runs each time that the stream opens; changes before then were missed. */
-    Listening(Loop loop, Connection connection, ObjectNode filter, Runnable acknowledged) {
+    ListenSubscription(Loop loop, McpConnection connection, ObjectNode filter, Runnable acknowledged) {
         this.loop = loop;
         this.connection = connection;
         this.filter = filter;
@@ -34,11 +34,11 @@ final class Listening {
 
     /** Completes with the server's first acknowledgement or refusal, or fails if neither comes. */
     CompletableFuture<?> start() {
-        Loop.Timer patience = loop.schedule(
-                ACKNOWLEDGEMENT_PATIENCE,
+        Loop.Timer timer = loop.schedule(
+                ACKNOWLEDGEMENT_TIMEOUT,
                 () -> firstOpened.completeExceptionally(new CallException(
                         CallException.Kind.TIMEOUT, "The server did not acknowledge the subscription")));
-        firstOpened.whenComplete((opened, failure) -> patience.cancel());
+        firstOpened.whenComplete((opened, failure) -> timer.cancel());
         open();
         return firstOpened;
     }

@@ -14,16 +14,16 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Connects to a server as a stranger, just as a bridge would, to see how it asks for a login. */
-public final class RefusalProbe implements Credentials, Source.Listener {
+/** Connects to a server without credentials, just as a bridge would, to see how it asks for a login. */
+public final class ChallengeProbe implements Credentials, Source.Listener {
     private final CompletableFuture<Optional<HttpHeaders>> refusal = new CompletableFuture<>();
 
-    private RefusalProbe() {}
+    private ChallengeProbe() {}
 
     /** The headers of the server's first challenge; empty if it lists its tools, or fails, without one. */
     public static CompletableFuture<Optional<HttpHeaders>> run(
             NettyLoop loop, JsonLimits limits, McpServerConfig config) {
-        RefusalProbe probe = new RefusalProbe();
+        ChallengeProbe probe = new ChallengeProbe();
         Source source = McpSources.connectingWith(loop, limits, config, probe);
         source.start(probe);
         return probe.refusal.thenComposeAsync(headers -> source.close().thenApply(closed -> headers), loop);

@@ -22,7 +22,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Adds tools that list and read a source's resources and prompts, for callers that have nothing but tools. */
-public final class LibraryTools extends RevisedSource {
+public final class ResourceTools extends RevisedSource {
     private static final Tool LIST_RESOURCES = tool(
             "list_resources", "Lists the resources and resource templates that read_resource can read.", "{}", "[]");
     private static final Tool READ_RESOURCE = tool("read_resource", "Reads one resource.", """
@@ -40,7 +40,7 @@ public final class LibraryTools extends RevisedSource {
 
     private Offering offering = Offering.NOTHING;
 
-    public LibraryTools(Source source, boolean resources, boolean prompts) {
+    public ResourceTools(Source source, boolean resources, boolean prompts) {
         super(source);
         this.resources = resources;
         this.prompts = prompts;
@@ -87,10 +87,10 @@ public final class LibraryTools extends RevisedSource {
             return super.call(tool, arguments, context);
         }
         if (ours.equals(READ_RESOURCE)) {
-            return fetch(Fetch.RESOURCE, arguments, context).thenApply(LibraryTools::contents);
+            return fetch(Fetch.RESOURCE, arguments, context).thenApply(ResourceTools::contents);
         }
         if (ours.equals(GET_PROMPT)) {
-            return fetch(Fetch.PROMPT, arguments, context).thenApply(LibraryTools::messages);
+            return fetch(Fetch.PROMPT, arguments, context).thenApply(ResourceTools::messages);
         }
         ObjectNode lists = Json.object();
         if (ours.equals(LIST_PROMPTS)) {

@@ -4,7 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import org.jspecify.annotations.Nullable;
 
 /** The way back to a host for one request: any number of messages about it, then exactly one end. */
-public interface Outlet {
+public interface ReplyChannel {
     /** Returns false if the message cannot reach the host. */
     boolean send(RpcMessage message);
 

@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.adapters.mcp.client;
 
+import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
-import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.core.call.CallListener;
 import java.util.HashMap;
 import java.util.List;
@@ -12,19 +12,19 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Takes each notification of a server to the call, the question or the subscription that it is about. */
-final class ServerNotices {
+final class ServerNotifications {
     private final PendingRequests pending;
     private final ServerQuestions questions;
-    private final Connection.Owner owner;
+    private final McpConnection.Owner owner;
     private final Map<Long, Runnable> awaitingAcknowledgement = new HashMap<>();
 
-    ServerNotices(PendingRequests pending, ServerQuestions questions, Connection.Owner owner) {
+    ServerNotifications(PendingRequests pending, ServerQuestions questions, McpConnection.Owner owner) {
         this.pending = pending;
         this.questions = questions;
         this.owner = owner;
     }
 
-    void onAcknowledgement(PendingRequests.Entry subscription, Runnable action) {
+    void onAcknowledgement(PendingRequests.PendingRequest subscription, Runnable action) {
         awaitingAcknowledgement.put(subscription.id(), action);
         subscription.answer().whenComplete((result, failure) -> awaitingAcknowledgement.remove(subscription.id()));
     }
@@ -43,19 +43,21 @@ final class ServerNotices {
     }
 
     private void progress(ObjectNode params) {
-        PendingRequests.Entry entry = pending.withToken(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
+        PendingRequests.PendingRequest entry = pending.withToken(RequestId.from(params.get(Meta.PROGRESS_TOKEN)));
         if (entry != null && params.path("progress").isNumber()) {
-            entry.context().listener().progress(Shape.PROGRESS.fit(params).without(Meta.PROGRESS_TOKEN));
+            entry.context()
+                    .listener()
+                    .progress(FieldSanitizer.PROGRESS.sanitize(params).without(Meta.PROGRESS_TOKEN));
         }
     }
 
     /** Unlike a question, a log line may well follow the answer to the call that it is about. */
     private void log(ObjectNode params, @Nullable RequestId related) {
-        List<PendingRequests.Entry> calls = pending.concernedBy(related);
+        List<PendingRequests.PendingRequest> calls = pending.concernedBy(related);
         boolean unsure = calls.isEmpty() || (related == null && pending.outlivedAnothersCall(calls.get(0)));
         CallListener reader = unsure ? owner.soleUser() : calls.get(0).context().listener();
         if (reader != null && params.has("data")) {
-            reader.log(Shape.LOG_LINE.fit(Meta.stripped(params)));
+            reader.log(FieldSanitizer.LOG_LINE.sanitize(Meta.stripped(params)));
         }
     }
 

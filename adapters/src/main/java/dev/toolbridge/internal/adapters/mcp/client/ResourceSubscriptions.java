@@ -15,26 +15,27 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The resource subscriptions of one link: one with the server for each URI, however many callers share it. */
-final class Watches {
+/** The resource subscriptions of one {@link ConnectionManager}: one with the server for each URI, however many callers share it. */
+final class ResourceSubscriptions {
     private final Loop loop;
-    private final Map<String, Watch> byUri = new HashMap<>();
+    private final Map<String, Subscription> byUri = new HashMap<>();
 
-    Watches(Loop loop) {
+    ResourceSubscriptions(Loop loop) {
         this.loop = loop;
     }
 
-    CompletableFuture<Void> add(Connection connection, String uri, Cancellation until, Consumer<ObjectNode> updates) {
-        Watch watch = byUri.get(uri);
+    CompletableFuture<Void> add(
+            McpConnection connection, String uri, Cancellation until, Consumer<ObjectNode> updates) {
+        Subscription watch = byUri.get(uri);
         if (watch == null) {
-            watch = new Watch(uri, connection);
+            watch = new Subscription(uri, connection);
             byUri.put(uri, watch);
         } else if (watch.subscribed.isCompletedExceptionally()) {
             // A restarted server refused it, and the earlier watchers are still waiting.
             watch.unsubscribe.run();
             watch.subscribe(connection);
         }
-        Watch joined = watch;
+        Subscription joined = watch;
         joined.watchers.put(until, updates);
         until.onCancel(cause -> leave(joined, until));
         return joined.subscribed
@@ -46,7 +47,7 @@ final class Watches {
                 .thenRun(() -> {});
     }
 
-    private void leave(Watch watch, Cancellation watcher) {
+    private void leave(Subscription watch, Cancellation watcher) {
         watch.watchers.remove(watcher);
         if (watch.watchers.isEmpty() && byUri.remove(watch.uri, watch)) {
             watch.unsubscribe.run();
@@ -54,45 +55,45 @@ final class Watches {
     }
 
     /** A new connection knows nothing of the old one's subscriptions. */
-    void renew(Connection connection) {
+    void renew(McpConnection connection) {
         List.copyOf(byUri.values()).forEach(watch -> watch.subscribe(connection));
     }
 
     /** A server may report a part of the resource that was subscribed to. */
     void updated(ObjectNode params) {
         String uri = params.path("uri").asString("");
-        for (Watch watch : List.copyOf(byUri.values())) {
+        for (Subscription watch : List.copyOf(byUri.values())) {
             if (uri.equals(watch.uri) || uri.startsWith(watch.uri.endsWith("/") ? watch.uri : watch.uri + "/")) {
                 List.copyOf(watch.watchers.values()).forEach(watcher -> watcher.accept(params));
             }
         }
     }
 
-    private final class Watch {
+    private final class Subscription {
         final String uri;
         final Map<Cancellation, Consumer<ObjectNode>> watchers = new LinkedHashMap<>();
         CompletableFuture<?> subscribed;
         Runnable unsubscribe;
 
-        Watch(String uri, Connection connection) {
+        Subscription(String uri, McpConnection connection) {
             this.uri = uri;
             subscribe(connection);
         }
 
-        private void subscribe(Connection connection) {
+        private void subscribe(McpConnection connection) {
             if (connection.revision().isStateless()) {
                 ObjectNode filter =
                         Json.object().set("resourceSubscriptions", Json.array().add(uri));
-                Listening listening = new Listening(loop, connection, filter, () -> {});
-                unsubscribe = listening::stop;
-                subscribed = listening.start();
+                ListenSubscription listen = new ListenSubscription(loop, connection, filter, () -> {});
+                unsubscribe = listen::stop;
+                subscribed = listen.start();
             } else {
                 unsubscribe = () -> request(connection, "resources/unsubscribe");
                 subscribed = request(connection, "resources/subscribe");
             }
         }
 
-        private CompletableFuture<ObjectNode> request(Connection connection, String method) {
+        private CompletableFuture<ObjectNode> request(McpConnection connection, String method) {
             return TimedCall.run(
                     loop,
                     method,

@@ -2,9 +2,9 @@ package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
-import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallException;
@@ -26,12 +26,12 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Prompts, resources and completion: each request goes to the source that has the thing, under its name there. */
-final class LibraryMethods {
+final class ResourceMethods {
     private static final int MAX_COMPLETIONS = 100;
 
     private final Pipeline pipeline;
 
-    LibraryMethods(Pipeline pipeline) {
+    ResourceMethods(Pipeline pipeline) {
         this.pipeline = pipeline;
     }
 
@@ -44,8 +44,8 @@ final class LibraryMethods {
 
     /** MCP has two roles, and one block to a message. */
     private static ObjectNode messages(ObjectNode result, Mount mount, Library library, Revision revision) {
-        ObjectNode fitted = Shape.PROMPT_RESULT.fit(result);
-        ArrayNode messages = fitted.putArray("messages");
+        ObjectNode sanitized = FieldSanitizer.PROMPT_RESULT.sanitize(result);
+        ArrayNode messages = sanitized.putArray("messages");
         for (JsonNode message : result.path("messages")) {
             String role = "assistant".equals(Json.string(message, "role")) ? "assistant" : "user";
             JsonNode blocks = message.path("content");
@@ -55,10 +55,10 @@ final class LibraryMethods {
                 Content content = withPublicUri(ToolCodec.readContent(block), mount, library);
                 messages.add(Json.without(message)
                         .put("role", role)
-                        .set("content", ToolCodec.writeContent(RevisionFit.content(content, revision))));
+                        .set("content", ToolCodec.writeContent(RevisionAdapter.content(content, revision))));
             }
         }
-        return fitted;
+        return sanitized;
     }
 
     private static Library.Location findPrompt(JsonNode params, Library library) {
@@ -81,10 +81,10 @@ final class LibraryMethods {
 
     private static ObjectNode contents(
             ObjectNode result, Library.Location location, Library library, HostRequest request) {
-        ObjectNode fitted = Json.copy(result);
-        ArrayNode contents = fitted.putArray("contents");
+        ObjectNode sanitized = Json.copy(result);
+        ArrayNode contents = sanitized.putArray("contents");
         for (JsonNode part : result.path("contents")) {
-            ObjectNode held = Shape.RESOURCE_CONTENTS.fit(part);
+            ObjectNode held = FieldSanitizer.RESOURCE_CONTENTS.sanitize(part);
             held.put("uri", library.publicUri(location.mount(), held.path("uri").asString(location.ownName())));
             if (!held.has("text") && !held.has("blob")) {
                 held.put("text", part.hasNonNull("text") ? Json.text(part.get("text")) : "");
@@ -92,12 +92,13 @@ final class LibraryMethods {
             contents.add(held);
         }
         if (!request.revision().isStateless()) {
-            return fitted.without(List.of("ttlMs", "cacheScope"));
+            return sanitized.without(List.of("ttlMs", "cacheScope"));
         }
         // What takes a key to read must not be served to others from a shared cache.
         boolean open = "public".equals(Json.string(result, "cacheScope"))
                 && request.context().principal().equals(Principal.ANONYMOUS);
-        return fitted.put("ttlMs", Math.max(0, result.path("ttlMs").longValue(0)))
+        return sanitized
+                .put("ttlMs", Math.max(0, result.path("ttlMs").longValue(0)))
                 .put("cacheScope", open ? "public" : "private");
     }
 
@@ -156,11 +157,11 @@ final class LibraryMethods {
                     }
                     return Json.object();
                 })
-                .thenApply(LibraryMethods::suggestions);
+                .thenApply(ResourceMethods::suggestions);
     }
 
     private static ObjectNode suggestions(ObjectNode result) {
-        ObjectNode completion = Shape.COMPLETION.fit(result.path("completion"));
+        ObjectNode completion = FieldSanitizer.COMPLETION.sanitize(result.path("completion"));
         JsonNode given = completion.path("values");
         ArrayNode values = completion.putArray("values");
         given.valueStream().limit(MAX_COMPLETIONS).forEach(value -> values.add(value.asString("")));

@@ -25,21 +25,21 @@ import tools.jackson.databind.node.ObjectNode;
  * The other replicas. A notice goes to all of them, is about one entry of the store, and is taken by whoever holds a
  * session under that entry's key. Belongs to the loop.
  */
-final class Peers {
+final class ReplicaBus {
     /** Whatever a host can send, within an envelope. */
     static final JsonReader READER = JsonReader.strict(4_000);
 
-    private static final Logger log = LoggerFactory.getLogger(Peers.class);
+    private static final Logger log = LoggerFactory.getLogger(ReplicaBus.class);
     private static final int FORMAT_VERSION = 1;
     /** Redis disconnects a subscriber that falls a few megabytes behind, so a larger body goes as an entry. */
     private static final int MAX_NOTICE_BYTES = 128 * 1024;
 
-    private static final Duration PARCEL_LIFE = Duration.ofMinutes(1);
+    private static final Duration OVERFLOW_TTL = Duration.ofMinutes(1);
     private static final int SYNC_BATCH = 256;
 
     /** Something of this replica that has an entry in the store. */
-    interface Member {
-        void hear(String kind, JsonNode body);
+    interface Subscriber {
+        void onMessage(String kind, JsonNode body);
 
         /** Stores the entry again if it was lost, and catches up on what was missed. Never fails. */
         CompletableFuture<Void> sync();
@@ -50,14 +50,14 @@ final class Peers {
     /** This process's name among the replicas. */
     final String self = Secrets.randomId();
 
-    private final Map<String, Member> members = new HashMap<>();
+    private final Map<String, Subscriber> subscribers = new HashMap<>();
     private final Map<String, CompletableFuture<Optional<byte[]>>> loading = new HashMap<>();
 
-    Peers(Loop loop, SharedStore store) {
+    ReplicaBus(Loop loop, SharedStore store) {
         this.loop = loop;
         this.store = store;
         store.subscribe(this::receive);
-        store.whenReached(() -> syncFrom(List.copyOf(members.values()), 0));
+        store.whenReached(() -> syncFrom(List.copyOf(subscribers.values()), 0));
     }
 
     /** The key of a session's entry. The id is a secret of its host, which whoever can read the store need not learn. */
@@ -75,12 +75,12 @@ final class Peers {
         }
     }
 
-    void join(String key, Member member) {
-        members.put(key, member);
+    void join(String key, Subscriber subscriber) {
+        subscribers.put(key, subscriber);
     }
 
-    void leave(String key, Member member) {
-        members.remove(key, member);
+    void leave(String key, Subscriber subscriber) {
+        subscribers.remove(key, subscriber);
     }
 
     /** Reads an entry in order to join under its key. Notices that come meanwhile wait for that. */
@@ -94,7 +94,7 @@ final class Peers {
         return entry;
     }
 
-    CompletableFuture<Void> tell(String key, String kind, JsonNode body) {
+    CompletableFuture<Void> publish(String key, String kind, JsonNode body) {
         ObjectNode notice = Json.object()
                 .put("version", FORMAT_VERSION)
                 .put("from", self)
@@ -104,9 +104,9 @@ final class Peers {
         if (whole.length <= MAX_NOTICE_BYTES) {
             return store.publish(whole);
         }
-        String parcel = "parcel:v1:" + Secrets.randomId();
-        return store.put(parcel, whole, PARCEL_LIFE)
-                .thenCompose(stored -> store.publish(Json.bytes(notice.put("parcel", parcel))));
+        String overflowKey = "parcel:v1:" + Secrets.randomId();
+        return store.put(overflowKey, whole, OVERFLOW_TTL)
+                .thenCompose(stored -> store.publish(Json.bytes(notice.put("parcel", overflowKey))));
     }
 
     private void receive(byte[] message) {
@@ -124,29 +124,29 @@ final class Peers {
     }
 
     private void deliver(String key, JsonNode notice) {
-        Member member = members.get(key);
-        if (member == null) {
+        Subscriber subscriber = subscribers.get(key);
+        if (subscriber == null) {
             return;
         }
-        String parcel = Json.string(notice, "parcel");
-        if (parcel != null) {
-            store.get(parcel)
+        String overflowKey = Json.string(notice, "parcel");
+        if (overflowKey != null) {
+            store.get(overflowKey)
                     .thenCompose(whole -> loop.offload(() -> whole.map(bytes -> read(bytes, FORMAT_VERSION))))
                     .thenAccept(whole -> whole.ifPresent(full -> deliver(key, full)));
             return;
         }
         try {
-            member.hear(notice.path("kind").asString(""), notice.path("body"));
+            subscriber.onMessage(notice.path("kind").asString(""), notice.path("body"));
         } catch (RpcError e) {
             log.warn("Ignoring a message from another replica: {}", e.getMessage());
         }
     }
 
     /** In batches, since all at once could fill the store's queue. */
-    private void syncFrom(List<Member> all, int start) {
+    private void syncFrom(List<Subscriber> all, int start) {
         if (start < all.size()) {
             Futures.all(all.subList(start, Math.min(start + SYNC_BATCH, all.size())).stream()
-                            .map(Member::sync)
+                            .map(Subscriber::sync)
                             .toList())
                     .thenRunAsync(() -> syncFrom(all, start + SYNC_BATCH), loop);
         }

@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
+import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
 import dev.toolbridge.internal.adapters.mcp.Revision;
-import dev.toolbridge.internal.adapters.mcp.Shape;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
@@ -20,14 +20,14 @@ import tools.jackson.databind.node.ObjectNode;
  * <p>Every revision allows fields that it does not know, so newer fields stay for the hosts that understand them
  * anyway. What an older revision would reject, or never show, is turned into something that it has.
  */
-final class RevisionFit {
+final class RevisionAdapter {
     /** Before 2026-07-28, structured content is an object; any other value goes under this key. */
     private static final String WRAPPER = "result";
 
-    private RevisionFit() {}
+    private RevisionAdapter() {}
 
     static ObjectNode tool(Tool tool, Revision revision) {
-        ObjectNode json = Shape.TOOL.fit(ToolCodec.writeTool(tool));
+        ObjectNode json = FieldSanitizer.TOOL.sanitize(ToolCodec.writeTool(tool));
         if (ToolCodec.runsOnlyAsTask(tool)) {
             // The bridge waits for the task, and a host that read "required" would refuse to make the plain call.
             json.set("execution", Json.without(json.get("execution")).put("taskSupport", "forbidden"));
@@ -64,14 +64,14 @@ final class RevisionFit {
         if (reference != null && (reference.equals("#") || reference.startsWith("#/"))) {
             ((ObjectNode) node).put("$ref", "#/properties/" + WRAPPER + reference.substring(1));
         }
-        node.forEach(RevisionFit::rebaseReferences);
+        node.forEach(RevisionAdapter::rebaseReferences);
     }
 
     /** The older revisions want each top-level property to be an object, and hosts drop the whole list over one. */
     private static ObjectNode withObjectProperties(ObjectNode schema) {
-        ObjectNode fitted = Json.copy(schema);
+        ObjectNode sanitized = Json.copy(schema);
         if (schema.has("properties")) {
-            ObjectNode properties = fitted.putObject("properties");
+            ObjectNode properties = sanitized.putObject("properties");
             schema.get("properties").forEachEntry((name, property) -> {
                 ObjectNode equivalent = property.booleanValue(true)
                         ? Json.object()
@@ -81,10 +81,11 @@ final class RevisionFit {
         }
         JsonNode required = schema.get("required");
         if (required != null && !(required.isArray() && required.valueStream().allMatch(JsonNode::isString))) {
-            fitted.putArray("required")
+            sanitized
+                    .putArray("required")
                     .addAll(required.valueStream().filter(JsonNode::isString).toList());
         }
-        return fitted;
+        return sanitized;
     }
 
     static ObjectNode result(ToolResult result, @Nullable ObjectNode outputSchema, Revision revision) {
@@ -118,8 +119,8 @@ final class RevisionFit {
         if (plain || block instanceof Content.Unknown) {
             return ofKnownKind(block, revision);
         }
-        Shape shape = block instanceof Content.Link ? Shape.RESOURCE : Shape.CONTENT;
-        return ofKnownKind(ToolCodec.readContent(shape.fit(ToolCodec.writeContent(block))), revision);
+        FieldSanitizer shape = block instanceof Content.Link ? FieldSanitizer.RESOURCE : FieldSanitizer.CONTENT;
+        return ofKnownKind(ToolCodec.readContent(shape.sanitize(ToolCodec.writeContent(block))), revision);
     }
 
     private static Content ofKnownKind(Content block, Revision revision) {

@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.netty.observe;
+package dev.toolbridge.internal.netty.inbound.status;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -28,7 +28,7 @@ import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** {@code GET /v1/usage}: tokens and cost since the start, by model and by caller. A narrow key gets only its own. */
-record UsageEndpoint(BridgeCore core, Activity activity) implements Endpoint {
+public record UsageEndpoint(BridgeCore core, Activity activity) implements Endpoint {
     @Override
     public Set<HttpMethod> methods() {
         return Set.of(HttpMethod.GET);

@@ -28,8 +28,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** JSON-RPC with one server over one transport, for as long as that transport lasts. */
-final class Connection implements McpTransport.Listener {
-    private static final Logger log = LoggerFactory.getLogger(Connection.class);
+final class McpConnection implements McpTransport.TransportListener {
+    private static final Logger log = LoggerFactory.getLogger(McpConnection.class);
 
     /** Whoever the connection works for. */
     interface Owner {
@@ -41,39 +41,39 @@ final class Connection implements McpTransport.Listener {
         CallListener soleUser();
 
         /** New requests need another connection. Called once. */
-        void lost(Connection connection, String reason);
+        void lost(McpConnection connection, String reason);
     }
 
     private final UpstreamSettings settings;
     private final Owner owner;
     private final PendingRequests pending = new PendingRequests();
     private final ServerQuestions questions;
-    private final ServerNotices notices;
+    private final ServerNotifications notifications;
     private final McpTransport transport;
     private final CompletableFuture<Void> closed = new CompletableFuture<>();
     private Revision revision = Revision.LATEST;
-    private ObjectNode greeting = Json.object();
+    private ObjectNode serverDescription = Json.object();
     private @Nullable LogLevel serverLogLevel;
     private @Nullable String lostBecause;
     private boolean answeredACaller;
     private boolean closing;
 
-    Connection(UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
+    McpConnection(UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
         this.settings = settings;
         this.owner = owner;
-        this.questions = new ServerQuestions(this::tell, pending, owner);
-        this.notices = new ServerNotices(pending, questions, owner);
+        this.questions = new ServerQuestions(this::sendMessage, pending, owner);
+        this.notifications = new ServerNotifications(pending, questions, owner);
         this.transport = dialer.dial(this);
     }
 
     /** Sets the revision that the following messages use. */
-    void speak(Revision newRevision) {
+    void useRevision(Revision newRevision) {
         revision = newRevision;
     }
 
     /** Takes the server's answer to {@code initialize} or {@code server/discover}. */
-    void establish(ObjectNode serverGreeting) {
-        greeting = serverGreeting;
+    void establish(ObjectNode description) {
+        serverDescription = description;
         transport.established();
     }
 
@@ -81,12 +81,12 @@ final class Connection implements McpTransport.Listener {
         return revision;
     }
 
-    ObjectNode greeting() {
-        return greeting;
+    ObjectNode serverDescription() {
+        return serverDescription;
     }
 
     JsonNode capability(String name) {
-        return greeting.path("capabilities").path(name);
+        return serverDescription.path("capabilities").path(name);
     }
 
     boolean isStreamableHttp() {
@@ -107,36 +107,37 @@ final class Connection implements McpTransport.Listener {
     }
 
     /** Sends a caller's request. {@code params} must be a fresh object, since its metadata is set here. */
-    PendingRequests.Entry call(String method, ObjectNode params, Map<String, String> headers, CallContext context) {
+    PendingRequests.PendingRequest call(
+            String method, ObjectNode params, Map<String, String> headers, CallContext context) {
         lowerLogLevel(context.listener().logLevel());
         Map<String, String> all = headers;
         if (!context.outboundHeaders().isEmpty()) {
             all = new HashMap<>(context.outboundHeaders());
             all.putAll(headers);
         }
-        PendingRequests.Entry entry = pending.add(context, true);
+        PendingRequests.PendingRequest entry = pending.add(context, true);
         send(entry, method, params, all);
         return entry;
     }
 
     /** Takes the progress of a request that has been answered for that of {@code successor}, until that is answered too. */
-    void passProgress(PendingRequests.Entry answered, PendingRequests.Entry successor) {
+    void passProgress(PendingRequests.PendingRequest answered, PendingRequests.PendingRequest successor) {
         pending.transferProgressToken(answered, successor);
     }
 
     /** Opens a stream of notifications; the future completes when it ends. */
     CompletableFuture<ObjectNode> listen(ObjectNode filter, Cancellation until, Runnable acknowledged) {
-        PendingRequests.Entry entry = pending.add(CallContext.of(new Caller(), until), false);
-        notices.onAcknowledgement(entry, acknowledged);
+        PendingRequests.PendingRequest entry = pending.add(CallContext.of(new Caller(), until), false);
+        notifications.onAcknowledgement(entry, acknowledged);
         return send(entry, "subscriptions/listen", Json.object().set("notifications", filter), Map.of());
     }
 
-    CompletableFuture<?> tell(RpcMessage message) {
+    CompletableFuture<?> sendMessage(RpcMessage message) {
         return transport.send(message, transport.isStreamableHttp() ? versionHeader() : Map.of());
     }
 
     private CompletableFuture<ObjectNode> send(
-            PendingRequests.Entry entry, String method, ObjectNode params, Map<String, String> extraHeaders) {
+            PendingRequests.PendingRequest entry, String method, ObjectNode params, Map<String, String> extraHeaders) {
         CallException cancelled = entry.context().cancellation().cause();
         if (cancelled != null || lostBecause != null) {
             fail(entry.id(), cancelled != null ? cancelled : failure(CallException.Kind.UNAVAILABLE, lostBecause));
@@ -204,7 +205,7 @@ final class Connection implements McpTransport.Listener {
         }
     }
 
-    private void abandon(PendingRequests.Entry entry, String method, CallException cause) {
+    private void abandon(PendingRequests.PendingRequest entry, String method, CallException cause) {
         if (!pending.abandon(entry)) {
             return;
         }
@@ -212,7 +213,7 @@ final class Connection implements McpTransport.Listener {
         boolean closingCancels = revision.isStateless() && transport.isStreamableHttp();
         if (!closingCancels && !method.equals("initialize")) {
             ObjectNode params = Json.object().set("requestId", id.json()).put("reason", cause.getMessage());
-            tell(new RpcMessage.Notification("notifications/cancelled", params));
+            sendMessage(new RpcMessage.Notification("notifications/cancelled", params));
         }
         transport.abandon(id);
         entry.answer().completeExceptionally(cause);
@@ -220,7 +221,7 @@ final class Connection implements McpTransport.Listener {
     }
 
     private void fail(long id, CallException cause) {
-        PendingRequests.Entry entry = pending.remove(id);
+        PendingRequests.PendingRequest entry = pending.remove(id);
         if (entry != null) {
             entry.answer().completeExceptionally(cause);
             closeIfRetired();
@@ -268,7 +269,7 @@ final class Connection implements McpTransport.Listener {
             return;
         }
         if (message instanceof RpcMessage.Result result) {
-            PendingRequests.Entry entry = pending.remove(result.id().minted());
+            PendingRequests.PendingRequest entry = pending.remove(result.id().minted());
             if (entry != null) {
                 answeredACaller |= entry.onBehalf();
                 entry.answer().complete(Meta.stripped(result.result()));
@@ -282,7 +283,7 @@ final class Connection implements McpTransport.Listener {
                         settings.name(),
                         Excerpt.of(failure.error().getMessage()));
             } else {
-                questions.notePages(failure.error(), pending.get(id));
+                questions.noteUrlElicitations(failure.error(), pending.get(id));
                 fail(id.minted(), failure.error().asRefusal());
             }
         } else if (message instanceof RpcMessage.Request request) {
@@ -298,7 +299,7 @@ final class Connection implements McpTransport.Listener {
                 ? RequestId.from(notification.params().get("requestId"))
                 : null;
         if (ended == null) {
-            notices.deliver(notification, related);
+            notifications.deliver(notification, related);
         } else {
             fail(ended.minted(), failure(CallException.Kind.LOST, "it ended the request"));
         }
