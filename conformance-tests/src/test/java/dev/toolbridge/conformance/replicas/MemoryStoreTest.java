@@ -2,13 +2,14 @@ package dev.toolbridge.conformance.replicas;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.store.MemoryStore;
 import dev.toolbridge.internal.core.store.Store;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class MemoryStoreTest extends StoreContract {
-    private final Store store = new MemoryStore();
+    private final Store store = new MemoryStore(loop);
 
     @Override
     Store store() {
@@ -17,7 +18,7 @@ class MemoryStoreTest extends StoreContract {
 
     @Test
     void aFullStoreForgetsWhatWasUsedLongestAgo() {
-        Store full = new MemoryStore();
+        Store full = new MemoryStore(new TestLoop());
         byte[] megabyte = new byte[1 << 20];
         full.put("read often", megabyte, LONG).join();
         for (int i = 0; i < 200; i++) {

@@ -136,7 +136,7 @@ class RedisStoreTest extends SharedStoreContract {
     void anOutageIsCountedAloneAndMadeUpForAfterwards() {
         try (RedisProcess flaky = new RedisProcess().start()) {
             SharedStore shared = connect(json("{'redis':$}", flaky.url()));
-            Store limits = run(() -> completedFuture(new FallbackStore(shared)));
+            Store limits = run(() -> completedFuture(new FallbackStore(loop, shared)));
             run(() -> shared.add("spent", 10, null));
             assertThat(run(() -> limits.add("spent", 1, null)).value()).isEqualTo(11);
             assertThat(acquire(limits, 2)).isPresent();

@@ -66,7 +66,7 @@ final class Fixtures {
 
     static CompletableFuture<JsonNode> run(Dialect dialect, JsonNode turn, Catalog catalog) {
         TestLoop loop = new TestLoop();
-        Pipeline pipeline = new Pipeline(loop, Integer.MAX_VALUE, new Quotas(new MemoryStore()), new Unobserved());
+        Pipeline pipeline = new Pipeline(loop, Integer.MAX_VALUE, new Quotas(new MemoryStore(loop)), new Unobserved());
         CallContext context = CallContext.of(new Caller(), new Cancellation());
         ToolTurn read = ToolTurn.read(dialect, turn);
         CompletableFuture<TurnResult> result = new TurnRun(

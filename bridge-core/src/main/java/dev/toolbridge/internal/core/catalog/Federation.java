@@ -82,6 +82,7 @@ public final class Federation {
      * @return completes once calls meet the new policies, which does not wait for new sources
      */
     public CompletableFuture<?> mount(List<Mount> mounts, Function<String, ToolPolicy> newPolicies) {
+        loop.assertInLoop();
         policies = newPolicies;
         Map<String, MountedSource> before = sources;
         sources = new LinkedHashMap<>();
@@ -113,12 +114,14 @@ public final class Federation {
 
     /** The catalog for a listing. While the bridge starts, it waits briefly so as not to show half the tools. */
     public CompletableFuture<Catalog> list(Scope scope) {
+        loop.assertInLoop();
         sources.values().forEach(mounted -> mounted.mount.source().revalidate());
         return whenUsable(scope);
     }
 
     /** The catalog for calling {@code toolNames}, which waits for starting sources only if a name is missing. */
     public CompletableFuture<Catalog> resolve(Scope scope, Collection<String> toolNames) {
+        loop.assertInLoop();
         if (scope.searched()) {
             return whenUsable(scope);
         }
@@ -165,6 +168,7 @@ public final class Federation {
 
     /** One rebuild runs at a time, and takes in all that had happened when it began. */
     private void rebuild() {
+        loop.assertInLoop();
         outdated = rebuilding;
         if (rebuilding) {
             return;

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.store;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.core.call.Loop;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -22,10 +23,11 @@ public final class FallbackStore implements Store {
     private record Unsynced(long amount, @Nullable Duration window) {}
 
     private final SharedStore shared;
-    private final MemoryStore local = new MemoryStore();
+    private final MemoryStore local;
     private final Map<String, Unsynced> unsynced = new HashMap<>();
 
-    public FallbackStore(SharedStore shared) {
+    public FallbackStore(Loop loop, SharedStore shared) {
+        this.local = new MemoryStore(loop);
         this.shared = shared;
         shared.whenReached(() -> Map.copyOf(unsynced).forEach((key, pending) -> add(key, 0, pending.window())));
     }
@@ -37,8 +39,14 @@ public final class FallbackStore implements Store {
 
     @Override
     public CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive) {
+        return put("", key, value, timeToLive);
+    }
+
+    @Override
+    public CompletableFuture<Void> put(String owner, String key, byte[] value, Duration timeToLive) {
         local.remove(key);
-        return shared.put(key, value, timeToLive).exceptionallyCompose(failure -> local.put(key, value, timeToLive));
+        return shared.put(owner, key, value, timeToLive)
+                .exceptionallyCompose(failure -> local.put(owner, key, value, timeToLive));
     }
 
     @Override

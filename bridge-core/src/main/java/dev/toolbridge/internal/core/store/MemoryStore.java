@@ -2,16 +2,17 @@ package dev.toolbridge.internal.core.store;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.core.access.FairLru;
+import dev.toolbridge.internal.core.call.Loop;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The store of a single process. Past its size, the values that were used longest ago go first. */
+/** The store of a single process. Past its size, the least recently used values of the owner that holds most go first. */
 public final class MemoryStore implements Store {
     private static final long MAX_BYTES = 64L * 1024 * 1024;
     private static final int ENTRY_OVERHEAD_BYTES = 160;
@@ -45,47 +46,64 @@ public final class MemoryStore implements Store {
     /** In order of use. A cache that admits by frequency would, once full, drop the new values, whose repeats are due. */
     private final Map<String, StoredValue> entries = new LinkedHashMap<>(16, 0.75f, true);
 
-    private long bytes;
+    private final FairLru<String> evictionOrder = new FairLru<>();
+    private final Loop loop;
+
+    public MemoryStore(Loop loop) {
+        this.loop = loop;
+    }
 
     @Override
     public CompletableFuture<Optional<byte[]>> get(String key) {
+        loop.assertInLoop();
         StoredValue entry = entries.get(key);
-        if (entry != null && entry.isOver(System.nanoTime())) {
+        if (entry != null && entry.isOver(loop.nanoTime())) {
             return remove(key).thenApply(removed -> Optional.empty());
         }
+        evictionOrder.touch(key);
         return completedFuture(Optional.ofNullable(entry).map(StoredValue::value));
     }
 
     @Override
     public CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive) {
-        long now = System.nanoTime();
-        StoredValue entry = new StoredValue(value, now, timeToLive);
-        bytes += weigh(key, entry) - weigh(key, entries.remove(key));
-        for (Iterator<Map.Entry<String, StoredValue>> byUse = entries.entrySet().iterator(); byUse.hasNext(); ) {
-            Map.Entry<String, StoredValue> oldest = byUse.next();
-            if (bytes <= MAX_BYTES && !oldest.getValue().isOver(now)) {
-                break;
-            }
-            bytes -= weigh(oldest.getKey(), oldest.getValue());
-            byUse.remove();
+        return put("", key, value, timeToLive);
+    }
+
+    @Override
+    public CompletableFuture<Void> put(String owner, String key, byte[] value, Duration timeToLive) {
+        loop.assertInLoop();
+        long now = loop.nanoTime();
+        removeExpired(now);
+        entries.put(key, new StoredValue(value, now, timeToLive));
+        evictionOrder.put(owner, key, (long) ENTRY_OVERHEAD_BYTES + key.length() + value.length);
+        while (evictionOrder.totalWeight() > MAX_BYTES && entries.size() > 1) {
+            remove(evictionOrder.evictionCandidates().iterator().next());
         }
-        entries.put(key, entry);
         return completedFuture(null);
     }
 
-    private static long weigh(String key, @Nullable StoredValue entry) {
-        return entry == null ? 0 : (long) ENTRY_OVERHEAD_BYTES + key.length() + entry.value().length;
+    private void removeExpired(long now) {
+        while (!entries.isEmpty()) {
+            Map.Entry<String, StoredValue> leastRecent =
+                    entries.entrySet().iterator().next();
+            if (!leastRecent.getValue().isOver(now)) {
+                return;
+            }
+            remove(leastRecent.getKey());
+        }
     }
 
     @Override
     public CompletableFuture<Void> remove(String key) {
-        bytes -= weigh(key, entries.remove(key));
+        entries.remove(key);
+        evictionOrder.remove(key);
         return completedFuture(null);
     }
 
     @Override
     public CompletableFuture<Count> add(String key, long amount, @Nullable Duration window) {
-        long now = System.nanoTime();
+        loop.assertInLoop();
+        long now = loop.nanoTime();
         Counter counter = counters.get(key);
         if (counter == null || counter.isOver(now)) {
             if (amount == 0) {
@@ -103,7 +121,7 @@ public final class MemoryStore implements Store {
 
     /** Makes a counter say what another store's says. */
     void set(String key, Count count, @Nullable Duration window) {
-        long now = System.nanoTime();
+        long now = loop.nanoTime();
         forgetOldCounters(now);
         Counter counter = new Counter(now, window == null ? null : count.resetsIn());
         counter.value = count.value();
@@ -120,6 +138,7 @@ public final class MemoryStore implements Store {
 
     @Override
     public CompletableFuture<Optional<Lease>> acquire(String key, int max) {
+        loop.assertInLoop();
         if (leases.getOrDefault(key, 0) >= max) {
             return completedFuture(Optional.empty());
         }

@@ -13,8 +13,18 @@ public interface Store {
     /** The value under {@code key}, unless it has expired or been evicted. The caller must not change it. */
     CompletableFuture<Optional<byte[]>> get(String key);
 
-    /** Replaces the value under {@code key}. The caller must not change {@code value} afterwards. */
+    /** Replaces the value under {@code key} with one of the bridge's own. The caller must not change it afterwards. */
     CompletableFuture<Void> put(String key, byte[] value, Duration timeToLive);
+
+    /**
+     * The same for a value that is kept for a principal. A store that runs out of room drops the values of whichever owner
+     * holds most, so that none can push out another's.
+     *
+     * @param owner the principal's id
+     */
+    default CompletableFuture<Void> put(String owner, String key, byte[] value, Duration timeToLive) {
+        return put(key, value, timeToLive);
+    }
 
     CompletableFuture<Void> remove(String key);
 

@@ -32,8 +32,11 @@ public final class Authenticator implements Gatekeeper {
     private static final AsciiString API_KEY = AsciiString.cached("x-api-key");
     private static final String BEARER = "bearer ";
 
+    /** An issuer's subjects cannot be counted, so limited things are shared out as if there were this many. */
+    private static final int ASSUMED_SUBJECTS = 64;
+
     /** Keys are compared as digests, so that neither their content nor their length shows in the time taken. */
-    private static final class ApiKey {
+    private final class ApiKey {
         final byte[] digest;
         final Principal principal;
         Quota quota;
@@ -42,8 +45,15 @@ public final class Authenticator implements Gatekeeper {
         ApiKey(AccessConfig.Key config) {
             this.digest = digest(config.secret());
             this.quota = config.quota();
-            this.principal =
-                    new Principal("key:" + config.name(), config.name(), config.grants(), () -> quota, () -> valid);
+            this.principal = new Principal(
+                    "key:" + config.name(),
+                    config.name(),
+                    config.grants(),
+                    () -> quota,
+                    () -> valid,
+                    config.grants().isUnrestricted(),
+                    Digests.sha256Hex(digest),
+                    Authenticator.this::principals);
         }
 
         boolean isSameButForLimits(ApiKey other) {
@@ -65,6 +75,7 @@ public final class Authenticator implements Gatekeeper {
 
     /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others are revoked. */
     public void configure(AccessConfig config) {
+        loop.assertInLoop();
         Map<String, ApiKey> next = new LinkedHashMap<>();
         keys.values().forEach(old -> old.valid = false);
         for (AccessConfig.Key configured : config.keys()) {
@@ -81,8 +92,12 @@ public final class Authenticator implements Gatekeeper {
             tokens = null;
         }
         if (tokens == null && config.jwt() != null) {
-            tokens = new JwtVerifier(loop, config.jwt());
+            tokens = new JwtVerifier(loop, config.jwt(), this::principals);
         }
+    }
+
+    private int principals() {
+        return Math.max(1, keys.size() + (tokens == null ? 0 : ASSUMED_SUBJECTS));
     }
 
     /** Whether whoever reaches the port may call. */
@@ -92,6 +107,7 @@ public final class Authenticator implements Gatekeeper {
 
     @Override
     public CompletableFuture<Principal> identify(Exchange exchange) {
+        loop.assertInLoop();
         if (isOpen()) {
             return completedFuture(anonymous);
         }

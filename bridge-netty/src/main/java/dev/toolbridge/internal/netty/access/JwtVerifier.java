@@ -44,6 +44,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -60,6 +61,7 @@ final class JwtVerifier {
     private static final int MAX_DOCUMENT_BYTES = 512 * 1024;
 
     private final Loop loop;
+    private final IntSupplier peers;
     private final AccessConfig.Jwt config;
     private final ResourceRetriever retriever =
             new DefaultResourceRetriever(FETCH_TIMEOUT_MILLIS, FETCH_TIMEOUT_MILLIS, MAX_DOCUMENT_BYTES);
@@ -76,7 +78,8 @@ final class JwtVerifier {
     private int waiting;
     private boolean retired;
 
-    JwtVerifier(Loop loop, AccessConfig.Jwt config) {
+    JwtVerifier(Loop loop, AccessConfig.Jwt config, IntSupplier peers) {
+        this.peers = peers;
         this.loop = loop;
         this.config = config;
         this.quota = config.quota();
@@ -214,7 +217,9 @@ final class JwtVerifier {
                 "jwt",
                 grants,
                 () -> quota,
-                () -> !retired && Instant.now().isBefore(end),
-                overseer);
+                () -> !retired && loop.now().isBefore(end),
+                overseer,
+                "",
+                peers);
     }
 }

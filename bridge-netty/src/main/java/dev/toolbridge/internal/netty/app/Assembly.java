@@ -85,7 +85,7 @@ final class Assembly {
                 new JsonLimits(config.limits().maxBodyBytes(), config.limits().maxJsonDepth());
         StoreConfig redis = config.store();
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
-        this.store = shared == null ? new MemoryStore() : new FallbackStore(shared);
+        this.store = shared == null ? new MemoryStore(loop) : new FallbackStore(loop, shared);
         this.mounts = new Mounts(loop, limits, javaFunctions);
         this.telemetry = new Telemetry(config.telemetry(), System.getenv());
         Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
@@ -118,6 +118,7 @@ final class Assembly {
      * @return completes once the catalog has followed
      */
     CompletableFuture<?> apply(Config config) {
+        loop.assertInLoop();
         if (stopping) {
             return completedFuture(null);
         }
@@ -180,6 +181,7 @@ final class Assembly {
     }
 
     CompletableFuture<Void> shutDown() {
+        loop.assertInLoop();
         stopping = true;
         HttpServer http = server;
         if (http != null) {

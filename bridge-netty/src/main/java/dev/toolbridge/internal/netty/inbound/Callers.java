@@ -101,7 +101,7 @@ public final class Callers {
         Named known = named.find(identity);
         Named session = known == null ? new Named() : known;
         if (known == null) {
-            named.add(identity, session);
+            named.add(identity, principal, session);
         }
         session.requests++;
         return new Visit(session.caller.actAs(principal), true, identity, inbound, () -> session.requests--);

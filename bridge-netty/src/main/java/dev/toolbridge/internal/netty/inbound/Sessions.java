@@ -1,5 +1,8 @@
 package dev.toolbridge.internal.netty.inbound;
 
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.access.Shares;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.net.server.HttpError;
 import java.time.Duration;
@@ -8,12 +11,12 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Things that outlive a request and are named by a client, at most so many, each dropped once it has been idle for a
- * while. Belongs to the loop.
+ * Things that outlive a request and are named by a client, each dropped once it has been idle for a while. There are at most so many, of which each principal has a {@link Shares share}. Belongs to the loop.
  */
 public final class Sessions<S extends Sessions.Session> {
     private static final Duration MAX_SWEEP_INTERVAL = Duration.ofSeconds(30);
@@ -27,16 +30,19 @@ public final class Sessions<S extends Sessions.Session> {
 
     private static final class Tracked<S> {
         final S session;
-        long usedAt = System.nanoTime();
+        final String owner;
+        long usedAt;
 
-        Tracked(S session) {
+        Tracked(S session, String owner, long usedAt) {
             this.session = session;
+            this.owner = owner;
+            this.usedAt = usedAt;
         }
     }
 
     private final Loop loop;
     private final Duration idleTimeout;
-    private final int max;
+    private final Shares shares;
     /** Least recently used first. */
     private final Map<String, Tracked<S>> entries = new LinkedHashMap<>(16, 0.75f, true);
 
@@ -45,29 +51,52 @@ public final class Sessions<S extends Sessions.Session> {
     public Sessions(Loop loop, Duration idleTimeout, int max) {
         this.loop = loop;
         this.idleTimeout = idleTimeout;
-        this.max = max;
+        this.shares = new Shares(max);
     }
 
     public @Nullable S find(String id) {
+        loop.assertInLoop();
         Tracked<S> entry = entries.get(id);
         if (entry == null) {
             return null;
         }
-        entry.usedAt = System.nanoTime();
+        entry.usedAt = loop.nanoTime();
         return entry.session;
     }
 
-    /** At the limit, the session that has been idle longest makes room, since many clients never close theirs. */
-    public void add(String id, S session) {
-        if (entries.size() >= max) {
-            close(entries.entrySet().stream()
-                    .filter(entry -> !entry.getValue().session.isBusy())
-                    .findFirst()
-                    .orElseThrow(() -> new HttpError(503, "All " + max + " sessions are in use (sessions.max)"))
-                    .getKey());
+    /** Where there is no room, an idle session is evicted, since many clients never close theirs. */
+    public void add(String id, Principal owner, S session) {
+        loop.assertInLoop();
+        if (!shares.hasRoomFor(owner)) {
+            close(evictableBy(owner).orElseThrow(this::refusal));
         }
-        entries.put(id, new Tracked<>(session));
+        shares.acquire(owner.id());
+        entries.put(id, new Tracked<>(session, owner.id(), loop.nanoTime()));
         sweepLater();
+    }
+
+    /** A principal that has its share evicts only its own. One that has less takes first from those that have more. */
+    private Optional<String> evictableBy(Principal principal) {
+        int share = shares.share(principal);
+        int held = shares.heldBy(principal.id());
+        if (held >= share) {
+            return longestIdle(principal.id()::equals);
+        }
+        return longestIdle(owner -> shares.heldBy(owner) > share)
+                .or(() -> longestIdle(owner -> held == 0 || owner.equals(principal.id())));
+    }
+
+    private Optional<String> longestIdle(Predicate<String> owners) {
+        return entries.entrySet().stream()
+                .filter(entry -> owners.test(entry.getValue().owner)
+                        && !entry.getValue().session.isBusy())
+                .findFirst()
+                .map(Map.Entry::getKey);
+    }
+
+    private RuntimeException refusal() {
+        String reason = shares.refusal("sessions", "sessions.max");
+        return shares.isFull() ? new HttpError(503, reason) : CallException.overloaded(reason, Duration.ofSeconds(1));
     }
 
     public int size() {
@@ -77,6 +106,7 @@ public final class Sessions<S extends Sessions.Session> {
     public void close(String id) {
         Tracked<S> entry = entries.remove(id);
         if (entry != null) {
+            shares.release(entry.owner);
             entry.session.close();
         }
     }
@@ -98,7 +128,7 @@ public final class Sessions<S extends Sessions.Session> {
 
     private void sweep() {
         sweeping = false;
-        long now = System.nanoTime();
+        long now = loop.nanoTime();
         List<String> expired = new ArrayList<>();
         entries.forEach((id, entry) -> {
             if (entry.session.isBusy()) {

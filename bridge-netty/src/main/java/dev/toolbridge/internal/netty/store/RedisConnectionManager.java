@@ -141,6 +141,7 @@ final class RedisConnectionManager {
     /** Sends a command that carries about {@code bytes}. Fails with a {@link CallException} of kind {@code UNAVAILABLE}. */
     <T> CompletableFuture<T> send(
             int bytes, Function<RedisClusterAsyncCommands<String, byte[]>, CompletionStage<T>> command) {
+        loop.assertInLoop();
         if (closed || state == Connectivity.FAILED) {
             return failedFuture(unavailable("cannot be reached"));
         }

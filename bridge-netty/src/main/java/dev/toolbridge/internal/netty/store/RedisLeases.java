@@ -96,6 +96,7 @@ final class RedisLeases {
 
         @Override
         public void release() {
+            loop.assertInLoop();
             if (held.remove(this)) {
                 renewal.cancel();
                 remove();

@@ -68,6 +68,7 @@ final class ConnectionManager implements McpConnection.Owner {
 
     /** The connection, once it is up. Fails at once while the server is known to be down. */
     CompletableFuture<McpConnection> connection() {
+        loop.assertInLoop();
         if (current.isCompletedExceptionally()
                 && !closed
                 && since(lastAttemptAt).compareTo(MIN_ATTEMPT_GAP) >= 0) {
@@ -82,7 +83,7 @@ final class ConnectionManager implements McpConnection.Owner {
 
     void connect() {
         retry.cancel();
-        lastAttemptAt = System.nanoTime();
+        lastAttemptAt = loop.nanoTime();
         if (current.isDone()) {
             current = new CompletableFuture<>();
         }
@@ -91,7 +92,7 @@ final class ConnectionManager implements McpConnection.Owner {
 
     private void attempt(List<TransportCandidates.Candidate> untried, @Nullable String firstFailure) {
         TransportCandidates.Candidate attempt = untried.get(0);
-        McpConnection connection = new McpConnection(settings, attempt.dialer(), this);
+        McpConnection connection = new McpConnection(loop, settings, attempt.dialer(), this);
         unclosed.add(connection);
         connection.whenClosed().thenRun(() -> unclosed.remove(connection));
         Duration left = settings.startTimeout().minus(since(lastAttemptAt));
@@ -195,7 +196,7 @@ final class ConnectionManager implements McpConnection.Owner {
                 open.stream().map(McpConnection::whenClosed).toArray(CompletableFuture<?>[]::new));
     }
 
-    private static Duration since(long nanoTime) {
-        return Duration.ofNanos(System.nanoTime() - nanoTime);
+    private Duration since(long nanoTime) {
+        return Duration.ofNanos(loop.nanoTime() - nanoTime);
     }
 }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.core.access.Shares;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
@@ -24,6 +25,7 @@ final class IsolatedConnections {
     private final UpstreamSettings settings;
     private final TransportCandidates candidates;
     private final UpstreamSettings.Isolation limits;
+    private final Shares shares;
     private final Map<Caller, CallerConnection> byCaller = new HashMap<>();
 
     private final Map<ConnectionManager, CompletableFuture<Void>> closing = new HashMap<>();
@@ -34,23 +36,25 @@ final class IsolatedConnections {
         this.loop = loop;
         this.settings = settings;
         this.limits = limits;
+        this.shares = new Shares(limits.maxConnections());
     }
 
     /** Runs {@code work} on the caller's own connection, which is not reaped until the future completes. */
     <T> CompletableFuture<T> use(CallContext context, Function<ConnectionManager, CompletableFuture<T>> work) {
         CallerConnection known = byCaller.get(context.caller());
-        if (known == null && byCaller.size() >= limits.maxConnections()) {
+        if (known == null && !shares.hasRoomFor(context.principal())) {
             // Evicting an idle caller would silently drop what the server remembers of it.
             return failedFuture(new CallException(
                     CallException.Kind.OVERLOADED,
-                    "Server " + settings.name() + " already has its " + limits.maxConnections()
-                            + " isolated sessions (\"maxSessions\"); try again later"));
+                    "Server " + settings.name() + ": " + shares.refusal("isolated sessions", "\"maxSessions\"")
+                            + "; try again later"));
         }
         CallerConnection own = known != null ? known : new CallerConnection(context);
         own.idle.cancel();
         own.calls.add(context);
         if (known == null) {
             byCaller.put(context.caller(), own);
+            shares.acquire(context.principal().id());
             own.connections.connect();
             context.caller().observe(own);
         }
@@ -108,6 +112,7 @@ final class IsolatedConnections {
         @Override
         public void left() {
             if (byCaller.remove(caller, this)) {
+                shares.release(caller.principal().id());
                 idle.cancel();
                 caller.forget(this);
                 CompletableFuture<Void> closed = connections.close();

@@ -16,6 +16,7 @@ import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashMap;
@@ -46,7 +47,7 @@ final class McpConnection implements McpTransport.TransportListener {
 
     private final UpstreamSettings settings;
     private final Owner owner;
-    private final PendingRequests pending = new PendingRequests();
+    private final PendingRequests pending;
     private final ServerQuestions questions;
     private final ServerNotifications notifications;
     private final McpTransport transport;
@@ -58,7 +59,8 @@ final class McpConnection implements McpTransport.TransportListener {
     private boolean answeredACaller;
     private boolean closing;
 
-    McpConnection(UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
+    McpConnection(Loop loop, UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
+        this.pending = new PendingRequests(loop);
         this.settings = settings;
         this.owner = owner;
         this.questions = new ServerQuestions(this::sendMessage, pending, owner);

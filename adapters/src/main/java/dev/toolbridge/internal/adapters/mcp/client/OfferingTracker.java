@@ -56,6 +56,7 @@ final class OfferingTracker implements ConnectionManager.Delegate {
         this.loop = loop;
         this.settings = settings;
         this.listener = listener;
+        this.readAt = loop.nanoTime() - HANDSHAKE_FRESHNESS.toNanos();
     }
 
     @Override
@@ -110,7 +111,7 @@ final class OfferingTracker implements ConnectionManager.Delegate {
     }
 
     private Duration age() {
-        return Duration.ofNanos(System.nanoTime() - readAt);
+        return Duration.ofNanos(loop.nanoTime() - readAt);
     }
 
     /** One reading runs at a time; changes during it cause one more. */
@@ -139,7 +140,7 @@ final class OfferingTracker implements ConnectionManager.Delegate {
         }
         new OfferingReader(loop, settings, current, known).read(listener::offer).whenComplete((offering, failure) -> {
             reading = false;
-            readAt = System.nanoTime();
+            readAt = loop.nanoTime();
             if (failure == null) {
                 known = offering;
                 freshFor = current.revision().isStateless() ? offering.freshFor() : HANDSHAKE_FRESHNESS;

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Caller;
+import dev.toolbridge.internal.core.call.Loop;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -33,6 +34,7 @@ final class PendingRequests {
     private final Map<Long, PendingRequest> entries = new LinkedHashMap<>();
     private final Map<Long, Abandoned> abandoned = new LinkedHashMap<>();
     private final Map<Long, PendingRequest> byTransferredToken = new HashMap<>();
+    private final Loop loop;
     private long lastId;
     private int onBehalf;
 
@@ -43,6 +45,10 @@ final class PendingRequests {
 
     /** The same as {@link #overlappedUpTo}, for the calls of callers other than {@link #lastToEnd}. */
     private long overlappedByOthersUpTo;
+
+    PendingRequests(Loop loop) {
+        this.loop = loop;
+    }
 
     PendingRequest add(CallContext context, boolean forCaller) {
         PendingRequest entry = new PendingRequest(++lastId, context, forCaller, new CompletableFuture<>());
@@ -69,6 +75,7 @@ final class PendingRequests {
 
     @Nullable
     PendingRequest remove(long id) {
+        loop.assertInLoop();
         PendingRequest entry = entries.remove(id);
         if (entry == null) {
             abandoned.remove(id);
@@ -103,7 +110,7 @@ final class PendingRequests {
         remove(entry.id());
         forgetOldAbandoned();
         if (entry.onBehalf()) {
-            abandoned.put(entry.id(), new Abandoned(entry.context().caller(), System.nanoTime()));
+            abandoned.put(entry.id(), new Abandoned(entry.context().caller(), loop.nanoTime()));
         }
         return true;
     }
@@ -152,7 +159,7 @@ final class PendingRequests {
     }
 
     private void forgetOldAbandoned() {
-        long now = System.nanoTime();
+        long now = loop.nanoTime();
         Iterator<Abandoned> oldestFirst = abandoned.values().iterator();
         while (oldestFirst.hasNext() && now - oldestFirst.next().at() > ABANDONED_NANOS) {
             oldestFirst.remove();

@@ -117,6 +117,7 @@ public final class HostSession {
 
     /** Serves a request of the session's own principal. Its filters can only take away from what the session sees. */
     public void serve(RpcMessage.Request request, RequestOrigin origin, ReplyChannel reply) {
+        server.core().loop().assertInLoop();
         caller.actAs(origin.principal());
         InFlightRequest call = new InFlightRequest(request, reply);
         calls.add(call);

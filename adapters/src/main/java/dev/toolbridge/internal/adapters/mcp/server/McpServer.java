@@ -39,6 +39,7 @@ public final class McpServer {
 
     /** Serves a stateless request. {@code hangUp} is signalled when the host cancels it or goes away. */
     public void serve(RpcMessage.Request request, RequestOrigin origin, Cancellation hangUp, ReplyChannel reply) {
+        core.loop().assertInLoop();
         try {
             StatelessRequest current = StatelessRequest.read(request, origin, reply, serverInfo);
             if (request.method().equals("subscriptions/listen")) {

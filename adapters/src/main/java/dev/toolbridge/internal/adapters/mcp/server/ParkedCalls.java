@@ -3,7 +3,6 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
-import java.time.Clock;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +13,7 @@ final class ParkedCalls {
     private record ParkedCall(StatelessCall call, Loop.Timer expiry) {}
 
     private final Loop loop;
-    private final RequestStates states = new RequestStates(Clock.systemUTC());
+    private final RequestStates states;
     private final Map<String, ParkedCall> byTicket = new HashMap<>();
     /** Starts every ticket, since replicas open each other's states. Those are signed, so it need not be a secret. */
     private final String issuer = Long.toHexString(ThreadLocalRandom.current().nextLong()) + "-";
@@ -23,6 +22,7 @@ final class ParkedCalls {
 
     ParkedCalls(Loop loop) {
         this.loop = loop;
+        this.states = new RequestStates(loop::now);
     }
 
     Loop loop() {

@@ -10,7 +10,7 @@ import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.text.Secrets;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.Base64;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
@@ -29,11 +29,11 @@ final class RequestStates {
     private static final int FORMAT_VERSION = 1;
     private static final String ALGORITHM = "HmacSHA256";
 
-    private final Clock clock;
+    private final InstantSource clock;
     private byte @Nullable [] key;
     private @Nullable Mac signer;
 
-    RequestStates(Clock clock) {
+    RequestStates(InstantSource clock) {
         this.clock = clock;
     }
 

@@ -13,7 +13,7 @@ record DuplexSession(DuplexHost host, MessageStream stream) implements Sessions.
     static DuplexSession open(
             String id, Sessions<DuplexSession> sessions, McpServer server, RequestOrigin origin, MessageStream stream) {
         DuplexSession session = new DuplexSession(new DuplexHost(server, origin, stream), stream);
-        sessions.add(id, session);
+        sessions.add(id, origin.principal(), session);
         stream.onDiscarded(() -> sessions.close(id));
         return session;
     }

@@ -87,6 +87,7 @@ public final class HostTransports {
     }
 
     private void closeSessions(Predicate<HostSession> unwanted) {
+        loop.assertInLoop();
         httpSessions.closeIf(session -> unwanted.test(session.host()));
         sseSessions.closeIf(session -> unwanted.test(session.hostSession()));
         socketSessions.closeIf(session -> unwanted.test(session.hostSession()));

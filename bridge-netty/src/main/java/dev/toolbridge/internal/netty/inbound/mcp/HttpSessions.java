@@ -44,7 +44,7 @@ final class HttpSessions {
 
     private HttpSession hold(String id, RequestOrigin origin) {
         HttpSession session = new HttpSession(server, origin, budget, bus != null, () -> held.close(id));
-        held.add(id, session);
+        held.add(id, origin.principal(), session);
         return session;
     }
 

@@ -76,6 +76,7 @@ final class ReplicaBus {
     }
 
     void join(String key, Subscriber subscriber) {
+        loop.assertInLoop();
         subscribers.put(key, subscriber);
     }
 
@@ -110,6 +111,7 @@ final class ReplicaBus {
     }
 
     private void receive(byte[] message) {
+        loop.assertInLoop();
         JsonNode notice = read(message, FORMAT_VERSION);
         String key = Json.string(notice, "about");
         if (key == null || self.equals(Json.string(notice, "from"))) {

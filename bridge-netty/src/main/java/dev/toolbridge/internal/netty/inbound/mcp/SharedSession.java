@@ -48,8 +48,8 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
     private String listener;
     private CompletableFuture<Void> lastSync = completedFuture(null);
     private Loop.Timer timer = Loop.Timer.NONE;
-    private long usedAt = System.nanoTime();
-    private long syncedUse = usedAt;
+    private long usedAt;
+    private long syncedUse;
     private boolean closed;
 
     /** {@code onEnded} runs when the session has been deleted on another replica. */
@@ -68,6 +68,8 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
         this.idleTimeout = idleTimeout;
         this.interval = Collections.min(List.of(idleTimeout.dividedBy(4), MAX_SYNC_INTERVAL));
         this.onEnded = onEnded;
+        this.usedAt = bus.loop.nanoTime();
+        this.syncedUse = usedAt;
     }
 
     void start() {
@@ -78,7 +80,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
 
     /** Notes a request. After a long silence the record may be about to expire, so that one cannot wait for the timer. */
     void used() {
-        usedAt = System.nanoTime();
+        usedAt = bus.loop.nanoTime();
         if (usedAt - syncedUse > 2 * interval.toNanos()) {
             sync();
         }
@@ -87,7 +89,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
     private void tick() {
         timer = bus.loop.schedule(interval, this::tick);
         if (session.isBusy()) {
-            usedAt = System.nanoTime();
+            usedAt = bus.loop.nanoTime();
         }
         if (usedAt != syncedUse || !current().equals(base)) {
             sync();
@@ -123,7 +125,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
     }
 
     private CompletableFuture<Void> reconcile(int attemptsLeft) {
-        Duration life = idleTimeout.minusNanos(System.nanoTime() - usedAt);
+        Duration life = idleTimeout.minusNanos(bus.loop.nanoTime() - usedAt);
         if (closed || life.isNegative() || attemptsLeft == 0) {
             return completedFuture(null);
         }
