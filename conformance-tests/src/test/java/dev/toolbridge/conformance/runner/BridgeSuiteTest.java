@@ -10,7 +10,7 @@ import dev.toolbridge.internal.conformance.bridge.BridgeSuite;
 import dev.toolbridge.internal.conformance.bridge.StandIns;
 import dev.toolbridge.internal.conformance.bridge.Target;
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
 import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.BeforeAll;
@@ -105,13 +105,17 @@ class BridgeSuiteTest extends SuiteProof {
 
     @Test
     void routesThatABridgeLacksAreSkipped() {
-        List<Outcome.Status> statuses = under(
+        List<CheckResult.Status> statuses = under(
                 Fault.none().when("^\\w+ /v1/").response("^\\d+", "404"),
                 all -> all.stream()
                         .filter(check -> check.name().matches("bridge\\.(openai|relay-handshake)\\.(tools|names)"))
                         .map(check -> judge.run(check).status())
                         .toList());
         assertThat(statuses)
-                .containsExactly(Outcome.Status.SKIP, Outcome.Status.SKIP, Outcome.Status.PASS, Outcome.Status.PASS);
+                .containsExactly(
+                        CheckResult.Status.SKIP,
+                        CheckResult.Status.SKIP,
+                        CheckResult.Status.PASS,
+                        CheckResult.Status.PASS);
     }
 }

@@ -11,7 +11,7 @@ import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
 import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.mcp.McpSuite;
@@ -180,26 +180,26 @@ class McpSuiteTest extends SuiteProof {
     @ParameterizedTest
     @EnumSource(Era.class)
     void aProcessThatOutlivesItsInputFails(Era era) {
-        Outcome outcome = runOnShell(era, "exit", "cat >/dev/null; exec sleep 600");
+        CheckResult outcome = runOnShell(era, "exit", "cat >/dev/null; exec sleep 600");
         assertThat(outcome.status() + " " + outcome.detail()).isEqualTo("FAIL the process is still running");
     }
 
     @Test
     void aLogLineOnStandardOutputFails() {
-        Outcome outcome = runOnShell(Era.STATELESS, "messages", "echo 'Server started'; answer 3; answer 4");
+        CheckResult outcome = runOnShell(Era.STATELESS, "messages", "echo 'Server started'; answer 3; answer 4");
         assertThat(outcome.detail()).contains("not a JSON-RPC message");
         assertThat(outcome.exchange()).extracting(Transcript.Line::text).containsExactly("Server started");
     }
 
     @Test
     void aProcessThatDiesFailsWithItsLastWords() {
-        Outcome outcome = runOnShell(Era.STATELESS, "id-zero", "echo 'out of memory' >&2; exit 3");
+        CheckResult outcome = runOnShell(Era.STATELESS, "id-zero", "echo 'out of memory' >&2; exit 3");
         assertThat(outcome.detail()).isEqualTo("the process exited with status 3");
         assertThat(outcome.exchange()).contains(new Transcript.Line("stderr", "out of memory"));
     }
 
     /** Runs one check on a script that answers the opening and the first listing, and then does {@code rest}. */
-    private Outcome runOnShell(Era era, String name, String rest) {
+    private CheckResult runOnShell(Era era, String name, String rest) {
         String script = """
                 answer() {
                   while read -r line; do case $line in *'"id"'*) break;; esac; done

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
 import dev.toolbridge.internal.conformance.provider.ProviderSuite;
 import java.net.URI;
 import java.util.List;
@@ -66,7 +66,7 @@ class ProviderSuiteTest extends SuiteProof {
     @Test
     void aModelThatNeverCallsBreaksOnlyWhatTheApiPromises() {
         assertThat(outcomesUnder(Fault.none().request("'tools'", "'x'")))
-                .filteredOn(outcome -> outcome.status() == Outcome.Status.FAIL)
+                .filteredOn(outcome -> outcome.status() == CheckResult.Status.FAIL)
                 .extracting(outcome -> outcome.check().name().replaceAll(".*\\.", ""))
                 .containsOnly("choice-required", "choice-named");
     }
@@ -74,9 +74,9 @@ class ProviderSuiteTest extends SuiteProof {
     @Test
     void aRateLimitIsNoFailure() {
         assertThat(outcomesUnder(Fault.none().when("'tools'").response("^200", "429\nretry-after: 0")))
-                .extracting(Outcome::status)
-                .contains(Outcome.Status.SKIP)
-                .doesNotContain(Outcome.Status.FAIL);
+                .extracting(CheckResult::status)
+                .contains(CheckResult.Status.SKIP)
+                .doesNotContain(CheckResult.Status.FAIL);
     }
 
     @Test

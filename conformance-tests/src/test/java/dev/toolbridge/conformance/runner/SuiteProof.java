@@ -6,8 +6,8 @@ import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.check.Baseline;
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Judge;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.check.CheckRunner;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Http;
 import java.io.IOException;
@@ -30,7 +30,7 @@ import org.junit.jupiter.api.TestInstance;
 abstract class SuiteProof {
     final Transcript transcript = new Transcript();
     final Http http = new Http(Map.of(), Waiting.PATIENCE, transcript);
-    final Judge judge = new Judge(transcript, Baseline.NONE, true);
+    final CheckRunner judge = new CheckRunner(transcript, Baseline.NONE, true);
     private final AtomicReference<Fault> current = new AtomicReference<>(Fault.none());
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
 
@@ -71,7 +71,7 @@ abstract class SuiteProof {
                             .toList();
                     assertThat(faults).as("faults for " + check.id()).isNotEmpty();
                     for (Fault fault : faults) {
-                        Outcome outcome = under(fault, checks -> runNamed(check.name(), checks));
+                        CheckResult outcome = under(fault, checks -> runNamed(check.name(), checks));
                         assertThat(outcome.status() + " " + outcome.detail())
                                 .as(check.id())
                                 .startsWith("FAIL")
@@ -97,11 +97,11 @@ abstract class SuiteProof {
     }
 
     /** A whole run, in which a broken SHOULD is only a warning. */
-    List<Outcome> outcomesUnder(Fault fault) {
+    List<CheckResult> outcomesUnder(Fault fault) {
         return under(
                 fault,
                 checks -> checks.stream()
-                        .map(new Judge(transcript, Baseline.NONE, false)::run)
+                        .map(new CheckRunner(transcript, Baseline.NONE, false)::run)
                         .toList());
     }
 
@@ -114,21 +114,21 @@ abstract class SuiteProof {
         }
     }
 
-    List<Outcome> runAll(List<Check> checks) {
+    List<CheckResult> runAll(List<Check> checks) {
         return checks.stream().map(judge::run).toList();
     }
 
     /** Of the checks on several tools, the first tool's is run. */
-    Outcome runNamed(String name, List<Check> checks) {
+    CheckResult runNamed(String name, List<Check> checks) {
         return judge.run(checks.stream()
                 .filter(check -> check.name().equals(name))
                 .findFirst()
                 .orElseThrow());
     }
 
-    static List<String> brokenOrSkipped(List<Outcome> outcomes) {
+    static List<String> brokenOrSkipped(List<CheckResult> outcomes) {
         return outcomes.stream()
-                .filter(outcome -> outcome.status() != Outcome.Status.PASS)
+                .filter(outcome -> outcome.status() != CheckResult.Status.PASS)
                 .map(outcome -> outcome.status() + " " + outcome.check().id() + ": " + outcome.detail())
                 .toList();
     }

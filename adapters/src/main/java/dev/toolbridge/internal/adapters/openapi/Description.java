@@ -48,7 +48,7 @@ public record Description(String server, List<Operation> operations, Map<String,
      * Throws {@link IllegalArgumentException} for a document that is no OpenAPI 3 description. The result counts only
      * if no more {@code parts} are wanted afterwards.
      */
-    public static Description read(Parts parts, Selection selection, Presets presets) {
+    public static Description read(DescriptionFiles parts, Selection selection, FixedParameters fixed) {
         JsonNode document = parts.main();
         References references = new References(parts);
         SchemaTranslator schemas =
@@ -81,7 +81,7 @@ public record Description(String server, List<Operation> operations, Map<String,
                         if (!operation.isObject() || operation.has("$ref")) {
                             throw new IllegalArgumentException("it is not written out as an operation");
                         }
-                        Signature signature = new Signature(references, schemas, presets, path, item, operation);
+                        Signature signature = new Signature(references, schemas, fixed, path, item, operation);
                         Operation.Route route = new Operation.Route(
                                 method,
                                 path,
@@ -92,7 +92,7 @@ public record Description(String server, List<Operation> operations, Map<String,
                                 route,
                                 signature.parameters(),
                                 signature.body(),
-                                presets));
+                                fixed));
                     }
                 } catch (IllegalArgumentException e) {
                     leftOut.put(method + " " + path, String.valueOf(e.getMessage()));

@@ -63,7 +63,7 @@ public final class Operation {
     private final Map<String, Parameter> inPath = new HashMap<>();
     private final String[] parameterArguments;
     private final @Nullable BodyBinding body;
-    private final Presets presets;
+    private final FixedParameters fixed;
 
     /**
      * Where an operation is.
@@ -73,7 +73,7 @@ public final class Operation {
      */
     public record Route(String method, String path, String server, String accept) {}
 
-    Operation(Tool tool, Route route, List<Parameter> parameters, @Nullable BodyBinding body, Presets presets) {
+    Operation(Tool tool, Route route, List<Parameter> parameters, @Nullable BodyBinding body, FixedParameters fixed) {
         this.tool = tool;
         this.route = route;
         // Some descriptions tell two operations on one path apart by a fragment or a query.
@@ -88,9 +88,9 @@ public final class Operation {
         this.parameters = List.copyOf(parameters);
         this.parameterArguments = parameters.stream().map(Parameter::argument).toArray(String[]::new);
         this.body = body;
-        this.presets = presets;
+        this.fixed = fixed;
         parameters.stream()
-                .filter(parameter -> parameter.place() == Parameter.Place.PATH)
+                .filter(parameter -> parameter.location() == Parameter.Location.PATH)
                 .forEach(parameter -> inPath.put(parameter.name(), parameter));
     }
 
@@ -110,18 +110,18 @@ public final class Operation {
         if (!fixedQuery.isEmpty()) {
             query.add(fixedQuery);
         }
-        presets.query().forEach((name, value) -> query.add(UrlText.encode(name) + "=" + UrlText.encode(value)));
+        fixed.query().forEach((name, value) -> query.add(UrlText.encode(name) + "=" + UrlText.encode(value)));
         Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         if (!route.accept().isEmpty()) {
             headers.put("Accept", route.accept());
         }
-        headers.putAll(presets.headers());
+        headers.putAll(fixed.headers());
         for (Parameter parameter : parameters) {
             JsonNode value = arguments.path(parameter.argument());
             if (value.isMissingNode() || value.isNull()) {
                 continue;
             }
-            switch (parameter.place()) {
+            switch (parameter.location()) {
                 case QUERY -> pairs(parameter, value).forEach(query::add);
                 case COOKIE ->
                     pairs(parameter, value).forEach(pair -> headers.merge("Cookie", pair, (a, b) -> a + "; " + b));
@@ -159,7 +159,7 @@ public final class Operation {
     private List<String> pairs(Parameter parameter, JsonNode value) {
         if (parameter.style().explode() && !parameter.style().name().equals("deepObject")) {
             for (String key : value.propertyNames()) {
-                if (presets.sets(parameter.place(), key)) {
+                if (fixed.sets(parameter.location(), key)) {
                     throw UrlText.badArgument(
                             parameter.argument(), "cannot hold \"" + Excerpt.of(key) + "\", which the bridge sets");
                 }

@@ -8,16 +8,16 @@ import java.util.Arrays;
  *
  * @param argument the tool's argument that holds it
  */
-record Parameter(String argument, Place place, String name, Style style) {
-    enum Place {
+record Parameter(String argument, Location location, String name, Style style) {
+    enum Location {
         PATH,
         QUERY,
         HEADER,
         COOKIE;
 
-        static Place named(String name) {
+        static Location named(String name) {
             return Arrays.stream(values())
-                    .filter(place -> place.name().equalsIgnoreCase(name))
+                    .filter(location -> location.name().equalsIgnoreCase(name))
                     .findFirst()
                     .orElseThrow(() -> new IllegalArgumentException("it has a parameter in \"" + Excerpt.of(name)
                             + "\", which OpenAPI 3.0 and 3.1 do not have"));

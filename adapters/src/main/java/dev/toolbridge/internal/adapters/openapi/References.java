@@ -1,19 +1,17 @@
 package dev.toolbridge.internal.adapters.openapi;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.net.URI;
-import java.net.URLDecoder;
 import java.util.function.Predicate;
 import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
 /** Follows {@code $ref}s within and between a description's parts. Throws {@link IllegalArgumentException} if it cannot. */
-record References(Parts parts) {
+record References(DescriptionFiles parts) {
     private static final int MAX_HOPS = 32;
 
     /** Where a reference leads, the same from whichever part it is written in. */
@@ -83,7 +81,7 @@ record References(Parts parts) {
         String pointer = address.pointer();
         JsonNode target = at(document, pointer, walk);
         if (target.isMissingNode() && pointer.contains("%")) {
-            target = at(document, URLDecoder.decode(pointer.replace("+", "%2B"), UTF_8), walk);
+            target = at(document, PercentEncoding.decode(pointer), walk);
         }
         if (target.isMissingNode() && !walk.lacksPart) {
             throw broken(address, "points at nothing");

@@ -70,7 +70,7 @@ public final class RestDescription {
                 .put("required", true)
                 .set(
                         "content",
-                        content(PlacedSchema.of(definition.inputSchema(), name + ".input.", schemas)
+                        content(InlinedSchema.of(definition.inputSchema(), name + ".input.", schemas)
                                 .put("type", "object")));
         ObjectNode output = definition.outputSchema();
         ObjectNode responses = operation.putObject("responses");
@@ -79,7 +79,7 @@ public final class RestDescription {
                 .put("description", "The tool's result.")
                 .set(
                         "content",
-                        content(output == null ? Json.object() : PlacedSchema.of(output, name + ".output.", schemas)));
+                        content(output == null ? Json.object() : InlinedSchema.of(output, name + ".output.", schemas)));
         responses.putObject("default").put("$ref", "#/components/responses/Failure");
     }
 

@@ -27,7 +27,7 @@ final class SchemaTranslator {
     private static final int MAX_SUBSCHEMAS_PER_TOOL = 50_000;
 
     /** These would change what a pointer means in its new document; definitions in use are reached by reference. */
-    private static final String[] PLACE_KEYWORDS = {"$id", "$schema", "$defs", "definitions"};
+    private static final String[] SCOPE_KEYWORDS = {"$id", "$schema", "$defs", "definitions"};
 
     private record Definition(JsonNode schema, Use use) {}
 
@@ -104,7 +104,7 @@ final class SchemaTranslator {
             subschemas++;
             ObjectNode schema = Json.object();
             Address reference = written.path("$ref").isString() ? references.addressIn(written) : null;
-            Json.without(written, PLACE_KEYWORDS).forEachEntry((keyword, value) -> {
+            Json.without(written, SCOPE_KEYWORDS).forEachEntry((keyword, value) -> {
                 boolean ignored = isVersion30 && reference != null && Keywords.constrains(keyword);
                 if (!ignored) {
                     boolean tuple = keyword.equals("items") && value.isArray();

@@ -31,7 +31,7 @@ final class Signature {
 
     private final References references;
     private final SchemaTranslator.Use schemas;
-    private final Presets presets;
+    private final FixedParameters fixed;
     private final ObjectNode root = Json.object().put("type", "object");
     private final ObjectNode properties = root.putObject("properties");
     private final ArrayNode required = Json.array();
@@ -43,13 +43,13 @@ final class Signature {
     Signature(
             References references,
             SchemaTranslator schemas,
-            Presets presets,
+            FixedParameters fixed,
             String path,
             JsonNode pathItem,
             JsonNode operation) {
         this.references = references;
         this.schemas = schemas.new Use();
-        this.presets = presets;
+        this.fixed = fixed;
         root.put("additionalProperties", false);
         declarations(path, pathItem, operation).forEach(this::addParameter);
         addBody(references.resolve(operation.path("requestBody")));
@@ -76,11 +76,11 @@ final class Signature {
 
     /** The path's own variables come first, and count whether they are declared or not. */
     private Collection<JsonNode> declarations(String path, JsonNode pathItem, JsonNode operation) {
-        Map<String, JsonNode> byPlaceAndName = new LinkedHashMap<>();
+        Map<String, JsonNode> byLocationAndName = new LinkedHashMap<>();
         Operation.VARIABLE.matcher(path.replaceFirst("[?#].*", "")).results().forEach(use -> {
             ObjectNode undeclared = Json.object().put("in", "path").put("name", use.group(1));
             undeclared.putObject("schema").put("type", "string");
-            byPlaceAndName.put(Parameter.Place.PATH + use.group(1), undeclared);
+            byLocationAndName.put(Parameter.Location.PATH + use.group(1), undeclared);
         });
         for (JsonNode owner : List.of(pathItem, operation)) {
             for (JsonNode written : references.resolve(owner.path("parameters"))) {
@@ -89,32 +89,32 @@ final class Signature {
                 if (name.isEmpty()) {
                     throw new IllegalArgumentException("it has a parameter with no name");
                 }
-                Parameter.Place place = placeOf(declared);
-                String key = place + (place == Parameter.Place.HEADER ? name.toLowerCase(Locale.ROOT) : name);
-                if (place != Parameter.Place.PATH || byPlaceAndName.containsKey(key)) {
-                    byPlaceAndName.put(key, declared);
+                Parameter.Location location = locationOf(declared);
+                String key = location + (location == Parameter.Location.HEADER ? name.toLowerCase(Locale.ROOT) : name);
+                if (location != Parameter.Location.PATH || byLocationAndName.containsKey(key)) {
+                    byLocationAndName.put(key, declared);
                 }
             }
         }
-        return byPlaceAndName.values();
+        return byLocationAndName.values();
     }
 
-    private static Parameter.Place placeOf(JsonNode declared) {
-        return Parameter.Place.named(declared.path("in").stringValue(""));
+    private static Parameter.Location locationOf(JsonNode declared) {
+        return Parameter.Location.named(declared.path("in").stringValue(""));
     }
 
     private void addParameter(JsonNode declared) {
-        Parameter.Place place = placeOf(declared);
+        Parameter.Location location = locationOf(declared);
         String name = declared.path("name").asString();
-        boolean isHeader = place == Parameter.Place.HEADER;
-        if (presets.sets(place, name) || (isHeader && RESERVED_HEADERS.contains(name.toLowerCase(Locale.ROOT)))) {
+        boolean isHeader = location == Parameter.Location.HEADER;
+        if (fixed.sets(location, name) || (isHeader && RESERVED_HEADERS.contains(name.toLowerCase(Locale.ROOT)))) {
             return;
         }
         if (isHeader && !HEADER_NAME.matcher(name).matches()) {
             throw new IllegalArgumentException("\"" + Excerpt.of(name) + "\" is not a valid header name");
         }
         JsonNode holder = declared;
-        Style style = Style.read(declared, place.defaultStyle());
+        Style style = Style.read(declared, location.defaultStyle());
         for (Map.Entry<String, JsonNode> content : declared.path("content").properties()) {
             holder = content.getValue();
             style = Body.Kind.of(content.getKey()) == Body.Kind.JSON ? Style.JSON : style;
@@ -125,10 +125,10 @@ final class Signature {
                 schema.putIfAbsent(annotation, declared.get(annotation));
             }
         }
-        String wanted = arguments.contains(name) ? name + "_" + place.name().toLowerCase(Locale.ROOT) : name;
+        String wanted = arguments.contains(name) ? name + "_" + location.name().toLowerCase(Locale.ROOT) : name;
         String argument =
-                add(wanted, described(schema, declared), place == Parameter.Place.PATH || isRequired(declared));
-        parameters.add(new Parameter(argument, place, name, style));
+                add(wanted, described(schema, declared), location == Parameter.Location.PATH || isRequired(declared));
+        parameters.add(new Parameter(argument, location, name, style));
     }
 
     private void addBody(JsonNode declared) {

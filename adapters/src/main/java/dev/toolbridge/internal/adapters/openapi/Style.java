@@ -1,10 +1,8 @@
 package dev.toolbridge.internal.adapters.openapi;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
-import java.net.URLDecoder;
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -126,6 +124,6 @@ record Style(String name, boolean explode, boolean allowReserved) {
 
     private static String encodeUnreserved(String text) {
         return HARMLESS.matcher(UrlText.encode(text))
-                .replaceAll(escape -> Matcher.quoteReplacement(URLDecoder.decode(escape.group(), UTF_8)));
+                .replaceAll(escape -> Matcher.quoteReplacement(PercentEncoding.decode(escape.group())));
     }
 }

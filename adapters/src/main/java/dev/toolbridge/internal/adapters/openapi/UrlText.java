@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.json.Json;
-import java.net.URLDecoder;
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.net.URLEncoder;
 import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
@@ -40,7 +40,7 @@ public final class UrlText {
     public static String checkedSegment(String segment, String argument) {
         if (segment.isEmpty()
                 || segment.equals(".")
-                || CLIMBS.matcher(URLDecoder.decode(segment, UTF_8)).find()) {
+                || CLIMBS.matcher(PercentEncoding.decode(segment)).find()) {
             throw badPathArgument(argument, "cannot be empty or \".\", or hold a \"..\" step");
         }
         return segment;

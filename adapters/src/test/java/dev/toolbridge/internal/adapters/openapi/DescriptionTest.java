@@ -25,11 +25,12 @@ import tools.jackson.databind.node.ObjectNode;
 class DescriptionTest {
     private static final URI HOME = URI.create("https://a.test/api/main.json");
     private static final Description.Selection ALL = new Description.Selection(List.of(), List.of());
-    private static final Presets PRESETS = new Presets(Map.of("X-Key", "k", "Cookie", "sid=s"), Map.of(), List.of());
+    private static final FixedParameters PRESETS =
+            new FixedParameters(Map.of("X-Key", "k", "Cookie", "sid=s"), Map.of(), List.of());
 
     private static Description read(String paths, String schemas, Description.Selection selection) {
         return Description.read(
-                new Parts(
+                new DescriptionFiles(
                         HOME,
                         object("{'openapi':'3.0.3','paths':" + paths + ",'components':{'schemas':" + schemas + "}}")),
                 selection,
@@ -228,7 +229,7 @@ class DescriptionTest {
                  'schemas/pet.json':{'properties':{'owner':{'$ref':'people/owner.json'},'n':{'$ref':'#/$defs/n','default':{'$ref':'data'}}},
                    '$defs':{'n':{'type':'integer'}}},
                  'schemas/people/owner.json':{'properties':{'pet':{'$ref':'./../pet.json'},'n':{'$ref':'#/$defs/n'}},'$defs':{'n':{'type':'string'}}}}""");
-        Parts parts = new Parts(HOME, object("""
+        DescriptionFiles parts = new DescriptionFiles(HOME, object("""
                 {'openapi':'3.1.0','paths':{'$ref':'paths/index.json'},'components':{'schemas':{'$ref':'schemas/index.json'}}}"""));
         Description.Selection selection = new Description.Selection(List.of(), Glob.parseList("DELETE *"));
         List<String> absent = new ArrayList<>();
@@ -295,7 +296,7 @@ class DescriptionTest {
                      'required':['f'],'allOf':[{}],'properties':{'f':{'nullable':true,'enum':[1],'type':'string','items':{},'exclusiveMinimum':true}}}}}}}}},'x':{}}""");
         mutate(
                 document.at("/paths/~1p~1{id}"),
-                () -> assertThat(Description.read(new Parts(HOME, document), ALL, PRESETS)
+                () -> assertThat(Description.read(new DescriptionFiles(HOME, document), ALL, PRESETS)
                                 .operations()
                                 .get(0)
                                 .tool()

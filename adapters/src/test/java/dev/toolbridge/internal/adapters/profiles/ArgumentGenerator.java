@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.profiles;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.schema.Validator;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -67,7 +67,7 @@ final class ArgumentGenerator {
             schemas.stream().distinct().forEach(member -> choose(member, parts));
             JsonNode guess = guess(parts, depth);
             if ((depth > 0 || guess.isObject())
-                    && parts.stream().allMatch(part -> validator.accepts(part, guess, Budget.full(guess)))) {
+                    && parts.stream().allMatch(part -> validator.accepts(part, guess, WorkBudget.full(guess)))) {
                 return Optional.of(guess);
             }
         }
@@ -120,7 +120,8 @@ final class ArgumentGenerator {
         candidates.removeIf(value -> JsonType.of(value) != type);
         Collections.shuffle(candidates, random);
         return candidates.stream()
-                .filter(value -> parts.stream().allMatch(part -> validator.accepts(part, value, Budget.full(value))))
+                .filter(value ->
+                        parts.stream().allMatch(part -> validator.accepts(part, value, WorkBudget.full(value))))
                 .findFirst()
                 .orElse(candidates.get(0));
     }

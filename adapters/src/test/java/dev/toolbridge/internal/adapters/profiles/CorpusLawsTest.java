@@ -69,7 +69,7 @@ class CorpusLawsTest {
             CompiledSchema compiled = compiler.compile(original);
             compiled.warnings().forEach(warning -> System.out.println(name + " " + warning));
             assertThat(samples(name, original)).as(name).isNotEmpty().allSatisfy(value -> {
-                assertThat(compiled.mend(value)).isSameAs(value);
+                assertThat(compiled.repair(value)).isSameAs(value);
                 assertThat(compiled.violations(value)).isEmpty();
                 if (compiled.warnings().isEmpty()) {
                     assertThat(Laws.stockErrors(original, value)).isEmpty();

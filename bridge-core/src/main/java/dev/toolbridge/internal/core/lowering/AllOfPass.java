@@ -13,22 +13,22 @@ final class AllOfPass {
 
     private AllOfPass() {}
 
-    static @Nullable Lowered merge(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered merge(ObjectNode schema, SchemaPosition position) {
         if (!schema.has("allOf")) {
             return null;
         }
-        site.note("merged allOf into one schema", "refuses allOf");
+        position.note("merged allOf into one schema", "refuses allOf");
         ObjectNode merged = schema;
         // A loop, since a long list would overflow the stack if each member went through the passes.
         do {
             ArrayNode members = Json.array().addAll((ArrayNode) merged.get("allOf"));
-            site.spend(members.size());
+            position.spend(members.size());
             ObjectNode member = Schemas.asObject(members.remove(0));
             ObjectNode holder = members.isEmpty()
                     ? Json.without(merged, "allOf")
                     : Json.copy(merged).set("allOf", members);
             merged = Intersection.of(holder, member);
         } while (merged.has("allOf") && !Schemas.hasAny(merged, FOR_EARLIER_PASSES) && !FlattenPass.applies(merged));
-        return site.lower(merged);
+        return position.lower(merged);
     }
 }

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.KeywordPhrases;
 import dev.toolbridge.internal.core.schema.Keywords;
-import dev.toolbridge.internal.core.schema.Rules;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashMap;
 import java.util.List;
@@ -33,20 +33,20 @@ final class ArgumentNamePass {
                 .toList();
     }
 
-    static @Nullable Lowered rename(ObjectNode schema, SchemaPosition site) {
-        if (!site.isRoot() || refusedNames(schema, site.profile()).isEmpty()) {
+    static @Nullable Lowered rename(ObjectNode schema, SchemaPosition position) {
+        if (!position.isRoot() || refusedNames(schema, position.profile()).isEmpty()) {
             return null;
         }
         // Declared first, so that no alias can take the name of a key that the schema speaks of.
         ObjectNode root = ObjectPass.withMentionedKeys(schema);
-        Renaming renaming = chooseAliases(root, site);
-        site.attempt().aliases.putAll(renaming.aliases);
+        Renaming renaming = chooseAliases(root, position);
+        position.attempt().aliases.putAll(renaming.aliases);
         ObjectNode properties = Json.object();
         root.get("properties")
                 .forEachEntry((name, property) -> properties.set(
                         renaming.alias(name),
                         renaming.aliases.containsKey(name)
-                                ? explain(property, name, renaming.alias(name), site)
+                                ? explain(property, name, renaming.alias(name), position)
                                 : property));
         root.set("properties", properties);
         if (root.has("required")) {
@@ -60,15 +60,15 @@ final class ArgumentNamePass {
             JsonNode others = Objects.requireNonNullElse(Schemas.otherValues(root), BooleanNode.FALSE);
             root.set("additionalProperties", others).remove("patternProperties");
         }
-        return site.lower(site.moveToDescription(root, SPEAK_OF_NAMES, "is given other names"))
+        return position.lower(position.moveToDescription(root, SPEAK_OF_NAMES, "is given other names"))
                 .after(Mapping.of(
                         value -> withKeys(value, renaming::alias), value -> withKeys(value, renaming::original)));
     }
 
-    private static Renaming chooseAliases(ObjectNode root, SchemaPosition site) {
+    private static Renaming chooseAliases(ObjectNode root, SchemaPosition position) {
         Renaming renaming = new Renaming(new HashMap<>(), new HashMap<>());
-        for (String name : refusedNames(root, site.profile())) {
-            site.spend(1);
+        for (String name : refusedNames(root, position.profile())) {
+            position.spend(1);
             String alias = Schemas.freshName(
                     stem(name), taken -> root.get("properties").has(taken) || renaming.originals.containsKey(taken));
             renaming.aliases.put(name, alias);
@@ -79,11 +79,11 @@ final class ArgumentNamePass {
 
     /** The tool's description may speak of an argument by its own name, so the model is told that name too. */
     private static ObjectNode explain(JsonNode property, String name, String alias, SchemaPosition root) {
-        SchemaPosition site = root.at(property);
-        site.note("renamed " + Excerpt.of(name) + " to " + alias, "refuses that name");
+        SchemaPosition position = root.at(property);
+        position.note("renamed " + Excerpt.of(name) + " to " + alias, "refuses that name");
         ObjectNode explained = Json.copy(Schemas.asObject(property));
-        Keywords.describe(explained, "Stands for " + Rules.quote(StringNode.valueOf(name)) + ".");
-        site.attempt().original.origins().put(explained, site.pointer());
+        Keywords.describe(explained, "Stands for " + KeywordPhrases.quote(StringNode.valueOf(name)) + ".");
+        position.attempt().original.origins().put(explained, position.pointer());
         return explained;
     }
 

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -16,16 +16,16 @@ import tools.jackson.databind.node.ObjectNode;
 final class ArrayPass {
     private ArrayPass() {}
 
-    static @Nullable Lowered supplyItems(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered supplyItems(ObjectNode schema, SchemaPosition position) {
         if (!schema.has("type") || !JsonType.allowedBy(schema).contains(JsonType.ARRAY) || schema.has("items")) {
             return null;
         }
-        site.note("added items that accept any value", "refuses an array without items");
-        return site.lower(Json.copy(schema).set("items", Json.object()));
+        position.note("added items that accept any value", "refuses an array without items");
+        return position.lower(Json.copy(schema).set("items", Json.object()));
     }
 
     /** Every position of a tuple accepts what any of them did, and the description gives the order. */
-    static @Nullable Lowered widenTuple(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered widenTuple(ObjectNode schema, SchemaPosition position) {
         if (!(schema.get("prefixItems") instanceof ArrayNode positions)) {
             return null;
         }
@@ -41,35 +41,37 @@ final class ArrayPass {
         }
         array.set("items", Schemas.anyOf(items));
         if (items.size() > 1) {
-            return site.lower(site.moveToDescription(array, "prefixItems", "has no tuples"));
+            return position.lower(position.moveToDescription(array, "prefixItems", "has no tuples"));
         }
-        site.note("wrote a tuple of like items as an array", "has no tuples");
-        return site.lower(Json.without(array, "prefixItems"));
+        position.note("wrote a tuple of like items as an array", "has no tuples");
+        return position.lower(Json.without(array, "prefixItems"));
     }
 
     /** Comes before {@code contains} and conditionals are dropped, since they may list more keys of an item. */
-    static @Nullable Lowered declarePossibleKeys(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered declarePossibleKeys(ObjectNode schema, SchemaPosition position) {
         JsonNode items = schema.path("items");
-        JsonNode complete = items.isEmpty() ? items : PossibleKeys.add(items, PossibleKeys.ofItem(schema, site), site);
+        JsonNode complete =
+                items.isEmpty() ? items : PossibleKeys.add(items, PossibleKeys.ofItem(schema, position), position);
         if (complete.equals(items)) {
             return null;
         }
         ObjectNode array = Json.copy(schema).set("items", complete);
-        return site.lower(site.moveToDescription(array, List.of("contains", "if", "then", "else"), "refuses it"));
+        return position.lower(
+                position.moveToDescription(array, List.of("contains", "if", "then", "else"), "refuses it"));
     }
 
-    static @Nullable Lowered lowerItems(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered lowerItems(ObjectNode schema, SchemaPosition position) {
         if (!schema.has("items")) {
             return null;
         }
-        Lowered items = site.inside().lower(schema.get("items"));
+        Lowered items = position.inside().lower(schema.get("items"));
         ObjectNode array = Json.copy(schema).set("items", items.schema());
         return items.isPlain() ? Lowered.plain(array) : new Lowered(array, new ByItem(items.mapping()));
     }
 
     private record ByItem(Mapping items) implements Mapping {
         @Override
-        public JsonNode lower(JsonNode value, Budget budget) {
+        public JsonNode lower(JsonNode value, WorkBudget budget) {
             return map(value, item -> items.lower(item, budget));
         }
 

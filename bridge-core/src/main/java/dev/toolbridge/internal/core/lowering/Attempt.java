@@ -11,21 +11,21 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
-/** One try at lowering a whole schema within an allowance, and the state that its passes share. */
+/** One try at lowering a whole schema within a budget, and the state that its passes share. */
 final class Attempt {
     final CanonicalSchema original;
     final Profile profile;
-    final Allowance allowance;
+    final SizeBudget budget;
     final List<Pass> passes;
     final Definitions definitions;
     final Set<Note> notes = new LinkedHashSet<>();
     final Map<String, String> aliases = new HashMap<>();
     boolean usesJsonString;
 
-    Attempt(CanonicalSchema original, Profile profile, Allowance allowance) {
+    Attempt(CanonicalSchema original, Profile profile, SizeBudget budget) {
         this.original = original;
         this.profile = profile;
-        this.allowance = allowance;
+        this.budget = budget;
         this.passes = Passes.of(profile);
         this.definitions = new Definitions(original.definitions());
         original.changes().forEach(change -> notes.add(new Note(change.pointer(), change.text())));
@@ -35,7 +35,7 @@ final class Attempt {
     @Nullable
     Lowered run() {
         SchemaPosition root = SchemaPosition.root(this);
-        if (allowance.levels == 0) {
+        if (budget.levels == 0) {
             return JsonStringPass.encodeAllArguments(original.root(), root);
         }
         try {
@@ -46,8 +46,8 @@ final class Attempt {
             if (!carried.isEmpty()) {
                 schema.set("$defs", carried);
             }
-            return allowance.admits(definitions.sizeOf(schema)) ? new Lowered(schema, lowered.mapping()) : null;
-        } catch (Allowance.ExceededException e) {
+            return budget.admits(definitions.sizeOf(schema)) ? new Lowered(schema, lowered.mapping()) : null;
+        } catch (SizeBudget.ExceededException e) {
             return null;
         }
     }

@@ -21,10 +21,10 @@ final class CompatibleBranches {
     private CompatibleBranches() {}
 
     /** {@code branches}, with the compatible ones replaced by one that stands last. */
-    static List<JsonNode> fold(List<JsonNode> branches, SchemaPosition site) {
+    static List<JsonNode> fold(List<JsonNode> branches, SchemaPosition position) {
         Map<JsonNode, JsonNode> objects = new LinkedHashMap<>();
         for (JsonNode branch : branches) {
-            JsonNode resolved = resolve(branch, site.definitions());
+            JsonNode resolved = resolve(branch, position.definitions());
             if (isOpenObject(resolved)) {
                 objects.put(branch, resolved);
             }
@@ -43,7 +43,7 @@ final class CompatibleBranches {
                 Schemas.ofType(JsonType.OBJECT).set("anyOf", Json.array().addAll(compatible));
         List<JsonNode> folded = new ArrayList<>(branches);
         folded.removeAll(compatible);
-        folded.add(FlattenPass.flatten(union, site, "could not be given the keys of two branches at once"));
+        folded.add(FlattenPass.flatten(union, position, "could not be given the keys of two branches at once"));
         return folded;
     }
 

@@ -3,10 +3,10 @@ package dev.toolbridge.internal.core.lowering;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.schema.Validator;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -42,11 +42,11 @@ final class Definitions {
         return lowered.get(name);
     }
 
-    /** Lowers a definition on its first use, at {@code site}, and returns its mapping. */
-    Mapping lower(String name, SchemaPosition site) {
+    /** Lowers a definition on its first use, at {@code position}, and returns its mapping. */
+    Mapping lower(String name, SchemaPosition position) {
         if (!lowered.has(name)) {
-            lowered.set(name, site.hasRoomFor(1) ? Outlines.foresee(original(name)) : Json.object());
-            Lowered result = site.lower(original.get(name));
+            lowered.set(name, position.hasRoomFor(1) ? Outlines.foresee(original(name)) : Json.object());
+            Lowered result = position.lower(original.get(name));
             lowered.set(name, result.schema());
             mappings.put(name, result.mapping());
             depths.put(name, sizeOf(result.schema()).objectDepth());
@@ -115,7 +115,7 @@ final class Definitions {
     /** The mapping of a definition, for use inside that definition. */
     private record Recursion(String name, Map<String, Mapping> mappings) implements Mapping {
         @Override
-        public JsonNode lower(JsonNode value, Budget budget) {
+        public JsonNode lower(JsonNode value, WorkBudget budget) {
             return requireNonNull(mappings.get(name)).lower(value, budget);
         }
 

@@ -18,28 +18,28 @@ final class EnumPass {
     private EnumPass() {}
 
     /** The last pass for a scalar, so that room is reserved for its enum only once. */
-    static @Nullable Lowered fit(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered fit(ObjectNode schema, SchemaPosition position) {
         List<JsonNode> literals = Schemas.literals(schema);
         if (literals == null) {
             return null;
         }
-        if (site.profile().has(Rule.OPENAPI)) {
-            return Lowered.plain(onlyStrings(schema, literals, site));
+        if (position.profile().has(Rule.OPENAPI)) {
+            return Lowered.plain(onlyStrings(schema, literals, position));
         }
-        if (!schema.has("enum") || site.attempt().allowance.reserveEnum(schema.get("enum"))) {
+        if (!schema.has("enum") || position.attempt().budget.reserveEnum(schema.get("enum"))) {
             return Lowered.plain(schema);
         }
         if (literals.size() > 1) {
-            return Lowered.plain(site.moveToDescription(schema, "enum", "limits the size of enums"));
+            return Lowered.plain(position.moveToDescription(schema, "enum", "limits the size of enums"));
         }
         // A single value may be the tag by which a union's branches are told apart.
-        site.note("wrote an enum of one value as const", "limits the size of enums");
+        position.note("wrote an enum of one value as const", "limits the size of enums");
         return Lowered.plain(Json.without(schema, "enum").set("const", literals.get(0)));
     }
 
     /** Where each {@code const} must become an enum anyway, the bare ones among a union's branches share one by type. */
-    static List<JsonNode> joinLiterals(List<JsonNode> branches, SchemaPosition site) {
-        if (!site.profile().has(Rule.OPENAPI)) {
+    static List<JsonNode> joinLiterals(List<JsonNode> branches, SchemaPosition position) {
+        if (!position.profile().has(Rule.OPENAPI)) {
             return branches;
         }
         List<JsonNode> joined = new ArrayList<>();
@@ -53,7 +53,7 @@ final class EnumPass {
                             return listed.putArray("enum");
                         })
                         .add(branch.get("const"));
-                site.at(branch).note("wrote const as a value of an enum", "has no const");
+                position.at(branch).note("wrote const as a value of an enum", "has no const");
             } else {
                 joined.add(branch);
             }
@@ -61,7 +61,7 @@ final class EnumPass {
         return joined;
     }
 
-    private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, SchemaPosition site) {
+    private static ObjectNode onlyStrings(ObjectNode schema, List<JsonNode> literals, SchemaPosition position) {
         if (Schemas.is(schema, JsonType.NULL)) {
             return Json.without(schema, "const", "enum");
         }
@@ -73,10 +73,10 @@ final class EnumPass {
                         .toList());
         ObjectNode listed = Json.without(schema, "const").set("enum", values);
         if (!Schemas.is(schema, JsonType.STRING)) {
-            return site.moveToDescription(listed, "enum", "takes enums of strings only");
+            return position.moveToDescription(listed, "enum", "takes enums of strings only");
         }
         if (schema.has("const")) {
-            site.note("wrote const as an enum of one value", "has no const");
+            position.note("wrote const as an enum of one value", "has no const");
         }
         return listed;
     }

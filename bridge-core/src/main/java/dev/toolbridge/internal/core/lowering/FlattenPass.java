@@ -60,29 +60,29 @@ final class FlattenPass {
         }
     }
 
-    private final SchemaPosition site;
+    private final SchemaPosition position;
 
     /** The subschemas met so far that constrain keys which they do not list. */
     private final List<JsonNode> openMembers = new ArrayList<>();
 
-    private FlattenPass(SchemaPosition site) {
-        this.site = site;
+    private FlattenPass(SchemaPosition position) {
+        this.position = position;
     }
 
     static boolean applies(ObjectNode schema) {
         return Schemas.is(schema, JsonType.OBJECT) && Schemas.listsProperties(schema) && Schemas.isComposed(schema);
     }
 
-    static @Nullable Lowered flattenObject(ObjectNode schema, SchemaPosition site) {
-        return applies(schema) ? site.lower(flatten(schema, site, "refuses them on an object")) : null;
+    static @Nullable Lowered flattenObject(ObjectNode schema, SchemaPosition position) {
+        return applies(schema) ? position.lower(flatten(schema, position, "refuses them on an object")) : null;
     }
 
-    static ObjectNode flatten(ObjectNode schema, SchemaPosition site, String why) {
+    static ObjectNode flatten(ObjectNode schema, SchemaPosition position, String why) {
         List<String> folded = schema.propertyNames().stream()
                 .filter(key -> Schemas.COMBINATORS.contains(key) || Schemas.CONDITIONALS.contains(key))
                 .toList();
-        site.note("folded " + String.join(", ", folded) + " into one object", why);
-        FlattenPass pass = new FlattenPass(site);
+        position.note("folded " + String.join(", ", folded) + " into one object", why);
+        FlattenPass pass = new FlattenPass(position);
         return pass.assemble(pass.flatten(schema, 0));
     }
 
@@ -105,7 +105,7 @@ final class FlattenPass {
         Set<String> required = Keywords.required(flat.certain());
         flat.possible().forEach((name, schemas) -> {
             if (properties.has(name)) {
-                properties.set(name, PossibleKeys.add(properties.get(name), schemas, site));
+                properties.set(name, PossibleKeys.add(properties.get(name), schemas, position));
                 return;
             }
             // Where no branch that declares it applies, the key is one of the others, or may be anything if required.
@@ -119,16 +119,16 @@ final class FlattenPass {
     }
 
     private JsonNode withKeysOfOpenMembers(String name, JsonNode property) {
-        site.spend(openMembers.size());
+        position.spend(openMembers.size());
         List<JsonNode> unlisted = openMembers.stream()
                 .flatMap(member -> PossibleKeys.ofKey(member, name).stream())
                 .toList();
-        return PossibleKeys.add(property, unlisted, site);
+        return PossibleKeys.add(property, unlisted, position);
     }
 
     private Flat flatten(JsonNode written, int nesting) {
         if (nesting > MAX_NESTING) {
-            throw new Allowance.ExceededException();
+            throw new SizeBudget.ExceededException();
         }
         ObjectNode schema = Schemas.asObject(written);
         if (Schemas.otherValues(schema) instanceof ObjectNode) {
@@ -140,7 +140,7 @@ final class FlattenPass {
         }
         String reference = CanonicalSchema.referenceIn(schema);
         if (reference != null) {
-            flat = flat.and(flatten(site.writeOut(reference), nesting + 1));
+            flat = flat.and(flatten(position.writeOut(reference), nesting + 1));
         }
         for (JsonNode member : schema.path("allOf")) {
             flat = flat.and(flatten(member, nesting + 1));
@@ -151,7 +151,8 @@ final class FlattenPass {
                 flat = flat.and(either(branches));
                 Keywords.describe(
                         flat.certain(),
-                        Prose.union(union, branches.stream().map(Flat::certain).toList()));
+                        DescriptionText.union(
+                                union, branches.stream().map(Flat::certain).toList()));
             }
         }
         return Schemas.hasAny(schema, Schemas.CONDITIONALS) ? flat.and(conditionals(schema, nesting)) : flat;
@@ -177,7 +178,8 @@ final class FlattenPass {
         schema.path("dependentSchemas").propertyNames().forEach(name -> flat.allow(name, Json.object()));
         Keywords.describe(
                 flat.certain(),
-                "It must also satisfy " + Prose.excerpt(Json.copy(schema).retain(Schemas.CONDITIONALS)) + ".");
+                "It must also satisfy "
+                        + DescriptionText.excerpt(Json.copy(schema).retain(Schemas.CONDITIONALS)) + ".");
         return flat;
     }
 
@@ -186,7 +188,7 @@ final class FlattenPass {
         Flat any = new Flat(Json.object());
         branches.forEach(any::allowKeysOf);
         List<ObjectNode> objects = branches.stream().map(Flat::certain).toList();
-        site.spend((long) objects.size() * any.possible().size());
+        position.spend((long) objects.size() * any.possible().size());
         ObjectNode everywhere = any.certain().putObject("properties");
         any.possible().forEach((name, schemas) -> {
             List<ObjectNode> lacking = objects.stream()

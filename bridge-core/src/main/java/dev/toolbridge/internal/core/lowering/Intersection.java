@@ -26,7 +26,9 @@ final class Intersection {
         ObjectNode rest = withOtherValuesOf(first, second);
         for (List<String> group : INSEPARABLE) {
             if (Schemas.hasAny(first, group) && Schemas.hasAny(second, group)) {
-                Json.copy(second).retain(group).forEachEntry((keyword, value) -> Prose.state(merged, keyword, value));
+                Json.copy(second)
+                        .retain(group)
+                        .forEachEntry((keyword, value) -> DescriptionText.state(merged, keyword, value));
                 rest.remove(group);
             }
         }
@@ -86,7 +88,7 @@ final class Intersection {
                 merged.set(keyword, ours.decimalValue().compareTo(theirs.decimalValue()) < 0 ? ours : theirs);
             default -> {
                 if (Keywords.constrains(keyword)) {
-                    Prose.state(merged, keyword, theirs);
+                    DescriptionText.state(merged, keyword, theirs);
                 }
             }
         }

@@ -3,10 +3,10 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.lowering.Profile.Rule;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -22,47 +22,47 @@ final class JsonStringPass {
 
     private JsonStringPass() {}
 
-    static @Nullable Lowered cutWhatIsTooDeep(ObjectNode schema, SchemaPosition site) {
-        if (site.hasRoomFor(Schemas.is(schema, JsonType.OBJECT) ? 1 : 0)) {
+    static @Nullable Lowered cutWhatIsTooDeep(ObjectNode schema, SchemaPosition position) {
+        if (position.hasRoomFor(Schemas.is(schema, JsonType.OBJECT) ? 1 : 0)) {
             return null;
         }
-        ObjectNode resolved = resolve(schema, site);
+        ObjectNode resolved = resolve(schema, position);
         if (Types.isScalar(resolved) && !Schemas.hasAny(resolved, Schemas.COMBINATORS)) {
-            return schema.has("$ref") ? site.lower(resolved) : null;
+            return schema.has("$ref") ? position.lower(resolved) : null;
         }
-        return encode(schema, site, "is not given a schema this deep or this large");
+        return encode(schema, position, "is not given a schema this deep or this large");
     }
 
-    static @Nullable Lowered encodeShapeless(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered encodeShapeless(ObjectNode schema, SchemaPosition position) {
         if (!schema.has("type")) {
-            return encode(schema, site, "cannot describe a value of any type");
+            return encode(schema, position, "cannot describe a value of any type");
         }
         if (!Types.isScalar(schema) && Schemas.literals(schema) != null) {
-            return encode(schema, site, "cannot list objects or arrays as allowed values");
+            return encode(schema, position, "cannot list objects or arrays as allowed values");
         }
-        if (site.isRoot() || !Schemas.is(schema, JsonType.OBJECT) || Schemas.listsProperties(schema)) {
+        if (position.isRoot() || !Schemas.is(schema, JsonType.OBJECT) || Schemas.listsProperties(schema)) {
             return null;
         }
         JsonNode values = Schemas.otherValues(schema);
         if (!schema.has("additionalProperties") || (values != null && Schemas.acceptsAll(values))) {
-            return encode(schema, site, "cannot describe an object with free keys");
+            return encode(schema, position, "cannot describe an object with free keys");
         }
-        return values == null && site.profile().has(Rule.OPENAPI)
-                ? encode(schema, site, "refuses an object without properties")
+        return values == null && position.profile().has(Rule.OPENAPI)
+                ? encode(schema, position, "refuses an object without properties")
                 : null;
     }
 
-    static Lowered encode(ObjectNode schema, SchemaPosition site, String why) {
-        Lowered encoded = asString(resolve(schema, site), site, why);
-        site.spend(Json.bytes(encoded.schema()).length);
+    static Lowered encode(ObjectNode schema, SchemaPosition position, String why) {
+        Lowered encoded = asString(resolve(schema, position), position, why);
+        position.spend(Json.bytes(encoded.schema()).length);
         return encoded;
     }
 
     /** For a root that fits the provider in no other way. */
-    static Lowered encodeAllArguments(ObjectNode root, SchemaPosition site) {
-        Lowered text = asString(Json.copy(root).put("type", "object"), site, "cannot be given a schema this large");
+    static Lowered encodeAllArguments(ObjectNode root, SchemaPosition position) {
+        Lowered text = asString(Json.copy(root).put("type", "object"), position, "cannot be given a schema this large");
         Mapping wrapping = Mapping.of(
-                value -> Json.object().set(ALL_ARGUMENTS, text.mapping().lower(value, Budget.full(value))),
+                value -> Json.object().set(ALL_ARGUMENTS, text.mapping().lower(value, WorkBudget.full(value))),
                 value ->
                         value.size() == 1 && text.mapping().restore(value.path(ALL_ARGUMENTS)) instanceof ObjectNode all
                                 ? all
@@ -70,18 +70,18 @@ final class JsonStringPass {
         return new Lowered(Schemas.record(Json.object().set(ALL_ARGUMENTS, text.schema())), wrapping);
     }
 
-    private static Lowered asString(ObjectNode schema, SchemaPosition site, String why) {
-        site.note("asks for this value as JSON in a string", why);
-        site.attempt().usesJsonString = true;
+    private static Lowered asString(ObjectNode schema, SchemaPosition position, String why) {
+        position.note("asks for this value as JSON in a string", why);
+        position.attempt().usesJsonString = true;
         ObjectNode string =
                 Schemas.ofType(JsonType.STRING).setAll(Json.copy(schema).retain("title", "description"));
         Keywords.describe(string, instruction(schema));
         ObjectNode shape = Schemas.constraints(schema);
         if (!saysNoMoreThanItsType(shape)) {
-            Keywords.describe(string, "Its JSON Schema: " + Prose.excerpt(shape));
+            Keywords.describe(string, "Its JSON Schema: " + DescriptionText.excerpt(shape));
         }
         if (schema.hasNonNull("default")) {
-            Prose.state(string, "default", schema.get("default"));
+            DescriptionText.state(string, "default", schema.get("default"));
         }
         Set<JsonType> types = JsonType.allowedBy(schema);
         return new Lowered(string, Mapping.of(value -> write(value, types), value -> read(value, types)));
@@ -104,9 +104,9 @@ final class JsonStringPass {
     }
 
     /** Looks through one reference, so that the model is shown a shape and not only a name. */
-    private static ObjectNode resolve(ObjectNode schema, SchemaPosition site) {
+    private static ObjectNode resolve(ObjectNode schema, SchemaPosition position) {
         String name = CanonicalSchema.referenceIn(schema);
-        return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), site.writeOut(name));
+        return name == null ? schema : Intersection.of(Json.without(schema, "$ref"), position.writeOut(name));
     }
 
     private static JsonNode write(JsonNode value, Set<JsonType> types) {

@@ -21,21 +21,22 @@ final class KeywordPass {
 
     private KeywordPass() {}
 
-    static @Nullable Lowered dropRefusedAnnotations(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered dropRefusedAnnotations(ObjectNode schema, SchemaPosition position) {
         String format = Json.string(schema, "format");
-        if (format != null && !site.profile().formats.test(format)) {
-            return site.lower(site.moveToDescription(schema, "format", "refuses the format " + Excerpt.of(format)));
+        if (format != null && !position.profile().formats.test(format)) {
+            return position.lower(
+                    position.moveToDescription(schema, "format", "refuses the format " + Excerpt.of(format)));
         }
-        return drop(schema, site, keyword -> !Keywords.constrains(keyword));
+        return drop(schema, position, keyword -> !Keywords.constrains(keyword));
     }
 
-    static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, SchemaPosition site) {
-        return drop(schema, site, keyword -> !LEFT_FOR_LATER.contains(keyword));
+    static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, SchemaPosition position) {
+        return drop(schema, position, keyword -> !LEFT_FOR_LATER.contains(keyword));
     }
 
-    private static @Nullable Lowered drop(ObjectNode schema, SchemaPosition site, Predicate<String> due) {
+    private static @Nullable Lowered drop(ObjectNode schema, SchemaPosition position, Predicate<String> due) {
         List<String> refused = schema.propertyNames().stream()
-                .filter(site.profile().keywords.negate().and(due))
+                .filter(position.profile().keywords.negate().and(due))
                 .toList();
         if (refused.isEmpty()) {
             return null;
@@ -43,12 +44,12 @@ final class KeywordPass {
         ObjectNode accepted = Json.copy(schema).remove(refused);
         for (String keyword : refused) {
             if (Keywords.constrains(keyword) || INFORMATIVE.contains(keyword)) {
-                Prose.state(accepted, keyword, schema.get(keyword));
-                site.note("moved " + keyword + " into the description", "refuses it");
+                DescriptionText.state(accepted, keyword, schema.get(keyword));
+                position.note("moved " + keyword + " into the description", "refuses it");
             } else {
-                site.note("removed " + Excerpt.of(keyword) + ", which constrains nothing", "refuses it");
+                position.note("removed " + Excerpt.of(keyword) + ", which constrains nothing", "refuses it");
             }
         }
-        return site.lower(accepted);
+        return position.lower(accepted);
     }
 }

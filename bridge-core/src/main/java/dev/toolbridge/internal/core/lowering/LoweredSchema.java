@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.core.lowering;
 
-import dev.toolbridge.internal.core.schema.Budget;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -43,14 +43,14 @@ public final class LoweredSchema {
     /** Arguments of the original schema, as a model would write them for this one. Invalid parts stay as they are. */
     public JsonNode lower(JsonNode arguments) {
         try {
-            return mapping == Mapping.IDENTITY ? arguments : mapping.lower(arguments, Budget.full(arguments));
-        } catch (Budget.ExhaustedException | StackOverflowError tooCostly) {
+            return mapping == Mapping.IDENTITY ? arguments : mapping.lower(arguments, WorkBudget.full(arguments));
+        } catch (WorkBudget.ExhaustedException | StackOverflowError tooCostly) {
             return arguments;
         }
     }
 
     /**
-     * A model's arguments in the original's form. Where it ignored an encoding, they are left for mending and validation.
+     * A model's arguments in the original's form. Where it ignored an encoding, they are left for repair and validation.
      *
      * @throws UnreadableException if it used an encoding wrongly
      */

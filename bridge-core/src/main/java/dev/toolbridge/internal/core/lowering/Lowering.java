@@ -33,14 +33,14 @@ public final class Lowering {
     /** Tries with less and less room, so that the deepest parts are the first to become JSON in a string. */
     private static LoweredSchema lowerAnew(ObjectNode original, int length, Profile profile) {
         CanonicalSchema canonical = CanonicalSchema.of(original);
-        Allowance allowance = Allowance.first(profile, length);
+        SizeBudget budget = SizeBudget.first(profile, length);
         while (true) {
-            Attempt attempt = new Attempt(canonical, profile, allowance);
+            Attempt attempt = new Attempt(canonical, profile, budget);
             Lowered lowered = attempt.run();
             if (lowered != null) {
                 return finish(original, lowered, attempt);
             }
-            allowance = allowance.tightened();
+            budget = budget.tightened();
         }
     }
 

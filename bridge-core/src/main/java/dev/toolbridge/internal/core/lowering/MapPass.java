@@ -2,8 +2,8 @@ package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.KeywordPhrases;
 import dev.toolbridge.internal.core.schema.Keywords;
-import dev.toolbridge.internal.core.schema.Rules;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -20,12 +20,12 @@ final class MapPass {
     private MapPass() {}
 
     /** An object that lists no properties, but whose values have a schema, becomes an array of entries. */
-    static @Nullable Lowered encodeAsEntries(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered encodeAsEntries(ObjectNode schema, SchemaPosition position) {
         JsonNode values = Schemas.otherValues(schema);
-        if (site.isRoot() || values == null || Schemas.listsProperties(schema)) {
+        if (position.isRoot() || values == null || Schemas.listsProperties(schema)) {
             return null;
         }
-        site.note("asks for this map as a list of keys and values", "cannot describe an object with free keys");
+        position.note("asks for this map as a list of keys and values", "cannot describe an object with free keys");
         ObjectNode keys = Intersection.of(
                 Schemas.ofType(JsonType.STRING),
                 Schemas.asObject(schema.optional("propertyNames").orElse(BooleanNode.TRUE)));
@@ -41,30 +41,31 @@ final class MapPass {
         }
         Json.without(schema, "type", "title", "description", "properties", "propertyNames")
                 .remove(Schemas.ABOUT_OTHER_KEYS)
-                .forEachEntry((keyword, value) -> Prose.state(array, keyword, value));
-        return site.lower(array.set("items", entry)).after(Mapping.of(MapPass::toEntries, MapPass::fromEntries));
+                .forEachEntry((keyword, value) -> DescriptionText.state(array, keyword, value));
+        return position.lower(array.set("items", entry)).after(Mapping.of(MapPass::toEntries, MapPass::fromEntries));
     }
 
     /** An object that allows keys beyond those it lists gains one property that holds them all. */
-    static @Nullable Lowered gatherOtherKeys(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered gatherOtherKeys(ObjectNode schema, SchemaPosition position) {
         if (!needsOtherKeys(schema)) {
             return null;
         }
         ObjectNode declared = Json.objectAt(schema, "properties");
         String holder = Schemas.freshName("additional_properties", declared::has);
-        site.note("gathers the keys that are not listed under " + holder, "cannot describe an object with free keys");
+        position.note(
+                "gathers the keys that are not listed under " + holder, "cannot describe an object with free keys");
         ObjectNode map = Schemas.ofType(JsonType.OBJECT).put("description", "Any further properties.");
         map.setAll(Json.copy(schema).retain("patternProperties"));
         map.set("additionalProperties", Objects.requireNonNullElse(Schemas.otherValues(schema), BooleanNode.TRUE));
-        ObjectNode closed = site.moveToDescription(
+        ObjectNode closed = position.moveToDescription(
                 Json.copy(schema).remove(Schemas.ABOUT_OTHER_KEYS),
                 List.of("minProperties", "maxProperties"),
                 "would count the gathered keys as one");
         ObjectNode properties = Json.object();
         declared.forEachEntry((name, property) ->
-                properties.set(name, PossibleKeys.add(property, PossibleKeys.ofKey(schema, name), site)));
+                properties.set(name, PossibleKeys.add(property, PossibleKeys.ofKey(schema, name), position)));
         closed.set("properties", properties.set(holder, map)).put("additionalProperties", false);
-        return site.lower(closed)
+        return position.lower(closed)
                 .after(Mapping.of(value -> gather(value, declared, holder), value -> scatter(value, holder)));
     }
 
@@ -119,7 +120,7 @@ final class MapPass {
                 others.isNull() || (others.isString() && others.stringValue().isBlank());
         if (!others.isObject() && !blank) {
             throw new UnreadableException(
-                            "must hold keys and values as its description says, but is " + Rules.quote(others))
+                            "must hold keys and values as its description says, but is " + KeywordPhrases.quote(others))
                     .under(holder);
         }
         ObjectNode object = Json.without(value, holder);

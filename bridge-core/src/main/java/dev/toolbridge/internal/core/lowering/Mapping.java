@@ -1,21 +1,22 @@
 package dev.toolbridge.internal.core.lowering;
 
-import dev.toolbridge.internal.core.schema.Budget;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 
 /**
  * How the values of one subschema are written once it is lowered.
  *
  * <p>For a valid value, {@code restore(lower(value))} is that value. What is not in the expected form at all, both
  * directions return as it is. Neither changes its argument. An absent property is a {@link
- * tools.jackson.databind.node.MissingNode}.
+ * MissingNode}.
  */
 interface Mapping {
     Mapping IDENTITY = of(UnaryOperator.identity(), UnaryOperator.identity());
 
     /** The budget pays for finding which branch of a union a value belongs to. */
-    JsonNode lower(JsonNode value, Budget budget);
+    JsonNode lower(JsonNode value, WorkBudget budget);
 
     /**
      * Runs on every call, so it never validates: its cost is linear in the value.
@@ -27,7 +28,7 @@ interface Mapping {
     static Mapping of(UnaryOperator<JsonNode> lower, UnaryOperator<JsonNode> restore) {
         return new Mapping() {
             @Override
-            public JsonNode lower(JsonNode value, Budget budget) {
+            public JsonNode lower(JsonNode value, WorkBudget budget) {
                 return lower.apply(value);
             }
 
@@ -43,7 +44,7 @@ interface Mapping {
         Mapping first = this;
         return new Mapping() {
             @Override
-            public JsonNode lower(JsonNode value, Budget budget) {
+            public JsonNode lower(JsonNode value, WorkBudget budget) {
                 return next.lower(first.lower(value, budget), budget);
             }
 

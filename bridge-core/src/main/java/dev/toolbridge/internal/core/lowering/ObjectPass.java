@@ -2,9 +2,9 @@ package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.Profile.Rule;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,14 +29,14 @@ final class ObjectPass {
                 && Schemas.literals(schema) == null;
     }
 
-    static @Nullable Lowered declareRequired(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered declareRequired(ObjectNode schema, SchemaPosition position) {
         List<String> undeclared = undeclaredKeys(schema);
         if (undeclared.isEmpty()) {
             return null;
         }
-        site.note(
+        position.note(
                 "declared the required keys " + Excerpt.of(String.join(", ", undeclared)), "knows only declared keys");
-        return site.lower(withMentionedKeys(schema));
+        return position.lower(withMentionedKeys(schema));
     }
 
     /** A copy of {@code schema} that declares every key which it may require, or which makes it require others. */
@@ -61,16 +61,16 @@ final class ObjectPass {
                 .toList();
     }
 
-    static @Nullable Lowered lowerProperties(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered lowerProperties(ObjectNode schema, SchemaPosition position) {
         if (!Schemas.is(schema, JsonType.OBJECT)) {
             return null;
         }
-        boolean allRequired = site.profile().has(Rule.ALL_PROPERTIES_REQUIRED);
+        boolean allRequired = position.profile().has(Rule.ALL_PROPERTIES_REQUIRED);
         Set<String> required = Keywords.required(schema);
         ObjectNode properties = Json.object();
         Map<String, Mapping> mappings = new LinkedHashMap<>();
         schema.path("properties").forEachEntry((name, original) -> {
-            SchemaPosition inside = site.insideObject().at(original);
+            SchemaPosition inside = position.insideObject().at(original);
             boolean optional = !required.contains(name);
             if (optional && Schemas.acceptsNothing(original)) {
                 inside.note("removed " + Excerpt.of(name) + ", which no value satisfies", "cannot say that");
@@ -83,25 +83,25 @@ final class ObjectPass {
                 mappings.put(name, property.mapping());
             }
         });
-        ObjectNode closed = close(schema, site).set("properties", properties);
+        ObjectNode closed = close(schema, position).set("properties", properties);
         if (allRequired) {
             closed.set("required", Schemas.names(properties.propertyNames()));
         }
         return mappings.isEmpty() ? Lowered.plain(closed) : new Lowered(closed, new ByProperty(mappings));
     }
 
-    private static ObjectNode close(ObjectNode schema, SchemaPosition site) {
+    private static ObjectNode close(ObjectNode schema, SchemaPosition position) {
         ObjectNode closed = Json.without(schema, "patternProperties", "unevaluatedProperties")
                 .put("additionalProperties", false);
-        if (!closed.equals(schema) && !site.profile().has(Rule.OPENAPI)) {
-            site.note("set additionalProperties to false", "takes only closed objects");
+        if (!closed.equals(schema) && !position.profile().has(Rule.OPENAPI)) {
+            position.note("set additionalProperties to false", "takes only closed objects");
         }
         return closed;
     }
 
     private record ByProperty(Map<String, Mapping> mappings) implements Mapping {
         @Override
-        public JsonNode lower(JsonNode value, Budget budget) {
+        public JsonNode lower(JsonNode value, WorkBudget budget) {
             return map(value, (mapping, member) -> mapping.lower(member, budget));
         }
 

@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.schema.Budget;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -20,9 +20,9 @@ import tools.jackson.databind.node.ObjectNode;
  * @param nullMarker what a real null is written as, if it needs a marker
  */
 record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implements Mapping {
-    static Lowered require(Lowered property, JsonNode original, SchemaPosition site) {
-        site.note("made this required, with null for leaving it out", "requires every property");
-        Outlines outlines = new Outlines(site.definitions());
+    static Lowered require(Lowered property, JsonNode original, SchemaPosition position) {
+        position.note("made this required, with null for leaving it out", "requires every property");
+        Outlines outlines = new Outlines(position.definitions());
         ObjectNode schema = property.schema();
         if (!outlines.fits(schema, NullNode.getInstance())
                 || original.path("default").isNull()) {
@@ -30,7 +30,7 @@ record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implemen
         }
         String key = Schemas.freshName("set_null", name -> outlines.hasKey(schema, name));
         ObjectNode marker = Json.object().put(key, true);
-        site.note("asks for a real null as " + Json.text(marker), "leaves no other way to tell null from absent");
+        position.note("asks for a real null as " + Json.text(marker), "leaves no other way to tell null from absent");
         ObjectNode markerSchema = Schemas.record(
                 Json.object().set(key, Schemas.ofType(JsonType.BOOLEAN).put("const", true)));
         ObjectNode marked = or(orNull(schema), markerSchema);
@@ -67,7 +67,7 @@ record OptionalProperty(Mapping present, @Nullable JsonNode nullMarker) implemen
     }
 
     @Override
-    public JsonNode lower(JsonNode value, Budget budget) {
+    public JsonNode lower(JsonNode value, WorkBudget budget) {
         if (value.isMissingNode()) {
             return NullNode.getInstance();
         }

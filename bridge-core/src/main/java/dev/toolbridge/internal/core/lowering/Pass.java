@@ -13,5 +13,5 @@ interface Pass {
      * @return null if this pass has nothing to do here
      */
     @Nullable
-    Lowered apply(ObjectNode schema, SchemaPosition site);
+    Lowered apply(ObjectNode schema, SchemaPosition position);
 }

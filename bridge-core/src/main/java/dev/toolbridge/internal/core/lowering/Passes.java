@@ -60,14 +60,16 @@ final class Passes {
                 ArrayPass::lowerItems);
     }
 
-    private static Lowered lowerSubschemas(ObjectNode schema, SchemaPosition site) {
+    private static Lowered lowerSubschemas(ObjectNode schema, SchemaPosition position) {
         ObjectNode lowered = Json.object();
         schema.forEachEntry((keyword, value) -> lowered.set(
                 keyword,
                 Keywords.mapSubschemas(
                         keyword,
                         value,
-                        sub -> sub.isBoolean() ? sub : site.inside().lower(sub).schema())));
+                        sub -> sub.isBoolean()
+                                ? sub
+                                : position.inside().lower(sub).schema())));
         return Lowered.plain(lowered);
     }
 }

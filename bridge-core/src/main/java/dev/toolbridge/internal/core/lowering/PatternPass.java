@@ -16,44 +16,44 @@ final class PatternPass {
 
     private PatternPass() {}
 
-    static @Nullable Lowered dropRefused(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered dropRefused(ObjectNode schema, SchemaPosition position) {
         for (String keyword : DEPEND_ON_THE_REST) {
-            if (schema.has(keyword) && reachesRefused(schema, site)) {
-                return site.lower(site.moveToDescription(schema, keyword, WHY + " that it depends on"));
+            if (schema.has(keyword) && reachesRefused(schema, position)) {
+                return position.lower(position.moveToDescription(schema, keyword, WHY + " that it depends on"));
             }
         }
         for (String keyword : MAY_INVERT) {
-            if (schema.has(keyword) && reachesRefused(Json.copy(schema).retain(keyword), site)) {
+            if (schema.has(keyword) && reachesRefused(Json.copy(schema).retain(keyword), position)) {
                 ObjectNode relaxed = Json.copy(schema);
                 ObjectNode removed = Loosening.makeSafe(relaxed, keyword);
                 if (!removed.isEmpty()) {
-                    removed.forEachEntry((name, value) -> Prose.state(relaxed, name, value));
-                    site.note("relaxed " + keyword, WHY + " that it depends on");
-                    return site.lower(relaxed);
+                    removed.forEachEntry((name, value) -> DescriptionText.state(relaxed, name, value));
+                    position.note("relaxed " + keyword, WHY + " that it depends on");
+                    return position.lower(relaxed);
                 }
             }
         }
-        if (hasRefusedPattern(schema, site)) {
-            return site.lower(site.moveToDescription(schema, "pattern", WHY));
+        if (hasRefusedPattern(schema, position)) {
+            return position.lower(position.moveToDescription(schema, "pattern", WHY));
         }
-        if (hasRefusedKeyPattern(schema, site)) {
-            return site.lower(
-                    site.moveToDescription(schema, "patternProperties", WHY).put("additionalProperties", true));
+        if (hasRefusedKeyPattern(schema, position)) {
+            return position.lower(
+                    position.moveToDescription(schema, "patternProperties", WHY).put("additionalProperties", true));
         }
         return null;
     }
 
-    private static boolean reachesRefused(JsonNode schema, SchemaPosition site) {
-        return site.definitions().reachedFrom(schema).stream()
-                .anyMatch(inner -> hasRefusedPattern(inner, site) || hasRefusedKeyPattern(inner, site));
+    private static boolean reachesRefused(JsonNode schema, SchemaPosition position) {
+        return position.definitions().reachedFrom(schema).stream()
+                .anyMatch(inner -> hasRefusedPattern(inner, position) || hasRefusedKeyPattern(inner, position));
     }
 
-    private static boolean hasRefusedPattern(JsonNode schema, SchemaPosition site) {
+    private static boolean hasRefusedPattern(JsonNode schema, SchemaPosition position) {
         String pattern = Json.string(schema, "pattern");
-        return pattern != null && !site.profile().patterns.test(pattern);
+        return pattern != null && !position.profile().patterns.test(pattern);
     }
 
-    private static boolean hasRefusedKeyPattern(JsonNode schema, SchemaPosition site) {
-        return !schema.path("patternProperties").propertyNames().stream().allMatch(site.profile().patterns);
+    private static boolean hasRefusedKeyPattern(JsonNode schema, SchemaPosition position) {
+        return !schema.path("patternProperties").propertyNames().stream().allMatch(position.profile().patterns);
     }
 }

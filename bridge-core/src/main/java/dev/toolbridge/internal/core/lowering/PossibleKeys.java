@@ -17,8 +17,8 @@ final class PossibleKeys {
     private PossibleKeys() {}
 
     /** A schema that accepts what {@code certain} does, and declares the keys that any of {@code possible} lists. */
-    static JsonNode add(JsonNode certain, Collection<JsonNode> possible, SchemaPosition site) {
-        if (!site.profile().has(Profile.Rule.EXPLICIT_SHAPES)
+    static JsonNode add(JsonNode certain, Collection<JsonNode> possible, SchemaPosition position) {
+        if (!position.profile().has(Profile.Rule.EXPLICIT_SHAPES)
                 || Types.isScalar(certain)
                 || Schemas.acceptsNothing(certain)) {
             return certain;
@@ -28,7 +28,7 @@ final class PossibleKeys {
                 .distinct()
                 .filter(schema -> !schema.equals(certain))
                 .filter(schema ->
-                        site.definitions().reachedFrom(schema).stream().anyMatch(Schemas::listsProperties))
+                        position.definitions().reachedFrom(schema).stream().anyMatch(Schemas::listsProperties))
                 .forEach(cases::add);
         return cases.isEmpty()
                 ? certain
@@ -48,11 +48,11 @@ final class PossibleKeys {
     }
 
     /** The subschemas by which {@code array} may constrain an item, apart from its own {@code items}. */
-    static List<JsonNode> ofItem(JsonNode array, SchemaPosition site) {
+    static List<JsonNode> ofItem(JsonNode array, SchemaPosition position) {
         List<JsonNode> schemas = new ArrayList<>();
         array.optional("contains").ifPresent(schemas::add);
         for (String keyword : List.of("then", "else")) {
-            for (JsonNode inner : site.definitions().reachedFrom(array.path(keyword))) {
+            for (JsonNode inner : position.definitions().reachedFrom(array.path(keyword))) {
                 Stream.of("items", "prefixItems", "contains")
                         .filter(inner::has)
                         .forEach(holder -> schemas.addAll(Keywords.subschemas(holder, inner.get(holder))));

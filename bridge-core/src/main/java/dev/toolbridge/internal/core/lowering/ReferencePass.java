@@ -17,44 +17,44 @@ final class ReferencePass {
 
     private ReferencePass() {}
 
-    static @Nullable Lowered setApart(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered setApart(ObjectNode schema, SchemaPosition position) {
         if (!schema.has("$ref") || ALLOWED_BESIDE.containsAll(schema.propertyNames())) {
             return null;
         }
-        site.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
-        return site.lower(Intersection.of(Json.without(schema, "$ref"), alone(schema)));
+        position.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
+        return position.lower(Intersection.of(Json.without(schema, "$ref"), alone(schema)));
     }
 
-    static @Nullable Lowered keepOrInline(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered keepOrInline(ObjectNode schema, SchemaPosition position) {
         String name = CanonicalSchema.referenceIn(schema);
         if (name == null) {
             return null;
         }
-        if (site.profile().has(Rule.NO_REFERENCES)) {
-            return inline(schema, name, site, "has no $ref");
+        if (position.profile().has(Rule.NO_REFERENCES)) {
+            return inline(schema, name, position, "has no $ref");
         }
         if (Schemas.constraints(schema).size() > 1) {
-            return inline(schema, name, site, "refuses constraints beside $ref");
+            return inline(schema, name, position, "refuses constraints beside $ref");
         }
-        Mapping mapping = site.definitions().lower(name, site.inside());
-        if (!site.hasRoomFor(site.definitions().depthOf(name))) {
-            return inline(schema, name, site, "limits how deep a schema may nest");
+        Mapping mapping = position.definitions().lower(name, position.inside());
+        if (!position.hasRoomFor(position.definitions().depthOf(name))) {
+            return inline(schema, name, position, "limits how deep a schema may nest");
         }
         if (schema.size() == 1) {
             return new Lowered(schema, mapping);
         }
-        site.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
+        position.note("moved $ref into an anyOf of its own", "may refuse keywords beside $ref");
         return new Lowered(Schemas.annotations(schema).setAll(alone(schema)), mapping);
     }
 
-    private static Lowered inline(ObjectNode schema, String name, SchemaPosition site, String why) {
-        if (Collections.frequency(site.inlined(), name) >= MAX_UNROLLING
-                && site.definitions().isRecursive(name)) {
-            return JsonStringPass.encode(schema, site, "cannot express this recursion");
+    private static Lowered inline(ObjectNode schema, String name, SchemaPosition position, String why) {
+        if (Collections.frequency(position.inlined(), name) >= MAX_UNROLLING
+                && position.definitions().isRecursive(name)) {
+            return JsonStringPass.encode(schema, position, "cannot express this recursion");
         }
-        site.note("wrote out the definition " + name, why);
-        ObjectNode definition = site.writeOut(name);
-        return site.at(definition)
+        position.note("wrote out the definition " + name, why);
+        ObjectNode definition = position.writeOut(name);
+        return position.at(definition)
                 .insideDefinition(name)
                 .lower(Intersection.of(Json.without(schema, "$ref"), definition));
     }

@@ -10,28 +10,28 @@ import tools.jackson.databind.node.ObjectNode;
 final class RootPass {
     private RootPass() {}
 
-    static @Nullable Lowered makeOneObject(ObjectNode schema, SchemaPosition site) {
-        if (!site.isRoot()) {
+    static @Nullable Lowered makeOneObject(ObjectNode schema, SchemaPosition position) {
+        if (!position.isRoot()) {
             return null;
         }
-        Profile profile = site.profile();
+        Profile profile = position.profile();
         if (!Schemas.is(schema, JsonType.OBJECT)) {
-            site.note("set type to object", "takes only an object of arguments");
-            return site.lower(Json.copy(schema).put("type", "object"));
+            position.note("set type to object", "takes only an object of arguments");
+            return position.lower(Json.copy(schema).put("type", "object"));
         }
         if (mustFlatten(schema, profile)) {
-            return site.lower(FlattenPass.flatten(schema, site, "takes only a plain object at the root"));
+            return position.lower(FlattenPass.flatten(schema, position, "takes only a plain object at the root"));
         }
         for (String keyword : profile.refusedAtRoot) {
             if (schema.has(keyword)) {
                 // The keys of an enum's objects may be listed nowhere else.
                 ObjectNode declared = profile.has(Rule.EXPLICIT_SHAPES) ? ObjectPass.withMentionedKeys(schema) : schema;
-                return site.lower(site.moveToDescription(declared, keyword, "refuses it at the root"));
+                return position.lower(position.moveToDescription(declared, keyword, "refuses it at the root"));
             }
         }
         if (profile.has(Rule.ROOT_HAS_PROPERTIES) && !schema.has("properties")) {
-            site.note("added empty properties", "requires them at the root");
-            return site.lower(Json.copy(schema).set("properties", Json.object()));
+            position.note("added empty properties", "requires them at the root");
+            return position.lower(Json.copy(schema).set("properties", Json.object()));
         }
         return null;
     }

@@ -25,7 +25,7 @@ record SchemaPosition(Attempt attempt, String pointer, int level, int enclosingO
             note("wrote the schema " + schema.booleanValue() + " as an object", "refuses boolean schemas");
             return lower(Schemas.asObject(schema));
         }
-        attempt.allowance.step(level);
+        attempt.budget.step(level);
         SchemaPosition here = at(node);
         for (Pass pass : attempt.passes) {
             Lowered lowered = pass.apply(node, here);
@@ -36,7 +36,7 @@ record SchemaPosition(Attempt attempt, String pointer, int level, int enclosingO
         return Lowered.plain(node);
     }
 
-    /** This site, with notes pointing at {@code schema} if that stands in the original. */
+    /** This position, with notes pointing at {@code schema} if that stands in the original. */
     SchemaPosition at(JsonNode schema) {
         return new SchemaPosition(
                 attempt, attempt.original.origins().getOrDefault(schema, pointer), level, enclosingObjects, inlined);
@@ -65,7 +65,7 @@ record SchemaPosition(Attempt attempt, String pointer, int level, int enclosingO
 
     /** Whether objects that nest {@code depth} deep still fit here. */
     boolean hasRoomFor(int depth) {
-        return level < attempt.allowance.levels && depth <= profile().limits.objectDepth() - enclosingObjects;
+        return level < attempt.budget.levels && depth <= profile().limits.objectDepth() - enclosingObjects;
     }
 
     Profile profile() {
@@ -83,7 +83,7 @@ record SchemaPosition(Attempt attempt, String pointer, int level, int enclosingO
 
     /** Pays for work that grows with the schema, and ends the attempt if there has been too much. */
     void spend(long units) {
-        attempt.allowance.spend(units);
+        attempt.budget.spend(units);
     }
 
     /** The definition {@code name}, which is about to be written out and is paid for by its size. */
@@ -103,7 +103,7 @@ record SchemaPosition(Attempt attempt, String pointer, int level, int enclosingO
         ObjectNode moved = Json.copy(schema);
         for (String keyword : keywords) {
             if (moved.has(keyword)) {
-                Prose.state(moved, keyword, moved.remove(keyword));
+                DescriptionText.state(moved, keyword, moved.remove(keyword));
                 note("moved " + keyword + " into the description", why);
             }
         }

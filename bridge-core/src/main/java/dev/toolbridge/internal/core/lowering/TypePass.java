@@ -18,14 +18,14 @@ final class TypePass {
     private TypePass() {}
 
     /** Supplies a missing type, and takes out of a list the types that no allowed literal has. */
-    static @Nullable Lowered settle(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered settle(ObjectNode schema, SchemaPosition position) {
         Set<JsonType> types = JsonType.allowedBy(schema);
         List<JsonNode> literals = Schemas.literals(schema);
         if (literals != null) {
             types.removeIf(type -> literals.stream().noneMatch(value -> isOf(type, value)));
         }
         if (types.isEmpty() || Schemas.acceptsNothing(schema)) {
-            site.note("wrote a schema that accepts nothing as null", "cannot say that");
+            position.note("wrote a schema that accepts nothing as null", "cannot say that");
             return Lowered.plain(Schemas.ofType(JsonType.NULL).put("description", "No value is allowed here."));
         }
         boolean unsettled = !schema.has("type")
@@ -35,31 +35,31 @@ final class TypePass {
             if (literals.stream().noneMatch(value -> JsonType.of(value) == JsonType.NUMBER)) {
                 types.remove(JsonType.NUMBER);
             }
-            site.note("took the type from the allowed values", "needs each value's type");
-            return site.lower(Json.copy(schema).set("type", Types.spell(types)));
+            position.note("took the type from the allowed values", "needs each value's type");
+            return position.lower(Json.copy(schema).set("type", Types.spell(types)));
         }
-        List<JsonNode> branches = byHintedType(schema, site);
+        List<JsonNode> branches = byHintedType(schema, position);
         return branches.size() == 1
                 ? null
-                : site.lower(Json.object().set("anyOf", Json.array().addAll(branches)));
+                : position.lower(Json.object().set("anyOf", Json.array().addAll(branches)));
     }
 
     /**
      * A schema with {@code properties} or {@code items} but no type is meant for objects or arrays, yet accepts every
      * other value too. Both cases are kept, as two branches. Any other schema is its own only branch.
      */
-    static List<JsonNode> byHintedType(JsonNode schema, SchemaPosition site) {
+    static List<JsonNode> byHintedType(JsonNode schema, SchemaPosition position) {
         boolean untyped =
                 !schema.has("type") && Schemas.literals(schema) == null && !Schemas.hasAny(schema, Schemas.COMBINATORS);
         if (!untyped || Schemas.acceptsNothing(schema) || !(Schemas.listsProperties(schema) || schema.has("items"))) {
             return List.of(schema);
         }
-        return hintedAndOthers(schema, site);
+        return hintedAndOthers(schema, position);
     }
 
-    private static List<JsonNode> hintedAndOthers(JsonNode schema, SchemaPosition site) {
+    private static List<JsonNode> hintedAndOthers(JsonNode schema, SchemaPosition position) {
         ObjectNode hinted = Schemas.ofType(Schemas.listsProperties(schema) ? JsonType.OBJECT : JsonType.ARRAY);
-        site.at(schema)
+        position.at(schema)
                 .note(
                         "added the type that the keywords suggest, and a branch for other values",
                         "needs each value's type");
@@ -68,7 +68,7 @@ final class TypePass {
     }
 
     /** Lets an object that lacks only its type be flattened, so that the keys of several branches can stand together. */
-    static @Nullable Lowered splitUntypedObject(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered splitUntypedObject(ObjectNode schema, SchemaPosition position) {
         boolean applies = schema.has("anyOf")
                 && Schemas.listsProperties(schema)
                 && !Schemas.hasAny(schema, MAY_GIVE_A_TYPE)
@@ -76,26 +76,27 @@ final class TypePass {
                         .valueStream()
                         .noneMatch(branch -> branch.has("anyOf") || Schemas.hasAny(branch, MAY_GIVE_A_TYPE));
         return applies
-                ? site.lower(Json.object().set("anyOf", Json.array().addAll(hintedAndOthers(schema, site))))
+                ? position.lower(Json.object().set("anyOf", Json.array().addAll(hintedAndOthers(schema, position))))
                 : null;
     }
 
-    static @Nullable Lowered dropStrayKeywords(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered dropStrayKeywords(ObjectNode schema, SchemaPosition position) {
         ObjectNode relevant = relevantTo(JsonType.allowedBy(schema), schema);
         if (relevant.size() == schema.size()) {
             return null;
         }
         String stray = String.join(
                 ", ", Json.copy(schema).remove(relevant.propertyNames()).propertyNames());
-        site.note("removed " + stray + ", which can say nothing about this type", "would still hold that to its rules");
-        return site.lower(relevant);
+        position.note(
+                "removed " + stray + ", which can say nothing about this type", "would still hold that to its rules");
+        return position.lower(relevant);
     }
 
     /** A list of scalar types stays where the provider takes lists. Objects and arrays need a branch of their own. */
-    static @Nullable Lowered splitList(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered splitList(ObjectNode schema, SchemaPosition position) {
         Set<JsonType> types = Types.distinct(JsonType.allowedBy(schema));
         if (!schema.path("type").isArray()
-                || (Types.isScalar(schema) && !site.profile().has(Rule.OPENAPI))) {
+                || (Types.isScalar(schema) && !position.profile().has(Rule.OPENAPI))) {
             return null;
         }
         ArrayNode branches = Json.array();
@@ -104,7 +105,7 @@ final class TypePass {
                     type == JsonType.NULL ? Json.object() : relevantTo(Set.of(type), Schemas.constraints(schema));
             branches.add(branch.put("type", type.keyword()));
         }
-        return site.lower(Schemas.annotations(schema).set("anyOf", branches));
+        return position.lower(Schemas.annotations(schema).set("anyOf", branches));
     }
 
     private static boolean isOf(JsonType type, JsonNode value) {

@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.core.lowering;
 
-import dev.toolbridge.internal.core.schema.Budget;
+import dev.toolbridge.internal.core.schema.WorkBudget;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 
@@ -12,7 +12,7 @@ import tools.jackson.databind.JsonNode;
  */
 record UnionMapping(List<JsonNode> originals, List<Lowered> branches, Definitions definitions) implements Mapping {
     @Override
-    public JsonNode lower(JsonNode value, Budget budget) {
+    public JsonNode lower(JsonNode value, WorkBudget budget) {
         JsonNode nearest = null;
         for (int i = 0; i < branches.size() && !value.isMissingNode(); i++) {
             if (definitions.originalValidator().accepts(originals.get(i), value, budget)) {

@@ -19,23 +19,23 @@ import tools.jackson.databind.node.ObjectNode;
 final class UnionPass {
     private UnionPass() {}
 
-    static @Nullable Lowered lowerBranches(ObjectNode schema, SchemaPosition site) {
+    static @Nullable Lowered lowerBranches(ObjectNode schema, SchemaPosition position) {
         String keyword = schema.has("anyOf") ? "anyOf" : "oneOf";
         if (!schema.has(keyword)) {
             return null;
         }
         if (keyword.equals("oneOf")) {
-            site.note("wrote oneOf as anyOf", "refuses oneOf");
+            position.note("wrote oneOf as anyOf", "refuses oneOf");
         }
-        List<JsonNode> originals = EnumPass.joinLiterals(branches(schema, keyword, site), site);
+        List<JsonNode> originals = EnumPass.joinLiterals(branches(schema, keyword, position), position);
         ObjectNode union = Schemas.annotations(schema);
         if (originals.size() < 2) {
             JsonNode only = originals.isEmpty() ? BooleanNode.FALSE : originals.get(0);
-            return site.at(only).inside().lower(Intersection.of(union, Schemas.asObject(only)));
+            return position.at(only).inside().lower(Intersection.of(union, Schemas.asObject(only)));
         }
         List<Lowered> branches = new ArrayList<>();
-        originals.forEach(branch -> branches.add(site.inside().lower(branch)));
-        boxAmbiguous(branches, site);
+        originals.forEach(branch -> branches.add(position.inside().lower(branch)));
+        boxAmbiguous(branches, position);
         union.putArray("anyOf")
                 .addAll(branches.stream()
                         .flatMap(UnionPass::alternatives)
@@ -43,7 +43,7 @@ final class UnionPass {
                         .toList());
         return branches.stream().allMatch(Lowered::isPlain)
                 ? Lowered.plain(union)
-                : new Lowered(union, new UnionMapping(originals, branches, site.definitions()));
+                : new Lowered(union, new UnionMapping(originals, branches, position.definitions()));
     }
 
     /** A branch that is only another union adds its own branches, which spares the model a level. */
@@ -53,36 +53,38 @@ final class UnionPass {
     }
 
     /** The branches that can match, each complete with the constraints that stood beside the union. */
-    private static List<JsonNode> branches(ObjectNode schema, String keyword, SchemaPosition site) {
+    private static List<JsonNode> branches(ObjectNode schema, String keyword, SchemaPosition position) {
         ObjectNode shared = Schemas.constraints(Json.without(schema, keyword));
         if (!shared.isEmpty()) {
-            site.note("copied the constraints beside " + keyword + " into its branches", "needs each branch complete");
-            site.spend((long) Json.bytes(shared).length * schema.get(keyword).size());
+            position.note(
+                    "copied the constraints beside " + keyword + " into its branches", "needs each branch complete");
+            position.spend(
+                    (long) Json.bytes(shared).length * schema.get(keyword).size());
         }
         List<JsonNode> branches = new ArrayList<>();
         for (JsonNode written : schema.get(keyword)) {
             JsonNode branch = shared.isEmpty() ? written : Intersection.of(Schemas.asObject(written), shared);
-            branches.addAll(TypePass.byHintedType(branch, site));
+            branches.addAll(TypePass.byHintedType(branch, position));
         }
         List<JsonNode> useful = branches.stream()
                 .filter(Predicate.not(Schemas::acceptsNothing))
                 .distinct()
                 .toList();
         if (useful.size() < branches.size()) {
-            site.note("removed the branches of " + keyword + " that add nothing", "has no use for them");
+            position.note("removed the branches of " + keyword + " that add nothing", "has no use for them");
         }
-        return keyword.equals("anyOf") ? CompatibleBranches.fold(useful, site) : useful;
+        return keyword.equals("anyOf") ? CompatibleBranches.fold(useful, position) : useful;
     }
 
-    private static void boxAmbiguous(List<Lowered> branches, SchemaPosition site) {
-        Outlines outlines = new Outlines(site.definitions());
+    private static void boxAmbiguous(List<Lowered> branches, SchemaPosition position) {
+        Outlines outlines = new Outlines(position.definitions());
         // From the end, so that of two branches that clash the first stays as it is.
         for (int i = branches.size() - 1; i >= 0; i--) {
             Lowered branch = branches.get(i);
             if (branch.isPlain()) {
                 continue;
             }
-            site.spend(branches.size());
+            position.spend(branches.size());
             List<ObjectNode> others =
                     branches.stream().map(Lowered::schema).collect(Collectors.toCollection(ArrayList::new));
             others.remove(i);
@@ -90,7 +92,8 @@ final class UnionPass {
                 String key = Schemas.freshName(
                         "option_" + (i + 1), name -> others.stream().anyMatch(other -> outlines.hasKey(other, name)));
                 branches.set(i, box(branch, key));
-                site.note("put a branch under the key " + key, "would otherwise be given two branches that look alike");
+                position.note(
+                        "put a branch under the key " + key, "would otherwise be given two branches that look alike");
             }
         }
     }

@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.core.lowering;
 
-import dev.toolbridge.internal.core.schema.Rules;
+import dev.toolbridge.internal.core.schema.KeywordPhrases;
 import dev.toolbridge.internal.core.text.Excerpt;
 import tools.jackson.databind.node.StringNode;
 
@@ -26,7 +26,7 @@ public final class UnreadableException extends RuntimeException {
     }
 
     static UnreadableException repeatedKey(String key) {
-        return new UnreadableException("gives the key " + Rules.quote(StringNode.valueOf(key)) + " twice");
+        return new UnreadableException("gives the key " + KeywordPhrases.quote(StringNode.valueOf(key)) + " twice");
     }
 
     /** The same fault, seen from the object that has the value under {@code key}. */

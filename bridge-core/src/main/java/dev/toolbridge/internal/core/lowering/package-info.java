@@ -11,8 +11,8 @@
  *   <li>It may <em>encode</em>: give values another form, with a {@code Mapping} that goes both ways.
  * </ul>
  *
- * <p>A pass talks to its {@code Site}, which recurses, takes notes and charges an {@code Allowance}. An {@code Attempt}
- * that outgrows its allowance or the provider's limits is made again with less room. The other classes are what passes
+ * <p>A pass talks to its {@code SchemaPosition}, which recurses, takes notes and charges an {@code Allowance}. An {@code Attempt}
+ * that outgrows its budget or the provider's limits is made again with less room. The other classes are what passes
  * share: {@code Schemas} and {@code Types} ask about a schema, {@code Intersection} merges two, {@code Outlines} tells
  * lowered ones apart, and {@code Prose} writes for the model.
  */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.chat.UsageMeter;
@@ -48,24 +49,30 @@ public final class Activity {
     private static final int MAX_ERROR_CHARS = 500;
     private static final Comparator<CallRecord> BY_END = Comparator.comparingLong(CallRecord::endedAtMillis);
 
-    private final Instant since = Instant.now();
-    private final Map<String, Account> accounts = new HashMap<>();
-    private final Spenders spenders = new Spenders();
+    private final Loop loop;
+    private final Instant since;
+    private final Map<String, CallerStats> accounts = new HashMap<>();
+    private final UsageByCaller spenders = new UsageByCaller();
     private final Set<String> unlistedModels = new HashSet<>();
     private Map<String, Mount> mounts = Map.of();
     private Set<String> listedModels = Set.of();
     private int toolSeries;
 
+    public Activity(Loop loop) {
+        this.loop = loop;
+        this.since = loop.now();
+    }
+
     /** A tool call under way. */
-    public static final class Call implements CallObserver.Observation {
-        private final long startNanos = System.nanoTime();
-        private final Account account;
+    public final class Call implements CallObserver.Observation {
+        private final long startNanos = loop.nanoTime();
+        private final CallerStats account;
         private final ToolSeries series;
         private final Principal principal;
         private final String id;
         private final String tool;
 
-        private Call(Account account, ToolSeries series, CallContext context, String tool) {
+        private Call(CallerStats account, ToolSeries series, CallContext context, String tool) {
             this.account = account;
             this.series = series;
             this.principal = context.principal();
@@ -85,10 +92,10 @@ public final class Activity {
 
         /** As {@link #end}, for an observer that has more to do with the record. */
         public CallRecord finish(@Nullable ToolResult result, @Nullable CallException failure) {
-            long nanos = System.nanoTime() - startNanos;
+            long nanos = loop.nanoTime() - startNanos;
             Outcome outcome = Outcome.of(result, failure);
             CallRecord call = new CallRecord(
-                    System.currentTimeMillis(),
+                    loop.now().toEpochMilli(),
                     nanos,
                     principal,
                     id,
@@ -121,7 +128,7 @@ public final class Activity {
         mounted.forEach(mount -> byName.put(mount.name(), mount));
         mounts = byName;
         listedModels = Set.copyOf(models);
-        for (Account account : accounts.values()) {
+        for (CallerStats account : accounts.values()) {
             mounted.forEach(mount -> toolSeries -= account.forgetRenamedTools(mount));
         }
     }
@@ -134,7 +141,7 @@ public final class Activity {
         if (call.tool() != null) {
             return begin(call.tool(), call.context());
         }
-        Account account = account(call.context().principal());
+        CallerStats account = account(call.context().principal());
         ToolSeries series = account.tools
                 .computeIfAbsent(UNKNOWN, source -> new HashMap<>())
                 .computeIfAbsent(UNKNOWN, tool -> new ToolSeries(account.label, UNKNOWN, UNKNOWN));
@@ -143,7 +150,7 @@ public final class Activity {
     }
 
     private Call begin(CatalogTool tool, CallContext context) {
-        Account account = account(context.principal());
+        CallerStats account = account(context.principal());
         Map<String, ToolSeries> ofSource =
                 account.tools.computeIfAbsent(tool.mount().name(), source -> new HashMap<>());
         ToolSeries series = ofSource.get(tool.definition().name());
@@ -152,7 +159,7 @@ public final class Activity {
             boolean room = toolSeries < MAX_TOOL_SERIES;
             toolSeries += room ? 1 : 0;
             series = ofSource.computeIfAbsent(
-                    room ? tool.definition().name() : Account.OTHER_TOOLS,
+                    room ? tool.definition().name() : CallerStats.OTHER_TOOLS,
                     unused -> new ToolSeries(account.label, tool.mount().name(), room ? name : OTHER));
         }
         account.inFlight++;
@@ -190,10 +197,11 @@ public final class Activity {
         return name;
     }
 
-    private Account account(Principal principal) {
-        Account account = accounts.get(principal.label());
+    private CallerStats account(Principal principal) {
+        loop.assertInLoop();
+        CallerStats account = accounts.get(principal.label());
         if (account == null) {
-            account = new Account(principal);
+            account = new CallerStats(principal);
             accounts.put(principal.label(), account);
         }
         account.useAs(principal);
@@ -204,7 +212,8 @@ public final class Activity {
         return since;
     }
 
-    private Stream<Account> openTo(Principal viewer) {
+    private Stream<CallerStats> openTo(Principal viewer) {
+        loop.assertInLoop();
         return accounts.values().stream().filter(account -> account.isOpenTo(viewer));
     }
 
@@ -227,12 +236,14 @@ public final class Activity {
         return openTo(viewer).mapToInt(account -> account.inFlight).sum();
     }
 
-    public List<Spender> spenders(Principal viewer) {
+    public List<CallerUsage> spenders(Principal viewer) {
         return spenders.seenBy(viewer);
     }
 
     public List<Timeline.Slot> timeline(Principal viewer) {
-        return Timeline.merge(openTo(viewer).map(account -> account.timeline).toList(), System.currentTimeMillis());
+        return Timeline.merge(
+                openTo(viewer).map(account -> account.timeline).toList(),
+                loop.now().toEpochMilli());
     }
 
     /** The last to end comes first. */
@@ -240,7 +251,7 @@ public final class Activity {
         List<CallRecord> calls = new ArrayList<>(
                 records(viewer, account -> account.recent).sorted(BY_END).toList());
         Collections.reverse(calls);
-        return calls.subList(0, Math.min(calls.size(), Account.RECENT_CALLS));
+        return calls.subList(0, Math.min(calls.size(), CallerStats.RECENT_CALLS));
     }
 
     /** By source, the last call that it failed. */
@@ -250,7 +261,7 @@ public final class Activity {
     }
 
     /** A record names its principal, so a viewer is shown its own even under a label that it shares. */
-    private Stream<CallRecord> records(Principal viewer, Function<Account, Collection<CallRecord>> kept) {
+    private Stream<CallRecord> records(Principal viewer, Function<CallerStats, Collection<CallRecord>> kept) {
         boolean all = viewer.overseer();
         return accounts.values().stream()
                 .filter(account -> all || account.label.equals(viewer.label()))

@@ -11,7 +11,7 @@ public final class ModelSeries {
 
     private final Name name;
     private final Map<UsageMeter.Outcome, Long> byOutcome = new EnumMap<>(UsageMeter.Outcome.class);
-    private final Latencies latencies = new Latencies();
+    private final LatencyHistogram latencies = new LatencyHistogram();
     private ModelUse use = ModelUse.NONE;
 
     ModelSeries(Name name) {
@@ -40,7 +40,7 @@ public final class ModelSeries {
         return byOutcome.getOrDefault(outcome, 0L);
     }
 
-    public Latencies latencies() {
+    public LatencyHistogram latencies() {
         return latencies;
     }
 

@@ -12,7 +12,7 @@ public final class Timeline {
     /** The calls that ended within one slot. */
     public static final class Slot {
         private final long number;
-        private final Latencies latencies = new Latencies();
+        private final LatencyHistogram latencies = new LatencyHistogram();
         private long failures;
 
         private Slot(long number) {
@@ -23,7 +23,7 @@ public final class Timeline {
             return number * SLOT_MILLIS;
         }
 
-        public Latencies latencies() {
+        public LatencyHistogram latencies() {
             return latencies;
         }
 

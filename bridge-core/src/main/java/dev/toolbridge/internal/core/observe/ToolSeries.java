@@ -6,7 +6,7 @@ public final class ToolSeries {
     private final String source;
     private final String tool;
     private final long[] byOutcome = new long[Outcome.COUNT];
-    private final Latencies latencies = new Latencies();
+    private final LatencyHistogram latencies = new LatencyHistogram();
 
     ToolSeries(String key, String source, String tool) {
         this.key = key;
@@ -44,7 +44,7 @@ public final class ToolSeries {
         return byOutcome[outcome.ordinal()];
     }
 
-    public Latencies latencies() {
+    public LatencyHistogram latencies() {
         return latencies;
     }
 }

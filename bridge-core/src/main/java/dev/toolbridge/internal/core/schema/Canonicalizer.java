@@ -53,7 +53,7 @@ final class Canonicalizer {
         }
         for (ObjectNode looping : ReferenceLoops.in(definitions)) {
             looping.remove("$ref");
-            new Report(origins.getOrDefault(looping, ""), changes)
+            new ChangeLog(origins.getOrDefault(looping, ""), changes)
                     .fault("ignored $ref, which only leads back to itself");
         }
         FaultContainment.apply(root, definitions, origins, changes);
@@ -73,9 +73,9 @@ final class Canonicalizer {
         if (written.isBoolean()) {
             return written;
         }
-        Report report = new Report(index.pointerOf(written, parentPointer), changes);
+        ChangeLog report = new ChangeLog(index.pointerOf(written, parentPointer), changes);
         if (!(written instanceof ObjectNode keywords)) {
-            report.fault("ignored " + Rules.quote(written) + ", which stands where a schema should");
+            report.fault("ignored " + KeywordPhrases.quote(written) + ", which stands where a schema should");
             ObjectNode anything = Json.object();
             origins.put(anything, report.pointer());
             return anything;
@@ -84,7 +84,7 @@ final class Canonicalizer {
         ObjectNode schema = Json.copy(keywords);
         origins.put(schema, report.pointer());
         draft.upgrade(schema, report);
-        Repairs.apply(schema, report);
+        KeywordRepairs.apply(schema, report);
         takeIdentifiersAndDefinitions(schema, scope, report);
         for (String keyword : List.copyOf(schema.propertyNames())) {
             schema.set(
@@ -96,7 +96,7 @@ final class Canonicalizer {
         return schema;
     }
 
-    private void takeIdentifiersAndDefinitions(ObjectNode schema, DynamicScope scope, Report report) {
+    private void takeIdentifiersAndDefinitions(ObjectNode schema, DynamicScope scope, ChangeLog report) {
         for (String keyword : IDENTIFIERS) {
             JsonNode value = schema.remove(keyword);
             if (value != null && !(report.pointer().isEmpty() && isPlainHeader(keyword, value))) {
@@ -119,7 +119,7 @@ final class Canonicalizer {
                         && !value.stringValue().contains("#"));
     }
 
-    private void link(ObjectNode schema, JsonNode written, DynamicScope scope, Report report) {
+    private void link(ObjectNode schema, JsonNode written, DynamicScope scope, ChangeLog report) {
         for (String keyword : List.of("$ref", "$dynamicRef", "$recursiveRef")) {
             if (!(schema.remove(keyword) instanceof StringNode reference)) {
                 continue;
@@ -135,7 +135,7 @@ final class Canonicalizer {
     }
 
     private @Nullable JsonNode target(
-            JsonNode from, String keyword, String reference, DynamicScope scope, Report report) {
+            JsonNode from, String keyword, String reference, DynamicScope scope, ChangeLog report) {
         String shown = keyword + " " + Excerpt.of(reference);
         if (index.isRemote(from, reference)) {
             // A meta-schema only says that an argument is itself a schema, which a tool can do without.
@@ -162,10 +162,12 @@ final class Canonicalizer {
     }
 
     /** The name of {@code target} among the definitions, to which it is added on first use. */
-    private String nameOf(JsonNode target, String wish, DynamicScope outerScope) {
+    private String nameOf(JsonNode target, String preferred, DynamicScope outerScope) {
         DynamicScope scope = index.enter(target, outerScope);
         return names.computeIfAbsent(scope, first -> new IdentityHashMap<>()).computeIfAbsent(target, first -> {
-            String stem = wish.isEmpty() ? "_" : UNSAFE_IN_A_NAME.matcher(wish).replaceAll("_");
+            String stem = preferred.isEmpty()
+                    ? "_"
+                    : UNSAFE_IN_A_NAME.matcher(preferred).replaceAll("_");
             String name = stem;
             for (int n = definitions.size(); definitions.has(name); n++) {
                 name = stem + "_" + n;

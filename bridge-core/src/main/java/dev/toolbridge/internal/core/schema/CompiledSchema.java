@@ -69,44 +69,44 @@ public final class CompiledSchema {
         return check(value, false).violations();
     }
 
-    /** {@code value} with a model's slips mended; the same instance if it is valid. */
-    public JsonNode mend(JsonNode value) {
+    /** {@code value} with a model's mistakes repaired; the same instance if it is valid. */
+    public JsonNode repair(JsonNode value) {
         return check(value, true).value();
     }
 
     /** Like {@link #check}, but gives up and returns null after about a millisecond's work. */
-    public @Nullable Verdict checkQuickly(JsonNode value, boolean mend) {
-        return checkQuickly(value, mend, Map.of());
+    public @Nullable Verdict checkQuickly(JsonNode value, boolean repair) {
+        return checkQuickly(value, repair, Map.of());
     }
 
-    public @Nullable Verdict checkQuickly(JsonNode value, boolean mend, Map<String, String> aliases) {
+    public @Nullable Verdict checkQuickly(JsonNode value, boolean repair, Map<String, String> aliases) {
         try {
-            return judge(value, mend, aliases, Budget.quick(value));
-        } catch (Budget.ExhaustedException | StackOverflowError tooCostly) {
+            return judge(value, repair, aliases, WorkBudget.quick(value));
+        } catch (WorkBudget.ExhaustedException | StackOverflowError tooCostly) {
             return null;
         }
     }
 
-    /** Checks {@code value}, mending it if asked to and it is invalid. A value too costly to check is refused. */
-    public Verdict check(JsonNode value, boolean mend) {
-        return check(value, mend, Map.of());
+    /** Checks {@code value}, repairing it if asked to and it is invalid. A value too costly to check is refused. */
+    public Verdict check(JsonNode value, boolean repair) {
+        return check(value, repair, Map.of());
     }
 
     /** The same, with violations that call top-level properties by their {@code aliases}. */
-    public Verdict check(JsonNode value, boolean mend, Map<String, String> aliases) {
+    public Verdict check(JsonNode value, boolean repair, Map<String, String> aliases) {
         try {
-            return judgeOrRefuse(value, mend, aliases);
+            return judgeOrRefuse(value, repair, aliases);
         } catch (StackOverflowError e) {
-            return checkOnADeepStack(value, mend, aliases);
+            return checkOnADeepStack(value, repair, aliases);
         }
     }
 
-    private Verdict checkOnADeepStack(JsonNode value, boolean mend, Map<String, String> aliases) {
+    private Verdict checkOnADeepStack(JsonNode value, boolean repair, Map<String, String> aliases) {
         Executor deepStack = task -> new Thread(null, task, "toolbridge-deep-validation", DEEP_STACK_BYTES).start();
         return CompletableFuture.supplyAsync(
                         () -> {
                             try {
-                                return judgeOrRefuse(value, mend, aliases);
+                                return judgeOrRefuse(value, repair, aliases);
                             } catch (StackOverflowError e) {
                                 return Verdict.givenUp(
                                         value,
@@ -117,22 +117,26 @@ public final class CompiledSchema {
                 .join();
     }
 
-    private Verdict judgeOrRefuse(JsonNode value, boolean mend, Map<String, String> aliases) {
+    private Verdict judgeOrRefuse(JsonNode value, boolean repair, Map<String, String> aliases) {
         try {
-            return judge(value, mend, aliases, Budget.full(value));
-        } catch (Budget.ExhaustedException e) {
+            return judge(value, repair, aliases, WorkBudget.full(value));
+        } catch (WorkBudget.ExhaustedException e) {
             return Verdict.givenUp(value, requireNonNull(e.getMessage()));
         }
     }
 
-    private Verdict judge(JsonNode value, boolean mend, Map<String, String> aliases, Budget budget) {
+    private Verdict judge(JsonNode value, boolean repair, Map<String, String> aliases, WorkBudget budget) {
         Checker compiled = checker();
         List<Error> errors = compiled.validator().errors(compiled.root(), value, budget);
         if (errors.isEmpty()) {
             return new Verdict(value, List.of());
         }
-        return mend
-                ? judge(new Mender(compiled.validator(), budget).mend(compiled.root(), value), false, aliases, budget)
+        return repair
+                ? judge(
+                        new ArgumentRepair(compiled.validator(), budget).repair(compiled.root(), value),
+                        false,
+                        aliases,
+                        budget)
                 : new Verdict(value, new Violations(aliases).of(errors));
     }
 }

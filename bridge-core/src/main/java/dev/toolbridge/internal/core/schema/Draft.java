@@ -55,7 +55,7 @@ enum Draft {
      * Rewrites the keywords of {@code schema}, which the caller must own. An older spelling that has only one meaning
      * is understood under any draft, since many schemas declare none.
      */
-    void upgrade(ObjectNode schema, Report report) {
+    void upgrade(ObjectNode schema, ChangeLog report) {
         dropWhatThisDraftIgnores(schema, report);
         if (this == V4 && schema.remove(idKeyword()) != null) {
             report.rewrote("removed id, which later drafts do not have");
@@ -66,7 +66,7 @@ enum Draft {
         upgradeDependencies(schema, report);
     }
 
-    private void dropWhatThisDraftIgnores(ObjectNode schema, Report report) {
+    private void dropWhatThisDraftIgnores(ObjectNode schema, ChangeLog report) {
         boolean referenceStandsAlone =
                 ignoresWhatIsBesideReferences() && schema.path("$ref").isString();
         for (String keyword : List.copyOf(schema.propertyNames())) {
@@ -86,7 +86,7 @@ enum Draft {
                         .anyMatch(draft -> draft.compareTo(this) > 0 && draft.introduced.contains(keyword));
     }
 
-    private static void upgradeTuple(ObjectNode schema, Report report) {
+    private static void upgradeTuple(ObjectNode schema, ChangeLog report) {
         JsonNode rest = schema.remove("additionalItems");
         if (schema.get("items") instanceof ArrayNode positions) {
             schema.remove("items");
@@ -102,7 +102,7 @@ enum Draft {
         }
     }
 
-    private static void upgradeBound(ObjectNode schema, String exclusive, String inclusive, Report report) {
+    private static void upgradeBound(ObjectNode schema, String exclusive, String inclusive, ChangeLog report) {
         if (schema.get(exclusive) instanceof BooleanNode flag) {
             schema.remove(exclusive);
             if (flag.booleanValue() && schema.has(inclusive)) {
@@ -112,7 +112,7 @@ enum Draft {
         }
     }
 
-    private static void upgradeDependencies(ObjectNode schema, Report report) {
+    private static void upgradeDependencies(ObjectNode schema, ChangeLog report) {
         JsonNode dependencies = schema.remove("dependencies");
         if (dependencies == null) {
             return;

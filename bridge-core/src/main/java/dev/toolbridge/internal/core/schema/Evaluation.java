@@ -21,18 +21,18 @@ final class Evaluation extends ExecutionContext {
             ExecutionConfig.builder().locale(Locale.ROOT).build();
 
     /** The library gives a pattern nothing but the text to match, so its budget has to go round it. */
-    private static final ThreadLocal<@Nullable Budget> CURRENT = new ThreadLocal<>();
+    private static final ThreadLocal<@Nullable WorkBudget> CURRENT = new ThreadLocal<>();
 
-    private final Budget budget;
+    private final WorkBudget budget;
     private @Nullable Error costlyPattern;
 
-    private Evaluation(Budget budget) {
+    private Evaluation(WorkBudget budget) {
         super(CONFIG);
         this.budget = budget;
     }
 
-    /** Throws {@link Budget.ExhaustedException} rather than give an answer that may be wrong. */
-    static List<Error> errors(Schema schema, JsonNode value, Budget budget) {
+    /** Throws {@link WorkBudget.ExhaustedException} rather than give an answer that may be wrong. */
+    static List<Error> errors(Schema schema, JsonNode value, WorkBudget budget) {
         Evaluation evaluation = new Evaluation(budget);
         CURRENT.set(budget);
         try {
@@ -45,7 +45,7 @@ final class Evaluation extends ExecutionContext {
         }
     }
 
-    static Budget currentBudget() {
+    static WorkBudget currentBudget() {
         return requireNonNull(CURRENT.get());
     }
 
@@ -69,12 +69,13 @@ final class Evaluation extends ExecutionContext {
 
     private void charge(int units) {
         if (!budget.spend(units)) {
-            throw new Budget.ExhaustedException(
+            throw new WorkBudget.ExhaustedException(
                     costlyPattern == null
                             ? "the value takes too long to check against the schema; send a smaller or simpler one"
                             : new Violations(Map.of()).subject(costlyPattern.getInstanceLocation())
                                     + " takes too long to check against the pattern "
-                                    + Rules.quote(costlyPattern.getSchemaNode()) + " and probably does not match it");
+                                    + KeywordPhrases.quote(costlyPattern.getSchemaNode())
+                                    + " and probably does not match it");
         }
     }
 }

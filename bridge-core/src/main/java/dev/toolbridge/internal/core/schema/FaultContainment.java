@@ -50,7 +50,7 @@ final class FaultContainment {
             for (Use use : graph.takeUsesOf(loosened.remove())) {
                 loosened.add(use.holder());
                 if (!Loosening.makeSafe(use.holder(), use.keyword()).isEmpty()) {
-                    new Report(origins.getOrDefault(use.holder(), ""), changes)
+                    new ChangeLog(origins.getOrDefault(use.holder(), ""), changes)
                             .fault("relaxed " + use.keyword()
                                     + ", since a fault inside it could make it refuse valid values");
                 }

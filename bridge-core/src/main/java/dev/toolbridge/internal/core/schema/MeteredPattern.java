@@ -17,18 +17,18 @@ final class MeteredPattern implements RegularExpression {
     }
 
     /** Also false when the budget runs out, which the evaluation then notices. The library logs what is thrown. */
-    boolean matches(String value, Budget budget) {
+    boolean matches(String value, WorkBudget budget) {
         try {
             // With transparent bounds, every lookahead asks the text for its length.
             return pattern.matcher(new MeteredText(value, budget))
                     .useTransparentBounds(true)
                     .find();
-        } catch (Budget.ExhaustedException e) {
+        } catch (WorkBudget.ExhaustedException e) {
             return false;
         }
     }
 
-    private record MeteredText(String text, Budget budget) implements CharSequence {
+    private record MeteredText(String text, WorkBudget budget) implements CharSequence {
         @Override
         public char charAt(int index) {
             charge();
@@ -53,7 +53,7 @@ final class MeteredPattern implements RegularExpression {
 
         private void charge() {
             if (!budget.spend(1)) {
-                throw new Budget.ExhaustedException("a pattern");
+                throw new WorkBudget.ExhaustedException("a pattern");
             }
         }
     }

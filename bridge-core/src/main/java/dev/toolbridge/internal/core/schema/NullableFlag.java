@@ -16,7 +16,7 @@ final class NullableFlag {
     private NullableFlag() {}
 
     /** Changes {@code schema}, which the caller must own and which is canonical in all else. */
-    static void rewrite(ObjectNode schema, Report report) {
+    static void rewrite(ObjectNode schema, ChangeLog report) {
         if (!BooleanNode.TRUE.equals(schema.get("nullable"))) {
             return;
         }

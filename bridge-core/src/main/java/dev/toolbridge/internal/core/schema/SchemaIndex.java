@@ -1,10 +1,8 @@
 package dev.toolbridge.internal.core.schema;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.net.URI;
-import java.net.URLDecoder;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -28,10 +26,10 @@ final class SchemaIndex {
     /** A definition is copied for each scope that uses it, and scopes can multiply. */
     private static final int MAX_SCOPES = 16;
 
-    private record Place(String pointer, String base) {}
+    private record Location(String pointer, String base) {}
 
     private final Draft draft;
-    private final IdentityHashMap<JsonNode, Place> places = new IdentityHashMap<>();
+    private final IdentityHashMap<JsonNode, Location> locations = new IdentityHashMap<>();
     /** Schemas by their identifier, with or without an anchor. */
     private final Map<String, JsonNode> identified = new HashMap<>();
 
@@ -53,8 +51,8 @@ final class SchemaIndex {
     }
 
     String pointerOf(JsonNode schema, String otherwise) {
-        Place place = places.get(schema);
-        return place == null ? otherwise : place.pointer();
+        Location location = locations.get(schema);
+        return location == null ? otherwise : location.pointer();
     }
 
     /** Whether {@code reference}, written in {@code from}, leads out of this document. */
@@ -109,8 +107,8 @@ final class SchemaIndex {
     }
 
     private String baseOf(JsonNode schema) {
-        Place place = places.get(schema);
-        return place == null ? NAMELESS : place.base();
+        Location location = locations.get(schema);
+        return location == null ? NAMELESS : location.base();
     }
 
     private void visit(JsonNode node, String pointer, String outerBase) {
@@ -120,7 +118,7 @@ final class SchemaIndex {
             }
         } else if (node.isObject()) {
             String base = identify(node, outerBase);
-            places.putIfAbsent(node, new Place(pointer, ignoresIdentifier(node, pointer) ? outerBase : base));
+            locations.putIfAbsent(node, new Location(pointer, ignoresIdentifier(node, pointer) ? outerBase : base));
             node.forEachEntry((keyword, value) -> visitKeyword(keyword, value, append(pointer, keyword), base));
         }
     }
@@ -183,7 +181,7 @@ final class SchemaIndex {
         int hash = reference.indexOf('#');
         String fragment = hash < 0 ? "" : reference.substring(hash + 1);
         try {
-            return URLDecoder.decode(fragment.replace("+", "%2B"), UTF_8);
+            return PercentEncoding.decode(fragment);
         } catch (IllegalArgumentException notEncoded) {
             return fragment;
         }

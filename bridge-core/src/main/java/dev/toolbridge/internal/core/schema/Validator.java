@@ -38,12 +38,12 @@ public final class Validator {
         this.document = REGISTRY.getSchema(Json.object().set("$defs", definitions));
     }
 
-    /** Throws {@link Budget.ExhaustedException} if the answer costs too much. */
-    public boolean accepts(JsonNode schema, JsonNode value, Budget budget) {
+    /** Throws {@link WorkBudget.ExhaustedException} if the answer costs too much. */
+    public boolean accepts(JsonNode schema, JsonNode value, WorkBudget budget) {
         return errors(schema, value, budget).isEmpty();
     }
 
-    List<Error> errors(JsonNode schema, JsonNode value, Budget budget) {
+    List<Error> errors(JsonNode schema, JsonNode value, WorkBudget budget) {
         return Evaluation.errors(compile(schema), value, budget);
     }
 

@@ -6,7 +6,7 @@ import tools.jackson.databind.JsonNode;
 /**
  * The outcome of checking a value.
  *
- * @param value the value that was judged: the one given, or its mended copy
+ * @param value the value that was judged: the one given, or its repaired copy
  * @param violations one sentence for each rule that it breaks, up to a limit; empty if it is valid
  * @param settled false if the check was given up as too costly; the one violation then says so
  */

@@ -73,7 +73,7 @@ final class Violations {
             case "items", "unevaluatedItems" ->
                 subject(location) + " has more items than are allowed (" + keyword + ")";
             case "minContains", "maxContains" ->
-                subject(location) + " " + Rules.phrase(keyword, String.valueOf(error.getArguments()[0]));
+                subject(location) + " " + KeywordPhrases.phrase(keyword, String.valueOf(error.getArguments()[0]));
             case "false" -> subject(location) + " is not allowed";
             default -> subject(location) + " " + rule(error) + found(error);
         };
@@ -81,7 +81,7 @@ final class Violations {
 
     private static String rule(Error error) {
         JsonNode rule = error.getSchemaNode();
-        return Rules.phrase(error.getKeyword(), rule == null ? "the schema" : Rules.quote(rule));
+        return KeywordPhrases.phrase(error.getKeyword(), rule == null ? "the schema" : KeywordPhrases.quote(rule));
     }
 
     private static String found(Error error) {
@@ -123,7 +123,7 @@ final class Violations {
         String subject = subject(union.getInstanceLocation());
         Collection<List<Error>> branches = UnionKeyword.branchesOf(union);
         if (branches.isEmpty()) {
-            return Stream.of(subject + " must match exactly one of " + Rules.quote(union.getSchemaNode())
+            return Stream.of(subject + " must match exactly one of " + KeywordPhrases.quote(union.getSchemaNode())
                     + " (oneOf), but matches several");
         }
         int depth = union.getInstanceLocation().getNameCount();
@@ -134,10 +134,10 @@ final class Violations {
                     .filter(error -> fails(error, "type", depth))
                     .toList();
             String types = mismatches.stream()
-                    .map(error -> Rules.quote(error.getSchemaNode()))
+                    .map(error -> KeywordPhrases.quote(error.getSchemaNode()))
                     .distinct()
                     .collect(Collectors.joining(" or "));
-            return Stream.of(subject + " " + Rules.phrase("type", types) + found(mismatches.get(0)));
+            return Stream.of(subject + " " + KeywordPhrases.phrase("type", types) + found(mismatches.get(0)));
         }
         List<List<Error>> withItsTag = without(ofItsType, error -> isWrongTag(error, depth + 1));
         List<List<Error>> meant = withItsTag.isEmpty() ? ofItsType : withItsTag;

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.access.Quota;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
@@ -28,7 +29,7 @@ class ActivityTest {
     private static final Mount SHOP = new Mount("shop", "shop", null);
     private static final Grants NARROW = new Grants(List.of(new Glob("shop__a")), List.of());
 
-    private final Activity activity = new Activity();
+    private final Activity activity = new Activity(new TestLoop());
 
     private static Principal token(String subject) {
         return new Principal("jwt:" + subject, "jwt", NARROW, () -> Quota.UNLIMITED, () -> true);
@@ -62,7 +63,7 @@ class ActivityTest {
                 .extracting(series -> series.count(Outcome.OK))
                 .containsExactly(10L);
         assertThat(activity.recentCalls(Principal.ANONYMOUS))
-                .hasSize(Account.RECENT_CALLS)
+                .hasSize(CallerStats.RECENT_CALLS)
                 .first()
                 .extracting(CallRecord::tool)
                 .isEqualTo("shop__late");
@@ -100,7 +101,9 @@ class ActivityTest {
                 .extracting(CallRecord::tool)
                 .containsExactly("shop__a");
         assertThat(activity.spenders(token("ann")).get(0).byModel()).containsOnlyKeys("m");
-        assertThat(activity.spenders(token("bob"))).extracting(Spender::byModel).containsExactly(Map.of());
+        assertThat(activity.spenders(token("bob")))
+                .extracting(CallerUsage::byModel)
+                .containsExactly(Map.of());
     }
 
     @Test

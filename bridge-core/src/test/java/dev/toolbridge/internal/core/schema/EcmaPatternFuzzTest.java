@@ -26,7 +26,7 @@ class EcmaPatternFuzzTest {
         if (!EcmaPattern.compiles(source)) {
             return;
         }
-        Budget budget = Budget.quick(StringNode.valueOf(text));
+        WorkBudget budget = WorkBudget.quick(StringNode.valueOf(text));
 
         boolean matches = new MeteredPattern(source).matches(text, budget);
 

@@ -185,9 +185,9 @@ class ValidationTest {
             {'type':'object'}                                                | '{\\'a\\':'              | '{\\'a\\':'
             {'type':'string'}                                                | 5                        | 5
             """)
-    void mendsOnlyWhatIsInvalidAndHasOneReading(String schema, String sent, String mended) {
+    void mendsOnlyWhatIsInvalidAndHasOneReading(String schema, String sent, String repaired) {
         JsonNode value = json(sent);
-        assertThat(Json.text(compile(schema).mend(value))).isEqualTo(Json.text(json(mended)));
+        assertThat(Json.text(compile(schema).repair(value))).isEqualTo(Json.text(json(repaired)));
         assertThat(value).isEqualTo(json(sent));
     }
 }

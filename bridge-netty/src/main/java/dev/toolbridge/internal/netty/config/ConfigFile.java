@@ -54,7 +54,7 @@ public final class ConfigFile {
                 : document.path("mcp").path("inputs");
         Setting.File file =
                 new Setting.File(name, folder.normalize(), new Variables(environment, folder.normalize(), inputs));
-        return Config.read(HostForms.toOurs(new Setting(file, "", document)));
+        return Config.read(HostConfigs.toOurs(new Setting(file, "", document)));
     }
 
     /** No sources, and every default. */

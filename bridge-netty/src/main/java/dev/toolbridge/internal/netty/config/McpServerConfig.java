@@ -76,7 +76,7 @@ public record McpServerConfig(
     }
 
     private static McpServerConfig read(String name, Setting server) {
-        // FastMCP's "auth": "oauth" is no slip for our key.
+        // FastMCP's "auth": "oauth" is no typo for our key.
         Setting checked = server.get("auth").json().isString() ? server.without("auth") : server;
         checked.among(
                 "type",

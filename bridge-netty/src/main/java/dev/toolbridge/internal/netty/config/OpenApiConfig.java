@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.adapters.openapi.Description;
-import dev.toolbridge.internal.adapters.openapi.Presets;
+import dev.toolbridge.internal.adapters.openapi.FixedParameters;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,7 +24,7 @@ public record OpenApiConfig(
         Path configFolder,
         Map<String, String> specHeaders,
         @Nullable URI baseUrl,
-        Presets presets,
+        FixedParameters fixed,
         Description.Selection selection,
         @Nullable Path caFile,
         Duration refresh)
@@ -51,7 +51,7 @@ public record OpenApiConfig(
                 service.file().folder(),
                 service.get("specHeaders").headers(),
                 baseUrl(service.get("baseUrl")),
-                new Presets(
+                new FixedParameters(
                         service.get("headers").headers(),
                         service.get("query").textMap(),
                         AccessConfig.forwardHeaders(service.get("forwardHeaders"))),
@@ -81,7 +81,7 @@ public record OpenApiConfig(
 
     @Override
     public List<String> forwardHeaders() {
-        return presets.forwarded();
+        return fixed.forwarded();
     }
 
     public boolean specIsFile() {

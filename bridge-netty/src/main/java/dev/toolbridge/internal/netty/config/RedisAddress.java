@@ -1,9 +1,8 @@
 package dev.toolbridge.internal.netty.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import java.net.URLDecoder;
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +40,7 @@ public record RedisAddress(
 
     private static @Nullable String decode(@Nullable String text, Setting setting) {
         try {
-            return text == null || text.isEmpty() ? null : URLDecoder.decode(text.replace("+", "%2B"), UTF_8);
+            return text == null || text.isEmpty() ? null : PercentEncoding.decode(text);
         } catch (IllegalArgumentException e) {
             throw setting.invalid("its user or password has a stray percent sign; write it as %25");
         }

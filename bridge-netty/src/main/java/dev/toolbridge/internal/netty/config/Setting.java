@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.StringNode;
 
-/** One place in a config, present or not. Every reader checks its value and fails with the file, the key and the fix. */
+/** One key of a config, present or not. Every reader checks its value and fails with the file, the key and the fix. */
 final class Setting {
     private static final Logger log = LoggerFactory.getLogger(Setting.class);
     private static final Pattern HEADER_NAME = Pattern.compile("[!#$%&'*+.^_`|~0-9A-Za-z-]+");
@@ -62,13 +62,13 @@ final class Setting {
         return at(key);
     }
 
-    /** As {@link #get}, in a place that is not ours and so may hold anything. */
+    /** As {@link #get}, under a key that is not ours and so may hold anything. */
     Setting at(String key) {
         Setting entry = moved.get(key);
         return entry != null ? entry : new Setting(file, path.isEmpty() ? key : path + "." + key, value.path(key));
     }
 
-    /** This object with {@code entry} under {@code key}. Errors still name the place where the entry was written. */
+    /** This object with {@code entry} under {@code key}. Errors still name the path where the entry was written. */
     Setting with(String key, Setting entry) {
         requireObjectIfPresent();
         Map<String, Setting> all = new HashMap<>(moved);
@@ -83,7 +83,7 @@ final class Setting {
         return new Setting(file, path, Json.without(value, keys), rest);
     }
 
-    /** The same place with another value. */
+    /** The same key with another value. */
     Setting holding(JsonNode other) {
         return new Setting(file, path, other);
     }
@@ -128,7 +128,7 @@ final class Setting {
         return this;
     }
 
-    /** For an object that MCP hosts write too: ignores other keys, unless they look like a slip for one of ours. */
+    /** For an object that MCP hosts write too: ignores other keys, unless they look like a typo for one of ours. */
     Setting among(String... keys) {
         unknownKeys(keys).forEach(key -> log.debug("{}: ignoring {}", file.name(), get(key).path));
         return this;

@@ -85,8 +85,8 @@ record AuditEntry(
     }
 
     /** The line that stands for {@code count} missing ones. */
-    static ObjectNode gap(long count) {
-        return start("lines_lost", Instant.now()).put("count", count);
+    static ObjectNode gap(long count, Instant now) {
+        return start("lines_lost", now).put("count", count);
     }
 
     private static ObjectNode start(String event, Instant time) {

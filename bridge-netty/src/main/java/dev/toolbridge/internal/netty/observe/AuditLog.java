@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -44,6 +45,7 @@ final class AuditLog {
     }
 
     private final Sink sink;
+    private final InstantSource clock;
     private final boolean details;
     private final Queue<AuditEntry> queue = new ConcurrentLinkedQueue<>();
     private final AtomicLong queuedWeight = new AtomicLong();
@@ -56,16 +58,19 @@ final class AuditLog {
 
     private boolean failing;
 
-    AuditLog(Sink sink, boolean details) {
+    AuditLog(Sink sink, boolean details, InstantSource clock) {
+        this.clock = clock;
         this.sink = sink;
         this.details = details;
         this.closed = CompletableFuture.runAsync(this::writeUntilClosed, NettyLoop.pool("toolbridge-audit", 1));
     }
 
-    static AuditLog start(TelemetryConfig.Audit config) {
+    static AuditLog start(TelemetryConfig.Audit config, InstantSource clock) {
         Path file = config.file();
         return new AuditLog(
-                file == null ? lines -> System.err.print(lines) : lines -> append(file, lines), config.arguments());
+                file == null ? lines -> System.err.print(lines) : lines -> append(file, lines),
+                config.arguments(),
+                clock);
     }
 
     /** Opened for each batch, so that the file can be rotated by moving it. */
@@ -115,7 +120,8 @@ final class AuditLog {
         StringBuilder lines = new StringBuilder();
         long lostSoFar = lost.get();
         if (lostSoFar > lostOnRecord) {
-            lines.append(JsonLine.of(AuditEntry.gap(lostSoFar - lostOnRecord))).append('\n');
+            lines.append(JsonLine.of(AuditEntry.gap(lostSoFar - lostOnRecord, clock.instant())))
+                    .append('\n');
         }
         int calls = 0;
         for (AuditEntry entry; lines.length() < BATCH_CHARS && (entry = queue.poll()) != null; calls++) {

@@ -95,8 +95,7 @@ final class OtlpTracing {
     }
 
     /** The whole span of a request that has just ended. */
-    void modelRequest(UsageMeter.Client client, UsageMeter.Spending spending) {
-        Instant end = Instant.now();
+    void modelRequest(UsageMeter.Client client, UsageMeter.Spending spending, Instant end) {
         String model = Excerpt.of(spending.model().id());
         Usage usage = spending.usage();
         Span span = span("chat", model, client.caller().principal(), client.traceparent())

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.UsageMeter;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -28,15 +29,18 @@ import tools.jackson.databind.JsonNode;
 
 /** Watches tool calls and requests to models, and keeps figures of them. Belongs to the loop, but is made before it runs. */
 public final class Telemetry implements CallObserver {
-    private final Activity activity = new Activity();
+    private final Loop loop;
+    private final Activity activity;
     private final List<Gauge> gauges = new ArrayList<>();
     private final @Nullable AuditLog audit;
     private final @Nullable OtlpTracing tracing;
 
-    public Telemetry(TelemetryConfig config, Map<String, String> environment) {
+    public Telemetry(Loop loop, TelemetryConfig config, Map<String, String> environment) {
+        this.loop = loop;
+        this.activity = new Activity(loop);
         TraceExport export = TraceExport.of(config.tracing(), environment);
         this.tracing = export == null ? null : new OtlpTracing(export);
-        this.audit = config.audit() == null ? null : AuditLog.start(config.audit());
+        this.audit = config.audit() == null ? null : AuditLog.start(config.audit(), loop::now);
     }
 
     public Activity activity() {
@@ -56,7 +60,7 @@ public final class Telemetry implements CallObserver {
                 "toolbridge_calls_in_flight",
                 "Calls that have begun and not ended.",
                 () -> whole ? core.pipeline().inFlight() : activity.inFlight(viewer));
-        Reading reading = new Reading(
+        MetricsSnapshot reading = new MetricsSnapshot(
                 activity.tools(viewer),
                 activity.models(viewer),
                 whole ? core.federation().statuses() : List.of(),
@@ -65,7 +69,7 @@ public final class Telemetry implements CallObserver {
                         .toList(),
                 whole && audit != null ? audit.lost() : null,
                 whole);
-        return () -> Exposition.write(reading);
+        return () -> PrometheusFormat.write(reading);
     }
 
     @Override
@@ -95,7 +99,7 @@ public final class Telemetry implements CallObserver {
                 inner.record(client, spending);
                 activity.add(client.caller().principal(), spending);
                 if (tracing != null) {
-                    tracing.modelRequest(client, spending);
+                    tracing.modelRequest(client, spending, loop.now());
                 }
             }
         };

@@ -1,13 +1,12 @@
 package dev.toolbridge.internal.netty.observe;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import dev.toolbridge.internal.netty.config.TelemetryConfig;
 import dev.toolbridge.internal.netty.net.Product;
 import java.net.URI;
 import java.net.URISyntaxException;
-import java.net.URLDecoder;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
@@ -85,7 +84,7 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
             }
             pairs.put(
                     pair.substring(0, equals).strip(),
-                    URLDecoder.decode(pair.substring(equals + 1).strip().replace("+", "%2B"), UTF_8));
+                    PercentEncoding.decode(pair.substring(equals + 1).strip()));
         }
         return pairs;
     }

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.observe.CallRecord;
 import dev.toolbridge.internal.core.observe.Outcome;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -41,7 +42,8 @@ class AuditLogTest {
                     freed.join();
                     keep(lines);
                 },
-                true);
+                true,
+                InstantSource.system());
         ObjectNode large = Json.object().put("text", "x".repeat(60_000));
         for (int i = 0; i < 1_000; i++) {
             audit.add(CALL, large, Inbound.NONE, null);
@@ -63,7 +65,8 @@ class AuditLogTest {
                     }
                     keep(lines);
                 },
-                false);
+                false,
+                InstantSource.system());
         audit.add(CALL, Json.object(), Inbound.NONE, null);
         org.awaitility.Awaitility.await().atMost(Duration.ofMinutes(1)).until(() -> audit.lost() == 1);
         full.set(false);
@@ -80,7 +83,7 @@ class AuditLogTest {
         ObjectNode wide = Json.object();
         ArrayNode numbers = wide.putArray("numbers");
         IntStream.range(0, 100_000).forEach(numbers::add);
-        AuditLog audit = new AuditLog(this::keep, true);
+        AuditLog audit = new AuditLog(this::keep, true, InstantSource.system());
         audit.add(CALL, wide, Inbound.NONE, null);
         audit.close().join();
 

@@ -29,16 +29,16 @@ public final class BridgeSuite implements Suite {
 
     private final StandIns standIns;
     private final Http http;
-    private final Duration patience;
+    private final Duration timeout;
 
     private final Function<JsonNode, Target> connect;
     private @Nullable Target target;
 
     /** {@code connect} gets the config that points a bridge at {@code standIns}, which this suite closes. */
-    public BridgeSuite(StandIns standIns, Http http, Duration patience, Function<JsonNode, Target> connect) {
+    public BridgeSuite(StandIns standIns, Http http, Duration timeout, Function<JsonNode, Target> connect) {
         this.standIns = standIns;
         this.http = http;
-        this.patience = patience;
+        this.timeout = timeout;
 
         this.connect = connect;
     }
@@ -51,8 +51,8 @@ public final class BridgeSuite implements Suite {
         List<Check> checks = new ArrayList<>();
         for (Route route : routes) {
             List<Check> own = new ArrayList<>(new DefinitionChecks(route).all());
-            own.addAll(new CrossingChecks(route, standIns.script()).all());
-            if (route.door() instanceof ChatDoor chat) {
+            own.addAll(new RoundTripChecks(route, standIns.script()).all());
+            if (route.api() instanceof ChatApi chat) {
                 own.addAll(new ChatChecks(route, chat).all());
             }
             own.forEach(check -> checks.add(check.under("bridge." + route.name())));
@@ -63,21 +63,21 @@ public final class BridgeSuite implements Suite {
     private List<Route> routes(URI url) {
         List<Route> routes = new ArrayList<>();
         for (CallFormat format : CallFormat.values()) {
-            routes.add(new Route(format.dialect(), new DialectDoor(http, url, format), ToolSet.MCP));
+            routes.add(new Route(format.dialect(), new ToolCallsApi(http, url, format), ToolSet.MCP));
         }
-        routes.add(new Route("chat", new ChatDoor(http, url, standIns.provider(), false), ToolSet.MCP));
-        routes.add(new Route("chat-stream", new ChatDoor(http, url, standIns.provider(), true), ToolSet.MCP));
+        routes.add(new Route("chat", new ChatApi(http, url, standIns.provider(), false), ToolSet.MCP));
+        routes.add(new Route("chat-stream", new ChatApi(http, url, standIns.provider(), true), ToolSet.MCP));
         for (Era era : Era.values()) {
-            Door door = new McpDoor(http, url, era);
-            routes.add(new Route("functions-" + era, door, ToolSet.FUNCTIONS));
-            routes.add(new Route("relay-" + era, door, ToolSet.MCP));
+            BridgeApi api = new McpApi(http, url, era);
+            routes.add(new Route("functions-" + era, api, ToolSet.FUNCTIONS));
+            routes.add(new Route("relay-" + era, api, ToolSet.MCP));
         }
         return routes;
     }
 
     /** Until the server's tools show, since functions need no connection and so show before the bridge is ready. */
     private void awaitTools(List<Route> routes) {
-        long deadline = System.nanoTime() + patience.toNanos();
+        long deadline = System.nanoTime() + timeout.toNanos();
         Set<String> reasons = new LinkedHashSet<>();
         do {
             reasons.clear();
@@ -87,14 +87,14 @@ public final class BridgeSuite implements Suite {
             Pause.of(POLL);
         } while (System.nanoTime() - deadline < 0);
         if (!offers(ToolSet.FUNCTIONS, routes, reasons)) {
-            throw new CannotRun(target() + " did not offer the runner's tools within " + Durations.format(patience)
+            throw new CannotRun(target() + " did not offer the runner's tools within " + Durations.format(timeout)
                     + ": " + reasons.stream().limit(3).collect(Collectors.joining("; ")));
         }
     }
 
     private static boolean offers(ToolSet source, List<Route> routes, Set<String> reasons) {
         // All at once, so that a bridge that never answers costs one timeout.
-        List<Optional<String>> refusals = Together.map(
+        List<Optional<String>> refusals = Concurrently.map(
                 routes.stream().filter(route -> route.source() == source).toList(), route -> {
                     try {
                         route.list();

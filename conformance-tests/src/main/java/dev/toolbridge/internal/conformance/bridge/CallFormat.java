@@ -16,18 +16,18 @@ import tools.jackson.databind.JsonNode;
 enum CallFormat {
     OPENAI {
         @Override
-        Stream<Door.Listed> tools(JsonNode entry) {
+        Stream<BridgeApi.Listed> tools(JsonNode entry) {
             return listed(entry.path("function"), "parameters");
         }
 
         @Override
-        JsonNode turn(List<Door.Call> calls) {
+        JsonNode turn(List<BridgeApi.Call> calls) {
             return message(
                     "assistant", "tool_calls", calls, call -> Messages.call(call.id(), call.name(), call.arguments()));
         }
 
         @Override
-        Stream<Door.Result> results(JsonNode message, JsonNode all) {
+        Stream<BridgeApi.Result> results(JsonNode message, JsonNode all) {
             return Stream.of(message)
                     .filter(each -> each.path("role").asString("").equals("tool"))
                     .map(each -> unflagged(each.path("tool_call_id"), each.path("content"), all));
@@ -35,12 +35,12 @@ enum CallFormat {
     },
     RESPONSES {
         @Override
-        Stream<Door.Listed> tools(JsonNode entry) {
+        Stream<BridgeApi.Listed> tools(JsonNode entry) {
             return listed(entry, "parameters");
         }
 
         @Override
-        JsonNode turn(List<Door.Call> calls) {
+        JsonNode turn(List<BridgeApi.Call> calls) {
             return Json.array()
                     .addAll(calls.stream()
                             .map(call -> Json.object()
@@ -52,7 +52,7 @@ enum CallFormat {
         }
 
         @Override
-        Stream<Door.Result> results(JsonNode message, JsonNode all) {
+        Stream<BridgeApi.Result> results(JsonNode message, JsonNode all) {
             return Stream.of(message)
                     .filter(item -> item.path("type").asString("").equals("function_call_output"))
                     .map(item -> unflagged(item.path("call_id"), item.path("output"), all));
@@ -60,12 +60,12 @@ enum CallFormat {
     },
     ANTHROPIC {
         @Override
-        Stream<Door.Listed> tools(JsonNode entry) {
+        Stream<BridgeApi.Listed> tools(JsonNode entry) {
             return entry.has("input_schema") ? listed(entry, "input_schema") : Stream.empty();
         }
 
         @Override
-        JsonNode turn(List<Door.Call> calls) {
+        JsonNode turn(List<BridgeApi.Call> calls) {
             return message(
                     "assistant",
                     "content",
@@ -78,11 +78,11 @@ enum CallFormat {
         }
 
         @Override
-        Stream<Door.Result> results(JsonNode message, JsonNode all) {
+        Stream<BridgeApi.Result> results(JsonNode message, JsonNode all) {
             return message.path("content")
                     .valueStream()
                     .filter(block -> block.path("type").asString("").equals("tool_result"))
-                    .map(block -> new Door.Result(
+                    .map(block -> new BridgeApi.Result(
                             id(block.path("tool_use_id")),
                             words(block.path("content")),
                             block.path("is_error").asBoolean(false),
@@ -91,14 +91,14 @@ enum CallFormat {
     },
     GEMINI {
         @Override
-        Stream<Door.Listed> tools(JsonNode entry) {
+        Stream<BridgeApi.Listed> tools(JsonNode entry) {
             return entry.path("functionDeclarations")
                     .valueStream()
                     .flatMap(tool -> listed(tool, "parametersJsonSchema"));
         }
 
         @Override
-        JsonNode turn(List<Door.Call> calls) {
+        JsonNode turn(List<BridgeApi.Call> calls) {
             return message(
                     "model",
                     "parts",
@@ -113,12 +113,12 @@ enum CallFormat {
         }
 
         @Override
-        Stream<Door.Result> results(JsonNode message, JsonNode all) {
+        Stream<BridgeApi.Result> results(JsonNode message, JsonNode all) {
             return message.path("parts")
                     .valueStream()
                     .map(part -> part.path("functionResponse"))
                     .filter(JsonNode::isObject)
-                    .map(result -> new Door.Result(
+                    .map(result -> new BridgeApi.Result(
                             id(result.path("id")),
                             words(result.path("response")),
                             result.path("response").has("error"),
@@ -129,13 +129,13 @@ enum CallFormat {
     private static final Pattern SAYS_FAILED = Pattern.compile("(?i)(?<!is)error|fail|isError\\W+true");
 
     /** The tools in one entry of a request's {@code tools}; none if it is in another format. */
-    abstract Stream<Door.Listed> tools(JsonNode entry);
+    abstract Stream<BridgeApi.Listed> tools(JsonNode entry);
 
     /** A model's turn. */
-    abstract JsonNode turn(List<Door.Call> calls);
+    abstract JsonNode turn(List<BridgeApi.Call> calls);
 
     /** The results in one of {@code all} the messages that answer a turn. */
-    abstract Stream<Door.Result> results(JsonNode message, JsonNode all);
+    abstract Stream<BridgeApi.Result> results(JsonNode message, JsonNode all);
 
     String dialect() {
         return name().toLowerCase(Locale.ROOT);
@@ -149,19 +149,20 @@ enum CallFormat {
         return this == GEMINI ? "[a-zA-Z_][a-zA-Z0-9_.:-]{0,127}" : "[a-zA-Z0-9_-]{1,64}";
     }
 
-    List<Door.Listed> allTools(JsonNode entries) {
+    List<BridgeApi.Listed> allTools(JsonNode entries) {
         return entries.valueStream().flatMap(this::tools).toList();
     }
 
-    List<Door.Result> allResults(JsonNode messages) {
+    List<BridgeApi.Result> allResults(JsonNode messages) {
         return messages.valueStream()
                 .flatMap(message -> results(message, messages))
                 .toList();
     }
 
-    static Stream<Door.Listed> listed(JsonNode tool, String schemaKey) {
+    static Stream<BridgeApi.Listed> listed(JsonNode tool, String schemaKey) {
         return Stream.ofNullable(Json.string(tool, "name"))
-                .map(name -> new Door.Listed(name, tool.path("description").asString(""), tool.path(schemaKey), tool));
+                .map(name ->
+                        new BridgeApi.Listed(name, tool.path("description").asString(""), tool.path(schemaKey), tool));
     }
 
     /** An id that is not a string never equals one that is. */
@@ -186,13 +187,13 @@ enum CallFormat {
         return value.isMissingNode() || value.isNull() ? "" : Json.text(value);
     }
 
-    private static Door.Result unflagged(JsonNode id, JsonNode content, JsonNode all) {
+    private static BridgeApi.Result unflagged(JsonNode id, JsonNode content, JsonNode all) {
         String text = words(content);
-        return new Door.Result(id(id), text, SAYS_FAILED.matcher(text).find(), all);
+        return new BridgeApi.Result(id(id), text, SAYS_FAILED.matcher(text).find(), all);
     }
 
     private static JsonNode message(
-            String role, String key, List<Door.Call> calls, Function<Door.Call, JsonNode> write) {
+            String role, String key, List<BridgeApi.Call> calls, Function<BridgeApi.Call, JsonNode> write) {
         return Json.object()
                 .put("role", role)
                 .set(key, Json.array().addAll(calls.stream().map(write).toList()));

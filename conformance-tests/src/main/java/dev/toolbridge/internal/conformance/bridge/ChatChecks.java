@@ -2,7 +2,7 @@ package dev.toolbridge.internal.conformance.bridge;
 
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.completions.Completion;
 import dev.toolbridge.internal.conformance.completions.Messages;
 import dev.toolbridge.internal.conformance.wire.Reply;
@@ -13,7 +13,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What a bridge that runs the tool loop owes the chat's client and its provider. */
-record ChatChecks(Route route, ChatDoor door) {
+record ChatChecks(Route route, ChatApi api) {
     private static final String CLIENT_TOOL = "client_own_tool";
 
     List<Check> all() {
@@ -38,19 +38,19 @@ record ChatChecks(Route route, ChatDoor door) {
                         this::refusalArrives));
     }
 
-    private List<Door.Call> oneCall() {
-        return List.of(new Door.Call(
-                "call_1", route.offeredName("echo"), Json.text(Json.object().put("tag", Script.newTag()))));
+    private List<BridgeApi.Call> oneCall() {
+        return List.of(new BridgeApi.Call(
+                "call_1", route.offeredName("echo"), Json.text(Json.object().put("tag", ScriptedTools.newTag()))));
     }
 
     private Completion afterOneCall() {
-        return door.answer(new StandInProvider.Chat(oneCall()), Json.object());
+        return api.answer(new StandInProvider.Chat(oneCall()), Json.object());
     }
 
     private void answerArrives() {
         Completion answer = afterOneCall();
         Failed.unless(answer.text().contains(StandInProvider.ANSWER), "the answer reads: " + Excerpt.of(answer.text()));
-        Shape.expect(answer.choice(), Json.object().put("finish_reason", "stop"));
+        JsonPattern.expect(answer.choice(), Json.object().put("finish_reason", "stop"));
     }
 
     private void clientGetsItsCall() {
@@ -61,23 +61,23 @@ record ChatChecks(Route route, ChatDoor door) {
                 .putObject("properties")
                 .putObject("city")
                 .put("type", "string");
-        Door.Call call = new Door.Call("call_1", CLIENT_TOOL, "{\"city\":\"Zürich\"}");
-        Completion answer = door.answer(
+        BridgeApi.Call call = new BridgeApi.Call("call_1", CLIENT_TOOL, "{\"city\":\"Zürich\"}");
+        Completion answer = api.answer(
                 new StandInProvider.Chat(List.of(call)),
                 Json.object().set("tools", Json.array().add(Messages.tool(function))));
-        Shape.expect(
+        JsonPattern.expect(
                 answer.message(),
                 Json.object().set("tool_calls", Json.array().add(like(call).put("id", "$text"))));
     }
 
     private void turnGoesBack() {
-        List<Door.Call> calls = oneCall();
-        JsonNode turn = door.history(calls)
+        List<BridgeApi.Call> calls = oneCall();
+        JsonNode turn = api.history(calls)
                 .valueStream()
                 .filter(message -> message.has("tool_calls"))
                 .findFirst()
                 .orElseThrow(() -> new Failed("the model's turn is not in the history"));
-        Shape.expect(
+        JsonPattern.expect(
                 turn,
                 Json.object()
                         .put("reasoning_content", StandInProvider.REASONING)
@@ -86,19 +86,19 @@ record ChatChecks(Route route, ChatDoor door) {
 
     private void refusalArrives() {
         route.offeredName("echo");
-        Reply reply = door.hold(StandInProvider.Chat.refused(), Json.object());
+        Reply reply = api.hold(StandInProvider.Chat.refused(), Json.object());
         Failed.unless(
                 (reply.body() + reply.events()).contains(StandInProvider.REFUSAL),
                 "the client got HTTP " + reply.status() + " without the reason");
     }
 
     /** The shape of {@code call}, however its arguments are spaced. */
-    private static ObjectNode like(Door.Call call) {
+    private static ObjectNode like(BridgeApi.Call call) {
         ObjectNode shape = Json.object().put("id", call.id());
         shape.putObject("function")
                 .put("name", call.name())
                 .putObject("arguments")
-                .set("$json", Shape.exactly(Json.parse(call.arguments())));
+                .set("$json", JsonPattern.exactly(Json.parse(call.arguments())));
         return shape;
     }
 }

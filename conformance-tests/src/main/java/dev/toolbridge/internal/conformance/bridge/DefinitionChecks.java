@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Schemas;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
+import dev.toolbridge.internal.conformance.check.StrictSchemas;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -23,7 +23,7 @@ record DefinitionChecks(Route route) {
                 Check.must(
                         "schema",
                         "A schema that every provider takes keeps all its keywords",
-                        () -> Shape.expect(
+                        () -> JsonPattern.expect(
                                 route.listed("described").schema(), described().path("inputSchema"))),
                 Check.must(
                         "schema-references",
@@ -33,7 +33,7 @@ record DefinitionChecks(Route route) {
             checks.add(Check.must(
                     "metadata",
                     "A title, annotations and an outputSchema are kept",
-                    () -> Shape.expect(
+                    () -> JsonPattern.expect(
                             route.listed("described").raw(),
                             Json.without(described(), "name", "description", "inputSchema"))));
         }
@@ -54,8 +54,8 @@ record DefinitionChecks(Route route) {
 
     private void namesAreLegal() {
         Set<String> seen = new HashSet<>();
-        String pattern = route.door().namePattern();
-        for (Door.Listed tool : route.list().values()) {
+        String pattern = route.api().namePattern();
+        for (BridgeApi.Listed tool : route.list().values()) {
             Failed.unless(tool.name().matches(pattern), "\"" + tool.name() + "\" does not match " + pattern);
             Failed.unless(seen.add(tool.name()), "two tools are named \"" + tool.name() + "\"");
         }
@@ -68,7 +68,7 @@ record DefinitionChecks(Route route) {
 
     private void referencesSurvive() {
         JsonNode schema = route.listed("referring").schema();
-        Failed.ifAny(Schemas.brokenReferences(schema).stream()
+        Failed.ifAny(StrictSchemas.brokenReferences(schema).stream()
                 .map(reference -> "$ref " + reference + " leads nowhere")
                 .toList());
         Failed.unless(Json.text(schema).contains("postcode"), "the argument \"postcode\" is gone");

@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.conformance.bridge;
 
 import dev.toolbridge.internal.conformance.check.CannotRun;
-import dev.toolbridge.internal.conformance.wire.Child;
+import dev.toolbridge.internal.conformance.wire.Subprocess;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Durations;
 import java.io.IOException;
@@ -21,19 +21,19 @@ public final class OwnBridge implements Target {
     private static final Pattern LISTENING = Pattern.compile("Listening on (http://\\S+)");
     private static final Duration POLL = Duration.ofMillis(25);
 
-    private final Child child;
+    private final Subprocess child;
     private final URI url;
 
-    private OwnBridge(Child child, URI url) {
+    private OwnBridge(Subprocess child, URI url) {
         this.child = child;
         this.url = url;
     }
 
-    public static OwnBridge start(JsonNode config, Duration patience) {
+    public static OwnBridge start(JsonNode config, Duration timeout) {
         try {
             Path file = Files.write(Files.createTempFile("toolbridge-conformance", ".json"), Json.bytes(config));
             file.toFile().deleteOnExit();
-            Child child = new Child(
+            Subprocess child = new Subprocess(
                     List.of(
                             Path.of(System.getProperty("java.home"), "bin", "java")
                                     .toString(),
@@ -49,14 +49,14 @@ public final class OwnBridge implements Target {
                             file.toString()),
                     // The port is read from the log.
                     Map.of("TOOLBRIDGE_LOG", "info"));
-            return new OwnBridge(child, awaitUrl(child, patience));
+            return new OwnBridge(child, awaitUrl(child, timeout));
         } catch (IOException e) {
             throw new CannotRun("cannot write a config for the bridge: " + e.getMessage());
         }
     }
 
-    private static URI awaitUrl(Child child, Duration patience) {
-        long deadline = System.nanoTime() + patience.toNanos();
+    private static URI awaitUrl(Subprocess child, Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
         while (!child.exitsWithin(POLL) && System.nanoTime() - deadline < 0) {
             Matcher listening = LISTENING.matcher(String.join("\n", child.log()));
             if (listening.find()) {
@@ -65,7 +65,7 @@ public final class OwnBridge implements Target {
         }
         child.close();
         throw new CannotRun(
-                "the bridge did not start within " + Durations.format(patience) + ": " + String.join(" ", child.log()));
+                "the bridge did not start within " + Durations.format(timeout) + ": " + String.join(" ", child.log()));
     }
 
     @Override

@@ -6,17 +6,17 @@ import java.util.List;
 import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A door, and the source whose tools are reached through it. */
+/** An API, and the source whose tools are reached through it. */
 final class Route {
     private final String name;
-    private final Door door;
+    private final BridgeApi api;
     private final ToolSet source;
     private final Map<String, ObjectNode> originals;
-    private Map<String, Door.Listed> known = Map.of();
+    private Map<String, BridgeApi.Listed> known = Map.of();
 
-    Route(String name, Door door, ToolSet source) {
+    Route(String name, BridgeApi api, ToolSet source) {
         this.name = name;
-        this.door = door;
+        this.api = api;
         this.source = source;
         this.originals = source.tools();
     }
@@ -25,8 +25,8 @@ final class Route {
         return name;
     }
 
-    Door door() {
-        return door;
+    BridgeApi api() {
+        return api;
     }
 
     ToolSet source() {
@@ -38,13 +38,13 @@ final class Route {
     }
 
     boolean has(String trait) {
-        return door.traits().contains(trait) || (trait.equals("mcpSource") && source == ToolSet.MCP);
+        return api.traits().contains(trait) || (trait.equals("mcpSource") && source == ToolSet.MCP);
     }
 
     /** Asks for the tools, and returns the source's own by key. Throws {@link Skipped} if there are none. */
-    Map<String, Door.Listed> list() {
-        List<Door.Listed> offered = door.tools();
-        Map<String, Door.Listed> found = new LinkedHashMap<>();
+    Map<String, BridgeApi.Listed> list() {
+        List<BridgeApi.Listed> offered = api.tools();
+        Map<String, BridgeApi.Listed> found = new LinkedHashMap<>();
         originals.forEach((key, original) -> offered.stream()
                 .filter(tool -> tool.description().contains(source.mark(key))
                         || tool.name().endsWith(original.path("name").asString()))
@@ -58,7 +58,7 @@ final class Route {
     }
 
     /** Asks for the tools, and returns one. Throws {@link Skipped} if it is missing, which one check reports for all. */
-    Door.Listed listed(String key) {
+    BridgeApi.Listed listed(String key) {
         return pick(list(), key);
     }
 
@@ -70,8 +70,8 @@ final class Route {
         return originals.containsKey(key) ? pick(known, key).name() : key;
     }
 
-    private static Door.Listed pick(Map<String, Door.Listed> tools, String key) {
-        Door.Listed tool = tools.get(key);
+    private static BridgeApi.Listed pick(Map<String, BridgeApi.Listed> tools, String key) {
+        BridgeApi.Listed tool = tools.get(key);
         if (tool == null) {
             throw new Skipped("the tool that this needs is not offered");
         }

@@ -26,13 +26,13 @@ final class StandInProvider {
     private static final int MAX_REQUESTS = 20;
 
     /** One conversation, known by the tag in its first message. */
-    record Chat(String tag, List<Door.Call> calls, boolean isRefused, List<JsonNode> requests) {
-        Chat(List<Door.Call> calls) {
-            this(Script.newTag(), calls, false, new CopyOnWriteArrayList<>());
+    record Chat(String tag, List<BridgeApi.Call> calls, boolean isRefused, List<JsonNode> requests) {
+        Chat(List<BridgeApi.Call> calls) {
+            this(ScriptedTools.newTag(), calls, false, new CopyOnWriteArrayList<>());
         }
 
         static Chat refused() {
-            return new Chat(Script.newTag(), List.of(), true, new CopyOnWriteArrayList<>());
+            return new Chat(ScriptedTools.newTag(), List.of(), true, new CopyOnWriteArrayList<>());
         }
     }
 
@@ -86,7 +86,7 @@ final class StandInProvider {
     }
 
     private static Optional<String> fault(JsonNode request) {
-        for (Door.Listed tool : CallFormat.OPENAI.allTools(request.path("tools"))) {
+        for (BridgeApi.Listed tool : CallFormat.OPENAI.allTools(request.path("tools"))) {
             if (!tool.name().matches(CallFormat.OPENAI.namePattern())) {
                 return Optional.of("the name " + tool.name() + " does not match " + CallFormat.OPENAI.namePattern());
             }

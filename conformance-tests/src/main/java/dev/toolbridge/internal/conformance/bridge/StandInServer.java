@@ -12,9 +12,9 @@ final class StandInServer {
     private static final int PAGE_SIZE = 4;
 
     private final List<ObjectNode> tools = List.copyOf(ToolSet.MCP.tools().values());
-    private final Script script;
+    private final ScriptedTools script;
 
-    StandInServer(Script script) {
+    StandInServer(ScriptedTools script) {
         this.script = script;
     }
 

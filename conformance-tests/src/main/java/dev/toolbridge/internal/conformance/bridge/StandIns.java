@@ -7,8 +7,8 @@ import com.sun.net.httpserver.HttpServer;
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.completions.Messages;
-import dev.toolbridge.internal.conformance.wire.Child;
 import dev.toolbridge.internal.conformance.wire.Reply;
+import dev.toolbridge.internal.conformance.wire.Subprocess;
 import dev.toolbridge.internal.core.json.Json;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -31,10 +31,10 @@ public final class StandIns implements AutoCloseable {
         System.setProperty("sun.net.httpserver.nodelay", "true");
     }
 
-    private final Script script = new Script();
+    private final ScriptedTools script = new ScriptedTools();
     private final StandInServer mcp = new StandInServer(script);
     private final StandInProvider provider = new StandInProvider();
-    private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Child::daemon);
+    private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Subprocess::daemon);
     private final Transcript transcript;
     private final HttpServer server;
     private final URI base;
@@ -79,7 +79,7 @@ public final class StandIns implements AutoCloseable {
         return config;
     }
 
-    Script script() {
+    ScriptedTools script() {
         return script;
     }
 

@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.conformance.check;
 
-import dev.toolbridge.internal.conformance.check.Outcome.Status;
+import dev.toolbridge.internal.conformance.check.CheckResult.Status;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
@@ -33,7 +33,7 @@ public record Baseline(Map<String, String> reasons) {
         }
         JsonNode shape =
                 Json.object().put("version", VERSION).set(ENTRIES, Json.object().put("$each", "$string"));
-        Optional<String> fault = Shape.mismatch(json, shape);
+        Optional<String> fault = JsonPattern.mismatch(json, shape);
         if (fault.isPresent() || !json.path(ENTRIES).isObject()) {
             throw new CannotRun(file + " is not a baseline: " + fault.orElse("/" + ENTRIES + " is not an object"));
         }
@@ -47,9 +47,9 @@ public record Baseline(Map<String, String> reasons) {
     }
 
     /** This baseline with new failures in and fixed ones out. Entries for checks that did not run stay. */
-    public JsonNode updatedBy(List<Outcome> outcomes) {
+    public JsonNode updatedBy(List<CheckResult> outcomes) {
         Map<String, String> updated = new TreeMap<>(reasons);
-        for (Outcome outcome : outcomes) {
+        for (CheckResult outcome : outcomes) {
             if (outcome.status() == Status.FAIL) {
                 updated.put(outcome.check().id(), outcome.detail());
             } else if (outcome.status() == Status.FIXED) {

@@ -53,21 +53,21 @@ final class BridgeCommand extends SuiteCommand {
 
     @Override
     Suite suite(Transcript transcript) {
-        Duration patience = ConnectionOptions.duration("--wait", wait);
+        Duration timeout = ConnectionOptions.duration("--wait", wait);
         Http http = connection.http(connection.timeout(Duration.ofSeconds(30)), transcript);
         URI given = url == null ? null : ConnectionOptions.url(url, transcript);
         StandIns standIns = new StandIns(host, requireNonNullElse(port, given == null ? 0 : DEFAULT_PORT), transcript);
-        return new BridgeSuite(standIns, http, patience, config -> {
+        return new BridgeSuite(standIns, http, timeout, config -> {
             if (configFile != null) {
                 ReportOptions.save(configFile, Json.pretty(config));
             }
             if (given == null) {
-                return OwnBridge.start(config, patience);
+                return OwnBridge.start(config, timeout);
             }
             PrintWriter err = spec.commandLine().getErr();
             err.println("Point the bridge at the runner with "
                     + (configFile == null ? "this config:\n" + Json.pretty(config) : configFile));
-            err.println("Waiting up to " + Durations.format(patience) + " for " + Http.shown(given)
+            err.println("Waiting up to " + Durations.format(timeout) + " for " + Http.shown(given)
                     + " to offer its tools...");
             err.flush();
             return () -> given;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.conformance.check.Baseline;
 import dev.toolbridge.internal.conformance.check.CannotRun;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
 import dev.toolbridge.internal.conformance.report.JsonReport;
 import dev.toolbridge.internal.conformance.report.JunitReport;
 import dev.toolbridge.internal.core.json.Json;
@@ -44,7 +44,7 @@ final class ReportOptions {
         return baseline == null ? Baseline.NONE : Baseline.read(baseline);
     }
 
-    void write(String suite, String target, List<Outcome> outcomes, Baseline used) {
+    void write(String suite, String target, List<CheckResult> outcomes, Baseline used) {
         if (json != null) {
             save(json, JsonReport.of(suite, target, outcomes));
         }

@@ -2,8 +2,8 @@ package dev.toolbridge.internal.conformance.cli;
 
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Judge;
-import dev.toolbridge.internal.conformance.check.Outcome;
+import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.check.CheckRunner;
 import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.report.Table;
@@ -51,7 +51,7 @@ abstract class SuiteCommand implements Callable<Integer> {
     public final Integer call() {
         Transcript transcript = new Transcript();
         try {
-            Judge judge = new Judge(transcript, reports.prepare(), strict);
+            CheckRunner judge = new CheckRunner(transcript, reports.prepare(), strict);
             try (Suite suite = suite(transcript)) {
                 return run(suite, judge);
             }
@@ -64,18 +64,18 @@ abstract class SuiteCommand implements Callable<Integer> {
         }
     }
 
-    private int run(Suite suite, Judge judge) {
+    private int run(Suite suite, CheckRunner judge) {
         List<Check> checks = choose(suite.open());
         Table table = new Table(spec.commandLine().getOut(), suite.target(), checks, verbose);
-        List<Outcome> outcomes = new ArrayList<>();
+        List<CheckResult> outcomes = new ArrayList<>();
         for (Check check : checks) {
-            Outcome outcome = judge.run(check);
+            CheckResult outcome = judge.run(check);
             outcomes.add(outcome);
             table.add(outcome);
         }
         table.finish(outcomes);
         reports.write(spec.name(), suite.target(), outcomes, judge.baseline());
-        if (outcomes.stream().allMatch(outcome -> outcome.status() == Outcome.Status.SKIP)) {
+        if (outcomes.stream().allMatch(outcome -> outcome.status() == CheckResult.Status.SKIP)) {
             throw new CannotRun("every check was skipped, so nothing was tested");
         }
         return outcomes.stream().anyMatch(outcome -> outcome.status().failsTheRun()) ? FAILED : PASSED;

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Adds up a stream as OpenAI's SDKs do: calls are told apart by index alone, and no deviation is mended. */
+/** Adds up a stream as OpenAI's SDKs do: calls are told apart by index alone, and no deviation is repaired. */
 final class Deltas {
     private static final Set<String> REPLACED = Set.of("role", "id", "type", "name");
 

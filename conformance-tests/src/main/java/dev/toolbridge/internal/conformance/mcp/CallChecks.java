@@ -4,13 +4,13 @@ import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Schemas;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.check.Skipped;
+import dev.toolbridge.internal.conformance.check.StrictSchemas;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.rpc.Answer;
-import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Era;
+import dev.toolbridge.internal.conformance.rpc.McpClient;
+import dev.toolbridge.internal.conformance.rpc.RpcResponse;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.NearMiss;
@@ -24,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Checks on the tools that the user named. Each is called once as told, and once without a required argument. */
 final class CallChecks {
-    private final Schemas schemas = new Schemas();
+    private final StrictSchemas schemas = new StrictSchemas();
     private final Server server;
     private final Era era;
     private final Transcript transcript;
@@ -51,7 +51,7 @@ final class CallChecks {
     }
 
     private List<Check> of(JsonNode tool, ObjectNode arguments) {
-        Supplier<Answer> call = transcript.once(() -> call(tool, arguments));
+        Supplier<RpcResponse> call = transcript.once(() -> call(tool, arguments));
         return List.of(
                 Check.must(
                         "result",
@@ -75,8 +75,8 @@ final class CallChecks {
                         () -> refusesIncomplete(tool, arguments)));
     }
 
-    private Answer call(JsonNode tool, ObjectNode arguments) {
-        Client client = server.client(era);
+    private RpcResponse call(JsonNode tool, ObjectNode arguments) {
+        McpClient client = server.client(era);
         ObjectNode params = Json.object().set("name", tool.path("name"));
         params.set("arguments", arguments).putObject("_meta").put("progressToken", Secrets.randomId());
         ObjectNode request = client.request("tools/call", params);
@@ -87,7 +87,7 @@ final class CallChecks {
         return client.ask(request, headers);
     }
 
-    private static JsonNode completed(Answer answer) {
+    private static JsonNode completed(RpcResponse answer) {
         JsonNode result = answer.result();
         Skipped.unless(!result.path("resultType").asString("").equals("input_required"), "the tool asks for input");
         return result;
@@ -98,18 +98,18 @@ final class CallChecks {
     }
 
     private static void isWellFormed(JsonNode result) {
-        Shape.expect(result, EraChecks.SHAPES.path("callResult"));
+        JsonPattern.expect(result, EraChecks.SHAPES.path("callResult"));
         for (JsonNode block : result.path("content")) {
             String type = block.path("type").asString();
             JsonNode shape = EraChecks.SHAPES.path("blocks").path(type);
             Failed.unless(shape.isObject(), "MCP has no content block of type \"" + Excerpt.of(type) + "\"");
-            Shape.mismatch(block, shape).ifPresent(how -> {
+            JsonPattern.mismatch(block, shape).ifPresent(how -> {
                 throw new Failed("in a block of type " + type + ", " + how);
             });
         }
     }
 
-    private void fitsSchema(JsonNode tool, Supplier<Answer> call) {
+    private void fitsSchema(JsonNode tool, Supplier<RpcResponse> call) {
         Skipped.unless(tool.has("outputSchema"), "the tool has no outputSchema");
         JsonNode result = completed(call.get());
         Skipped.unless(!isError(result), "the call failed");
@@ -119,19 +119,19 @@ final class CallChecks {
 
     private static void repeatsAsText(JsonNode result) {
         Skipped.unless(result.has("structuredContent"), "the result has no structuredContent");
-        JsonNode shape = Json.object().set("$json", Shape.exactly(result.path("structuredContent")));
+        JsonNode shape = Json.object().set("$json", JsonPattern.exactly(result.path("structuredContent")));
         Failed.unless(
                 result.path("content")
                         .valueStream()
                         .anyMatch(block ->
-                                Shape.mismatch(block.path("text"), shape).isEmpty()),
+                                JsonPattern.mismatch(block.path("text"), shape).isEmpty()),
                 "no text block holds the same JSON");
     }
 
     private void refusesIncomplete(JsonNode tool, ObjectNode arguments) {
         String required = tool.at("/inputSchema/required/0").asString("");
         Skipped.unless(arguments.has(required), "there is no required argument to leave out");
-        Answer answer = call(tool, Json.without(arguments, required));
+        RpcResponse answer = call(tool, Json.without(arguments, required));
         Failed.unless(
                 answer.message().has("error") || isError(completed(answer)),
                 "the call succeeded without \"" + required + "\"");

@@ -4,14 +4,14 @@ import dev.toolbridge.internal.conformance.check.Cases;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Check.Trial;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.rpc.Answer;
-import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Envelopes;
 import dev.toolbridge.internal.conformance.rpc.Era;
 import dev.toolbridge.internal.conformance.rpc.HttpChannel;
+import dev.toolbridge.internal.conformance.rpc.McpClient;
+import dev.toolbridge.internal.conformance.rpc.RpcResponse;
 import dev.toolbridge.internal.conformance.rpc.StdioChannel;
 import dev.toolbridge.internal.conformance.rpc.Transport;
 import dev.toolbridge.internal.conformance.wire.Reply;
@@ -125,7 +125,7 @@ final class EraChecks {
 
     private void opens() {
         JsonNode result = server.opening(era).result();
-        Shape.expect(result, SHAPES.path(era + "Opening"));
+        JsonPattern.expect(result, SHAPES.path(era + "Opening"));
         transcript.found(
                 "speaks " + Json.text(result.path(era == Era.STATELESS ? "supportedVersions" : "protocolVersion"))
                         + " over " + server.transport());
@@ -137,7 +137,7 @@ final class EraChecks {
 
     private void declaresCapability() {
         if (!promisesTools()) {
-            Skipped.unless(!Client.tools(listed()).isEmpty(), "the server has no tools");
+            Skipped.unless(!McpClient.tools(listed()).isEmpty(), "the server has no tools");
             throw new Failed("the capabilities have no \"tools\" object: "
                     + Json.text(server.description(era).path("capabilities")));
         }
@@ -145,13 +145,13 @@ final class EraChecks {
 
     private void pagesAreWellFormed() {
         for (JsonNode page : promisesTools() ? server.toolPages(era) : listed()) {
-            Shape.expect(page, SHAPES.path(era + "Page"));
+            JsonPattern.expect(page, SHAPES.path(era + "Page"));
         }
     }
 
     private void hasTools() {
         Failed.unless(promisesTools(), "the server does not offer tools");
-        int count = Client.tools(listed()).size();
+        int count = McpClient.tools(listed()).size();
         Failed.unless(count > 0, "the list is empty");
         transcript.found(count + (count == 1 ? " tool" : " tools"));
     }
@@ -167,7 +167,7 @@ final class EraChecks {
     private void listIsStable() {
         listed();
         // Some servers add tools just after the handshake, so the first listing is not one of the two.
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         Failed.unless(names(client.toolPages()).equals(names(client.toolPages())), "two listings in a row differ");
     }
 
@@ -180,7 +180,7 @@ final class EraChecks {
     }
 
     private static List<String> names(List<JsonNode> pages) {
-        return Client.tools(pages).stream()
+        return McpClient.tools(pages).stream()
                 .map(tool -> Json.text(tool.path("name")))
                 .toList();
     }
@@ -190,7 +190,7 @@ final class EraChecks {
         String agreed = server.description(era).path("protocolVersion").asString(era.revision());
         Skipped.unless(agreed.compareTo(since) >= 0, "the rule came with " + since);
         Skipped.unless(!probe.has("needsTools") || promisesTools(), "the server does not offer tools");
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         ObjectNode request = client.request(probe.path("method").asString("tools/list"), probe.path("params"));
         if (probe.has("requestId")) {
             request.set("id", probe.path("requestId"));
@@ -203,28 +203,29 @@ final class EraChecks {
         JsonNode view = client.ask(request, headers).view();
         if (probe.has("expect")) {
             Failed.unless(!probe.path("expect").has("error") || !view.has("result"), "a result came, not an error");
-            Shape.expect(view, probe.path("expect"));
+            JsonPattern.expect(view, probe.path("expect"));
         }
         if (isStreamable() && probe.has("status")) {
-            Shape.expect(view, Json.object().set("status", probe.path("status")));
+            JsonPattern.expect(view, Json.object().set("status", probe.path("status")));
         }
     }
 
     /** On a new connection, since a stream's origin is judged as it opens. */
     private void refusesForeignOrigin() {
         appliesIf(server.transport() != Transport.STDIO);
-        try (Client client = server.another(era)) {
+        try (McpClient client = server.another(era)) {
             ObjectNode request = client.opening();
             Map<String, String> headers = client.headers(request);
             headers.put("Origin", "http://conformance.invalid");
-            Shape.expect(client.ask(request, headers).view(), Json.object().put("status", 403));
+            JsonPattern.expect(
+                    client.ask(request, headers).view(), Json.object().put("status", 403));
         }
     }
 
     private void acceptsNotification() {
         ObjectNode notification = Json.object().put("jsonrpc", "2.0").put("method", "notifications/cancelled");
         notification.putObject("params").put("requestId", "never-sent");
-        Shape.expect(server.client(era).tell(notification).view(), SHAPES.path("notificationAnswer"));
+        JsonPattern.expect(server.client(era).tell(notification).view(), SHAPES.path("notificationAnswer"));
     }
 
     private void answersGet() {
@@ -235,23 +236,24 @@ final class EraChecks {
     }
 
     private void forgetsSession() {
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         try {
             Skipped.unless(((HttpChannel) client.channel()).session().isPresent(), "the server keeps no sessions");
             Skipped.unless(head("DELETE").isOk(), "the server does not let clients end sessions");
-            Shape.expect(client.ask("ping", Json.object()).view(), Json.object().put("status", 404));
+            JsonPattern.expect(
+                    client.ask("ping", Json.object()).view(), Json.object().put("status", 404));
         } finally {
             server.close();
         }
     }
 
     private Reply head(String method) {
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         return ((HttpChannel) client.channel()).head(method, client.headers(Json.object()));
     }
 
     private void messagesAreValid() {
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         // So that there is something of each kind to judge when this check runs alone.
         client.ask("tools/list", Json.object());
         client.ask("toolbridge/no-such-method", Json.object());
@@ -262,7 +264,7 @@ final class EraChecks {
     }
 
     private void survivesMalformedJson() {
-        Client client = server.client(era);
+        McpClient client = server.client(era);
         try {
             Map<String, String> headers = client.headers(client.request("tools/list", Json.object()));
             Reply reply = client.channel()
@@ -271,7 +273,7 @@ final class EraChecks {
             if (reply != null && isStreamable()) {
                 Failed.unless(reply.status() / 100 == 4, "expected a 4xx status, got " + reply.status());
             }
-            Answer next = client.ask("tools/list", Json.object());
+            RpcResponse next = client.ask("tools/list", Json.object());
             Failed.unless(next.message().hasNonNull("id"), "the next request got " + next.summary());
         } catch (Failed e) {
             server.close();
@@ -287,10 +289,10 @@ final class EraChecks {
 
     private void negotiates() {
         server.description(era);
-        try (Client client = server.fresh(era)) {
-            Answer answer = client.initialize(NO_SUCH_REVISION);
+        try (McpClient client = server.fresh(era)) {
+            RpcResponse answer = client.initialize(NO_SUCH_REVISION);
             if (!answer.message().has("error")) {
-                Shape.expect(answer.result(), SHAPES.path("negotiated"));
+                JsonPattern.expect(answer.result(), SHAPES.path("negotiated"));
             }
         }
     }

@@ -7,9 +7,9 @@ import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Era;
 import dev.toolbridge.internal.conformance.rpc.HttpChannel;
+import dev.toolbridge.internal.conformance.rpc.McpClient;
 import dev.toolbridge.internal.conformance.rpc.SseChannel;
 import dev.toolbridge.internal.conformance.rpc.StdioChannel;
 import dev.toolbridge.internal.conformance.rpc.Transport;
@@ -128,7 +128,7 @@ public final class McpSuite implements Suite {
     private static Optional<Map<String, JsonNode>> tools(Server server, Era era) {
         Map<String, JsonNode> tools = new LinkedHashMap<>();
         try {
-            for (JsonNode tool : Client.tools(server.toolPages(era))) {
+            for (JsonNode tool : McpClient.tools(server.toolPages(era))) {
                 String name = requireNonNullElse(Json.string(tool, "name"), "");
                 tools.putIfAbsent(name.isEmpty() ? "#" + tools.size() : name, tool);
             }

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.rpc.Answer;
 import dev.toolbridge.internal.conformance.rpc.Channel;
-import dev.toolbridge.internal.conformance.rpc.Client;
 import dev.toolbridge.internal.conformance.rpc.Era;
+import dev.toolbridge.internal.conformance.rpc.McpClient;
+import dev.toolbridge.internal.conformance.rpc.RpcResponse;
 import dev.toolbridge.internal.conformance.rpc.Transport;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
@@ -26,12 +26,12 @@ final class Server implements AutoCloseable {
     private final Transport transport;
     private final Supplier<Channel> channels;
     private final Transcript transcript;
-    private final Map<Era, Supplier<Answer>> openings = new EnumMap<>(Era.class);
+    private final Map<Era, Supplier<RpcResponse>> openings = new EnumMap<>(Era.class);
     private final Map<Era, Supplier<List<JsonNode>>> listings = new EnumMap<>(Era.class);
     private final Map<Era, JsonNode> descriptions = new EnumMap<>(Era.class);
     private final Set<String> refusals = new LinkedHashSet<>();
     private String advice = "";
-    private @Nullable Client current;
+    private @Nullable McpClient current;
 
     Server(Transport transport, Supplier<Channel> channels, Transcript transcript) {
         this.transport = transport;
@@ -54,7 +54,7 @@ final class Server implements AutoCloseable {
     }
 
     /** The answer to the era's first request. Throws {@link Skipped} if the server does not speak that era. */
-    Answer opening(Era era) {
+    RpcResponse opening(Era era) {
         return openings.computeIfAbsent(era, unused -> transcript.once(() -> open(era)))
                 .get();
     }
@@ -75,7 +75,7 @@ final class Server implements AutoCloseable {
     }
 
     /** An open connection. Throws {@link Skipped} as {@link #opening} does. */
-    Client client(Era era) {
+    McpClient client(Era era) {
         if (current != null && current.era() == era) {
             return current;
         }
@@ -93,14 +93,14 @@ final class Server implements AutoCloseable {
     }
 
     /** A connection on which nothing has been said, for the caller to close. */
-    Client fresh(Era era) {
+    McpClient fresh(Era era) {
         close();
         return another(era);
     }
 
     /** As {@link #fresh}, but beside the open connection, so not for stdio. */
-    Client another(Era era) {
-        return new Client(channels.get(), era);
+    McpClient another(Era era) {
+        return new McpClient(channels.get(), era);
     }
 
     @Override
@@ -111,11 +111,11 @@ final class Server implements AutoCloseable {
         }
     }
 
-    private Answer open(Era era) {
-        Client client = fresh(era);
+    private RpcResponse open(Era era) {
+        McpClient client = fresh(era);
         String refusal;
         try {
-            Answer answer = client.open();
+            RpcResponse answer = client.open();
             if (belongsToItsEra(client, answer)) {
                 current = client;
                 return answer;
@@ -139,7 +139,7 @@ final class Server implements AutoCloseable {
                 : refusal.advice();
     }
 
-    private static boolean belongsToItsEra(Client client, Answer opening) {
+    private static boolean belongsToItsEra(McpClient client, RpcResponse opening) {
         JsonNode result = opening.message().path("result");
         if (client.era() == Era.HANDSHAKE) {
             return !result.isMissingNode();

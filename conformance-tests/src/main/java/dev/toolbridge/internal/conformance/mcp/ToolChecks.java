@@ -6,8 +6,8 @@ import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Schemas;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
+import dev.toolbridge.internal.conformance.check.StrictSchemas;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
@@ -32,7 +32,7 @@ final class ToolChecks {
     private record Rule(
             String name, Check.Level level, String text, Predicate<JsonNode> applies, Consumer<JsonNode> trial) {}
 
-    private final Schemas schemas = new Schemas();
+    private final StrictSchemas schemas = new StrictSchemas();
     private final List<String> requiredDialects;
     private final Transcript transcript;
 
@@ -132,12 +132,12 @@ final class ToolChecks {
     }
 
     private static Consumer<JsonNode> like(String shape) {
-        return tool -> Shape.expect(tool, EraChecks.SHAPES.path(shape));
+        return tool -> JsonPattern.expect(tool, EraChecks.SHAPES.path(shape));
     }
 
     private static void referencesResolve(JsonNode tool, boolean local) {
         Failed.ifAny(Stream.of("inputSchema", "outputSchema")
-                .flatMap(key -> Schemas.brokenReferences(tool.path(key)).stream())
+                .flatMap(key -> StrictSchemas.brokenReferences(tool.path(key)).stream())
                 .filter(reference -> reference.startsWith("#") == local)
                 .map(reference -> "$ref " + Excerpt.of(reference) + " is not within the schema")
                 .toList());
@@ -148,7 +148,7 @@ final class ToolChecks {
         Failed.ifAny(schema.path("required")
                 .valueStream()
                 .map(name -> name.asString(""))
-                .filter(name -> Schemas.subschemas(schema)
+                .filter(name -> StrictSchemas.subschemas(schema)
                         .noneMatch(each -> each.path("properties").has(name)))
                 .map(name -> "\"" + name + "\" is required but is not among the properties")
                 .toList());

@@ -2,7 +2,7 @@ package dev.toolbridge.internal.conformance.provider;
 
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.completions.Messages;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import java.util.List;
@@ -18,7 +18,7 @@ record PlainChecks(Conversations conversations) {
                 Check.must(
                         "envelope",
                         "An answer is a chat.completion with an id, a time, a model and choices",
-                        () -> Shape.expect(conversations.reply("talk").okJson(), SHAPES.path("completion"))),
+                        () -> JsonPattern.expect(conversations.reply("talk").okJson(), SHAPES.path("completion"))),
                 Check.must(
                         "error-shape",
                         "A malformed request is refused with an error that has a message",
@@ -29,7 +29,7 @@ record PlainChecks(Conversations conversations) {
     private void refusesMalformed() {
         Reply reply = conversations.send(conversations.request("talk").put("messages", 7));
         Failed.unless(!reply.isOk(), "\"messages\": 7 was accepted");
-        Shape.expect(Reply.jsonOrMissing(reply.body()), SHAPES.path("error"));
+        JsonPattern.expect(Reply.jsonOrMissing(reply.body()), SHAPES.path("error"));
     }
 
     private void refusesOrphan() {

@@ -2,7 +2,7 @@ package dev.toolbridge.internal.conformance.provider;
 
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.completions.Completion;
 import java.util.HashMap;
 import java.util.List;
@@ -27,7 +27,7 @@ record StreamChecks(Conversations conversations) {
                         this::deltasAreIndexed),
                 Check.should(
                         "delta-from-zero",
-                        "Indexes count from 0, since clients use them as places in a list",
+                        "Indexes count from 0, since clients use them as positions in a list",
                         this::countsFromZero),
                 Check.should(
                         "delta-once",
@@ -53,7 +53,7 @@ record StreamChecks(Conversations conversations) {
                 .filter(chunk -> !chunk.path("choices").isEmpty())
                 .toList();
         Failed.unless(!chunks.isEmpty(), "no chunk has a choice");
-        chunks.forEach(chunk -> Shape.expect(chunk, SHAPES.path("chunk")));
+        chunks.forEach(chunk -> JsonPattern.expect(chunk, SHAPES.path("chunk")));
         Failed.unless(
                 chunks.stream().map(chunk -> chunk.path("id")).distinct().count() == 1,
                 "the id changes within the stream");
@@ -62,7 +62,7 @@ record StreamChecks(Conversations conversations) {
     private void deltasAreIndexed() {
         Map<Integer, String> ids = new HashMap<>();
         for (JsonNode delta : deltas()) {
-            Shape.expect(delta, SHAPES.path("delta"));
+            JsonPattern.expect(delta, SHAPES.path("delta"));
             int index = delta.path("index").asInt();
             String id = delta.path("id").asString("");
             Failed.unless(
@@ -103,7 +103,7 @@ record StreamChecks(Conversations conversations) {
         request.putObject("stream_options").put("include_usage", true);
         List<JsonNode> chunks = Completion.of(conversations.send(request), true).chunks();
         Failed.unless(!chunks.isEmpty(), "the stream is empty");
-        Shape.expect(chunks.get(chunks.size() - 1), SHAPES.path("usage"));
+        JsonPattern.expect(chunks.get(chunks.size() - 1), SHAPES.path("usage"));
     }
 
     private List<JsonNode> deltas() {

@@ -2,7 +2,7 @@ package dev.toolbridge.internal.conformance.provider;
 
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.completions.Completion;
 import dev.toolbridge.internal.conformance.completions.Messages;
@@ -25,7 +25,7 @@ record TurnChecks(Conversations conversations) {
         for (JsonNode data : Conversations.CASES.path("checks")) {
             checks.add(Check.of(
                     data,
-                    () -> Shape.expect(
+                    () -> JsonPattern.expect(
                             conversations
                                     .answerWithCalls(
                                             data.path("request").asString(),

@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.conformance.report;
 
-import dev.toolbridge.internal.conformance.check.Outcome;
-import dev.toolbridge.internal.conformance.check.Outcome.Status;
+import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.check.CheckResult.Status;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import tools.jackson.databind.node.ArrayNode;
@@ -13,7 +13,7 @@ public final class JsonReport {
 
     private JsonReport() {}
 
-    public static String of(String suite, String target, List<Outcome> outcomes) {
+    public static String of(String suite, String target, List<CheckResult> outcomes) {
         ObjectNode report =
                 Json.object().put("version", VERSION).put("suite", suite).put("target", target);
         ObjectNode summary = report.putObject("summary");
@@ -21,7 +21,7 @@ public final class JsonReport {
             summary.put(status.word(), Table.count(outcomes, status));
         }
         ArrayNode checks = report.putArray("checks");
-        for (Outcome outcome : outcomes) {
+        for (CheckResult outcome : outcomes) {
             ArrayNode exchange = checks.addObject()
                     .put("id", outcome.check().id())
                     .put("level", outcome.check().level().name())

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.conformance.report;
 
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Outcome;
-import dev.toolbridge.internal.conformance.check.Outcome.Status;
+import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.check.CheckResult.Status;
 import java.io.StringWriter;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -17,7 +17,7 @@ import javax.xml.stream.XMLStreamWriter;
 public final class JunitReport {
     private JunitReport() {}
 
-    public static String of(String suite, List<Outcome> outcomes) {
+    public static String of(String suite, List<CheckResult> outcomes) {
         StringWriter text = new StringWriter();
         try {
             XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text);
@@ -29,8 +29,8 @@ public final class JunitReport {
             xml.writeAttribute("errors", "0");
             xml.writeAttribute("skipped", count(outcomes, "skipped"));
             xml.writeAttribute(
-                    "time", seconds(outcomes.stream().map(Outcome::time).reduce(Duration.ZERO, Duration::plus)));
-            for (Outcome outcome : outcomes) {
+                    "time", seconds(outcomes.stream().map(CheckResult::time).reduce(Duration.ZERO, Duration::plus)));
+            for (CheckResult outcome : outcomes) {
                 xml.writeCharacters("\n  ");
                 write(outcome, xml);
             }
@@ -43,7 +43,7 @@ public final class JunitReport {
         return text.toString();
     }
 
-    private static void write(Outcome outcome, XMLStreamWriter xml) throws XMLStreamException {
+    private static void write(CheckResult outcome, XMLStreamWriter xml) throws XMLStreamException {
         Check check = outcome.check();
         xml.writeStartElement("testcase");
         xml.writeAttribute("classname", check.name().substring(0, check.name().lastIndexOf('.')));
@@ -73,7 +73,7 @@ public final class JunitReport {
         };
     }
 
-    private static String count(List<Outcome> outcomes, String element) {
+    private static String count(List<CheckResult> outcomes, String element) {
         return String.valueOf(outcomes.stream()
                 .filter(each -> element(each.status()).equals(element))
                 .count());

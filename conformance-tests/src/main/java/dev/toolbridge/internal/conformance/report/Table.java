@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.conformance.report;
 
 import dev.toolbridge.internal.conformance.check.Check;
-import dev.toolbridge.internal.conformance.check.Outcome;
-import dev.toolbridge.internal.conformance.check.Outcome.Status;
+import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.check.CheckResult.Status;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.io.PrintWriter;
@@ -24,7 +24,7 @@ public final class Table {
     private final int total;
     private final int nameWidth;
     private final boolean verbose;
-    private final List<Outcome> held = new ArrayList<>();
+    private final List<CheckResult> held = new ArrayList<>();
     private int done;
 
     public Table(PrintWriter out, String target, List<Check> checks, boolean verbose) {
@@ -36,7 +36,7 @@ public final class Table {
         line("Running " + total + (total == 1 ? " check on " : " checks on ") + target);
     }
 
-    public void add(Outcome outcome) {
+    public void add(CheckResult outcome) {
         if (!held.isEmpty() && !sharesRow(held.get(0), outcome)) {
             flush();
         }
@@ -47,7 +47,7 @@ public final class Table {
         }
     }
 
-    public void finish(List<Outcome> outcomes) {
+    public void finish(List<CheckResult> outcomes) {
         flush();
         line("");
         outcomes.stream()
@@ -69,11 +69,11 @@ public final class Table {
                                 Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
     }
 
-    static long count(List<Outcome> outcomes, Status status) {
+    static long count(List<CheckResult> outcomes, Status status) {
         return outcomes.stream().filter(outcome -> outcome.status() == status).count();
     }
 
-    private boolean sharesRow(Outcome first, Outcome next) {
+    private boolean sharesRow(CheckResult first, CheckResult next) {
         if (verbose || first.status() != next.status() || !first.detail().equals(next.detail())) {
             return false;
         }
@@ -87,7 +87,7 @@ public final class Table {
         if (held.isEmpty()) {
             return;
         }
-        Outcome outcome = held.get(0);
+        CheckResult outcome = held.get(0);
         Check check = outcome.check();
         boolean skipped = outcome.status() == Status.SKIP;
         line(String.format(

@@ -12,10 +12,10 @@ public interface Channel extends AutoCloseable {
     }
 
     /** Sends {@code text} and waits for its response. Throws {@link Failed} if the transport gives out. */
-    Answer ask(String text, Map<String, String> headers, Listener listener);
+    RpcResponse ask(String text, Map<String, String> headers, Listener listener);
 
     /** Sends {@code text}, which needs no response. */
-    Answer tell(String text, Map<String, String> headers);
+    RpcResponse tell(String text, Map<String, String> headers);
 
     @Override
     void close();

@@ -29,8 +29,8 @@ abstract class DuplexChannel implements Channel {
     }
 
     @Override
-    public Answer ask(String text, Map<String, String> headers, Listener listener) {
-        Answer receipt = tell(text, headers);
+    public RpcResponse ask(String text, Map<String, String> headers, Listener listener) {
+        RpcResponse receipt = tell(text, headers);
         if (receipt.http() != null && receipt.http().status() >= 300) {
             return receipt;
         }
@@ -41,7 +41,7 @@ abstract class DuplexChannel implements Channel {
                 transcript.add("got", said);
                 JsonNode message = Reply.jsonOrMissing(said);
                 if (listener.hears(said, message)) {
-                    return new Answer(message, receipt.http());
+                    return new RpcResponse(message, receipt.http());
                 }
             }
         }

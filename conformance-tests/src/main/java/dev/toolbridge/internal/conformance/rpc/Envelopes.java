@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.conformance.rpc;
 
 import dev.toolbridge.internal.conformance.check.Cases;
-import dev.toolbridge.internal.conformance.check.Shape;
+import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.core.json.Json;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -47,7 +47,8 @@ public final class Envelopes {
         String kind = message.has("method")
                 ? (message.has("id") ? "request" : "notification")
                 : (message.has("error") ? "error" : "result");
-        Shape.mismatch(message, SHAPES.path(kind)).ifPresent(how -> add("in a " + kind + " message, " + how, text));
+        JsonPattern.mismatch(message, SHAPES.path(kind))
+                .ifPresent(how -> add("in a " + kind + " message, " + how, text));
         if (era == Era.STATELESS && kind.equals("request")) {
             add("the server sent a request, which this revision forbids", text);
         } else if (era == Era.STATELESS
@@ -61,7 +62,7 @@ public final class Envelopes {
 
     private void judgeProgress(String text, JsonNode params, JsonNode request) {
         JsonNode token = request.at("/params/_meta/progressToken");
-        Optional<String> fault = Shape.mismatch(params, SHAPES.path("progress"));
+        Optional<String> fault = JsonPattern.mismatch(params, SHAPES.path("progress"));
         if (fault.isPresent()) {
             add("in a progress notification, " + fault.get(), text);
         } else if (!token.equals(params.path("progressToken"))) {

@@ -33,7 +33,7 @@ public final class HttpChannel implements Channel {
     }
 
     @Override
-    public Answer ask(String text, Map<String, String> headers, Listener listener) {
+    public RpcResponse ask(String text, Map<String, String> headers, Listener listener) {
         AtomicReference<JsonNode> response = new AtomicReference<>(MissingNode.getInstance());
         Predicate<String> last = data -> {
             JsonNode message = Reply.jsonOrMissing(data);
@@ -48,16 +48,16 @@ public final class HttpChannel implements Channel {
             session = reply.headers().firstValue(SESSION).orElse(null);
         }
         if (!reply.isOk() && !reply.body().isEmpty()) {
-            return Answer.receipt(reply);
+            return RpcResponse.receipt(reply);
         }
         boolean answered = reply.body().isEmpty() || last.test(reply.body());
-        return new Answer(answered ? requireNonNull(response.get()) : MissingNode.getInstance(), reply);
+        return new RpcResponse(answered ? requireNonNull(response.get()) : MissingNode.getInstance(), reply);
     }
 
     @Override
-    public Answer tell(String text, Map<String, String> headers) {
+    public RpcResponse tell(String text, Map<String, String> headers) {
         Reply reply = http.send("POST", url, withSession(headers), text, event -> true);
-        return new Answer(Reply.jsonOrMissing(reply.body()), reply);
+        return new RpcResponse(Reply.jsonOrMissing(reply.body()), reply);
     }
 
     /** The status and headers of a GET or a DELETE. */

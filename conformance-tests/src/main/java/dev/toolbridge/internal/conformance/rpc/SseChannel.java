@@ -28,18 +28,18 @@ public final class SseChannel extends DuplexChannel {
     }
 
     @Override
-    public Answer tell(String text, Map<String, String> headers) {
+    public RpcResponse tell(String text, Map<String, String> headers) {
         if (stream == null) {
             stream = http.listen(url, origin(headers));
         }
         if (!stream.head().isOk()) {
-            return Answer.receipt(stream.head());
+            return RpcResponse.receipt(stream.head());
         }
         if (endpoint == null) {
             Failed.unless(stream.head().mediaType().equals(Reply.EVENT_STREAM), "GET did not open an event stream");
             endpoint = awaitEndpoint(stream);
         }
-        return Answer.receipt(http.send("POST", endpoint, origin(headers), text, event -> true));
+        return RpcResponse.receipt(http.send("POST", endpoint, origin(headers), text, event -> true));
     }
 
     @Override

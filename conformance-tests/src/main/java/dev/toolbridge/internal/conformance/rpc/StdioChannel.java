@@ -2,7 +2,7 @@ package dev.toolbridge.internal.conformance.rpc;
 
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.wire.Child;
+import dev.toolbridge.internal.conformance.wire.Subprocess;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -13,15 +13,15 @@ import tools.jackson.databind.node.MissingNode;
 public final class StdioChannel extends DuplexChannel {
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
 
-    private final Child child;
+    private final Subprocess child;
 
     public StdioChannel(List<String> command, Duration timeout, Transcript transcript) {
         super(timeout, transcript);
-        this.child = new Child(command, Map.of());
+        this.child = new Subprocess(command, Map.of());
     }
 
     @Override
-    public Answer ask(String text, Map<String, String> headers, Listener listener) {
+    public RpcResponse ask(String text, Map<String, String> headers, Listener listener) {
         try {
             return super.ask(text, headers, listener);
         } catch (Failed e) {
@@ -31,10 +31,10 @@ public final class StdioChannel extends DuplexChannel {
     }
 
     @Override
-    public Answer tell(String text, Map<String, String> headers) {
+    public RpcResponse tell(String text, Map<String, String> headers) {
         transcript.add("sent", text);
         child.writeLine(text);
-        return new Answer(MissingNode.getInstance(), null);
+        return new RpcResponse(MissingNode.getInstance(), null);
     }
 
     @Override

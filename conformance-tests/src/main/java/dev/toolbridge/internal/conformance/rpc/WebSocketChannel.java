@@ -23,7 +23,7 @@ public final class WebSocketChannel extends DuplexChannel {
     }
 
     @Override
-    public Answer tell(String text, Map<String, String> headers) {
+    public RpcResponse tell(String text, Map<String, String> headers) {
         if (socket == null) {
             socket = http.upgrade(url, "mcp", origin(headers));
         }
@@ -31,7 +31,7 @@ public final class WebSocketChannel extends DuplexChannel {
             transcript.add("sent", text);
             socket.send(text);
         }
-        return Answer.receipt(socket.head());
+        return RpcResponse.receipt(socket.head());
     }
 
     @Override

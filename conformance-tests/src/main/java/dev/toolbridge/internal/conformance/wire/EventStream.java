@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public final class EventStream implements AutoCloseable {
     private final Reply head;
     private final InputStream in;
-    private final ExecutorService reader = Executors.newSingleThreadExecutor(Child::daemon);
+    private final ExecutorService reader = Executors.newSingleThreadExecutor(Subprocess::daemon);
     private final Inbox<Events.Event> inbox;
 
     EventStream(Reply head, InputStream in) {

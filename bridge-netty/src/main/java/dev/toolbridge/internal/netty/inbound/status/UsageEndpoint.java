@@ -6,9 +6,9 @@ import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.observe.Activity;
+import dev.toolbridge.internal.core.observe.CallerUsage;
 import dev.toolbridge.internal.core.observe.ModelSeries;
 import dev.toolbridge.internal.core.observe.ModelUse;
-import dev.toolbridge.internal.core.observe.Spender;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.server.Endpoint;
@@ -37,7 +37,7 @@ public record UsageEndpoint(BridgeCore core, Activity activity) implements Endpo
     @Override
     public void serve(Exchange exchange) {
         Principal viewer = exchange.principal();
-        List<Spender> spenders = activity.spenders(viewer);
+        List<CallerUsage> spenders = activity.spenders(viewer);
         // The series still count the callers that are no longer listed.
         Map<String, ModelUse> all = viewer.overseer()
                 ? byModel(activity.models(viewer))
@@ -62,7 +62,7 @@ public record UsageEndpoint(BridgeCore core, Activity activity) implements Endpo
                 : core.pipeline().quotas().spent(principal).handle((spent, unreachable) -> Optional.ofNullable(spent));
     }
 
-    private ObjectNode report(Map<String, ModelUse> all, List<Spender> spenders, List<Optional<BigDecimal>> spent) {
+    private ObjectNode report(Map<String, ModelUse> all, List<CallerUsage> spenders, List<Optional<BigDecimal>> spent) {
         ObjectNode report = withModels(
                 Json.object()
                         .put(

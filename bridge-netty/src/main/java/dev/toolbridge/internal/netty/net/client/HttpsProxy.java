@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.netty.net.client;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.toolbridge.internal.core.text.PercentEncoding;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -14,8 +13,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URL;
-import java.net.URLDecoder;
-import java.util.Base64;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -68,9 +65,8 @@ record HttpsProxy(HttpOrigin site, @Nullable String authorization) {
     }
 
     private static String basic(String userInfo) {
-        String credentials =
-                URLDecoder.decode(userInfo.replace("+", "%2B"), UTF_8) + (userInfo.contains(":") ? "" : ":");
-        return "Basic " + Base64.getEncoder().encodeToString(credentials.getBytes(UTF_8));
+        String credentials = PercentEncoding.decode(userInfo) + (userInfo.contains(":") ? "" : ":");
+        return BasicAuth.header(credentials);
     }
 
     /** An entry of {@code NO_PROXY} is {@code *}, a range of addresses, or a host with its subdomains and perhaps a port. */

@@ -17,7 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A function behind an HTTP endpoint. Cancelling a call closes its connection. */
-public final class HttpFunction implements FunctionSource.Handler {
+public final class HttpFunction implements ToolHandler {
     private final Loop loop;
     private final HttpClient client;
     private final JsonLimits limits;

@@ -1,4 +1,4 @@
-/** Function-calling tools as a source: functions behind HTTP endpoints, and Java functions. */
+/** What every source over plain HTTP shares: a call as a request, a reply as a result, and a list of tools kept fresh. */
 @NullMarked
 package dev.toolbridge.internal.netty.outbound.http;
 

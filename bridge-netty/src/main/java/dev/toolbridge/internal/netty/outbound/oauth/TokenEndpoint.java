@@ -1,18 +1,17 @@
 package dev.toolbridge.internal.netty.outbound.oauth;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.config.OAuthConfig;
+import dev.toolbridge.internal.netty.net.client.BasicAuth;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.Base64;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -40,7 +39,7 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
         Map<String, String> headers = new HashMap<>();
         if (client.method() == Client.Method.CLIENT_SECRET_BASIC) {
             String pair = Urls.encode(client.id()) + ":" + Urls.encode(secret);
-            headers.put("Authorization", "Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8)));
+            headers.put("Authorization", BasicAuth.header(pair));
         } else {
             form.put("client_id", client.id());
         }

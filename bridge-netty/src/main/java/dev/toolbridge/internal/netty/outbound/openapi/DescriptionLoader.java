@@ -3,7 +3,7 @@ package dev.toolbridge.internal.netty.outbound.openapi;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.openapi.Description;
-import dev.toolbridge.internal.adapters.openapi.Parts;
+import dev.toolbridge.internal.adapters.openapi.DescriptionFiles;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.text.Digests;
@@ -23,35 +23,36 @@ import java.util.function.Function;
 final class DescriptionLoader {
     private final Loop loop;
     private final OpenApiConfig config;
-    private final DescriptionOrigin origin;
+    private final DescriptionLocation home;
     private String knownDigest = "";
     private Map<URI, PartFetcher.Version> knownParts = Map.of();
 
     DescriptionLoader(Loop loop, HttpClient client, OpenApiConfig config) {
         this.loop = loop;
         this.config = config;
-        this.origin = config.specIsFile()
-                ? new FileOrigin(loop, Path.of(config.spec()), config.configFolder())
-                : new WebOrigin(loop, client, config);
+        this.home = config.specIsFile()
+                ? new LocalDescription(loop, Path.of(config.spec()), config.configFolder())
+                : new RemoteDescription(loop, client, config);
     }
 
     /** What {@code use} makes of the description, off the loop; or nothing if it has already made something of this one. */
     <T> CompletableFuture<Optional<T>> load(Cancellation cancellation, Function<Description, T> use) {
-        return origin.description()
+        loop.assertInLoop();
+        return home.description()
                 .thenCompose(main -> loop.offload(() -> Digests.sha256Hex(main))
                         .thenCompose(digest -> isKnown(digest, cancellation)
                                 .thenCompose(known -> known
                                         ? completedFuture(Optional.<T>empty())
                                         : readAnew(main, digest, cancellation, use)
                                                 .thenApply(Optional::of))))
-                .whenComplete((loaded, failure) -> origin.keepOnly(knownParts.keySet()));
+                .whenComplete((loaded, failure) -> home.keepOnly(knownParts.keySet()));
     }
 
     private CompletableFuture<Boolean> isKnown(String digest, Cancellation cancellation) {
         if (!digest.equals(knownDigest)) {
             return completedFuture(false);
         }
-        PartFetcher fetcher = new PartFetcher(loop, origin, knownParts, cancellation);
+        PartFetcher fetcher = new PartFetcher(loop, home, knownParts, cancellation);
         return fetcher.fetch(List.copyOf(knownParts.keySet()), unread -> {})
                 .thenApply(done -> fetcher.versions().equals(knownParts));
     }
@@ -59,8 +60,8 @@ final class DescriptionLoader {
     private <T> CompletableFuture<T> readAnew(
             byte[] main, String digest, Cancellation cancellation, Function<Description, T> use) {
         String name = config.specIsFile() ? Path.of(config.spec()).toString() : "its description";
-        PartFetcher fetcher = new PartFetcher(loop, origin, knownParts, cancellation);
-        return loop.offload(() -> new Parts(config.spec(), Documents.parse(name, main)))
+        PartFetcher fetcher = new PartFetcher(loop, home, knownParts, cancellation);
+        return loop.offload(() -> new DescriptionFiles(config.spec(), Documents.parse(name, main)))
                 .thenCompose(parts -> readWhole(parts, fetcher))
                 .thenCompose(description -> loop.offload(() -> use.apply(description)))
                 .thenApply(made -> {
@@ -70,15 +71,15 @@ final class DescriptionLoader {
                 });
     }
 
-    private CompletableFuture<Description> readWhole(Parts parts, PartFetcher fetcher) {
-        return loop.offload(() -> Description.read(parts, config.selection(), config.presets()))
+    private CompletableFuture<Description> readWhole(DescriptionFiles parts, PartFetcher fetcher) {
+        return loop.offload(() -> Description.read(parts, config.selection(), config.fixed()))
                 .thenCompose(description -> parts.wanted().isEmpty()
                         ? completedFuture(description)
                         : fetcher.fetch(parts.wanted(), part -> add(part, parts))
                                 .thenCompose(done -> readWhole(parts, fetcher)));
     }
 
-    private static void add(PartFetcher.Part part, Parts parts) {
+    private static void add(PartFetcher.Part part, DescriptionFiles parts) {
         String name = parts.nameOf(part.location);
         if (part.content == null) {
             parts.refuse(part.location, name + ": " + part.refusal);

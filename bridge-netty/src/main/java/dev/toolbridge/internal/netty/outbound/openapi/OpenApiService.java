@@ -14,6 +14,7 @@ import dev.toolbridge.internal.netty.net.client.HttpClient;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
 import dev.toolbridge.internal.netty.outbound.http.HttpResults;
+import dev.toolbridge.internal.netty.outbound.http.ToolLoader;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.net.URI;
@@ -29,7 +30,7 @@ import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
 
 /** An HTTP API with an OpenAPI description. The config's credentials go to one site, which no download can choose. */
-final class OpenApiService implements Service {
+public final class OpenApiService implements ToolLoader {
     private static final Logger log = LoggerFactory.getLogger(OpenApiService.class);
 
     private final Loop loop;
@@ -38,7 +39,7 @@ final class OpenApiService implements Service {
     private final OpenApiConfig config;
     private final DescriptionLoader loader;
 
-    OpenApiService(Loop loop, HttpClient client, JsonLimits limits, OpenApiConfig config) {
+    public OpenApiService(Loop loop, HttpClient client, JsonLimits limits, OpenApiConfig config) {
         this.loop = loop;
         this.client = client;
         this.limits = limits;
@@ -53,11 +54,11 @@ final class OpenApiService implements Service {
 
     private Listing listingOf(Description description) {
         Map<String, String> leftOut = new LinkedHashMap<>(description.leftOut());
-        List<Service.Function> functions = new ArrayList<>();
+        List<ToolLoader.Function> functions = new ArrayList<>();
         for (Operation operation : description.operations()) {
             try {
                 String base = baseOf(operation, description).toString().replaceFirst("/+$", "");
-                functions.add(new Service.Function(
+                functions.add(new ToolLoader.Function(
                         operation.tool(), (arguments, context) -> call(operation, base, arguments, context)));
             } catch (IllegalArgumentException e) {
                 leftOut.put(
@@ -80,7 +81,7 @@ final class OpenApiService implements Service {
             return config.baseUrl();
         }
         URI base = resolved(operation.route().server());
-        if (!config.presets().isEmpty()) {
+        if (!config.fixed().isEmpty()) {
             URI home = config.spec();
             if (config.specIsFile()) {
                 home = description.server().isEmpty() ? base : resolved(description.server());

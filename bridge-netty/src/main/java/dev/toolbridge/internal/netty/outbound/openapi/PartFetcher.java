@@ -41,7 +41,7 @@ final class PartFetcher {
     record Version(boolean present, String mark) {}
 
     private final Loop loop;
-    private final DescriptionOrigin origin;
+    private final DescriptionLocation home;
     private final Map<URI, Version> before;
     private final Cancellation cancellation;
     private final Map<URI, Version> versions = new LinkedHashMap<>();
@@ -49,9 +49,9 @@ final class PartFetcher {
     private int asked;
 
     /** An outage of a part that was present {@code before} fails the fetch, so that its tools stay in use. */
-    PartFetcher(Loop loop, DescriptionOrigin origin, Map<URI, Version> before, Cancellation cancellation) {
+    PartFetcher(Loop loop, DescriptionLocation home, Map<URI, Version> before, Cancellation cancellation) {
         this.loop = loop;
-        this.origin = origin;
+        this.home = home;
         this.before = before;
         this.cancellation = cancellation;
     }
@@ -81,7 +81,7 @@ final class PartFetcher {
             return completedFuture(new Part(location, null, "a description may have only " + MAX_PARTS + " parts"));
         }
         CallException late = cancellation.cause();
-        CompletableFuture<byte[]> content = late == null ? origin.part(location, room) : failedFuture(late);
+        CompletableFuture<byte[]> content = late == null ? home.part(location, room) : failedFuture(late);
         return content.handle(
                 (bytes, failure) -> failure == null ? new Part(location, bytes, "") : refused(location, failure));
     }

@@ -1,7 +1,4 @@
-/**
- * Sources that are HTTP services with a published list of tools: function servers and OpenAPI services. Start at
- * {@link dev.toolbridge.internal.netty.outbound.openapi.ServiceSources}.
- */
+/** Fetches an OpenAPI description and calls its operations. Start at {@link dev.toolbridge.internal.netty.outbound.openapi.OpenApiService}. */
 @NullMarked
 package dev.toolbridge.internal.netty.outbound.openapi;
 

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.toolbridge.internal.adapters.openapi.Description;
+import dev.toolbridge.internal.adapters.openapi.DescriptionFiles;
+import dev.toolbridge.internal.adapters.openapi.FixedParameters;
 import dev.toolbridge.internal.adapters.openapi.Operation;
-import dev.toolbridge.internal.adapters.openapi.Parts;
-import dev.toolbridge.internal.adapters.openapi.Presets;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.BrokenSchemaException;
@@ -26,7 +26,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** No description breaks the reader or leads a request astray. {@code JAZZER_FUZZ=1} searches beyond the seeds. */
 class DescriptionFuzzTest {
     private static final Description.Selection ALL = new Description.Selection(List.of(), List.of());
-    private static final Presets PRESETS = new Presets(Map.of("Cookie", "s=1"), Map.of("key", "k"), List.of());
+    private static final FixedParameters PRESETS =
+            new FixedParameters(Map.of("Cookie", "s=1"), Map.of("key", "k"), List.of());
     private static final JsonNode VALUES = Json.parse("[\"aGk=\", \"/?#% \\u00e9\", [1, [2]], {\"k\": {\"l\": null}}]");
     private static final String SEED = """
             openapi: 3.0.3
@@ -62,7 +63,7 @@ class DescriptionFuzzTest {
 
     private static Description read(byte[] document) {
         return Description.read(
-                new Parts(URI.create("file:/d"), Documents.parse("description", document)), ALL, PRESETS);
+                new DescriptionFiles(URI.create("file:/d"), Documents.parse("description", document)), ALL, PRESETS);
     }
 
     @Test
