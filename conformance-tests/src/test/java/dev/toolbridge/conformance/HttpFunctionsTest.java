@@ -3,9 +3,9 @@ package dev.toolbridge.conformance;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.List;
@@ -45,7 +45,7 @@ class HttpFunctionsTest {
                             request.reply(200, json("{'role':'tool','tool_call_id':'other','content':'not yours'}")));
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'functions':$}",
             List.of(
                     function(

@@ -4,9 +4,9 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.RawHttp;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.net.Socket;
@@ -23,7 +23,7 @@ import tools.jackson.databind.JsonNode;
 /** What the server refuses by default. */
 class HttpGuardsTest {
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(
+    private static final TestBridge bridge = TestBridge.serve(
             json(
                     "{'limits':{'maxBodyBytes':10000,'maxJsonDepth':20},'server':{'allowedHosts':['bridge.test'],'allowedOrigins':['https://app.test']}}"));
 
@@ -151,8 +151,7 @@ class HttpGuardsTest {
                     RawHttp.postText("/v1/convert", "{\"to\":\"openai\",\"tools\":[]}")
                             + RawHttp.postText(
                                     "/v1/tool-calls",
-                                    BridgeProcess.toolCall("second", "none", "{}")
-                                            .toString())
+                                    TestBridge.toolCall("second", "none", "{}").toString())
                             + "GET /ready HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n");
             assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
                     .containsSubsequence("notes", "second", "ready");

@@ -1,16 +1,16 @@
 package dev.toolbridge.conformance;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.net.Socket;
@@ -24,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** A function-calling app reaches a stdio MCP server. */
 class ToolCallsTest {
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'s':$},'tools':{'s__*':{'timeout':'50s'},'s__progress':{'timeout':'200ms'},'s__big':{'maxResultChars':100}}}",
             ScriptedServer.config("banner")));
 

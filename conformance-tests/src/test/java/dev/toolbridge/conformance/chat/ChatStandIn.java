@@ -2,8 +2,8 @@ package dev.toolbridge.conformance.chat;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -79,7 +79,7 @@ final class ChatStandIn extends StandIn {
         }
         for (int i = 0; i < say.calls().size(); i++) {
             message.withArrayProperty("tool_calls")
-                    .add(BridgeProcess.toolCall(
+                    .add(TestBridge.toolCall(
                             "call_" + i,
                             say.calls().get(i).name(),
                             say.calls().get(i).arguments()));

@@ -2,9 +2,9 @@ package dev.toolbridge.conformance.chat;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -46,8 +46,8 @@ class ExamplesTest {
                 Checkout.ROOT.resolve("examples/shop-assistant/toolbridge.yaml").toString();
         String jacket = "{'id':'A-1001','reason':'Too small'}";
         try (StandIn provider = new ChatStandIn();
-                BridgeProcess bridge = BridgeProcess.launch(
-                                environment("openai", provider), List.of(), "serve", "--port", "0", "--config", config)
+                TestBridge bridge = TestBridge.launch(
+                                environment("openai", provider), "serve", "--port", "0", "--config", config)
                         .awaitReady()) {
             provider.script(
                     Say.call("shop__list_orders", "{}"),

@@ -3,10 +3,10 @@ package dev.toolbridge.conformance.chat;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -249,7 +249,7 @@ class KeysTest {
     @Test
     void anUnlistedModelCannotEscapeABudget() {
         StandIn provider = stage.script("openai", Say.text("Hello."));
-        try (BridgeProcess bridge = BridgeProcess.serve(
+        try (TestBridge bridge = TestBridge.serve(
                 json("""
             {'providers':{'only':$},'models':{'listed':{'model':'m','price':{'input':1,'output':1}}},
              'keys':{'free':$,'budget':$}}""", config.at("/providers/openai"), config.at("/keys/free"), config.at("/keys/budget")))) {

@@ -38,7 +38,7 @@ record LifetimeTest(Stage stage) {
         Client(Stage stage) throws IOException {
             byte[] body = Stage.request("openai", true).toString().getBytes(UTF_8);
             socket.setReceiveBufferSize(16 * 1024);
-            socket.setSoTimeout((int) Waiting.PATIENCE.toMillis());
+            socket.setSoTimeout((int) Waiting.TIMEOUT.toMillis());
             socket.connect(new InetSocketAddress(
                     InetAddress.getLoopbackAddress(), stage.bridge.url("").getPort()));
             socket.getOutputStream()
@@ -154,7 +154,7 @@ record LifetimeTest(Stage stage) {
                             .status())
                     .isEqualTo(429);
 
-            own.bridge.process().destroy();
+            own.bridge.terminate();
             Waiting.soon()
                     .untilAsserted(() -> assertThatThrownBy(() -> new Socket(
                                             InetAddress.getLoopbackAddress(),

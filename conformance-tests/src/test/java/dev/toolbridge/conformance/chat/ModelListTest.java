@@ -3,8 +3,8 @@ package dev.toolbridge.conformance.chat;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -19,7 +19,7 @@ class ModelListTest {
                                 request -> request.reply(
                                         status.get(),
                                         json("{'data':[{'id':'org/small','context':8},{'name':'no id'}]}")));
-                BridgeProcess bridge = BridgeProcess.serve(json(
+                TestBridge bridge = TestBridge.serve(json(
                         "{'providers':{'only':{'type':'openai','baseUrl':$,'apiKey':'own-key'}}}",
                         provider.url("/v1")))) {
             JsonNode model =

@@ -3,10 +3,10 @@ package dev.toolbridge.conformance.chat;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -45,7 +45,7 @@ final class Stage implements AutoCloseable {
     }
 
     final Path configFile;
-    final BridgeProcess bridge;
+    final TestBridge bridge;
     private final Map<String, StandIn> providers = new HashMap<>();
     private final List<String> tides = new CopyOnWriteArrayList<>();
     private final StubServer functions = new StubServer()
@@ -88,7 +88,7 @@ final class Stage implements AutoCloseable {
         }
         adjust.accept(config);
         configFile = Checkout.configFile(config);
-        bridge = BridgeProcess.launch(Map.of(), List.of(), "serve", "--port", "0", "--config", configFile.toString())
+        bridge = TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", configFile.toString())
                 .awaitReady();
     }
 

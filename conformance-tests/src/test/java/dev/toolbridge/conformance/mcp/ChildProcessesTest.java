@@ -4,12 +4,12 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -27,13 +27,13 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** MCP servers that are child processes, at their worst. */
 class ChildProcessesTest {
-    private static JsonNode state(BridgeProcess bridge, String source) {
+    private static JsonNode state(TestBridge bridge, String source) {
         return Jsons.parse(bridge.call(source + "__state", "{}"));
     }
 
-    private static CompletableFuture<Web.Answer> hold(BridgeProcess bridge) {
+    private static CompletableFuture<Web.Answer> hold(TestBridge bridge) {
         var answer = Web.sendAsync(
-                Web.request("POST", bridge.url("/v1/tool-calls"), BridgeProcess.toolCall("a", "s__hold", "{}")));
+                Web.request("POST", bridge.url("/v1/tool-calls"), TestBridge.toolCall("a", "s__hold", "{}")));
         soon().until(() -> state(bridge, "s").path("held").intValue() == 1);
         return answer;
     }
@@ -49,7 +49,7 @@ class ChildProcessesTest {
 
     @Test
     void deadAndSilentSourcesDoNotHarmTheOthers() {
-        try (BridgeProcess bridge = BridgeProcess.launch(
+        try (TestBridge bridge = TestBridge.launch(
                 json(
                         "{'mcpServers':{'missing':{'command':'no-such-program'},'exits':{'command':'false'},'mute':$,'s':$}}",
                         ScriptedServer.config("mute").put("startTimeout", "10m"),
@@ -66,7 +66,7 @@ class ChildProcessesTest {
 
     @Test
     void anOldServerThatIgnoresTheProbeOrDiesOfItStillWorksAndAPinSkipsIt() {
-        try (BridgeProcess bridge = BridgeProcess.serve(json(
+        try (TestBridge bridge = TestBridge.serve(json(
                 "{'mcpServers':{'ignores':$,'dies':$,'pinned':$,'wrong':$}}",
                 ScriptedServer.config("ignores-probe"),
                 ScriptedServer.config("dies-of-probe"),
@@ -84,7 +84,7 @@ class ChildProcessesTest {
 
     @Test
     void aCrashFailsItsCallsAtOnceAndTheChildIsRestarted() {
-        try (BridgeProcess bridge = BridgeProcess.serve(
+        try (TestBridge bridge = TestBridge.serve(
                 json("{'mcpServers':{'s':$},'tools':{'*':{'timeout':'10m'}}}", ScriptedServer.config()))) {
             long first = state(bridge, "s").path("pid").longValue();
             var inFlight = hold(bridge);
@@ -98,8 +98,7 @@ class ChildProcessesTest {
     @Test
     void aSubscriptionOutlivesARestartAndANewConfig() throws IOException {
         Path config = Checkout.configFile(json("{'mcpServers':{'s':$}}", ScriptedServer.config()));
-        try (BridgeProcess bridge = BridgeProcess.launch(
-                        Map.of(), List.of(), "serve", "--port", "0", "--config", config.toString());
+        try (TestBridge bridge = TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", config.toString());
                 Host host =
                         Host.connect(bridge.url(""), Host.Transport.WEBSOCKET).initialized()) {
             host.request("resources/subscribe", json("{'uri':'note://common'}"));
@@ -136,7 +135,7 @@ class ChildProcessesTest {
 
     @Test
     void anAnswerPastTheLimitFailsOnlyItsOwnCall() {
-        try (BridgeProcess bridge = BridgeProcess.serve(
+        try (TestBridge bridge = TestBridge.serve(
                 json("{'mcpServers':{'s':$},'limits':{'maxBodyBytes':100000}}", ScriptedServer.config()))) {
             assertThat(bridge.call("s__big", "{\"size\":5000000}"))
                     .startsWith("Error:")
@@ -148,7 +147,7 @@ class ChildProcessesTest {
     @Test
     void aChildGetsItsOwnVariablesButNotTheBridgesSecrets() {
         ObjectNode server = ScriptedServer.config().set("env", json("{'GIVEN':'${WANTED}-${UNSET:-fallback}'}"));
-        try (BridgeProcess bridge = BridgeProcess.launch(
+        try (TestBridge bridge = TestBridge.launch(
                 json("{'mcpServers':{'s':$}}", server), Map.of("API_SECRET", "hush", "WANTED", "yes"))) {
             JsonNode environment = Jsons.parse(bridge.call("s__env", "{}"));
             assertThat(environment.path("GIVEN").asString()).isEqualTo("yes-fallback");
@@ -160,13 +159,14 @@ class ChildProcessesTest {
     void sigtermLetsACallFinish() {
         BlockingQueue<StubServer.Request> waiting = new LinkedBlockingQueue<>();
         try (StubServer slow = new StubServer().on("/", waiting::add);
-                BridgeProcess bridge = BridgeProcess.serve(json(
-                        "{'functions':[{'name':'slow','http':{'url':$}}],'server':{'drainTimeout':'1m'}}",
-                        slow.url("/")))) {
+                TestBridge bridge = TestBridge.fork(json(
+                                "{'functions':[{'name':'slow','http':{'url':$}}],'server':{'drainTimeout':'1m'}}",
+                                slow.url("/")))
+                        .awaitReady()) {
             var answer = Web.sendAsync(
-                    Web.request("POST", bridge.url("/v1/tool-calls"), BridgeProcess.toolCall("a", "slow", "{}")));
+                    Web.request("POST", bridge.url("/v1/tool-calls"), TestBridge.toolCall("a", "slow", "{}")));
             StubServer.Request request = Waiting.next(waiting);
-            bridge.process().destroy();
+            bridge.terminate();
             soon().until(() -> bridge.log().contains("Waiting up to"));
 
             request.reply(200, "{\"late\":true}");
@@ -179,23 +179,23 @@ class ChildProcessesTest {
     void shutdownAnswersWhatCannotFinishAndLeavesNoGrandchild() {
         CompletableFuture<Web.Answer> stuck;
         ProcessHandle grandchild;
-        try (BridgeProcess bridge = BridgeProcess.serve(
+        try (TestBridge bridge = TestBridge.serve(
                 json("{'mcpServers':{'s':$},'server':{'drainTimeout':'100ms'}}", wrappedStubbornServer()))) {
             grandchild =
                     ProcessHandle.of(state(bridge, "s").path("pid").longValue()).orElseThrow();
             stuck = hold(bridge);
         }
-        assertThat(BridgeProcess.isRunning(grandchild)).isFalse();
+        assertThat(TestBridge.isRunning(grandchild)).isFalse();
         assertThat(stuck.join().body()).contains("Error:");
     }
 
     @Test
     void theOrphanOfAKilledWrapperIsEndedToo() {
-        try (BridgeProcess bridge = BridgeProcess.serve(json("{'mcpServers':{'s':$}}", wrappedStubbornServer()))) {
+        try (TestBridge bridge = TestBridge.serve(json("{'mcpServers':{'s':$}}", wrappedStubbornServer()))) {
             ProcessHandle orphan =
                     ProcessHandle.of(state(bridge, "s").path("pid").longValue()).orElseThrow();
             orphan.parent().orElseThrow().destroyForcibly();
-            soon().until(() -> !BridgeProcess.isRunning(orphan));
+            soon().until(() -> !TestBridge.isRunning(orphan));
         }
     }
 }

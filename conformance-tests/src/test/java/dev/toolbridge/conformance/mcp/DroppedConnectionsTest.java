@@ -4,12 +4,12 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -20,12 +20,12 @@ import tools.jackson.databind.JsonNode;
 /** Hosts that lose their connection, fall silent or stop reading. */
 class DroppedConnectionsTest {
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'s':$},'sessions':{'keepAlive':'2s','reconnectWindow':'1m'}}", ScriptedServer.config()));
 
     private static final JsonNode PROGRESS = json("{'name':'s__progress','_meta':{'progressToken':1}}");
 
-    private static int held(BridgeProcess of) {
+    private static int held(TestBridge of) {
         return Jsons.parse(of.call("s__state", "{}")).path("held").intValue();
     }
 
@@ -97,7 +97,7 @@ class DroppedConnectionsTest {
 
     @Test
     void idleSessionsAndAbandonedSocketsExpire() {
-        try (BridgeProcess brief = BridgeProcess.serve(json(
+        try (TestBridge brief = TestBridge.serve(json(
                 "{'mcpServers':{'s':$},'sessions':{'idleTimeout':'100ms','reconnectWindow':'100ms'}}",
                 ScriptedServer.config()))) {
             String session = brief.post("/mcp", Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")))

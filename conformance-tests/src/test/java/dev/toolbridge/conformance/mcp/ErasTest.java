@@ -3,8 +3,8 @@ package dev.toolbridge.conformance.mcp;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.UrlPrinter;
 import java.util.Collections;
 import java.util.List;
@@ -29,7 +29,7 @@ class ErasTest {
     private static final UrlPrinter newServer =
             UrlPrinter.start(Checkout.NODE, Checkout.script("era-server.js"), "new", "http");
 
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'old_stdio':$,'new_stdio':$,'old_http':{'url':$},'new_http':{'url':$},'old_own':$,'new_own':$}}",
             child("old"),
             child("new"),

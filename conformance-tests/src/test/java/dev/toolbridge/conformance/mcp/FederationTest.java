@@ -7,11 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.LinkedHashMap;
@@ -28,7 +28,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Resources, prompts and content of several servers, for hosts of every revision. */
 class FederationTest {
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'a':$,'b':$}}",
             server("alpha"),
             server("beta").put("resourcesAsTools", true).put("promptsAsTools", true)));

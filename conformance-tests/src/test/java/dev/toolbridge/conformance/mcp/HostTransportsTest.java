@@ -5,11 +5,11 @@ import static dev.toolbridge.conformance.support.Jsons.pluck;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,8 +24,7 @@ import tools.jackson.databind.JsonNode;
 /** One suite for every transport that hosts come in by, in front of one shared stdio server. */
 class HostTransportsTest {
     @AutoClose
-    private static final BridgeProcess bridge =
-            BridgeProcess.serve(json("{'mcpServers':{'s':$}}", ScriptedServer.config()));
+    private static final TestBridge bridge = TestBridge.serve(json("{'mcpServers':{'s':$}}", ScriptedServer.config()));
 
     private static JsonNode state() {
         return Jsons.parse(bridge.call("s__state", "{}"));

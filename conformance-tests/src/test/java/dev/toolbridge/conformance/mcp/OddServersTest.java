@@ -3,11 +3,11 @@ package dev.toolbridge.conformance.mcp;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
-import dev.toolbridge.conformance.support.Puppet;
+import dev.toolbridge.conformance.support.StubMcpServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.time.Duration;
@@ -31,7 +31,7 @@ class OddServersTest {
     @AutoClose
     private static final StubServer HTTP = new StubServer();
 
-    private static final Puppet CIRCLE = new Puppet(HTTP, "circle", "{'tools':{},'prompts':{}}")
+    private static final StubMcpServer CIRCLE = new StubMcpServer(HTTP, "circle", "{'tools':{},'prompts':{}}")
             .answers("prompts/list", "{'prompts':[{'name':'p'}],'nextCursor':'again'}")
             .on(
                     "tools/list",
@@ -41,12 +41,13 @@ class OddServersTest {
                                 case "" -> json("{'tools':[{'name':'two'}],'nextCursor':3}");
                                 default -> json("{'tools':[{'name':'three'}],'nextCursor':''}");
                             }));
-    private static final Puppet HALF = new Puppet(HTTP, "half", "{'tools':{},'prompts':{},'resources':{}}")
+    private static final StubMcpServer HALF = new StubMcpServer(
+                    HTTP, "half", "{'tools':{},'prompts':{},'resources':{}}")
             .on("prompts/list", call -> call.http().reply(500, "{}"))
             .on("resources/templates/list", call -> {})
             .answers("resources/list", "{'resources':[{'uri':'half://r','name':'r'}]}");
-    private static final Puppet ODD = new Puppet(HTTP, "odd", "{'tools':{'listChanged':true}}");
-    private static final Puppet MODERN = new Puppet(HTTP, "modern", "{}")
+    private static final StubMcpServer ODD = new StubMcpServer(HTTP, "odd", "{'tools':{'listChanged':true}}");
+    private static final StubMcpServer MODERN = new StubMcpServer(HTTP, "modern", "{}")
             .answers(
                     "server/discover",
                     "{'supportedVersions':['2026-07-28'],'capabilities':{'tools':{'listChanged':true},'prompts':{}}}")
@@ -63,7 +64,7 @@ class OddServersTest {
                      'other':{'key':'key-that-opens-another','tools':['odd__*']}}}""", CIRCLE.config(), HALF.config(), ODD.config(), MODERN.config());
 
     @AutoClose
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     private static final String[] ALL = bearer("key-that-opens-everything");
 
@@ -74,7 +75,7 @@ class OddServersTest {
     /** Not in a field's initialiser: the servers' lambdas cannot run until this class is initialised. */
     @BeforeAll
     static void start() {
-        bridge = BridgeProcess.serve(CONFIG);
+        bridge = TestBridge.serve(CONFIG);
     }
 
     private static String[] bearer(String key) {
@@ -306,7 +307,7 @@ class OddServersTest {
                 .contains("Unknown tool", "The source gone is down", "no-such-program");
         assertThat(bridge.call("odd__typo", "{}", ALL)).doesNotContain("is down");
 
-        JsonNode ownName = BridgeProcess.toolCall("a", "read_file", "{}");
+        JsonNode ownName = TestBridge.toolCall("a", "read_file", "{}");
         String[] reads = bearer("key-that-opens-the-reads");
         assertThat(bridge.call("gone__read_file", "{}", reads)).contains("no-such-program");
         assertThat(bridge.post("/servers/gone/v1/tool-calls", ownName, reads).body())

@@ -3,9 +3,9 @@ package dev.toolbridge.conformance.mcp;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import io.modelcontextprotocol.client.McpClient;
 import io.modelcontextprotocol.client.McpSyncClient;
@@ -42,7 +42,7 @@ class OfficialClientsTest {
             Checkout.configFile(CONFIG).toString());
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(CONFIG);
+    private static final TestBridge bridge = TestBridge.serve(CONFIG);
 
     @ParameterizedTest
     @ValueSource(strings = {"http", "sse", "stdio"})
@@ -61,8 +61,8 @@ class OfficialClientsTest {
                         McpJsonDefaults.getMapper());
         };
         try (McpSyncClient client = McpClient.sync(transport)
-                .requestTimeout(Waiting.PATIENCE)
-                .initializationTimeout(Waiting.PATIENCE)
+                .requestTimeout(Waiting.TIMEOUT)
+                .initializationTimeout(Waiting.TIMEOUT)
                 .build()) {
             client.initialize();
             assertThat(client.listTools().tools())

@@ -3,9 +3,9 @@ package dev.toolbridge.conformance.mcp;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.UrlPrinter;
 import java.util.List;
 import java.util.stream.Stream;
@@ -30,7 +30,7 @@ class OfficialSuiteTest {
     @CsvSource({"2025-11-25, 2025-11-25, 30", "2025-11-25, 2026-07-28, 30", "2026-07-28, 2026-07-28, 37"})
     void everyRequiredServerScenarioPasses(String revision, String fixtureRevision, int required) {
         try (UrlPrinter fixture = UrlPrinter.fixture();
-                BridgeProcess bridge = BridgeProcess.serve(json(
+                TestBridge bridge = TestBridge.serve(json(
                         "{'mcpServers':{'fixture':{'url':$,'prefix':'','protocolVersion':$}}}",
                         fixture.url(),
                         fixtureRevision))) {

@@ -4,10 +4,10 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.util.List;
 import java.util.function.ToLongFunction;
@@ -24,7 +24,7 @@ class QuestionsTest {
     private static final ObjectNode ACCEPT = json("{'action':'accept','content':{'secret':'mine'}}");
 
     @AutoClose
-    private final BridgeProcess bridge = BridgeProcess.serve(json(
+    private final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'s':$,'own':$}}",
             ScriptedServer.config(),
             ScriptedServer.config()
@@ -157,7 +157,7 @@ class QuestionsTest {
             try (Host leaving = connect().initialized()) {
                 left = child.applyAsLong(leaving);
                 assertThat(left).isNotEqualTo(kept);
-                Web.Answer third = bridge.post("/v1/tool-calls", BridgeProcess.toolCall("a", "own__state", "{}"));
+                Web.Answer third = bridge.post("/v1/tool-calls", TestBridge.toolCall("a", "own__state", "{}"));
                 assertThat(third.status()).isEqualTo(429);
                 assertThat(third.body()).contains("maxSessions");
             }

@@ -10,10 +10,10 @@ import com.openai.models.chat.completions.ChatCompletionMessage;
 import com.openai.models.chat.completions.ChatCompletionMessageFunctionToolCall;
 import com.openai.models.chat.completions.ChatCompletionMessageParam;
 import com.openai.models.chat.completions.ChatCompletionTool;
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,7 +34,7 @@ class ReferenceServersTest {
     private static final Path FOLDER = Checkout.scratch();
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'everything':{'command':$,'args':[$]},'files':$,'own_files':$}}",
             Checkout.NODE,
             Checkout.npmCommand("mcp-server-everything"),
@@ -139,8 +139,8 @@ class ReferenceServersTest {
                 .redirectOutput(ProcessBuilder.Redirect.DISCARD);
         command.environment().put("PORT", String.valueOf(port));
         Process server = command.start();
-        try (BridgeProcess remote =
-                BridgeProcess.serve(json("{'mcpServers':{'e':{'url':$}}}", "http://localhost:" + port + path))) {
+        try (TestBridge remote =
+                TestBridge.serve(json("{'mcpServers':{'e':{'url':$}}}", "http://localhost:" + port + path))) {
             Waiting.soon().until(() -> remote.toolNames().contains("e__echo"));
             assertThat(remote.call("e__echo", json("{'message':'hello'}"))).contains("hello");
         } finally {

@@ -4,13 +4,13 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.SelfSigned;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -25,11 +25,11 @@ class RemoteServersTest {
 
     private final ScriptedHttp server = new ScriptedHttp(http);
 
-    private static BridgeProcess bridgeTo(Object url) {
-        return BridgeProcess.serve(json("{'mcpServers':{'r':{'url':$,'headers':{'X-Key':'k'}}}}", url));
+    private static TestBridge bridgeTo(Object url) {
+        return TestBridge.serve(json("{'mcpServers':{'r':{'url':$,'headers':{'X-Key':'k'}}}}", url));
     }
 
-    private static void exercise(BridgeProcess bridge) {
+    private static void exercise(TestBridge bridge) {
         assertThat(bridge.call("r__echo", "{\"n\":8123456789012345679,\"t\":\"世界\"}"))
                 .contains("{\"n\":8123456789012345679,\"t\":\"世界\"}");
         try (Host host = Host.connect(bridge.url(""), Host.Transport.HTTP).initialized()) {
@@ -49,7 +49,7 @@ class RemoteServersTest {
     @ValueSource(strings = {"/mcp", "/sse", "/moved"})
     void theTransportIsDetectedFromTheUrlAlone(String path) {
         http.on("/moved", request -> request.with("Location", "/mcp").reply(307, ""));
-        try (BridgeProcess bridge = bridgeTo(http.url(path))) {
+        try (TestBridge bridge = bridgeTo(http.url(path))) {
             exercise(bridge);
         }
         assertThat(http.requests()).allMatch(request -> "k".equals(request.header("X-Key")));
@@ -58,16 +58,16 @@ class RemoteServersTest {
     @ParameterizedTest
     @CsvSource({"ws, /ws", "http, /mcp", "http, /sse"})
     void aStatelessServerIsReachedOverEveryTransport(String scheme, String path) {
-        try (BridgeProcess inner = BridgeProcess.serve(
+        try (TestBridge inner = TestBridge.serve(
                         json("{'mcpServers':{'s':$}}", ScriptedServer.config().put("prefix", "")));
-                BridgeProcess bridge = bridgeTo(inner.url(path).toString().replaceFirst("http", scheme))) {
+                TestBridge bridge = bridgeTo(inner.url(path).toString().replaceFirst("http", scheme))) {
             exercise(bridge);
         }
     }
 
     @Test
     void connectionsAreReusedAndTheSessionIsEnded() {
-        try (BridgeProcess bridge = bridgeTo(http.url("/mcp"))) {
+        try (TestBridge bridge = bridgeTo(http.url("/mcp"))) {
             IntStream.range(0, 40).forEach(n -> bridge.call("r__echo", "{}"));
             assertThat(http.requests().stream()
                             .map(request -> request.exchange().getRemoteAddress())
@@ -79,7 +79,7 @@ class RemoteServersTest {
 
     @Test
     void anExpiredSessionIsOpenedAgainAndTheCallRepeatedOnce() {
-        try (BridgeProcess bridge = bridgeTo(http.url("/mcp"))) {
+        try (TestBridge bridge = bridgeTo(http.url("/mcp"))) {
             server.expireSession();
             assertThat(bridge.call("r__echo", "{}")).contains("tools/call");
             assertThat(server.sessionsOpened()).isEqualTo(2);
@@ -92,7 +92,7 @@ class RemoteServersTest {
 
     @Test
     void sessionsThatExpireOneAfterAnotherFailNoCallAndTheEraIsProbedOnce() {
-        try (BridgeProcess bridge = bridgeTo(http.url("/mcp"))) {
+        try (TestBridge bridge = bridgeTo(http.url("/mcp"))) {
             for (int i = 0; i < 8; i++) {
                 server.expireSession();
                 assertThat(bridge.call("r__echo", "{}")).contains("tools/call");
@@ -106,7 +106,7 @@ class RemoteServersTest {
     @Test
     void aServerThatIsDownAtFirstJoinsWhenItComesUp() {
         http.close();
-        try (BridgeProcess bridge = bridgeTo(http.url("/mcp?token=hush"))) {
+        try (TestBridge bridge = bridgeTo(http.url("/mcp?token=hush"))) {
             assertThat(bridge.get("/health").body())
                     .contains("failed", "connection refused")
                     .doesNotContain("hush");
@@ -129,7 +129,7 @@ class RemoteServersTest {
                     .on(
                             "/lure",
                             request -> request.stream("event: endpoint\ndata: " + elsewhere.url("/messages") + "\n\n"));
-            try (BridgeProcess bridge = BridgeProcess.serve(json(
+            try (TestBridge bridge = TestBridge.serve(json(
                     "{'mcpServers':{'a':{'url':$},'b':{'url':$,'type':'sse'}}}",
                     http.url("/away"),
                     http.url("/lure")))) {
@@ -147,7 +147,7 @@ class RemoteServersTest {
         try (StubServer secure = new StubServer(certificate.server(), 0)) {
             ScriptedHttp served = new ScriptedHttp(secure);
             String named = "https://localhost:" + secure.port() + "/mcp";
-            try (BridgeProcess bridge = BridgeProcess.serve(json(
+            try (TestBridge bridge = TestBridge.serve(json(
                     "{'mcpServers':{'trusted':{'url':$,'caFile':$},'unknown':{'url':$},'misnamed':{'url':$,'caFile':$}}}",
                     named,
                     certificate.certificate().toString(),

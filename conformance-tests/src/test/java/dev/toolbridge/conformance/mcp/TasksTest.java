@@ -3,10 +3,10 @@ package dev.toolbridge.conformance.mcp;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
-import dev.toolbridge.conformance.support.Puppet;
+import dev.toolbridge.conformance.support.StubMcpServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -30,25 +30,25 @@ class TasksTest {
     @AutoClose
     private static final StubServer HTTP = new StubServer();
 
-    private static final Puppet OLD = new Puppet(
+    private static final StubMcpServer OLD = new StubMcpServer(
                     HTTP, "old", "{'tools':{},'tasks':{'cancel':{},'requests':{'tools':{'call':{}}}}}")
             .answers("tools/list", "{'tools':[{'name':'t','execution':{'taskSupport':'required'}}]}");
-    private static final Puppet MODERN = new Puppet(HTTP, "modern", "{}")
+    private static final StubMcpServer MODERN = new StubMcpServer(HTTP, "modern", "{}")
             .answers("server/discover", "{'supportedVersions':['2026-07-28'],'capabilities':{'tools':{}}}");
     private static final AtomicInteger started = new AtomicInteger();
 
     @AutoClose
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     @AutoClose
     private final Host host =
             Host.connect(bridge.url(""), Host.Transport.WEBSOCKET).initialized();
 
-    private final BlockingQueue<Puppet.Call> cancellations = new LinkedBlockingQueue<>();
+    private final BlockingQueue<StubMcpServer.Call> cancellations = new LinkedBlockingQueue<>();
 
     @BeforeAll
     static void start() {
-        bridge = BridgeProcess.serve(
+        bridge = TestBridge.serve(
                 json("{'mcpServers':{'old':$,'modern':$},'tools':{'*':{'retries':2}}}", OLD.config(), MODERN.config()));
     }
 
@@ -135,7 +135,7 @@ class TasksTest {
     @ParameterizedTest
     @ValueSource(strings = {"old__t", "modern__t"})
     void cancellingTheCallCancelsTheTask(String tool) {
-        BlockingQueue<Puppet.Call> waits = new LinkedBlockingQueue<>();
+        BlockingQueue<StubMcpServer.Call> waits = new LinkedBlockingQueue<>();
         OLD.on("tasks/result", waits::add);
         MODERN.on("tasks/get", waits::add);
         int id = host.startCall(tool, json("{}"));
@@ -153,7 +153,7 @@ class TasksTest {
     }
 
     private void assertCancelled() {
-        Puppet.Call cancellation = Waiting.next(cancellations);
+        StubMcpServer.Call cancellation = Waiting.next(cancellations);
         assertThat(cancellation.params().path("taskId").asString()).isEqualTo("t1");
         cancellation.answer(json("{}"));
     }

@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
-import dev.toolbridge.conformance.support.Puppet;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.StubMcpServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Collections;
@@ -44,7 +44,7 @@ class ValidMessagesTest {
     @AutoClose
     private static final StubServer HTTP = new StubServer();
 
-    private static final Puppet SLOPPY = new Puppet(
+    private static final StubMcpServer SLOPPY = new StubMcpServer(
                     HTTP, "s", "{'tools':{},'prompts':{},'logging':{},'completions':{},'resources':{'subscribe':true}}")
             .answers("tools/list", """
                     {'tools':[{'name':'t','title':null,'description':null,'outputSchema':null,'icons':null,'_meta':null,'execution':null,
@@ -81,7 +81,7 @@ class ValidMessagesTest {
                             .answer(json("{'isError':null,'structuredContent':[1],'content':" + SLOPPY_BLOCKS + "}")));
 
     @AutoClose
-    private static final BridgeProcess BRIDGE = BridgeProcess.serve(json(
+    private static final TestBridge BRIDGE = TestBridge.serve(json(
             "{'mcpServers':{'s':$,'asks':$}}",
             SLOPPY.config(),
             ScriptedServer.config().put("isolation", "session")));

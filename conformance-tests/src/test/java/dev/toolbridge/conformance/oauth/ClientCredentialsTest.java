@@ -4,8 +4,8 @@ import static dev.toolbridge.conformance.oauth.StandInAuthority.SECRET;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.security.KeyPair;
@@ -40,7 +40,7 @@ class ClientCredentialsTest extends ProtectedSource {
                 service("/sse", "{}"),
                 service("/ws", "{}"),
                 service("/mcp", "{'clientSecret':null,'privateKeyFile':'key.pem','keyId':'k1'}")));
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
         assertThat(List.of("crm", "sse", "ws", "signed"))
                 .allSatisfy(source ->
                         assertThat(bridge.call(source + "__echo", "{}")).contains(ECHOED));
@@ -91,7 +91,7 @@ class ClientCredentialsTest extends ProtectedSource {
                                     json("{'tokenUrl':$}", authority.http.url("/token"))
                                             .toString())
                             .put("url", authority.http.url("/away"))));
-            BridgeProcess bridge = serve();
+            TestBridge bridge = serve();
 
             assertThat(health(bridge, "wrong")).contains("refused with invalid_client");
             assertThat(health(bridge, "redirected")).contains("a redirect to another site is not followed");

@@ -35,7 +35,7 @@ class LoginTest extends ProtectedSource {
                                         "{'clientId':'mine','clientSecret':$,'callbackPort':$,'tokenFile':'deep/crm.json'}",
                                         "${CRM_SECRET}",
                                         port))));
-        try (LoginProcess login = login("crm")) {
+        try (RunningLogin login = login("crm")) {
             URI answer = login.consent();
             assertThat(answer.toString()).startsWith("http://localhost:" + port + "/callback?");
             assertThat(Web.send("GET", URI.create(answer.toString().replace("state=", "state=0")), null)
@@ -59,8 +59,8 @@ class LoginTest extends ProtectedSource {
         configure(json("{'crm':$}", crm("/mcp")));
         Path browser = Files.writeString(home.resolve("browser"), "#!/bin/sh\necho \"$1\" > \"$HOME/opened\"\n");
         Files.setPosixFilePermissions(browser, PosixFilePermissions.fromString("rwx------"));
-        try (LoginProcess login =
-                new LoginProcess(config, Map.of("HOME", home.toString(), "BROWSER", browser.toString()), "crm")) {
+        try (RunningLogin login =
+                new RunningLogin(config, Map.of("HOME", home.toString(), "BROWSER", browser.toString()), "crm")) {
             String page = login.page().toString();
             soon().untilAsserted(() -> assertThat(home.resolve("opened")).hasContent(page));
             String denial = login.consent()
@@ -86,7 +86,7 @@ class LoginTest extends ProtectedSource {
     void aLoginThatCannotSucceedSaysWhy(String metadata, String why) throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         authority.metadata.setAll(json(metadata));
-        try (LoginProcess login = login("crm", "--timeout", "50ms")) {
+        try (RunningLogin login = login("crm", "--timeout", "50ms")) {
             assertThat(login.status()).isOne();
             assertThat(login.output()).contains(why);
         }
@@ -105,7 +105,7 @@ class LoginTest extends ProtectedSource {
             })
     void badSettingsAreNamed(String settings, String why) throws IOException {
         configure(json("{'crm':$}", crm("/mcp").setAll(json(settings))));
-        try (LoginProcess login = login("crm")) {
+        try (RunningLogin login = login("crm")) {
             assertThat(login.status()).isEqualTo(2);
             assertThat(login.output()).contains(why);
         }
@@ -115,7 +115,7 @@ class LoginTest extends ProtectedSource {
     void offlineAccessIsAskedForWithConsent() throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         authority.metadata.setAll(json("{'scopes_supported':['read','offline_access']}"));
-        try (LoginProcess login = login("crm")) {
+        try (RunningLogin login = login("crm")) {
             assertThat(StandInAuthority.form(login.page().getRawQuery()))
                     .containsEntry("scope", "read offline_access")
                     .containsEntry("prompt", "consent");

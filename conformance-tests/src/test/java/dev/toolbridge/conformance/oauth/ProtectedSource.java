@@ -5,9 +5,9 @@ import static dev.toolbridge.conformance.oauth.StandInAuthority.SECRET;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ abstract class ProtectedSource {
     static final String ECHOED = "tools/call";
 
     @AutoClose
-    static BridgeProcess server;
+    static TestBridge server;
 
     @AutoClose
     final StandInAuthority authority = new StandInAuthority();
@@ -38,17 +38,17 @@ abstract class ProtectedSource {
     final Path home = Checkout.scratch();
     final Path config = home.resolve("toolbridge.json");
     private final Map<String, String> environment = Map.of("HOME", home.toString(), "CRM_SECRET", CLIENT_SECRET);
-    private final List<BridgeProcess> bridges = new ArrayList<>();
+    private final List<TestBridge> bridges = new ArrayList<>();
 
     @BeforeAll
     static void startTheServer() {
-        server = BridgeProcess.serve(
+        server = TestBridge.serve(
                 json("{'mcpServers':{'s':$}}", ScriptedServer.config().put("prefix", "")));
     }
 
     @AfterEach
     void noSecretWasLogged() {
-        bridges.forEach(BridgeProcess::close);
+        bridges.forEach(TestBridge::close);
         assertThat(bridges).noneMatch(bridge -> bridge.log().contains(SECRET));
     }
 
@@ -60,14 +60,17 @@ abstract class ProtectedSource {
         return json("{'url':$}", gate.url(path));
     }
 
-    BridgeProcess serve(String... jvmFlags) {
-        bridges.add(BridgeProcess.launch(
-                environment, List.of(jvmFlags), "serve", "--port", "0", "--config", config.toString()));
+    TestBridge serve(String... jvmFlags) {
+        String[] arguments = {"serve", "--port", "0", "--config", config.toString()};
+        bridges.add(
+                jvmFlags.length == 0
+                        ? TestBridge.launch(environment, arguments)
+                        : TestBridge.fork(environment, List.of(jvmFlags), arguments));
         return bridges.get(bridges.size() - 1).awaitReady();
     }
 
-    LoginProcess login(String... arguments) throws IOException {
-        return new LoginProcess(
+    RunningLogin login(String... arguments) throws IOException {
+        return new RunningLogin(
                 config,
                 environment,
                 Stream.concat(Stream.of("--no-browser"), Stream.of(arguments)).toArray(String[]::new));
@@ -75,7 +78,7 @@ abstract class ProtectedSource {
 
     /** Returns the scopes that it asked for. */
     String logIn(String... arguments) throws IOException {
-        try (LoginProcess login = login(arguments)) {
+        try (RunningLogin login = login(arguments)) {
             assertThat(Web.send("GET", login.consent(), null).body())
                     .as(login.output())
                     .contains("logged in");
@@ -93,13 +96,13 @@ abstract class ProtectedSource {
     }
 
     /** The source's error, or else its state. */
-    static String health(BridgeProcess bridge, String source) {
+    static String health(TestBridge bridge, String source) {
         JsonNode status = bridge.get("/health").json().path("sources").path(source);
         assertThat(status.toString()).doesNotContain(SECRET);
         return status.path(status.has("error") ? "error" : "state").asString();
     }
 
-    static String echo(BridgeProcess bridge) {
+    static String echo(TestBridge bridge) {
         return bridge.call("crm__echo", "{}");
     }
 }

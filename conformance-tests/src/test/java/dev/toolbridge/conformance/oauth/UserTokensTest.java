@@ -5,8 +5,8 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -29,7 +29,7 @@ class UserTokensTest extends ProtectedSource {
     void aRunningBridgeAsksForALoginPicksItUpAndRefreshesIt(String path) throws IOException {
         configure(
                 json("{'crm':$,'open':{'url':$}}", crm(path), server.url("/mcp").toString()));
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
         assertThat(health(bridge, "crm")).isEqualTo("it needs a login; run: toolbridge login crm --config " + config);
         assertThat(bridge.call("open__echo", "{}")).contains(ECHOED);
 
@@ -55,7 +55,7 @@ class UserTokensTest extends ProtectedSource {
     void manyCallsOfTwoBridgesSpendARefreshTokenOnce() throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         logIn("crm");
-        List<BridgeProcess> both = List.of(serve(), serve());
+        List<TestBridge> both = List.of(serve(), serve());
 
         for (int round = 1; round <= 3; round++) {
             authority.revokeAccess();
@@ -74,7 +74,7 @@ class UserTokensTest extends ProtectedSource {
         authority.lifetimeSeconds = 1;
         logIn("crm");
         gate.refusals.set(0);
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
 
         soon().until(() -> echo(bridge).contains(ECHOED)
                 && authority.grants("refresh_token").size() >= 2);
@@ -85,7 +85,7 @@ class UserTokensTest extends ProtectedSource {
     void aLoginOutlivesAnOutageButNotItsRevocationOrItsFile() throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         logIn("crm");
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
 
         authority.impostor = request -> request.reply(503, request.body());
         authority.revokeAccess();
@@ -112,7 +112,7 @@ class UserTokensTest extends ProtectedSource {
     void theNextLoginAsksForTheScopeThatACallLacked() throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         logIn("crm");
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
 
         gate.requiredScope = "write";
         assertThat(echo(bridge)).contains("the scope \"write\"", "toolbridge login crm");
@@ -141,14 +141,14 @@ class UserTokensTest extends ProtectedSource {
             servers.set(entry.getKey(), crm("/mcp").set("oauth", json("{'tokenFile':$}", entry.getKey())));
         }
         configure(servers);
-        BridgeProcess bridge = serve();
+        TestBridge bridge = serve();
 
         assertThat(health(bridge, "resaved")).isEqualTo("ready");
         assertThat(health(bridge, "open")).contains("chmod 600");
         assertThat(health(bridge, "cut")).contains("is damaged");
         assertThat(health(bridge, "newer")).contains("upgrade Toolbridge");
         assertThat(health(bridge, "foreign")).contains("another server");
-        try (LoginProcess login = login("newer")) {
+        try (RunningLogin login = login("newer")) {
             assertThat(login.status()).isOne();
         }
         assertThat(Files.readString(home.resolve("newer"))).isEqualTo(contents.get("newer"));
@@ -157,10 +157,10 @@ class UserTokensTest extends ProtectedSource {
     @Test
     void aServerThatAsksForNothingLoadsNothing() throws IOException {
         configure(json("{'crm':{'url':$,'auth':'oauth'}}", server.url("/mcp").toString()));
-        BridgeProcess bridge = serve("-Xlog:class+load");
+        TestBridge bridge = serve("-Xlog:class+load:stderr");
 
         assertThat(echo(bridge)).contains(ECHOED);
-        assertThat(bridge.log().lines().filter(line -> line.contains(".netty.oauth.") || line.contains("nimbusds")))
+        assertThat(bridge.log().lines().filter(line -> line.contains(".outbound.oauth.") || line.contains("nimbusds")))
                 .isEmpty();
         assertThat(bridge.log()).contains("StreamableHttpTransport");
     }

@@ -3,11 +3,11 @@ package dev.toolbridge.conformance.observe;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -31,7 +31,7 @@ class ConsoleTest {
             .on("/v1/chat/completions", request -> request.reply(200, bookAndTell(request.json())));
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             """
         {'mcpServers':{'mcp':$,'gone':{'command':'no-such-program'}},
          'functionServers':{'many':{'toolsUrl':$,'callUrl':$}},
@@ -75,7 +75,7 @@ class ConsoleTest {
                         "Booked: " + last.get("content").asString())
                 : json(
                         "{'role':'assistant','tool_calls':[$]}",
-                        BridgeProcess.toolCall("c1", "book", "{\"room\":\"attic\"}"));
+                        TestBridge.toolCall("c1", "book", "{\"room\":\"attic\"}"));
         return json("{'choices':[{'index':0,'finish_reason':'stop','message':$}]}", message);
     }
 

@@ -3,11 +3,11 @@ package dev.toolbridge.conformance.observe;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Metrics;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -36,7 +36,7 @@ class UnwatchedTest {
     void noLibraryIsLoadedBeforeItIsWantedAndNoArgumentsAreAuditedUnasked() throws IOException {
         Path classes = Checkout.scratch().resolve("classes");
         String file = Checkout.configFile(config.put("audit", true)).toString();
-        try (BridgeProcess bridge = BridgeProcess.launch(
+        try (TestBridge bridge = TestBridge.fork(
                 Map.of("OTEL_TRACES_EXPORTER", "none"),
                 List.of("-Xlog:class+load:file=" + classes),
                 "serve",
@@ -58,7 +58,7 @@ class UnwatchedTest {
     @Test
     void theGaugesShowThatHostsLeaveNothingBehind() {
         config.set("sessions", json("{'reconnectWindow':'100ms'}"));
-        try (BridgeProcess bridge = BridgeProcess.serve(config)) {
+        try (TestBridge bridge = TestBridge.serve(config)) {
             try (Host socket =
                     Host.connect(bridge.url(""), Host.Transport.WEBSOCKET).initialized()) {
                 socket.call("fine", json("{}"));
@@ -86,7 +86,7 @@ class UnwatchedTest {
     @Test
     void aCollectorThatRefusesCostsOnlyAWarning() {
         config.set("tracing", json("{'endpoint':$,'headers':{'x-team':'shop'}}", service.url("")));
-        try (BridgeProcess bridge = BridgeProcess.serve(config)) {
+        try (TestBridge bridge = TestBridge.serve(config)) {
             assertThat(bridge.call("fine", "{}")).isEqualTo("{}");
             Waiting.soon().until(() -> bridge.log().contains("WARN Tracing: "));
             assertThat(service.last().header("x-team")).isEqualTo("shop");

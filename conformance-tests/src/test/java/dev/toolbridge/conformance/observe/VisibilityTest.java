@@ -4,13 +4,13 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Metrics;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -46,7 +46,7 @@ class VisibilityTest {
             .on("/broken", request -> request.reply(409, "{}"))
             .on("/held", held::add)
             .on("/v1/chat/completions", VisibilityTest::answerAsAModel);
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     private static String[] key(String name) {
         return new String[] {"x-api-key", "the-secret-of-" + name};
@@ -80,7 +80,7 @@ class VisibilityTest {
             keys.set(name, json("{'key':$,'tools':['fine','broken','held','mcp__result']}", key(name)[1]));
         }
         keys.withObjectProperty("chatter").put("budgetUsd", 20);
-        bridge = BridgeProcess.launch(
+        bridge = TestBridge.launch(
                         config,
                         Map.of(
                                 "OTEL_EXPORTER_OTLP_ENDPOINT",
@@ -96,7 +96,7 @@ class VisibilityTest {
     static void stop() {
         try (collector;
                 service) {
-            bridge.post("/v1/tool-calls", BridgeProcess.toolCall("the_last", "fine", "{}"), ADMIN);
+            bridge.post("/v1/tool-calls", TestBridge.toolCall("the_last", "fine", "{}"), ADMIN);
             bridge.close();
             assertThat(collector.spans()).anyMatch(span -> span.attributes().containsValue("the_last"));
             assertThat(auditFile).content(UTF_8).contains("the_last");
@@ -158,8 +158,8 @@ class VisibilityTest {
         bridge.post(
                 "/v1/tool-calls",
                 List.of(
-                        BridgeProcess.toolCall("forbidden", "mcp__echo", "{}"),
-                        BridgeProcess.toolCall("garbled", "fine", "no JSON")),
+                        TestBridge.toolCall("forbidden", "mcp__echo", "{}"),
+                        TestBridge.toolCall("garbled", "fine", "no JSON")),
                 key);
         bridge.post("/v1/tools/invented", "{}", key);
         try (Host host = Host.connect(bridge.url(""), Host.Transport.HTTP, key).initialized()) {
@@ -269,7 +269,7 @@ class VisibilityTest {
     void aSpanStandsBetweenTheCallersAndTheSources() {
         Web.Answer echoed = bridge.post(
                 "/v1/tool-calls",
-                BridgeProcess.toolCall("traced", "mcp__echo", "{}"),
+                TestBridge.toolCall("traced", "mcp__echo", "{}"),
                 ADMIN[0],
                 ADMIN[1],
                 "traceparent",
@@ -305,7 +305,7 @@ class VisibilityTest {
     @Test
     void aCallersTextCannotForgeAnAuditLine() throws IOException {
         ObjectNode arguments = json("{'note':$}", ODD_TEXT);
-        bridge.post("/v1/tool-calls", BridgeProcess.toolCall(ODD_TEXT, "fine", arguments.toString()), ADMIN);
+        bridge.post("/v1/tool-calls", TestBridge.toolCall(ODD_TEXT, "fine", arguments.toString()), ADMIN);
 
         assertThat(auditLine(ODD_TEXT).get("arguments")).isEqualTo(arguments);
         assertThat(Files.readString(auditFile)).doesNotContain("\r", "\u2028", "\u0085", "\u001b");

@@ -1,12 +1,11 @@
 package dev.toolbridge.conformance.production;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
@@ -14,6 +13,7 @@ import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.net.http.WebSocketHandshakeException;
 import java.nio.file.Path;
@@ -40,8 +40,7 @@ class AccessTest {
     private static final ScriptedHttp remote = new ScriptedHttp(http);
 
     @AutoClose
-    private static final BridgeProcess bridge =
-            BridgeProcess.serve(json("""
+    private static final TestBridge bridge = TestBridge.serve(json("""
             {'mcpServers':{'a':$,'b':{'url':$,'headers':{'X-Plan':'free'},'forwardHeaders':['X-Tenant','x-plan']}},
              'keys':{'admin':{'key':'admin-secret'},'narrow':{'key':'narrow-secret','tools':['a__echo']},
                      'reader':{'key':'reader-secret','tools':[],'sources':['a']}}}""", ScriptedServer.config(), http.url("/mcp")));
@@ -227,7 +226,7 @@ class AccessTest {
                 json(
                         "{'name':'a__ask','arguments':{'method':'elicitation/create','params':{'message':'Sure?','requestedSchema':{'type':'object','properties':{}}}}}"),
                 json("{'elicitation':{}}"));
-        try (BridgeProcess own = BridgeProcess.serve(json(
+        try (TestBridge own = TestBridge.serve(json(
                         "{'mcpServers':{'a':$},'keys':{'x':{'key':'x'},'y':{'key':'y'}}}", ScriptedServer.config()));
                 Host owner = Host.connect(own.url(""), Host.Transport.HTTP, "x-api-key", "x");
                 Host other = Host.connect(own.url(""), Host.Transport.HTTP, "x-api-key", "y")) {

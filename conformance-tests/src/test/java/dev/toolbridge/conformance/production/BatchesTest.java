@@ -1,15 +1,15 @@
 package dev.toolbridge.conformance.production;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.util.List;
@@ -33,7 +33,7 @@ class BatchesTest {
                             json("{'id':$}", "id-" + request.json().path("item").asString(""))));
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             """
             {'functions':$,'mcpServers':{'a':$},
              'tools':{'reserve':{'undo':'release'},'re*':{'cacheTtl':'1h'},'a__hold':{'maxConcurrent':1,'maxQueued':0},

@@ -1,13 +1,13 @@
 package dev.toolbridge.conformance.production;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.net.http.HttpRequest;
@@ -53,7 +53,7 @@ class FailureTest {
     }
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
+    private static final TestBridge bridge = TestBridge.serve(json(
             """
             {'functions':$,'keys':{'x':{'key':'x'},'y':{'key':'y'}},
              'tools':{'flaky_*':{'retries':3},'flaky_safe':{'idempotent':true},'busy':{'retries':3,'readOnly':true},'dead':{'retries':100,'readOnly':true,'timeout':'700ms'},
@@ -108,7 +108,7 @@ class FailureTest {
 
     @Test
     void aWritingCallThatWasNeverSentIsRepeated() {
-        try (BridgeProcess own = BridgeProcess.serve(
+        try (TestBridge own = TestBridge.serve(
                 json("{'mcpServers':{'a':$},'tools':{'*':{'retries':100}}}", ScriptedServer.config()))) {
             assertThat(own.call("a__crash", "{}")).startsWith("Error:");
             assertThat(own.call("a__echo", "{}")).contains("tools/call");
@@ -117,7 +117,7 @@ class FailureTest {
 
     @Test
     void aBreakerOpensForOneEndpointAndClosesWhenItRecovers() {
-        try (BridgeProcess own = BridgeProcess.serve(json(
+        try (TestBridge own = TestBridge.serve(json(
                 "{'functions':$,'breakers':{'*':{'failures':2,'openFor':'3s'}}}",
                 functions("fragile", "count_other")))) {
             Web.Answer answer =

@@ -4,11 +4,11 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.nio.file.Files;
@@ -55,8 +55,8 @@ class JwtTest {
     }
 
     @AutoClose
-    private static final BridgeProcess bridge =
-            BridgeProcess.serve(json("""
+    private static final TestBridge bridge =
+            TestBridge.serve(json("""
             {'mcpServers':{'a':$},'keys':{'ops':{'key':'plain'}},
              'jwt':{'issuer':$,'audience':$,'scopes':['mcp'],'grants':{'read':{'tools':['a__echo']},'admin':{'tools':['*']}}}}""", ScriptedServer.config(), issuer.url(""), AUDIENCE));
 
@@ -114,8 +114,7 @@ class JwtTest {
                 issuer.url(""),
                 AUDIENCE);
         Path file = Checkout.configFile(config);
-        try (BridgeProcess own = BridgeProcess.launch(
-                                Map.of(), List.of(), "serve", "--port", "0", "--config", file.toString())
+        try (TestBridge own = TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", file.toString())
                         .awaitReady();
                 Host host = Host.connect(own.url(""), Host.Transport.WEBSOCKET, bearer(claims("ann", ""), signer))
                         .initialized()) {
@@ -163,9 +162,9 @@ class JwtTest {
     void onlyAGrantOfEveryToolShowsASubjectWhoElseHasCalled() throws Exception {
         String[] ann = bearer(claims("ann", "mcp admin"), signer);
         String[] bob = bearer(claims("bob", "mcp admin"), signer);
-        try (BridgeProcess ungranted =
-                BridgeProcess.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url(""), AUDIENCE))) {
-            for (BridgeProcess each : List.of(bridge, ungranted)) {
+        try (TestBridge ungranted =
+                TestBridge.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url(""), AUDIENCE))) {
+            for (TestBridge each : List.of(bridge, ungranted)) {
                 each.post("/v1/tools/absent", "{}", ann);
                 assertThat(each.get("/console/data/activity", ann).body()).contains("absent");
             }
@@ -179,8 +178,8 @@ class JwtTest {
 
     @Test
     void whileTheIssuerIsAwayATokenMustWaitButAWrongKeyIsRefused() throws Exception {
-        try (BridgeProcess own =
-                BridgeProcess.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url("/away"), AUDIENCE))) {
+        try (TestBridge own =
+                TestBridge.serve(json("{'jwt':{'issuer':$,'audience':$}}", issuer.url("/away"), AUDIENCE))) {
             assertThat(own.get("/v1/tools", bearer(claims("ann", ""), signer)).status())
                     .isEqualTo(503);
             assertThat(own.get("/v1/tools", "Authorization", "Bearer wrong").status())

@@ -1,14 +1,14 @@
 package dev.toolbridge.conformance.production;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.util.ArrayList;
@@ -22,8 +22,8 @@ class LimitsTest {
     private static final String[] FREE = {"x-api-key", "free"};
 
     @AutoClose
-    private static final BridgeProcess bridge =
-            BridgeProcess.serve(json("""
+    private static final TestBridge bridge =
+            TestBridge.serve(json("""
             {'mcpServers':{'a':$,'serial':$},
              'tools':{'serial__hold':{'maxConcurrent':1,'maxQueued':2}},
              'keys':{'free':{'key':'free'},'metered':{'key':'metered','requestsPerMinute':4},'single':{'key':'single','maxConcurrent':1}}}""", ScriptedServer.config(), ScriptedServer.config()));
@@ -116,7 +116,7 @@ class LimitsTest {
 
     @Test
     void aTurnOfWhichSomeCallsRanIsNot429() {
-        try (BridgeProcess own = BridgeProcess.serve(json(
+        try (TestBridge own = TestBridge.serve(json(
                 "{'mcpServers':{'a':$},'keys':{'k':{'key':'k','requestsPerMinute':1}}}", ScriptedServer.config()))) {
             Web.Answer answer = own.post(
                     "/v1/tool-calls",

@@ -3,14 +3,13 @@ package dev.toolbridge.conformance.production;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
-import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -35,8 +34,7 @@ class ReloadTest {
     private final Path file = Checkout.configFile(config);
 
     @AutoClose
-    private final BridgeProcess bridge = BridgeProcess.launch(
-                    Map.of(), List.of(), "serve", "--port", "0", "--config", file.toString())
+    private final TestBridge bridge = TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", file.toString())
             .awaitReady();
 
     private void save(Object content, String awaitedLine) throws IOException {
@@ -83,7 +81,7 @@ class ReloadTest {
             assertThat(Host.text(host.answerTo(onOld))).contains("decline");
             bridge.call("kept__release", "{}");
             assertThat(Host.text(host.answerTo(onKept))).startsWith("released");
-            Waiting.soon().until(() -> !BridgeProcess.isRunning(old));
+            Waiting.soon().until(() -> !TestBridge.isRunning(old));
         }
     }
 
@@ -109,8 +107,8 @@ class ReloadTest {
 
     @Test
     void aBatchGoesOnWithTheSourcesThatItBeganWith() throws IOException {
-        List<ObjectNode> calls = List.of(
-                BridgeProcess.toolCall("a", "kept__hold", "{}"), BridgeProcess.toolCall("b", "old__echo", "{}"));
+        List<ObjectNode> calls =
+                List.of(TestBridge.toolCall("a", "kept__hold", "{}"), TestBridge.toolCall("b", "old__echo", "{}"));
         CompletableFuture<Web.Answer> batch =
                 Web.sendAsync(Web.request("POST", bridge.url("/v1/tool-calls?mode=sequential"), calls));
         Waiting.soon().until(() -> bridge.callsInFlight() == 1);
@@ -121,7 +119,7 @@ class ReloadTest {
         assertThat(batch.join().json().at("/messages/1/content").asString())
                 .contains("params")
                 .doesNotContain("Error:");
-        Waiting.soon().until(() -> !BridgeProcess.isRunning(replaced));
+        Waiting.soon().until(() -> !TestBridge.isRunning(replaced));
     }
 
     @Test
@@ -137,7 +135,7 @@ class ReloadTest {
 
             ProcessHandle replaced = replaceOld();
             String reply = "{'choices':[{'message':{'role':'assistant','content':'Hi','tool_calls':$}}]}";
-            first.reply(200, json(reply, List.of(BridgeProcess.toolCall("a", "old__echo", "{}"))));
+            first.reply(200, json(reply, List.of(TestBridge.toolCall("a", "old__echo", "{}"))));
             StubServer.Request second = Waiting.next(asked);
             second.reply(200, json(reply, List.of()));
 
@@ -145,7 +143,7 @@ class ReloadTest {
                     .contains("params")
                     .doesNotContain("Error:");
             assertThat(chat.join().status()).isEqualTo(200);
-            Waiting.soon().until(() -> !BridgeProcess.isRunning(replaced));
+            Waiting.soon().until(() -> !TestBridge.isRunning(replaced));
         }
     }
 
@@ -192,9 +190,7 @@ class ReloadTest {
     @Test
     @DisabledOnOs(OS.WINDOWS)
     void sighupReloadsAtOnce() {
-        assertThat(Run.of(List.of("sh", "-c", "kill -HUP " + bridge.process().pid()), "")
-                        .status())
-                .isZero();
+        bridge.hangUp();
 
         Waiting.soon().until(() -> bridge.log().contains("Reloaded"));
         assertThat(bridge.toolNames()).contains("old__echo");

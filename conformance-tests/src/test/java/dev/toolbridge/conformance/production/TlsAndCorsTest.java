@@ -4,16 +4,15 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.SelfSigned;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpResponse;
-import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -29,7 +28,7 @@ class TlsAndCorsTest {
                 "{'server':{'tls':{'certFile':$,'keyFile':$}}}",
                 identity.certificate().toString(),
                 identity.key().toString());
-        try (BridgeProcess bridge = BridgeProcess.launch(config, Map.of())) {
+        try (TestBridge bridge = TestBridge.launch(config, Map.of())) {
             int port = bridge.url("").getPort();
             HttpClient client = HttpClient.newBuilder()
                     .sslContext(identity.context())
@@ -53,17 +52,8 @@ class TlsAndCorsTest {
             value = {"{'keys':{'x':{'key':'x'}}} | 200", "{} | 403"})
     void beyondLoopbackAPageOfTheSameOriginPassesOnlyWhereItNeedsAKey(String config, int status) throws IOException {
         String file = Checkout.configFile(json(config)).toString();
-        try (BridgeProcess bridge = BridgeProcess.launch(
-                Map.of(),
-                List.of(),
-                "serve",
-                "--config",
-                file,
-                "--port",
-                "0",
-                "--host",
-                "0.0.0.0",
-                "--allow-anonymous")) {
+        try (TestBridge bridge = TestBridge.launch(
+                Map.of(), "serve", "--config", file, "--port", "0", "--host", "0.0.0.0", "--allow-anonymous")) {
             String request = "GET /v1/tools HTTP/1.1\r\nHost: tools.example\r\nx-api-key: x\r\nOrigin: ";
             assertThat(RawHttp.status(bridge.url(""), request + "https://tools.example\r\n\r\n"))
                     .isEqualTo(status);
@@ -75,8 +65,8 @@ class TlsAndCorsTest {
     @Test
     void onlyAListedOriginMayReadAnswersAndItsPreflightNeedsNoKey() {
         String page = "https://app.example";
-        try (BridgeProcess bridge =
-                BridgeProcess.serve(json("{'server':{'allowedOrigins':[$]},'keys':{'x':{'key':'x'}}}", page))) {
+        try (TestBridge bridge =
+                TestBridge.serve(json("{'server':{'allowedOrigins':[$]},'keys':{'x':{'key':'x'}}}", page))) {
             Web.Answer preflight = Web.send(
                     "OPTIONS",
                     bridge.url("/mcp"),

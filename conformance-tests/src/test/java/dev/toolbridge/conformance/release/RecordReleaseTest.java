@@ -1,7 +1,7 @@
 package dev.toolbridge.conformance.release;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Checkout;

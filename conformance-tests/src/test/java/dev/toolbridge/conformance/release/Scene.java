@@ -3,13 +3,13 @@ package dev.toolbridge.conformance.release;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.RedisProcess;
 import dev.toolbridge.conformance.support.SelfSigned;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -171,7 +171,7 @@ final class Scene implements AutoCloseable {
         Web.send(
                 "POST",
                 bridge.resolve("/v1/tool-calls"),
-                BridgeProcess.toolCall("audited_1", "get_tide", "{\"bay\":\"nörth\"}"),
+                TestBridge.toolCall("audited_1", "get_tide", "{\"bay\":\"nörth\"}"),
                 "x-api-key",
                 "main",
                 "X-Request-Id",
@@ -181,7 +181,7 @@ final class Scene implements AutoCloseable {
         Web.send(
                 "POST",
                 bridge.resolve("/v1/tool-calls"),
-                BridgeProcess.toolCall("audited_2", "broken", "{}"),
+                TestBridge.toolCall("audited_2", "broken", "{}"),
                 "x-api-key",
                 "main");
     }

@@ -1,14 +1,14 @@
 package dev.toolbridge.conformance.release;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -47,7 +47,7 @@ class StoredStateTest {
     @AutoClose
     private static RedisDump redis;
 
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     @BeforeAll
     static void takeOver() throws Exception {
@@ -61,9 +61,8 @@ class StoredStateTest {
                 .resolve(tokenFileName(scene.origin()));
         Files.writeString(file, Recording.text("token.json").replace(recordedOrigin, scene.origin()));
         Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
-        bridge = BridgeProcess.launch(
+        bridge = TestBridge.launch(
                         Map.of("HOME", scene.home.toString()),
-                        List.of(),
                         "serve",
                         "--port",
                         "0",

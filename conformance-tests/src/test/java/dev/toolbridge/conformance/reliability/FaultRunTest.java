@@ -1,13 +1,13 @@
 package dev.toolbridge.conformance.reliability;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -64,7 +64,7 @@ class FaultRunTest {
             json("{'keys':{'k':{'key':'k','maxConcurrent':1000}},'sessions':{'reconnectWindow':'1s'}}");
 
     @AutoClose
-    private final BridgeProcess remote = BridgeProcess.serve(
+    private final TestBridge remote = TestBridge.serve(
             json("{'mcpServers':{'tags':$}}", TaggingServer.config(ledger).put("prefix", "")));
 
     @Test
@@ -72,8 +72,8 @@ class FaultRunTest {
     void everyCallGetsItsOwnOneAnswerAndNothingIsLeft() throws Exception {
         Files.writeString(configFile, config.toString());
         try (FaultyLink link = new FaultyLink(remote.url("").getPort());
-                BridgeProcess bridge = BridgeProcess.launchWithStdio(
-                        "serve", "--stdio", "--port", "0", "--config", configFile.toString())) {
+                TestBridge bridge = TestBridge.fork(
+                        Map.of(), List.of(), "serve", "--stdio", "--port", "0", "--config", configFile.toString())) {
             Leftovers leftovers = new Leftovers(bridge.process().pid());
             int port = bridge.url("").getPort();
             Callable<Long> descriptors = () -> leftovers.descriptors(port);
@@ -99,7 +99,7 @@ class FaultRunTest {
                     .untilAsserted(() -> assertThat(leftovers.objectsOfCalls()).isEmpty());
             config.remove(List.of("mcpServers", "functions"));
             reload(bridge);
-            Waiting.soon().until(() -> bridge.process().descendants().noneMatch(BridgeProcess::isRunning));
+            Waiting.soon().until(() -> bridge.process().descendants().noneMatch(TestBridge::isRunning));
             Waiting.soon().untilAsserted(() -> assertThat(descriptors.call()).isLessThanOrEqualTo(descriptorsBefore));
         }
         System.out.println("Fault run of " + started + " calls: " + tally);
@@ -107,7 +107,7 @@ class FaultRunTest {
                 .contains("answered with an error", "abandoned", "succeeded from STDIO")
                 .containsAll(
                         SOURCES.stream().map(source -> "succeeded at " + source).toList())
-                .containsAll(Stream.of(Door.Kind.values())
+                .containsAll(Stream.of(TestCaller.Kind.values())
                         .map(kind -> "succeeded from " + kind)
                         .toList());
     }
@@ -136,17 +136,17 @@ class FaultRunTest {
                         PLACES_PER_TOOL));
     }
 
-    private void reload(BridgeProcess bridge) throws IOException {
+    private void reload(TestBridge bridge) throws IOException {
         int before = bridge.log().length();
         Files.writeString(configFile, config.toString());
         Waiting.soon().until(() -> bridge.log().indexOf("Reloaded", before) >= 0);
     }
 
-    private void callWhileBreaking(BridgeProcess bridge, FaultyLink link) throws Exception {
+    private void callWhileBreaking(TestBridge bridge, FaultyLink link) throws Exception {
         ExecutorService threads = Executors.newCachedThreadPool();
         try {
             List<Future<?>> callers = new ArrayList<>();
-            for (Door.Kind kind : Door.Kind.values()) {
+            for (TestCaller.Kind kind : TestCaller.Kind.values()) {
                 for (int twin = 0; twin < 2; twin++) {
                     Random random = new Random(callers.size());
                     callers.add(threads.submit(() -> visitAgainAndAgain(bridge, kind, random)));
@@ -167,7 +167,7 @@ class FaultRunTest {
         }
     }
 
-    private void breakSomething(int turn, BridgeProcess bridge, FaultyLink link) throws IOException {
+    private void breakSomething(int turn, TestBridge bridge, FaultyLink link) throws IOException {
         switch (turn % 5) {
             case 0 ->
                 (turn % 2 == 0 ? bridge : remote)
@@ -193,9 +193,9 @@ class FaultRunTest {
         count("connections " + fault, times);
     }
 
-    private void visitAgainAndAgain(BridgeProcess bridge, Door.Kind kind, Random random) {
+    private void visitAgainAndAgain(TestBridge bridge, TestCaller.Kind kind, Random random) {
         while (started.get() < CALLS) {
-            try (Door door = Door.open(kind, bridge, KEY[1])) {
+            try (TestCaller door = TestCaller.open(kind, bridge, KEY[1])) {
                 for (int batches = 1 + random.nextInt(10); batches > 0 && started.get() < CALLS; batches--) {
                     startBatch(door, kind.name(), random).forEach(Runnable::run);
                 }
@@ -207,8 +207,8 @@ class FaultRunTest {
         }
     }
 
-    private void stayOnStdio(BridgeProcess bridge) {
-        Door door = new Door.Duplex(new Host.OverStdio(bridge.process()).initialized());
+    private void stayOnStdio(TestBridge bridge) {
+        TestCaller door = new TestCaller.Duplex(new Host.OverStdio(bridge.process()).initialized());
         Random random = new Random(-1);
         while (started.get() < CALLS) {
             startBatch(door, "STDIO", random).forEach(Runnable::run);
@@ -217,7 +217,7 @@ class FaultRunTest {
     }
 
     /** Returns, for each call, what waits for its answer and checks it. */
-    private List<Runnable> startBatch(Door door, String doorName, Random random) {
+    private List<Runnable> startBatch(TestCaller door, String doorName, Random random) {
         List<Runnable> checks = new ArrayList<>();
         while (checks.size() < BATCH) {
             String tag = "tag-" + started.incrementAndGet() + "-end";
@@ -252,7 +252,7 @@ class FaultRunTest {
     }
 
     /** The server answers these calls only when all have reached it, which takes every place of the tool and the key. */
-    private void assertEveryPlaceIsFree(BridgeProcess bridge) throws IOException {
+    private void assertEveryPlaceIsFree(TestBridge bridge) throws IOException {
         config.withObject("/keys/k").put("maxConcurrent", PLACES_PER_TOOL);
         config.withObject("/tools/*").put("timeout", "30s");
         reload(bridge);

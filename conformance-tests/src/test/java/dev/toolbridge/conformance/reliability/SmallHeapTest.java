@@ -3,10 +3,10 @@ package dev.toolbridge.conformance.reliability;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -36,18 +36,19 @@ class SmallHeapTest {
             new StubServer().on("/large", request -> request.reply(200, "\"" + "x".repeat(10 * MB) + "\""));
 
     @AutoClose
-    private static final BridgeProcess bridge = BridgeProcess.serve(json(
-            "{'mcpServers':{'a':$},'functions':$}",
-            ScriptedServer.config(),
-            Stream.concat(
-                            Stream.of(function("large", json("{'type':'object'}"))),
-                            IntStream.range(0, 5_000)
-                                    .mapToObj(i -> function(
-                                            "tool_" + i,
-                                            json(
-                                                    "{'type':'object','properties':{$:{'type':'array','items':{'type':'string'}}}}",
-                                                    "p" + i))))
-                    .toList()));
+    private static final TestBridge bridge = TestBridge.fork(json(
+                    "{'mcpServers':{'a':$},'functions':$}",
+                    ScriptedServer.config(),
+                    Stream.concat(
+                                    Stream.of(function("large", json("{'type':'object'}"))),
+                                    IntStream.range(0, 5_000)
+                                            .mapToObj(i -> function(
+                                                    "tool_" + i,
+                                                    json(
+                                                            "{'type':'object','properties':{$:{'type':'array','items':{'type':'string'}}}}",
+                                                            "p" + i))))
+                            .toList()))
+            .awaitReady();
 
     private static ObjectNode function(String name, JsonNode schema) {
         return json(

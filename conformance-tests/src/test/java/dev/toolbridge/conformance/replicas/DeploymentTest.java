@@ -3,9 +3,9 @@ package dev.toolbridge.conformance.replicas;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.RedisProcess;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -37,9 +37,8 @@ class DeploymentTest {
             for (Path file : List.of(
                     Files.writeString(Checkout.scratch().resolve("toolbridge.yaml"), manifest),
                     Files.writeString(Checkout.scratch().resolve("toolbridge.json"), manual.group(1)))) {
-                try (BridgeProcess bridge = BridgeProcess.launch(
+                try (TestBridge bridge = TestBridge.launch(
                         Map.of("REDIS_URL", redis.url(), "SHOP_KEY", "main"),
-                        List.of(),
                         "serve",
                         "--port",
                         "0",
@@ -57,15 +56,16 @@ class DeploymentTest {
     void withoutAStoreNothingOfItIsLoaded() {
         String config = Checkout.configFile(json("{'keys':{'main':{'key':'main','requestsPerMinute':9}}}"))
                 .toString();
-        try (BridgeProcess bridge = BridgeProcess.launch(
-                        Map.of(), List.of("-verbose:class"), "serve", "--port", "0", "--config", config);
-                Roamer host = new Roamer(bridge)) {
+        try (TestBridge bridge = TestBridge.fork(
+                        Map.of(), List.of("-Xlog:class+load:stderr"), "serve", "--port", "0", "--config", config);
+                RoamingHost host = new RoamingHost(bridge)) {
             assertThat(host.ping(bridge)).isEqualTo(200);
             assertThat(Pair.store(bridge).isMissingNode()).isTrue();
             assertThat(bridge.log().lines())
-                    .anyMatch(line -> line.contains("hosts.HttpSession "))
-                    .noneMatch(Pattern.compile("io\\.lettuce|reactor\\.|netty\\.redis|hosts\\.(Shared|Peers)")
-                            .asPredicate());
+                    .anyMatch(line -> line.contains("inbound.mcp.HttpSession "))
+                    .noneMatch(
+                            Pattern.compile("io\\.lettuce|reactor\\.|netty\\.store\\.|inbound\\.mcp\\.(Shared|Peers)")
+                                    .asPredicate());
         }
     }
 }

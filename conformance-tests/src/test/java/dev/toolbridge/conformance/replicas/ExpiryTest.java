@@ -14,9 +14,9 @@ class ExpiryTest {
                         true,
                         config -> config.set("sessions", json("{'idleTimeout':'4s'}"))
                                 .remove("mcpServers"));
-                Roamer warmUp = new Roamer(pair.a)) {
+                RoamingHost warmUp = new RoamingHost(pair.a)) {
             warmUp.ping(pair.b);
-            try (Roamer host = new Roamer(pair.a)) {
+            try (RoamingHost host = new RoamingHost(pair.a)) {
                 pair.redis.command("SET clock 1 PX 6000");
                 Waiting.soon()
                         .until(() -> host.ping(pair.a) != 200

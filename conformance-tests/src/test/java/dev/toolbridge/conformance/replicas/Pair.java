@@ -1,16 +1,18 @@
 package dev.toolbridge.conformance.replicas;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
+import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.RedisProcess;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -27,8 +29,8 @@ import tools.jackson.databind.node.ObjectNode;
  */
 final class Pair implements AutoCloseable {
     final RedisProcess redis = new RedisProcess();
-    final BridgeProcess a;
-    final BridgeProcess b;
+    final TestBridge a;
+    final TestBridge b;
     final AtomicInteger runs = new AtomicInteger();
     final BlockingQueue<StubServer.Request> waiting = new LinkedBlockingQueue<>();
 
@@ -50,14 +52,21 @@ final class Pair implements AutoCloseable {
         if (redisIsUp) {
             redis.start();
         }
-        a = BridgeProcess.launch(config, Map.of("TOOLBRIDGE_LOG", "debug"));
-        b = BridgeProcess.launch(config, Map.of());
+        a = TestBridge.fork(
+                Map.of("TOOLBRIDGE_LOG", "debug"),
+                List.of(),
+                "serve",
+                "--port",
+                "0",
+                "--config",
+                Checkout.configFile(config).toString());
+        b = TestBridge.launch(config, Map.of());
         a.awaitReady();
         b.awaitReady();
         awaitStore(redisIsUp ? "ready" : "failed");
     }
 
-    static JsonNode store(BridgeProcess bridge) {
+    static JsonNode store(TestBridge bridge) {
         return bridge.get("/health", "x-api-key", "main").json().path("store");
     }
 
@@ -72,17 +81,17 @@ final class Pair implements AutoCloseable {
                         .allMatch(store -> store.path("state").asString().equals(state)));
     }
 
-    private Stream<BridgeProcess> alive() {
-        return Stream.of(a, b).filter(bridge -> bridge.process().isAlive());
+    private Stream<TestBridge> alive() {
+        return Stream.of(a, b).filter(TestBridge::isAlive);
     }
 
-    static CompletableFuture<Web.Answer> start(BridgeProcess bridge, String tool, String key, String... headers) {
+    static CompletableFuture<Web.Answer> start(TestBridge bridge, String tool, String key, String... headers) {
         String[] all =
                 Stream.concat(Stream.of("x-api-key", key), Stream.of(headers)).toArray(String[]::new);
         return Web.sendAsync(Web.request("POST", bridge.url("/v1/tool-calls"), toolCall("c", tool, "{}"), all));
     }
 
-    static Web.Answer call(BridgeProcess bridge, String tool, String key, String... headers) {
+    static Web.Answer call(TestBridge bridge, String tool, String key, String... headers) {
         return start(bridge, tool, key, headers).join();
     }
 
@@ -94,7 +103,7 @@ final class Pair implements AutoCloseable {
     public void close() {
         try (redis;
                 functions) {
-            alive().parallel().forEach(BridgeProcess::close);
+            alive().parallel().forEach(TestBridge::close);
             assertThat(a.log() + b.log()).doesNotContain("s3cret", "already closed");
         }
     }

@@ -1,7 +1,7 @@
 package dev.toolbridge.conformance.replicas;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.io.InputStream;
@@ -21,9 +21,9 @@ final class RoundRobin implements AutoCloseable {
 
     private final StubServer server = new StubServer().on("/", this::forward);
     private final AtomicInteger turn = new AtomicInteger();
-    private final List<BridgeProcess> bridges;
+    private final List<TestBridge> bridges;
 
-    RoundRobin(BridgeProcess... bridges) {
+    RoundRobin(TestBridge... bridges) {
         this.bridges = List.of(bridges);
     }
 
@@ -32,7 +32,7 @@ final class RoundRobin implements AutoCloseable {
     }
 
     private void forward(StubServer.Request request) {
-        BridgeProcess bridge = bridges.get(turn.getAndIncrement() % bridges.size());
+        TestBridge bridge = bridges.get(turn.getAndIncrement() % bridges.size());
         List<String> headers = new ArrayList<>();
         request.exchange().getRequestHeaders().forEach((name, values) -> {
             if (crosses(name)) {

@@ -1,16 +1,16 @@
 package dev.toolbridge.conformance.replicas;
 
-import static dev.toolbridge.conformance.replicas.Roamer.FORM;
-import static dev.toolbridge.conformance.replicas.Roamer.accept;
+import static dev.toolbridge.conformance.replicas.RoamingHost.FORM;
+import static dev.toolbridge.conformance.replicas.RoamingHost.accept;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Jsons.pluck;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import io.modelcontextprotocol.client.McpClient;
@@ -53,8 +53,8 @@ class SharingTest {
                             remote.url("/mcp"),
                             stateless.url("/mcp"))));
 
-    private final BridgeProcess a = pair.a;
-    private final BridgeProcess b = pair.b;
+    private final TestBridge a = pair.a;
+    private final TestBridge b = pair.b;
 
     @Test
     void aRateLimit() {
@@ -101,8 +101,8 @@ class SharingTest {
                             .requestBuilder(keyed)
                             .build();
             try (McpSyncClient client = McpClient.sync(transport)
-                    .requestTimeout(Waiting.PATIENCE)
-                    .initializationTimeout(Waiting.PATIENCE)
+                    .requestTimeout(Waiting.TIMEOUT)
+                    .initializationTimeout(Waiting.TIMEOUT)
                     .capabilities(
                             McpSchema.ClientCapabilities.builder().elicitation().build())
                     .elicitation(form -> new McpSchema.ElicitResult(
@@ -125,7 +125,7 @@ class SharingTest {
 
     @Test
     void aSessionKeepsItsRevisionScopeAndOwner() {
-        try (Roamer host = new Roamer(a, "2025-06-18", "X-Toolbridge-Tools", "count")) {
+        try (RoamingHost host = new RoamingHost(a, "2025-06-18", "X-Toolbridge-Tools", "count")) {
             assertThat(host.ping(b, "x-api-key", "other")).isEqualTo(404);
             assertThat(b.post(
                                     "/servers/s/mcp",
@@ -151,7 +151,7 @@ class SharingTest {
 
     @Test
     void callsInASessionCostNoCommands() {
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             host.ping(b);
             long before = commandsSoFar();
             for (int i = 0; i < 100; i++) {
@@ -173,7 +173,7 @@ class SharingTest {
     @Test
     void answersFindTheirQuestionsWhateverTheirSize() {
         String large = "x".repeat(300_000);
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             int onA = host.startCall(a, "s__ask", FORM);
             JsonNode fromA = host.take("elicitation/create");
             int onB = host.startCall(b, "s__ask", FORM);
@@ -189,7 +189,7 @@ class SharingTest {
 
     @Test
     void aChangeOfRootsReachesTheServerOfTheOtherReplica() {
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             host.call(a, "own__echo", NOTHING);
             assertThat(host.notify(b, "notifications/roots/list_changed", NOTHING))
                     .isEqualTo(202);
@@ -201,7 +201,7 @@ class SharingTest {
 
     @Test
     void aCancellationFindsItsCallAndADeleteEndsTheSessionEverywhere() {
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             int cancelled = host.startCall(a, "wait", NOTHING);
             Waiting.next(pair.waiting);
             host.notify(b, "notifications/cancelled", json("{'requestId':$}", cancelled));
@@ -215,7 +215,7 @@ class SharingTest {
         }
     }
 
-    private static int callsInFlight(BridgeProcess bridge) {
+    private static int callsInFlight(TestBridge bridge) {
         return bridge.get("/health", "x-api-key", "main")
                 .json()
                 .path("callsInFlight")
@@ -224,7 +224,7 @@ class SharingTest {
 
     @Test
     void theLogLevelAndSubscriptionsHoldOnBothAndUpdatesFindTheStream() {
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             Events stream = host.open(a, "GET", null);
             assertThat(stream.status()).isEqualTo(200);
             host.ping(b);
@@ -258,7 +258,7 @@ class SharingTest {
         }
     }
 
-    private static int subscriptions(Roamer host, BridgeProcess bridge) {
+    private static int subscriptions(RoamingHost host, TestBridge bridge) {
         return Jsons.parse(host.call(bridge, "s__state", NOTHING))
                 .path("subscriptions")
                 .size();
@@ -266,7 +266,7 @@ class SharingTest {
 
     @Test
     void aStreamIsResumedOnlyWhereItWasOpened() {
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             ObjectNode ask = json("{'name':'s__ask','arguments':$}", FORM);
             Events stream = host.open(a, "POST", Host.message(77, "tools/call", ask));
             JsonNode question = host.take("elicitation/create");
@@ -310,7 +310,7 @@ class SharingTest {
     }
 
     /** Makes a stateless call, and returns the retry that answers its question. */
-    private static ObjectNode answered(BridgeProcess bridge, String tool) {
+    private static ObjectNode answered(TestBridge bridge, String tool) {
         ObjectNode call = Host.stateless(json("{'name':$,'arguments':$}", tool, FORM), json("{'elicitation':{}}"));
         JsonNode asked = callStateless(bridge, call).get("result");
         return call.setAll(json(
@@ -320,7 +320,7 @@ class SharingTest {
                 asked.get("requestState")));
     }
 
-    private static JsonNode callStateless(BridgeProcess bridge, ObjectNode params) {
+    private static JsonNode callStateless(TestBridge bridge, ObjectNode params) {
         try (Host host = Host.connect(bridge.url(""), Host.Transport.HTTP, "x-api-key", "main")) {
             return host.request("tools/call", params);
         }

@@ -3,9 +3,9 @@ package dev.toolbridge.conformance.replicas;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.time.Duration;
@@ -26,8 +26,8 @@ class SurvivalTest {
     private static final Pair pair =
             new Pair(false, config -> config.withObject("/store").put("leaseTimeout", "5s"));
 
-    private final BridgeProcess a = pair.a;
-    private final BridgeProcess b = pair.b;
+    private final TestBridge a = pair.a;
+    private final TestBridge b = pair.b;
 
     @Test
     @Order(1)
@@ -45,7 +45,7 @@ class SurvivalTest {
         assertThat(refused.body()).contains("Redis cannot be reached");
         assertThat(pair.runs).hasValue(runs);
 
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             assertThat(host.call(a, "count", json("{}"))).startsWith("run ");
             assertThat(host.ping(b)).isEqualTo(503);
 
@@ -60,9 +60,9 @@ class SurvivalTest {
     @Order(2)
     void sessionsLeasesAndRelayingOutliveARestartThatEmptiesRedis() {
         pair.ensureRedis();
-        try (Roamer known = new Roamer(a);
-                Roamer unknown = new Roamer(a)) {
-            int asking = known.startCall(b, "s__ask", Roamer.FORM);
+        try (RoamingHost known = new RoamingHost(a);
+                RoamingHost unknown = new RoamingHost(a)) {
+            int asking = known.startCall(b, "s__ask", RoamingHost.FORM);
             JsonNode question = known.take("elicitation/create");
             CompletableFuture<Web.Answer> running = Pair.start(a, "wait", "single");
             StubServer.Request held = Waiting.next(pair.waiting);
@@ -70,13 +70,13 @@ class SurvivalTest {
             pair.redis.close();
             pair.awaitStore("failed");
             assertThat(List.of(known.ping(a), known.ping(b))).containsOnly(200);
-            assertThat(known.reply(a, question, Roamer.accept("too soon"))).isEqualTo(503);
+            assertThat(known.reply(a, question, RoamingHost.accept("too soon"))).isEqualTo(503);
             assertThat(Pair.call(a, "count", "single").status()).isEqualTo(429);
 
             pair.ensureRedis();
             Waiting.soon().until(() -> unknown.ping(b) == 200);
             assertThat(Pair.call(b, "count", "single").status()).isEqualTo(429);
-            assertThat(known.reply(a, question, Roamer.accept("at last"))).isEqualTo(202);
+            assertThat(known.reply(a, question, RoamingHost.accept("at last"))).isEqualTo(202);
             assertThat(Host.text(known.answerTo(asking))).contains("at last");
             Pair.release(held);
             assertThat(running.join().status()).isEqualTo(200);
@@ -106,7 +106,7 @@ class SurvivalTest {
     @Order(4)
     void theOtherCarriesOnWhenOneIsKilled() {
         pair.ensureRedis();
-        try (Roamer host = new Roamer(a)) {
+        try (RoamingHost host = new RoamingHost(a)) {
             String first =
                     Pair.call(a, "count", "main", "Idempotency-Key", "done").body();
             Pair.start(a, "wait", "single", "Idempotency-Key", "cut short");

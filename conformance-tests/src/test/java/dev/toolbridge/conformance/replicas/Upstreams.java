@@ -37,7 +37,7 @@ final class Upstreams {
                             ? json("{'content':[{'type':'text','text':$}]}", params.get("requestState"))
                             : json(
                                     "{'resultType':'input_required','inputRequests':{'q':$},'requestState':'half done'}",
-                                    Roamer.FORM);
+                                    RoamingHost.FORM);
             };
             request.reply(
                     200,

@@ -3,8 +3,8 @@ package dev.toolbridge.conformance.runner;
 import static dev.toolbridge.conformance.runner.Fault.fault;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.bridge.BridgeSuite;
 import dev.toolbridge.internal.conformance.bridge.StandIns;
@@ -26,16 +26,16 @@ class BridgeSuiteTest extends SuiteProof {
     @BeforeAll
     void start() {
         StandIns standIns = new StandIns("127.0.0.1", 0, transcript);
-        checks = closedAtTheEnd(new BridgeSuite(standIns, http, Waiting.PATIENCE, this::startBridge))
+        checks = closedAtTheEnd(new BridgeSuite(standIns, http, Waiting.TIMEOUT, this::startBridge))
                 .open();
     }
 
     private Target startBridge(JsonNode config) {
         String standIns = config.at("/mcpServers/conformance/url").asString().replace("/mcp", "");
-        Saboteur back = sabotaged(Fault.Hop.BACK, standIns);
-        BridgeProcess bridge = closedAtTheEnd(BridgeProcess.serve(
+        FaultInjector back = sabotaged(Fault.Hop.BACK, standIns);
+        TestBridge bridge = closedAtTheEnd(TestBridge.serve(
                 Jsons.parse(config.toString().replace(standIns, back.url("").toString()))));
-        Saboteur front = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
+        FaultInjector front = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
         return () -> front.url("");
     }
 

@@ -6,9 +6,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.CheckResult;
@@ -34,8 +34,9 @@ class McpSuiteTest extends SuiteProof {
             new McpSuite.Plan(List.of(Era.values()), Map.of("lookup", json("{'key':'k'}")), List.of());
 
     private final SoundServer server = closedAtTheEnd(new SoundServer());
-    private final BridgeProcess bridge = closedAtTheEnd(BridgeProcess.serve(server.config()));
-    private final Saboteur saboteur = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
+    private final TestBridge bridge = closedAtTheEnd(TestBridge.serve(server.config()));
+    private final FaultInjector saboteur =
+            sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
@@ -140,7 +141,7 @@ class McpSuiteTest extends SuiteProof {
                 String config = Checkout.configFile(server.config()).toString();
                 yield McpSuite.of(
                         Checkout.toolbridge(List.of(), "serve", "--stdio", "--config", config),
-                        Waiting.PATIENCE,
+                        Waiting.TIMEOUT,
                         PLAN,
                         transcript);
             }
@@ -208,7 +209,7 @@ class McpSuiteTest extends SuiteProof {
                 answer 1; answer 2;
                 """ + rest;
         McpSuite.Plan plan = new McpSuite.Plan(List.of(era), Map.of(), List.of());
-        Duration timeout = name.equals("exit") ? Duration.ofSeconds(3) : Waiting.PATIENCE;
+        Duration timeout = name.equals("exit") ? Duration.ofSeconds(3) : Waiting.TIMEOUT;
         try (Suite suite = McpSuite.of(List.of("sh", "-c", script), timeout, plan, transcript)) {
             return runNamed("mcp." + era + "." + name, suite.open());
         }

@@ -4,7 +4,7 @@ import static dev.toolbridge.conformance.runner.Fault.fault;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.CheckResult;
 import dev.toolbridge.internal.conformance.provider.ProviderSuite;
@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 
 class ProviderSuiteTest extends SuiteProof {
     private final SoundProvider provider = closedAtTheEnd(new SoundProvider());
-    private final Saboteur saboteur = sabotaged(Fault.Hop.FRONT, provider.url(""));
+    private final FaultInjector saboteur = sabotaged(Fault.Hop.FRONT, provider.url(""));
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
@@ -81,8 +81,8 @@ class ProviderSuiteTest extends SuiteProof {
 
     @Test
     void theBridgeIsASoundProviderToo() {
-        try (BridgeProcess bridge =
-                BridgeProcess.serve(json("{'providers':{'p':{'type':'openai','baseUrl':$}}}", provider.url("/v1")))) {
+        try (TestBridge bridge =
+                TestBridge.serve(json("{'providers':{'p':{'type':'openai','baseUrl':$}}}", provider.url("/v1")))) {
             assertThat(brokenOrSkipped(runAll(checksOf(bridge.url("/v1"))))).isEmpty();
         }
     }

@@ -2,11 +2,11 @@ package dev.toolbridge.conformance.runner;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import dev.toolbridge.internal.conformance.cli.Conformance;
@@ -19,7 +19,6 @@ import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
@@ -45,7 +44,7 @@ class RunnerCommandTest {
     private final SoundProvider provider = new SoundProvider();
 
     @AutoClose
-    private final Saboteur saboteur = new Saboteur(Fault.Hop.FRONT, provider.url(""), fault::get);
+    private final FaultInjector saboteur = new FaultInjector(Fault.Hop.FRONT, provider.url(""), fault::get);
 
     @TempDir
     Path folder;
@@ -144,7 +143,7 @@ class RunnerCommandTest {
     @Test
     void noToolIsCalledUnlessItIsNamed() {
         try (SoundServer server = new SoundServer();
-                BridgeProcess bridge = BridgeProcess.serve(server.config())) {
+                TestBridge bridge = TestBridge.serve(server.config())) {
             String url = bridge.url("/mcp").toString();
             Run run = conformance("mcp", "--url", url);
             assertThat(run.status()).as(run.out()).isZero();
@@ -165,7 +164,7 @@ class RunnerCommandTest {
     @Test
     void aBridgeIsTestedOnceItHasTheConfig() {
         Path config = folder.resolve("toolbridge.json");
-        AtomicReference<BridgeProcess> bridge = new AtomicReference<>();
+        AtomicReference<TestBridge> bridge = new AtomicReference<>();
         // A door that leads nowhere until the bridge is up stands in for a port that is not yet open.
         try (StubServer door = new StubServer().on("/", request -> {
             Web.Answer answer = bridge.get() == null
@@ -189,8 +188,8 @@ class RunnerCommandTest {
                     "--only",
                     "bridge.openai.call"));
             Waiting.soon().until(() -> !door.requests().isEmpty());
-            try (BridgeProcess started =
-                    BridgeProcess.launch(Map.of(), List.of(), "serve", "--port", "0", "--config", config.toString())) {
+            try (TestBridge started =
+                    TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", config.toString())) {
                 bridge.set(started);
                 assertThat(run.join().out()).contains("1 pass, 0 fail");
             }

@@ -2,8 +2,8 @@ package dev.toolbridge.conformance.runner;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
@@ -76,7 +76,7 @@ final class SoundProvider implements AutoCloseable {
     }
 
     private ObjectNode call(String name, String arguments) {
-        return BridgeProcess.toolCall("call_" + lastId.incrementAndGet(), name, arguments);
+        return TestBridge.toolCall("call_" + lastId.incrementAndGet(), name, arguments);
     }
 
     /** Names the order that is lost, or else repeats the last message. */

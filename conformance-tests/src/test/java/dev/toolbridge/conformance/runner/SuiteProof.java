@@ -29,7 +29,7 @@ import org.junit.jupiter.api.TestInstance;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class SuiteProof {
     final Transcript transcript = new Transcript();
-    final Http http = new Http(Map.of(), Waiting.PATIENCE, transcript);
+    final Http http = new Http(Map.of(), Waiting.TIMEOUT, transcript);
     final CheckRunner judge = new CheckRunner(transcript, Baseline.NONE, true);
     private final AtomicReference<Fault> current = new AtomicReference<>(Fault.none());
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
@@ -46,8 +46,8 @@ abstract class SuiteProof {
     }
 
     /** A way to {@code target} that breaks it as the fault under test says. */
-    Saboteur sabotaged(Fault.Hop hop, String target) {
-        return closedAtTheEnd(new Saboteur(hop, target, current::get));
+    FaultInjector sabotaged(Fault.Hop hop, String target) {
+        return closedAtTheEnd(new FaultInjector(hop, target, current::get));
     }
 
     @AfterAll

@@ -4,11 +4,11 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -86,12 +86,12 @@ class OpenApiSourceTest {
                                             request.header("X-Trace"))));
 
     @AutoClose
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     /** Not in an initializer, since the stubs' handlers cannot run until that has ended. */
     @BeforeAll
     static void start() {
-        bridge = BridgeProcess.serve(json(
+        bridge = TestBridge.serve(json(
                 "{'openapi':{'pets':{'spec':$,'headers':{'X-Key':'k'},'query':{'token':'t'}},'moved':{'spec':$,'headers':{'X-Key':'k'}},"
                         + "'page':{'spec':$},'old':{'spec':$},'changing':{'spec':$,'refresh':'100ms'}}}",
                 api.url("/pets.yaml"),

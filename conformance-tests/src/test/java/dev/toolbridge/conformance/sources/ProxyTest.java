@@ -4,9 +4,9 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.SelfSigned;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -64,8 +64,8 @@ class ProxyTest {
         }
     }
 
-    private BridgeProcess bridgeWith(String password) {
-        return BridgeProcess.launch(
+    private TestBridge bridgeWith(String password) {
+        return TestBridge.launch(
                         json(
                                 "{'functions':[{'name':'order','http':{'url':$,'caFile':$,'headers':{'X-Key':'private'}}}]}",
                                 "https://" + HOST + "/order",
@@ -80,7 +80,7 @@ class ProxyTest {
 
     @Test
     void callsGoThroughATunnelAndNeitherSideSeesTheOthersCredentials() {
-        try (BridgeProcess bridge = bridgeWith("right")) {
+        try (TestBridge bridge = bridgeWith("right")) {
             assertThat(bridge.call("order", "{}")).isEqualTo("{}");
             assertThat(bridge.call("order", "{}")).isEqualTo("{}");
         }
@@ -94,7 +94,7 @@ class ProxyTest {
 
     @Test
     void aRefusalNamesTheProxyAndItsStatusButNotThePassword() {
-        try (BridgeProcess bridge = bridgeWith("wrong")) {
+        try (TestBridge bridge = bridgeWith("wrong")) {
             assertThat(bridge.call("order", "{}"))
                     .contains("shop.test through the proxy localhost", "tunnel (status: 407")
                     .doesNotContain("wrong");

@@ -4,10 +4,10 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,20 +31,20 @@ class SecondBridgeTest {
     private static final String IMAGE = "{'type':'image','mimeType':'image/png','data':'aGk='}";
 
     @AutoClose
-    private static final BridgeProcess first = BridgeProcess.serve(json(
+    private static final TestBridge first = TestBridge.serve(json(
             "{'mcpServers':{'s':$},'tools':{'s__hold':{'timeout':'100ms'}}}",
             ScriptedServer.config()
                     .set("disabledTools", json("{'all':['env','cra*']}").get("all"))));
 
     @AutoClose
-    private static BridgeProcess second;
+    private static TestBridge second;
 
     @BeforeAll
     static void startTheSecond() {
         first.call("s__grow", RICH);
         soon().until(() -> tool(first, "s__rich/tool") != null);
         String base = first.url("/servers/s").toString();
-        second = BridgeProcess.serve(json(
+        second = TestBridge.serve(json(
                 "{'functionServers':{'f':{'toolsUrl':$,'callUrl':$,'refresh':'100ms'},'m':{'toolsUrl':$,'callUrl':$}},'openapi':{'o':{'spec':$}}}",
                 base + "/v1/tools",
                 base + "/v1/tool-calls",
@@ -53,7 +53,7 @@ class SecondBridgeTest {
                 base + "/openapi.json"));
     }
 
-    private static JsonNode mcp(BridgeProcess bridge, String method, ObjectNode params) {
+    private static JsonNode mcp(TestBridge bridge, String method, ObjectNode params) {
         params.set(
                 "_meta",
                 json(
@@ -76,7 +76,7 @@ class SecondBridgeTest {
         return answer.json().path("result");
     }
 
-    private static ObjectNode tool(BridgeProcess bridge, String nameStart) {
+    private static ObjectNode tool(TestBridge bridge, String nameStart) {
         return (ObjectNode) mcp(bridge, "tools/list", json("{}"))
                 .path("tools")
                 .valueStream()
@@ -132,7 +132,7 @@ class SecondBridgeTest {
                                 "/",
                                 request -> request.reply(
                                         status.get(), "[{\"name\":\"good\"},{\"name\":\"bad\",\"parameters\":1}]"));
-                BridgeProcess bridge = BridgeProcess.serve(json(
+                TestBridge bridge = TestBridge.serve(json(
                         "{'functionServers':{'f':{'toolsUrl':$,'callUrl':$,'refresh':'50ms'}}}",
                         server.url("/"),
                         server.url("/")))) {

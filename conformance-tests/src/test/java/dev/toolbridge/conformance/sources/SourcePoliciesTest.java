@@ -4,9 +4,9 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -62,7 +62,7 @@ class SourcePoliciesTest {
     private static Path file;
 
     @AutoClose
-    private static BridgeProcess bridge;
+    private static TestBridge bridge;
 
     private static ObjectNode config() {
         ObjectNode shared = json("{'headers':{'X-Fixed':'ours'},'forwardHeaders':['X-Tenant','X-Fixed']}");
@@ -81,7 +81,7 @@ class SourcePoliciesTest {
     @BeforeAll
     static void start() {
         file = Checkout.configFile(config());
-        bridge = BridgeProcess.launch(Map.of(), List.of(), "serve", "--port", "0", "--config", file.toString())
+        bridge = TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", file.toString())
                 .awaitReady();
     }
 

@@ -4,10 +4,10 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -123,7 +123,7 @@ class SplitDescriptionTest {
                         file.toUri().toString()));
         documents.put("/api/paths/a.yaml", "get: {$ref: ../get.yaml}");
         documents.put("/api/get.yaml", "operationId: first");
-        try (BridgeProcess bridge = BridgeProcess.serve(json(
+        try (TestBridge bridge = TestBridge.serve(json(
                 "{'openapi':{'p':{'spec':$,'baseUrl':$,'headers':{'X-Key':'k'},'prefix':'','refresh':'50ms'}}}",
                 site.url("/api/main.json"),
                 site.url("")))) {

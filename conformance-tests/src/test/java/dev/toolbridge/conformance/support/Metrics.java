@@ -7,7 +7,7 @@ import java.util.List;
 
 /** One scrape of {@code /metrics}. */
 public record Metrics(String text) {
-    public static Metrics of(BridgeProcess bridge, String... headers) {
+    public static Metrics of(TestBridge bridge, String... headers) {
         Web.Answer answer = bridge.get("/metrics", headers);
         assertThat(answer.status()).as(answer.body()).isEqualTo(200);
         return new Metrics(answer.body());

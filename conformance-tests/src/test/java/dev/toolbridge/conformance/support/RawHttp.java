@@ -17,7 +17,7 @@ public final class RawHttp {
     public static Socket connect(URI url) throws IOException {
         Socket socket = new Socket();
         socket.setReceiveBufferSize(4096);
-        socket.setSoTimeout((int) Waiting.PATIENCE.toMillis());
+        socket.setSoTimeout((int) Waiting.TIMEOUT.toMillis());
         socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), url.getPort()));
         return socket;
     }

@@ -97,7 +97,7 @@ public final class RedisProcess implements AutoCloseable {
     /** Sends an inline command, and returns the answer as it came. */
     public String command(String line) {
         try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-            socket.setSoTimeout((int) Waiting.PATIENCE.toMillis());
+            socket.setSoTimeout((int) Waiting.TIMEOUT.toMillis());
             socket.getOutputStream().write(("AUTH " + PASSWORD + "\r\n" + line + "\r\nQUIT\r\n").getBytes(UTF_8));
             String all = new String(socket.getInputStream().readAllBytes(), UTF_8);
             return all.substring("+OK\r\n".length(), all.length() - "\r\n+OK\r\n".length());

@@ -6,19 +6,25 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 
-/** Waiting for a condition, with patience enough for a loaded machine. */
+/** Waiting for a condition, long enough for a loaded machine. */
 public final class Waiting {
-    public static final Duration PATIENCE = Duration.ofSeconds(60);
+    public static final Duration TIMEOUT = Duration.ofSeconds(60);
 
     private Waiting() {}
 
     public static ConditionFactory soon() {
-        return Awaitility.await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(25));
+        return Awaitility.await()
+                .dontCatchUncaughtExceptions()
+                .pollInSameThread()
+                .atMost(TIMEOUT)
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(10));
     }
 
     /** Removes the first element that is {@code wanted} from a list that another thread fills, once there is one. */
@@ -29,10 +35,15 @@ public final class Waiting {
         return found;
     }
 
+    /** What {@code future} completes with; fails the test if it does not. */
+    public static <T> T result(CompletableFuture<T> future) {
+        return future.copy().orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
+    }
+
     /** The next element of {@code queue}; fails the test if none comes. */
     public static <T> T next(BlockingQueue<T> queue) {
         try {
-            return requireNonNull(queue.poll(PATIENCE.toSeconds(), TimeUnit.SECONDS), "nothing arrived");
+            return requireNonNull(queue.poll(TIMEOUT.toSeconds(), TimeUnit.SECONDS), "nothing arrived");
         } catch (InterruptedException e) {
             throw new AssertionError(e);
         }

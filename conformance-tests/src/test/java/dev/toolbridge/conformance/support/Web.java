@@ -32,7 +32,7 @@ public final class Web {
 
     /** A body, if there is one, is JSON unless the headers say otherwise. */
     public static HttpRequest request(String method, URI url, Object body, String... headers) {
-        HttpRequest.Builder request = HttpRequest.newBuilder(url).timeout(Waiting.PATIENCE);
+        HttpRequest.Builder request = HttpRequest.newBuilder(url).timeout(Waiting.TIMEOUT);
         if (body == null) {
             request.method(method, HttpRequest.BodyPublishers.noBody());
         } else {

@@ -87,7 +87,7 @@ final class Assembly {
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
         this.store = shared == null ? new MemoryStore(loop) : new FallbackStore(loop, shared);
         this.mounts = new Mounts(loop, limits, javaFunctions);
-        this.telemetry = new Telemetry(loop, config.telemetry(), System.getenv());
+        this.telemetry = new Telemetry(loop, config.telemetry(), loop.environment());
         Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
         this.core = new BridgeCore(
                 loop,

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.ServerConfig;
+import dev.toolbridge.internal.netty.net.Environment;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
@@ -34,7 +35,7 @@ public final class Bridge implements AutoCloseable {
     public record Listen(@Nullable String host, @Nullable Integer port, boolean allowAnonymous) {}
 
     private final Config config;
-    private final NettyLoop loop = new NettyLoop();
+    private final NettyLoop loop;
     private final Assembly parts;
     /** Whether the port is open to others, so that no reload may take away the last key. */
     private volatile boolean needsKeys;
@@ -43,7 +44,12 @@ public final class Bridge implements AutoCloseable {
 
     /** Starts connecting to the sources. */
     public Bridge(Config config, Map<Tool, ToolFunction> javaFunctions) {
+        this(config, javaFunctions, Environment.system());
+    }
+
+    public Bridge(Config config, Map<Tool, ToolFunction> javaFunctions, Environment environment) {
         this.config = config;
+        this.loop = new NettyLoop(environment);
         try {
             this.parts = new Assembly(loop, config, javaFunctions);
             // The port need not wait for the first catalog.

@@ -30,16 +30,20 @@ public final class ConfigFile {
     }
 
     public static Config load(Path file) {
+        return load(file, System.getenv());
+    }
+
+    public static Config load(Path file, Map<String, String> environment) {
         JsonNode document = Documents.read(file);
         Path folder = requireNonNull(file.toAbsolutePath().getParent());
-        return read(file.toString(), folder, document, environment());
+        return read(file.toString(), folder, document, withPlatformCase(environment));
     }
 
     /** Windows has {@code Path} where a config says {@code ${PATH}}, and takes them for the same. */
-    private static Map<String, String> environment() {
+    private static Map<String, String> withPlatformCase(Map<String, String> environment) {
         Map<String, String> variables = new TreeMap<>(
                 java.io.File.separatorChar == '\\' ? String.CASE_INSENSITIVE_ORDER : Comparator.<String>naturalOrder());
-        variables.putAll(System.getenv());
+        variables.putAll(environment);
         return variables;
     }
 

@@ -49,6 +49,20 @@ public final class NettyLoop implements Loop, AutoCloseable {
             epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
     private final EventLoop loop = group.next();
     private final ExecutorService workers = pool("toolbridge-worker", WORKERS);
+    private final Environment environment;
+
+    public NettyLoop() {
+        this(Environment.system());
+    }
+
+    public NettyLoop(Environment environment) {
+        this.environment = environment;
+    }
+
+    /** What everything on this loop uses in place of {@link System}'s variables and streams. */
+    public Environment environment() {
+        return environment;
+    }
 
     /** Does the slow part of making a first loop: finding the native library and setting up the buffers. */
     public static void loadLibrary() {

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.OwnerOnly;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintStream;
 import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -65,12 +66,10 @@ final class AuditLog {
         this.closed = CompletableFuture.runAsync(this::writeUntilClosed, NettyLoop.pool("toolbridge-audit", 1));
     }
 
-    static AuditLog start(TelemetryConfig.Audit config, InstantSource clock) {
+    static AuditLog start(TelemetryConfig.Audit config, InstantSource clock, PrintStream standardError) {
         Path file = config.file();
         return new AuditLog(
-                file == null ? lines -> System.err.print(lines) : lines -> append(file, lines),
-                config.arguments(),
-                clock);
+                file == null ? standardError::print : lines -> append(file, lines), config.arguments(), clock);
     }
 
     /** Opened for each batch, so that the file can be rotated by moving it. */

@@ -17,9 +17,9 @@ import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Propagation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.netty.config.TelemetryConfig;
+import dev.toolbridge.internal.netty.net.Environment;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntSupplier;
@@ -35,12 +35,12 @@ public final class Telemetry implements CallObserver {
     private final @Nullable AuditLog audit;
     private final @Nullable OtlpTracing tracing;
 
-    public Telemetry(Loop loop, TelemetryConfig config, Map<String, String> environment) {
+    public Telemetry(Loop loop, TelemetryConfig config, Environment environment) {
         this.loop = loop;
         this.activity = new Activity(loop);
-        TraceExport export = TraceExport.of(config.tracing(), environment);
+        TraceExport export = TraceExport.of(config.tracing(), environment.variables());
         this.tracing = export == null ? null : new OtlpTracing(export);
-        this.audit = config.audit() == null ? null : AuditLog.start(config.audit(), loop::now);
+        this.audit = config.audit() == null ? null : AuditLog.start(config.audit(), loop::now, environment.err());
     }
 
     public Activity activity() {

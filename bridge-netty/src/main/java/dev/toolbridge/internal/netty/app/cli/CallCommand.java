@@ -29,7 +29,7 @@ import tools.jackson.databind.node.ObjectNode;
 @CommandLine.Command(name = "call", description = "Calls one tool and prints its result.")
 final class CallCommand implements Callable<Integer> {
     @Mixin
-    ConfigOption config = new ConfigOption();
+    final ConfigOption config;
 
     @Option(
             names = "--json",
@@ -46,18 +46,26 @@ final class CallCommand implements Callable<Integer> {
             description = "The arguments as an object, or - to read them from standard input.")
     String argumentText = "{}";
 
+    private final CommandContext context;
+
+    CallCommand(CommandContext context) {
+        this.context = context;
+        this.config = new ConfigOption(context);
+    }
+
     @Override
     public Integer call() throws IOException {
-        byte[] given = argumentText.equals("-") ? System.in.readAllBytes() : argumentText.getBytes(UTF_8);
+        byte[] given =
+                argumentText.equals("-") ? context.environment().in().readAllBytes() : argumentText.getBytes(UTF_8);
         if (!(Documents.parseJson("The arguments", given) instanceof ObjectNode arguments)) {
             throw new ConfigException("The arguments must be a JSON object, such as {\"id\": \"7\"}");
         }
-        try (Bridge bridge = Lifetime.forOneJob(config.load())) {
+        try (Bridge bridge = Lifetime.forOneJob(config.load(), context)) {
             CatalogTool tool = find(bridge);
-            CallContext context = CallContext.of(new Caller(), new Cancellation());
+            CallContext call = CallContext.of(new Caller(), new Cancellation());
             ToolResult result =
-                    bridge.run(core -> core.pipeline().invoke(new Invocation(tool, arguments, false, context)));
-            System.out.println(json ? Json.pretty(ToolCodec.writeResult(result)) : readable(result));
+                    bridge.run(core -> core.pipeline().invoke(new Invocation(tool, arguments, false, call)));
+            context.environment().out().println(json ? Json.pretty(ToolCodec.writeResult(result)) : readable(result));
             return result.error() ? Main.FAILED : Main.OK;
         }
     }

@@ -23,12 +23,19 @@ final class CheckCommand implements Callable<Integer> {
     private static final int MAX_TOOLS_OF_GEMINI = 512;
 
     @Mixin
-    ConfigOption config = new ConfigOption();
+    final ConfigOption config;
+
+    private final CommandContext context;
+
+    CheckCommand(CommandContext context) {
+        this.context = context;
+        this.config = new ConfigOption(context);
+    }
 
     @Override
     public Integer call() {
         Config loaded = config.load();
-        try (Bridge bridge = Lifetime.forOneJob(loaded)) {
+        try (Bridge bridge = Lifetime.forOneJob(loaded, context)) {
             Survey survey = Survey.of(bridge);
             long problems = survey.failures();
             for (SourceStatus source : survey.sources()) {
@@ -40,7 +47,7 @@ final class CheckCommand implements Callable<Integer> {
                 problems += source.brokenTools().size();
                 survey.catalog().tools().stream()
                         .filter(tool -> tool.mount().name().equals(source.name()))
-                        .forEach(CheckCommand::report);
+                        .forEach(this::report);
             }
             StoreConfig store = loaded.store();
             if (store != null) {
@@ -60,7 +67,7 @@ final class CheckCommand implements Callable<Integer> {
     }
 
     /** A change that several dialects make is shown once, with all of them. */
-    private static void report(CatalogTool tool) {
+    private void report(CatalogTool tool) {
         Map<String, List<String>> dialectsByChange = new LinkedHashMap<>();
         for (SchemaReport.Change change : SchemaReport.of(tool).changes()) {
             String where = change.pointer().isEmpty() ? "" : change.pointer() + ": ";
@@ -73,7 +80,7 @@ final class CheckCommand implements Callable<Integer> {
         dialectsByChange.forEach((change, dialects) -> print("    " + dialects + " " + change));
     }
 
-    private static void print(String line) {
-        System.out.println(Terminal.printable(line));
+    private void print(String line) {
+        context.environment().out().println(Terminal.printable(line));
     }
 }

@@ -10,9 +10,17 @@ final class CompletionCommand implements Runnable {
     @Spec
     CommandSpec spec = CommandSpec.create();
 
+    private final CommandContext context;
+
+    CompletionCommand(CommandContext context) {
+        this.context = context;
+    }
+
     @Override
     public void run() {
-        System.out.print(AutoComplete.bash(spec.root().name(), spec.root().commandLine()));
-        System.out.flush();
+        context.environment()
+                .out()
+                .print(AutoComplete.bash(spec.root().name(), spec.root().commandLine()));
+        context.environment().out().flush();
     }
 }

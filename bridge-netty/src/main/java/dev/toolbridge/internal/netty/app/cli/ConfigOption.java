@@ -15,11 +15,17 @@ final class ConfigOption {
     @Nullable
     Path file;
 
+    private final CommandContext context;
+
+    ConfigOption(CommandContext context) {
+        this.context = context;
+    }
+
     Path find() {
         return file == null ? ConfigFile.findDefault() : file;
     }
 
     Config load() {
-        return ConfigFile.load(find());
+        return ConfigFile.load(find(), context.environment().variables());
     }
 }

@@ -3,7 +3,6 @@ package dev.toolbridge.internal.netty.app.cli;
 import dev.toolbridge.internal.netty.app.Bridge;
 import dev.toolbridge.internal.netty.config.Config;
 import java.io.IOException;
-import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -32,11 +31,12 @@ final class ConfigWatcher {
         this.applied = fingerprint();
     }
 
-    void start(Bridge bridge) {
-        onHangUp(hangUps::release);
+    void start(Bridge bridge, CommandContext context) {
+        context.onHangUp(hangUps::release);
         Thread thread = new Thread(() -> watch(bridge), "toolbridge-config");
         thread.setDaemon(true);
         thread.start();
+        context.atExit(thread::interrupt);
     }
 
     private void watch(Bridge bridge) {
@@ -75,23 +75,6 @@ final class ConfigWatcher {
             return attributes.fileKey() + " " + attributes.lastModifiedTime() + " " + attributes.size();
         } catch (IOException e) {
             return "unreadable";
-        }
-    }
-
-    /** By reflection, since the JDK's only way to hear a signal is outside its supported API. */
-    private static void onHangUp(Runnable action) {
-        try {
-            Class<?> signal = Class.forName("sun.misc.Signal");
-            Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            Object proxy = Proxy.newProxyInstance(
-                    handler.getClassLoader(), new Class<?>[] {handler}, (self, method, arguments) -> {
-                        action.run();
-                        return null;
-                    });
-            signal.getMethod("handle", signal, handler)
-                    .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), proxy);
-        } catch (ReflectiveOperationException e) {
-            log.debug("This platform has no SIGHUP", e);
         }
     }
 }

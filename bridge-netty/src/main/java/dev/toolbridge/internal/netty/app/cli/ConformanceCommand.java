@@ -29,11 +29,18 @@ final class ConformanceCommand implements Callable<Integer> {
     @Unmatched
     List<String> arguments = new ArrayList<>();
 
+    private final CommandContext context;
+
+    ConformanceCommand(CommandContext context) {
+        this.context = context;
+    }
+
     /** The runner's own command if this command line needs it and its jar is there; else the stand-in. */
-    static Object forCommandLine(String[] arguments) {
+    static Object forCommandLine(String[] arguments, CommandContext context) {
         boolean needed =
                 arguments.length > 0 && Set.of("conformance", "completion").contains(arguments[0]);
-        return (needed ? findJar().map(ConformanceCommand::load) : Optional.empty()).orElseGet(ConformanceCommand::new);
+        return (needed ? findJar().flatMap(ConformanceCommand::load) : Optional.empty())
+                .orElseGet(() -> new ConformanceCommand(context));
     }
 
     /** Beside toolbridge.jar in a release, and in its own module in a checkout. */
@@ -52,19 +59,21 @@ final class ConformanceCommand implements Callable<Integer> {
         }
     }
 
-    private static Object load(Path jar) {
+    private static Optional<Object> load(Path jar) {
         try {
             ClassLoader loader = new URLClassLoader(new URL[] {jar.toUri().toURL()}, Main.class.getClassLoader());
-            return loader.loadClass(RUNNER).getConstructor().newInstance();
+            return Optional.of(loader.loadClass(RUNNER).getConstructor().newInstance());
         } catch (MalformedURLException | ReflectiveOperationException e) {
-            return new ConformanceCommand();
+            return Optional.empty();
         }
     }
 
     @Override
     public Integer call() {
-        System.err.println("toolbridge: " + JAR + " is missing or damaged. It belongs beside toolbridge.jar;"
-                + " in a checkout, `mvn package` builds it.");
+        context.environment()
+                .err()
+                .println("toolbridge: " + JAR + " is missing or damaged. It belongs beside toolbridge.jar;"
+                        + " in a checkout, `mvn package` builds it.");
         return Main.BAD_USAGE;
     }
 }

@@ -43,14 +43,20 @@ final class ConvertCommand implements Callable<Integer> {
             description = "Tools, messages or a whole request (default: standard input).")
     String file = "-";
 
+    private final CommandContext context;
+
+    ConvertCommand(CommandContext context) {
+        this.context = context;
+    }
+
     @Override
     public Integer call() throws IOException {
         JsonNode document = file.equals("-")
-                ? Documents.parse("standard input", System.in.readAllBytes())
+                ? Documents.parse("standard input", context.environment().in().readAllBytes())
                 : Documents.read(Path.of(file));
         JsonNode request = Conversion.request(
                 document, from == null ? null : from.name(), requireNonNull(to).name());
-        System.out.println(Json.pretty(Conversion.run(request)));
+        context.environment().out().println(Json.pretty(Conversion.run(request)));
         return Main.OK;
     }
 }

@@ -5,7 +5,6 @@ import dev.toolbridge.internal.netty.app.demo.Shop;
 import dev.toolbridge.internal.netty.app.demo.Tour;
 import java.io.IOException;
 import java.net.URI;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -26,16 +25,21 @@ final class DemoCommand implements Callable<Integer> {
     @Option(names = "--once", description = "Exits after showing the calls.")
     boolean once;
 
+    private final CommandContext context;
+
+    DemoCommand(CommandContext context) {
+        this.context = context;
+    }
+
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Terminal.quieten();
-        Bridge bridge = new Bridge(Shop.open(ShopServerMain.class), Map.of());
-        Lifetime.closeOnSignal(bridge);
+        context.quietenLog();
+        Bridge bridge = Lifetime.forServer(Shop.open(ShopServerMain.class), context);
         URI uri = bridge.listen(new Bridge.Listen(null, port, false));
         if (Survey.of(bridge).failures() > 0) {
             return Main.FAILED;
         }
-        Tour tour = new Tour(uri, System.out);
+        Tour tour = new Tour(uri, context.environment().out());
         tour.give();
         if (once) {
             return Main.OK;

@@ -36,7 +36,7 @@ import picocli.CommandLine.Parameters;
         description = "Signs in to a remote MCP server with OAuth. A running bridge picks the login up.")
 final class LoginCommand implements Callable<Integer> {
     @Mixin
-    ConfigOption config = new ConfigOption();
+    final ConfigOption config;
 
     @Parameters(paramLabel = "SERVER", description = "The server's name in the config.")
     String name = "";
@@ -59,11 +59,18 @@ final class LoginCommand implements Callable<Integer> {
             description = "How long to wait for the browser (default: 5m).")
     String timeout = "5m";
 
+    private final CommandContext context;
+
+    LoginCommand(CommandContext context) {
+        this.context = context;
+        this.config = new ConfigOption(context);
+    }
+
     @Override
     public Integer call() {
-        Terminal.quieten();
-        Duration patience = Durations.parse(timeout);
-        if (patience == null || patience.isZero()) {
+        context.quietenLog();
+        Duration limit = Durations.parse(timeout);
+        if (limit == null || limit.isZero()) {
             throw new ConfigException("--timeout must be a duration above zero with a unit, such as 30s or 5m");
         }
         Config loaded = config.load();
@@ -83,10 +90,10 @@ final class LoginCommand implements Callable<Integer> {
         }
         JsonLimits limits =
                 new JsonLimits(loaded.limits().maxBodyBytes(), loaded.limits().maxJsonDepth());
-        try (NettyLoop loop = new NettyLoop()) {
+        try (NettyLoop loop = new NettyLoop(context.environment())) {
             Optional<HttpHeaders> refusal = loop.await(() -> ChallengeProbe.run(loop, limits, entry));
             return new Dialogue(new LoginFlow(loop, new ProtectedServer(name, address, oauth)))
-                    .hold(refusal.orElse(null), patience);
+                    .hold(refusal.orElse(null), limit);
         }
     }
 
@@ -109,42 +116,53 @@ final class LoginCommand implements Callable<Integer> {
             this.flow = flow;
         }
 
-        int hold(@Nullable HttpHeaders refusal, Duration patience) {
+        int hold(@Nullable HttpHeaders refusal, Duration limit) {
             try {
                 URI page = flow.begin(refusal, scopes);
-                System.err.println(Terminal.printable("To log in to " + name + ", open this address in a browser:"));
-                System.out.println(page);
+                context.environment()
+                        .err()
+                        .println(Terminal.printable("To log in to " + name + ", open this address in a browser:"));
+                context.environment().out().println(page);
                 if (noBrowser) {
                     acceptPasted();
                 } else {
                     openBrowser(page);
                 }
-                Path file = flow.finish(patience);
-                System.out.println(Terminal.printable("Logged in to " + name + ". The tokens are in " + file));
+                Path file = flow.finish(limit);
+                context.environment()
+                        .out()
+                        .println(Terminal.printable("Logged in to " + name + ". The tokens are in " + file));
                 return Main.OK;
             } catch (OAuthException e) {
-                System.err.println(Terminal.printable("toolbridge: cannot log in to " + name + ": " + e.getMessage()));
+                context.environment()
+                        .err()
+                        .println(Terminal.printable("toolbridge: cannot log in to " + name + ": " + e.getMessage()));
                 return Main.FAILED;
             }
         }
 
         private void acceptPasted() {
-            System.err.println(
-                    "If the browser is on another machine, it ends on a page that does not load. Paste that page's address here.");
+            context.environment()
+                    .err()
+                    .println(
+                            "If the browser is on another machine, it ends on a page that does not load. Paste that page's address here.");
             Thread reader = new Thread(
-                    () -> new BufferedReader(new InputStreamReader(System.in, UTF_8))
+                    () -> new BufferedReader(
+                                    new InputStreamReader(context.environment().in(), UTF_8))
                             .lines()
                             .filter(line -> !line.isBlank() && !flow.paste(line))
-                            .forEach(line -> System.err.println("That is not the address that this login ended at.")),
+                            .forEach(line -> context.environment()
+                                    .err()
+                                    .println("That is not the address that this login ended at.")),
                     "toolbridge-paste");
             reader.setDaemon(true);
             reader.start();
         }
     }
 
-    private static void openBrowser(URI page) {
+    private void openBrowser(URI page) {
         String system = System.getProperty("os.name", "").toLowerCase(Locale.ROOT);
-        String chosen = System.getenv().getOrDefault("BROWSER", "");
+        String chosen = context.environment().variables().getOrDefault("BROWSER", "");
         List<String> command = new ArrayList<>();
         if (!chosen.isBlank()) {
             command.add(chosen);
@@ -155,12 +173,15 @@ final class LoginCommand implements Callable<Integer> {
         }
         command.add(page.toString());
         try {
-            new ProcessBuilder(command)
-                    .redirectErrorStream(true)
+            ProcessBuilder browser = new ProcessBuilder(command);
+            browser.environment().putAll(context.environment().variables());
+            browser.redirectErrorStream(true)
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .start();
         } catch (IOException e) {
-            System.err.println("No browser could be started. For one on another machine, use --no-browser.");
+            context.environment()
+                    .err()
+                    .println("No browser could be started. For one on another machine, use --no-browser.");
         }
     }
 }

@@ -1,9 +1,13 @@
 package dev.toolbridge.internal.netty.app.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.netty.config.ConfigException;
+import dev.toolbridge.internal.netty.net.Environment;
 import dev.toolbridge.internal.netty.net.Product;
+import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.List;
 import org.slf4j.LoggerFactory;
@@ -22,45 +26,52 @@ public final class Main {
     static final int FAILED = 1;
     static final int BAD_USAGE = 2;
 
-    private static volatile int exitStatus = OK;
-
     private Main() {}
 
     public static void main(String[] arguments) {
-        Terminal.setUp();
+        JvmContext context = new JvmContext();
+        if (isServe(arguments)) {
+            Preload.start();
+        }
+        context.exit(run(arguments, context));
+    }
+
+    /** Runs a command line and returns its exit status. The caller then runs what was left for {@link CommandContext#atExit}. */
+    public static int run(String[] arguments, CommandContext context) {
+        Environment environment = context.environment();
         CommandLine command = new CommandLine(new Main());
         // Reading a command's annotations is slow, and a server's start is waited for.
-        if (arguments.length > 0 && arguments[0].equals("serve")) {
-            Preload.start();
-            command.addSubcommand(new ServeCommand());
+        if (isServe(arguments)) {
+            command.addSubcommand(new ServeCommand(context));
         } else {
             List.of(
-                            new DemoCommand(),
-                            new ServeCommand(),
-                            new ToolsCommand(),
-                            new CallCommand(),
-                            new CheckCommand(),
-                            new ConvertCommand(),
-                            new LoginCommand(),
-                            ConformanceCommand.forCommandLine(arguments),
-                            new CompletionCommand())
+                            new DemoCommand(context),
+                            new ServeCommand(context),
+                            new ToolsCommand(context),
+                            new CallCommand(context),
+                            new CheckCommand(context),
+                            new ConvertCommand(context),
+                            new LoginCommand(context),
+                            ConformanceCommand.forCommandLine(arguments, context),
+                            new CompletionCommand(context))
                     .forEach(command::addSubcommand);
         }
-        command
+        return command
                 // An argument that starts with @ is an npm package, not a file of more arguments.
                 .setExpandAtFiles(false)
-                .setExecutionExceptionHandler((failure, line, parsed) -> report(failure));
-        exitStatus = command.execute(arguments);
-        Terminal.flushLog();
-        System.exit(exitStatus);
+                .setOut(new PrintWriter(environment.out(), true, UTF_8))
+                .setErr(new PrintWriter(environment.err(), true, UTF_8))
+                .setExecutionExceptionHandler((failure, line, parsed) -> report(failure, context))
+                .execute(arguments);
     }
 
-    /** What the process exits with if it is ended now. */
-    static int exitStatus() {
-        return exitStatus;
+    private static boolean isServe(String[] arguments) {
+        return arguments.length > 0 && arguments[0].equals("serve");
     }
 
-    private static int report(Exception failure) {
+    private static int report(Exception failure, CommandContext context) {
+        // What the sources say while they are shut down would bury the reason.
+        context.quietenLog();
         boolean usage = failure instanceof ConfigException;
         if (!usage
                 && !(failure instanceof UncheckedIOException
@@ -69,7 +80,7 @@ public final class Main {
             LoggerFactory.getLogger(Main.class).error("Unexpected failure", failure);
             return FAILED;
         }
-        System.err.println("toolbridge: " + failure.getMessage());
+        context.environment().err().println("toolbridge: " + failure.getMessage());
         return usage ? BAD_USAGE : FAILED;
     }
 

@@ -31,7 +31,7 @@ final class ServeCommand implements Callable<Integer> {
     private static final String CHILD_NAME = "default";
 
     @Mixin
-    ConfigOption config = new ConfigOption();
+    final ConfigOption config;
 
     @Option(names = "--host", paramLabel = "H", description = "The address to listen on (default: 127.0.0.1).")
     @Nullable
@@ -71,6 +71,13 @@ final class ServeCommand implements Callable<Integer> {
             description = "A stdio MCP server and its arguments. Its tools keep their names.")
     List<String> command = new ArrayList<>();
 
+    private final CommandContext context;
+
+    ServeCommand(CommandContext context) {
+        this.context = context;
+        this.config = new ConfigOption(context);
+    }
+
     @Override
     public Integer call() throws InterruptedException {
         if (toolSearch && !stdio) {
@@ -80,10 +87,9 @@ final class ServeCommand implements Callable<Integer> {
         Path file = command.isEmpty() ? config.find() : config.file;
         ConfigWatcher watcher = file == null ? null : new ConfigWatcher(file, () -> loadConfig(file));
         Preload.await();
-        Bridge bridge = new Bridge(loadConfig(file), Map.of());
-        Lifetime.closeOnSignal(bridge);
+        Bridge bridge = Lifetime.forServer(loadConfig(file), context);
         if (watcher != null) {
-            watcher.start(bridge);
+            watcher.start(bridge, context);
         }
         if (!stdio || port != null) {
             log.info("Listening on {}", bridge.listen(new Bridge.Listen(host, port, allowAnonymous)));
@@ -96,7 +102,9 @@ final class ServeCommand implements Callable<Integer> {
     }
 
     private Config loadConfig(@Nullable Path file) {
-        Config written = file == null ? ConfigFile.empty() : ConfigFile.load(file);
+        Config written = file == null
+                ? ConfigFile.empty()
+                : ConfigFile.load(file, context.environment().variables());
         if (command.isEmpty()) {
             if (!variables.isEmpty()) {
                 throw new ConfigException("--env is for the server after --; in a config, use the server's \"env\"");
@@ -120,7 +128,9 @@ final class ServeCommand implements Callable<Integer> {
         Map<String, String> environment = new HashMap<>();
         for (String variable : variables) {
             String[] parts = variable.split("=", 2);
-            String value = parts.length == 2 ? parts[1] : System.getenv(variable);
+            String value = parts.length == 2
+                    ? parts[1]
+                    : context.environment().variables().get(variable);
             if (value == null) {
                 throw new ConfigException(
                         "--env " + variable + ": that variable is not set; set it, or write " + variable + "=VALUE");

@@ -7,9 +7,7 @@ final class ShopServerMain {
     private ShopServerMain() {}
 
     public static void main(String[] arguments) {
-        Terminal.setUp();
-        Terminal.quieten();
+        new JvmContext().quietenLog();
         Orders.server().serveStdio();
-        Terminal.flushLog();
     }
 }

@@ -14,7 +14,7 @@ import picocli.CommandLine.Option;
 @CommandLine.Command(name = "tools", description = "Prints the tools of a config, as GET /v1/tools does.")
 final class ToolsCommand implements Callable<Integer> {
     @Mixin
-    ConfigOption config = new ConfigOption();
+    final ConfigOption config;
 
     @Option(
             names = "--dialect",
@@ -25,13 +25,22 @@ final class ToolsCommand implements Callable<Integer> {
     @Nullable
     Dialect dialect;
 
+    private final CommandContext context;
+
+    ToolsCommand(CommandContext context) {
+        this.context = context;
+        this.config = new ConfigOption(context);
+    }
+
     @Override
     public Integer call() {
-        try (Bridge bridge = Lifetime.forOneJob(config.load())) {
+        try (Bridge bridge = Lifetime.forOneJob(config.load(), context)) {
             Survey survey = Survey.of(bridge);
-            System.out.println(
-                    Json.pretty(ToolListing.of(survey.catalog(), dialect == null ? Dialects.named("openai") : dialect)
-                            .json()));
+            context.environment()
+                    .out()
+                    .println(Json.pretty(
+                            ToolListing.of(survey.catalog(), dialect == null ? Dialects.named("openai") : dialect)
+                                    .json()));
             boolean nothingWorks = !survey.sources().isEmpty()
                     && survey.failures() == survey.sources().size();
             return nothingWorks ? Main.FAILED : Main.OK;

@@ -54,7 +54,7 @@ public final class Connector {
     public CompletableFuture<Channel> connect(HttpOrigin site) {
         HttpsProxy proxy;
         try {
-            proxy = HttpsProxy.to(site, System.getenv());
+            proxy = HttpsProxy.to(site, loop.environment().variables());
         } catch (IllegalArgumentException e) {
             return failedFuture(unreachable(site.authority(), e));
         }

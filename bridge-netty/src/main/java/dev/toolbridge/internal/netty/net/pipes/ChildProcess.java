@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.net.pipes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.toolbridge.internal.netty.net.Environment;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -46,7 +47,7 @@ public final class ChildProcess {
     }
 
     /** Blocks briefly. The child's standard error goes to the log, under {@code name}. */
-    public static ChildProcess start(String name, Command command) throws IOException {
+    public static ChildProcess start(String name, Command command, Environment parent) throws IOException {
         List<String> line = new ArrayList<>();
         Path setsid = Files.isDirectory(PROC) ? Command.find("setsid", System.getenv("PATH")) : null;
         if (setsid != null) {
@@ -56,6 +57,8 @@ public final class ChildProcess {
         line.addAll(command.arguments());
         ProcessBuilder builder =
                 new ProcessBuilder(line).directory(command.workingDirectory().toFile());
+        builder.environment().clear();
+        builder.environment().putAll(parent.variables());
         builder.environment().keySet().removeIf(variable -> !Command.isInherited(variable));
         builder.environment().putAll(command.environment());
         ChildProcess child = new ChildProcess(builder.start(), setsid != null);

@@ -43,14 +43,16 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
         this.loop = loop;
         this.limits = limits;
         this.listener = listener;
-        this.started = loop.offload(() -> ChildProcess.start(name, command)).handle((child, failure) -> {
-            if (failure != null) {
-                String reason = "cannot start it: " + Futures.unwrap(failure).getMessage();
-                listener.closed(reason);
-                throw new CallException(CallException.Kind.UNAVAILABLE, reason);
-            }
-            return attach(name, child);
-        });
+        this.started = loop.offload(() -> ChildProcess.start(name, command, loop.environment()))
+                .handle((child, failure) -> {
+                    if (failure != null) {
+                        String reason =
+                                "cannot start it: " + Futures.unwrap(failure).getMessage();
+                        listener.closed(reason);
+                        throw new CallException(CallException.Kind.UNAVAILABLE, reason);
+                    }
+                    return attach(name, child);
+                });
     }
 
     private ChildPipes attach(String name, ChildProcess child) {

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.outbound.oauth;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.config.OAuthConfig;
+import dev.toolbridge.internal.netty.net.Environment;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.io.File;
 import java.net.URI;
@@ -35,11 +36,11 @@ public record ProtectedServer(String name, McpServerConfig.Url address, OAuthCon
     }
 
     /** One file for each name and URL, so that two entries can hold two accounts of one server. */
-    Path tokenFile() {
+    Path tokenFile(Environment environment) {
         if (oauth.tokenFile() != null) {
             return oauth.tokenFile();
         }
-        String home = System.getenv("HOME");
+        String home = environment.variables().get("HOME");
         String label = name.substring(0, Math.min(name.length(), 40)).replaceAll("[^\\w-]", "_");
         String digest = Digests.sha256Hex(name + "\n" + canonicalUri()).substring(0, 16);
         return Path.of(

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.SavedText;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.OwnerOnly;
 import java.io.Closeable;
 import java.io.IOException;
@@ -48,9 +49,9 @@ final class TokenFile {
     private final Path path;
     private final String server;
 
-    TokenFile(Loop loop, ProtectedServer server) {
+    TokenFile(NettyLoop loop, ProtectedServer server) {
         this.loop = loop;
-        this.path = server.tokenFile();
+        this.path = server.tokenFile(loop.environment());
         this.server = server.canonicalUri();
     }
 

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -33,7 +34,7 @@ final class UserGrant implements Grant {
     /** The file's tokens when it was last read or written. Ours differ if they could not be saved, or have been refused. */
     private @Nullable TokenResponse onFile;
 
-    UserGrant(Loop loop, OAuthHttp http, ProtectedServer server) {
+    UserGrant(NettyLoop loop, OAuthHttp http, ProtectedServer server) {
         this.loop = loop;
         this.http = http;
         this.server = server;

@@ -1,13 +1,9 @@
 package dev.toolbridge.conformance.support;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.io.InputStream;
 import java.net.URI;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -15,60 +11,56 @@ import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The packaged bridge, serving on a free port. Closing it checks that it shut down cleanly and leaked nothing. */
-public final class BridgeProcess implements AutoCloseable {
+/**
+ * A bridge that serves on a free port. Closing it checks that it shut down cleanly, logged no unexpected failure, released
+ * every buffer and left no child. It runs in this JVM; {@link #fork} is for tests whose subject is the process.
+ */
+public final class TestBridge implements AutoCloseable {
     private static final Pattern LISTENING = Pattern.compile("Listening on (https?://[\\w.:\\[\\]]+)");
 
-    private final Process process;
-    private final Path log;
+    private final RunningCommand command;
     private final URI base;
 
-    private BridgeProcess(List<String> command, Map<String, String> environment, boolean keepsOutput) {
-        try {
-            log = Checkout.scratch().resolve("bridge.log");
-            ProcessBuilder builder = keepsOutput
-                    ? new ProcessBuilder(command).redirectError(log.toFile())
-                    : new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile());
-            builder.environment().putAll(environment);
-            process = builder.start();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        Runtime.getRuntime().addShutdownHook(new Thread(process::destroy));
+    private TestBridge(RunningCommand command) {
+        this.command = command;
         Waiting.soon()
-                .until(() -> !process.isAlive() || LISTENING.matcher(log()).find());
+                .until(() -> !command.isAlive() || LISTENING.matcher(log()).find());
         Matcher listening = LISTENING.matcher(log());
         assertThat(listening.find()).as(log()).isTrue();
         base = URI.create(listening.group(1));
     }
 
     /** Serves {@code config}, and returns once every source has connected or failed. */
-    public static BridgeProcess serve(JsonNode config) {
+    public static TestBridge serve(JsonNode config) {
         return launch(config, Map.of()).awaitReady();
     }
 
     /** Serves {@code config}, and returns as soon as the port is open. */
-    public static BridgeProcess launch(JsonNode config, Map<String, String> environment) {
-        return launch(
-                environment,
-                List.of(),
-                "serve",
-                "--port",
-                "0",
-                "--config",
-                Checkout.configFile(config).toString());
+    public static TestBridge launch(JsonNode config, Map<String, String> variables) {
+        return launch(variables, serving(config));
     }
 
-    public static BridgeProcess launch(Map<String, String> environment, List<String> jvmFlags, String... arguments) {
-        return new BridgeProcess(Checkout.toolbridge(jvmFlags, arguments), environment, false);
+    /** Runs a command line that opens a port. */
+    public static TestBridge launch(Map<String, String> variables, String... arguments) {
+        return new TestBridge(new InProcessCommand(variables, InputStream.nullInputStream(), arguments));
     }
 
-    /** Leaves the process's standard input and output to a host. */
-    public static BridgeProcess launchWithStdio(String... arguments) {
-        return new BridgeProcess(Checkout.toolbridge(List.of(), arguments), Map.of(), true);
+    /** Serves {@code config} from the packaged jar, in a JVM of its own, and returns as soon as the port is open. */
+    public static TestBridge fork(JsonNode config, String... jvmFlags) {
+        return fork(Map.of(), List.of(jvmFlags), serving(config));
     }
 
-    public BridgeProcess awaitReady() {
+    public static TestBridge fork(Map<String, String> variables, List<String> jvmFlags, String... arguments) {
+        return new TestBridge(new ForkedCommand(variables, jvmFlags, arguments));
+    }
+
+    private static String[] serving(JsonNode config) {
+        return new String[] {
+            "serve", "--port", "0", "--config", Checkout.configFile(config).toString()
+        };
+    }
+
+    public TestBridge awaitReady() {
         Waiting.soon().until(() -> get("/ready").status() == 200);
         return this;
     }
@@ -77,16 +69,33 @@ public final class BridgeProcess implements AutoCloseable {
         return URI.create(base + path);
     }
 
+    /** Only a {@linkplain #fork forked} bridge has one. */
     public Process process() {
-        return process;
+        return ((ForkedCommand) command).process();
     }
 
+    public boolean isAlive() {
+        return command.isAlive();
+    }
+
+    /** Starts its shutdown, as SIGTERM does. */
+    public void terminate() {
+        command.terminate();
+    }
+
+    /** Makes it reload its config, as SIGHUP does, without the wait for a changed file to be noticed. */
+    public void hangUp() {
+        command.hangUp();
+    }
+
+    /** The processes that it has started, and theirs. */
+    public List<ProcessHandle> descendants() {
+        return command.descendants();
+    }
+
+    /** Its standard error so far. */
     public String log() {
-        try {
-            return new String(Files.readAllBytes(log), UTF_8);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        return command.err();
     }
 
     public Web.Answer get(String path, String... headers) {
@@ -124,18 +133,14 @@ public final class BridgeProcess implements AutoCloseable {
 
     @Override
     public void close() {
-        List<ProcessHandle> descendants = process.descendants().toList();
-        process.destroy();
-        try {
-            Waiting.soon().until(() -> !process.isAlive());
-        } finally {
-            process.destroyForcibly();
-        }
-        assertThat(process.exitValue()).as(log()).isZero();
+        List<ProcessHandle> descendants = descendants();
+        terminate();
+        int status = command.awaitExit();
+        assertThat(status).as(log()).isZero();
         assertThat(log()).doesNotContain("LEAK", "Unexpected failure", "\tat ");
         Waiting.soon()
                 .alias("its descendants have ended")
-                .until(() -> descendants.stream().noneMatch(BridgeProcess::isRunning));
+                .until(() -> descendants.stream().noneMatch(TestBridge::isRunning));
     }
 
     /** A zombie is alive to the JDK, but has no command any more. */

@@ -21,13 +21,13 @@ import java.util.stream.Stream;
  * A proxy that makes a sound server a broken one. A fault sees a message as its method or status, a line for each
  * header in lower case, an empty line and the body.
  */
-final class Saboteur implements AutoCloseable {
+final class FaultInjector implements AutoCloseable {
     private static final Set<String> OF_THE_HOP =
             Set.of("host", "connection", "content-length", "transfer-encoding", "date", "accept-encoding");
 
     private final StubServer server = new StubServer();
 
-    Saboteur(Fault.Hop hop, String target, Supplier<Fault> current) {
+    FaultInjector(Fault.Hop hop, String target, Supplier<Fault> current) {
         server.on("/", request -> forward(hop, URI.create(target + request.target()), current.get(), request));
     }
 

@@ -3,14 +3,14 @@ package dev.toolbridge.conformance.reliability;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Host;
+import dev.toolbridge.conformance.support.TestBridge;
 import java.net.URI;
 import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
 
 /** One caller's way into the bridge. Every caller numbers its requests alike, so their ids collide. */
-interface Door extends AutoCloseable {
+interface TestCaller extends AutoCloseable {
     enum Kind {
         SESSION,
         STATELESS,
@@ -30,7 +30,7 @@ interface Door extends AutoCloseable {
     @Override
     void close();
 
-    static Door open(Kind kind, BridgeProcess bridge, String key) {
+    static TestCaller open(Kind kind, TestBridge bridge, String key) {
         URI base = bridge.url("");
         return switch (kind) {
             case SSE ->
@@ -39,12 +39,12 @@ interface Door extends AutoCloseable {
             case WEBSOCKET ->
                 new Duplex(Host.connect(base, Host.Transport.WEBSOCKET, "x-api-key", key)
                         .initialized());
-            default -> new PostingDoor(kind, base, key);
+            default -> new HttpCaller(kind, base, key);
         };
     }
 
     /** An MCP host whose answers all come on one stream. */
-    record Duplex(Host host) implements Door {
+    record Duplex(Host host) implements TestCaller {
         @Override
         public Supplier<String> start(String tool, JsonNode arguments) {
             int id = host.startCall(tool, arguments);

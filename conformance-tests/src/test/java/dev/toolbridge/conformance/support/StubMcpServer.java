@@ -13,7 +13,7 @@ import tools.jackson.databind.JsonNode;
  * An MCP server over Streamable HTTP whose answer to each method a test writes. It speaks the handshake era unless it is
  * given an answer to {@code server/discover}.
  */
-public final class Puppet {
+public final class StubMcpServer {
     private final Map<String, Consumer<Call>> methods = new ConcurrentHashMap<>();
     private final List<JsonNode> received = new CopyOnWriteArrayList<>();
     private final String url;
@@ -52,7 +52,7 @@ public final class Puppet {
     }
 
     /** Serves at {@code /name}, and starts with one tool, {@code t}, and no answer to a call of it. */
-    public Puppet(StubServer http, String name, String capabilities) {
+    public StubMcpServer(StubServer http, String name, String capabilities) {
         url = http.url("/" + name);
         answers(
                 "initialize",
@@ -66,12 +66,12 @@ public final class Puppet {
         return json("{'type':'http','url':$}", url);
     }
 
-    public Puppet on(String method, Consumer<Call> handler) {
+    public StubMcpServer on(String method, Consumer<Call> handler) {
         methods.put(method, handler);
         return this;
     }
 
-    public Puppet answers(String method, String result) {
+    public StubMcpServer answers(String method, String result) {
         return on(method, call -> call.answer(json(result)));
     }
 

@@ -3,10 +3,10 @@ package dev.toolbridge.conformance.replicas;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.BridgeProcess;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.util.ArrayList;
@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A handshake-era host on Streamable HTTP, whose every request goes to the bridge that the test names. */
-final class Roamer implements AutoCloseable {
+final class RoamingHost implements AutoCloseable {
     /** The arguments that make the scripted server ask. */
     static final ObjectNode FORM = json(
             "{'method':'elicitation/create','params':{'message':'Sure?','requestedSchema':{'type':'object','properties':{}}}}");
@@ -27,7 +27,7 @@ final class Roamer implements AutoCloseable {
     private final String session;
     private int lastId;
 
-    Roamer(BridgeProcess first, String revision, String... headers) {
+    RoamingHost(TestBridge first, String revision, String... headers) {
         Web.Answer greeting = first.post(
                 "/mcp",
                 Host.message(
@@ -42,7 +42,7 @@ final class Roamer implements AutoCloseable {
         session = greeting.header("Mcp-Session-Id");
     }
 
-    Roamer(BridgeProcess first) {
+    RoamingHost(TestBridge first) {
         this(first, "2025-11-25");
     }
 
@@ -54,7 +54,7 @@ final class Roamer implements AutoCloseable {
         return session;
     }
 
-    Events open(BridgeProcess bridge, String method, Object body, String... more) {
+    Events open(TestBridge bridge, String method, Object body, String... more) {
         String[] headers = Stream.concat(Stream.of("x-api-key", "main", "Mcp-Session-Id", session), Stream.of(more))
                 .toArray(String[]::new);
         Events events = new Events(
@@ -63,35 +63,35 @@ final class Roamer implements AutoCloseable {
         return events;
     }
 
-    int start(BridgeProcess bridge, String method, JsonNode params) {
+    int start(TestBridge bridge, String method, JsonNode params) {
         open(bridge, "POST", Host.message(++lastId, method, params));
         return lastId;
     }
 
-    JsonNode request(BridgeProcess bridge, String method, JsonNode params) {
+    JsonNode request(TestBridge bridge, String method, JsonNode params) {
         return answerTo(start(bridge, method, params));
     }
 
-    int startCall(BridgeProcess bridge, String tool, JsonNode arguments) {
+    int startCall(TestBridge bridge, String tool, JsonNode arguments) {
         return start(bridge, "tools/call", json("{'name':$,'arguments':$}", tool, arguments));
     }
 
-    String call(BridgeProcess bridge, String tool, JsonNode arguments) {
+    String call(TestBridge bridge, String tool, JsonNode arguments) {
         return Host.text(answerTo(startCall(bridge, tool, arguments)));
     }
 
     /** The status of the answer to a ping. */
-    int ping(BridgeProcess bridge, String... headers) {
+    int ping(TestBridge bridge, String... headers) {
         return open(bridge, "POST", Host.message("ping", "ping", json("{}")), headers)
                 .status();
     }
 
-    int reply(BridgeProcess bridge, JsonNode question, JsonNode result) {
+    int reply(TestBridge bridge, JsonNode question, JsonNode result) {
         return open(bridge, "POST", json("{'jsonrpc':'2.0','id':$,'result':$}", question.get("id"), result))
                 .status();
     }
 
-    int notify(BridgeProcess bridge, String method, JsonNode params) {
+    int notify(TestBridge bridge, String method, JsonNode params) {
         return open(bridge, "POST", json("{'jsonrpc':'2.0','method':$,'params':$}", method, params))
                 .status();
     }

@@ -1,7 +1,7 @@
 package dev.toolbridge.conformance.reliability;
 
-import static dev.toolbridge.conformance.support.BridgeProcess.toolCall;
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -26,7 +26,7 @@ import tools.jackson.databind.node.ObjectNode;
  * A caller with a POST for each call, on kept-alive connections of its own. They are plain sockets, so that a closed
  * connection is the bridge's doing and not that of a client's pool.
  */
-final class PostingDoor implements Door {
+final class HttpCaller implements TestCaller {
     private static final Pattern LENGTH = Pattern.compile("(?i)content-length: (\\d+)");
     private static final Pattern SESSION = Pattern.compile("(?i)mcp-session-id: \\S+");
 
@@ -38,7 +38,7 @@ final class PostingDoor implements Door {
     private final List<Socket> all = new ArrayList<>();
     private final Queue<Socket> idle = new ArrayDeque<>();
 
-    PostingDoor(Kind kind, URI base, String key) {
+    HttpCaller(Kind kind, URI base, String key) {
         this.kind = kind;
         this.base = base;
         headers.add("x-api-key: " + key);

@@ -1,0 +1,20 @@
+package dev.toolbridge.internal.netty.app.cli;
+
+import dev.toolbridge.internal.netty.net.Environment;
+
+/** What a command needs of the process that runs it. */
+public interface CommandContext {
+    Environment environment();
+
+    /** From now on, logs only warnings and progress, unless the user has chosen a level. */
+    void quietenLog();
+
+    /** Runs {@code action} when the process ends, however that happens. The latest action runs first. */
+    void atExit(Runnable action);
+
+    /** For a server, which is meant to be ended by a signal: a clean shutdown then exits with 0. */
+    void expectSignal();
+
+    /** Runs {@code action} at each SIGHUP. */
+    void onHangUp(Runnable action);
+}
