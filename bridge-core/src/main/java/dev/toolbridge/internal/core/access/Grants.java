@@ -1,8 +1,11 @@
 package dev.toolbridge.internal.core.access;
 
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Glob;
 import java.util.List;
 import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * What a principal may reach.
@@ -30,5 +33,28 @@ public record Grants(List<Glob> tools, List<Glob> sources) {
     /** {@code everyTool} is the glob that names all the source's tools. */
     public boolean opensLibraryOf(String source, Glob everyTool) {
         return isUnrestricted() || tools.contains(everyTool) || sources.stream().anyMatch(glob -> glob.matches(source));
+    }
+
+    /** Whether these open all that {@code other} do. Globs are compared as text, so the answer errs towards no. */
+    public boolean covers(Grants other) {
+        return isUnrestricted() || (tools.containsAll(other.tools) && sources.containsAll(other.sources));
+    }
+
+    /** The form in which grants are stored beside what was made under them. */
+    public ObjectNode toJson() {
+        ObjectNode json = Json.object();
+        tools.stream().map(Glob::pattern).forEach(json.putArray("tools")::add);
+        sources.stream().map(Glob::pattern).forEach(json.putArray("sources")::add);
+        return json;
+    }
+
+    public static Grants fromJson(JsonNode json) {
+        return new Grants(globs(json.path("tools")), globs(json.path("sources")));
+    }
+
+    private static List<Glob> globs(JsonNode patterns) {
+        return patterns.valueStream()
+                .map(pattern -> new Glob(pattern.asString("")))
+                .toList();
     }
 }

@@ -41,6 +41,9 @@ public interface CallListener {
     /** Hears that what a question sent the caller to do on a web page is done, which may be long after the call. */
     default void pageDone(ObjectNode notice) {}
 
+    /** Hears that the source has made a task of the call, so that its result may be a long time coming. */
+    default void taskStarted() {}
+
     /**
      * Not null if this caller can start a call again by itself, so that a source which needs answers may end it as
      * {@link CallException.Kind#SUSPENDED} and keep nothing. Holds the answers and the source's state on such a

@@ -51,4 +51,9 @@ public abstract class ForwardingListener implements CallListener {
     public @Nullable ObjectNode resumption() {
         return next.resumption();
     }
+
+    @Override
+    public void taskStarted() {
+        next.taskStarted();
+    }
 }

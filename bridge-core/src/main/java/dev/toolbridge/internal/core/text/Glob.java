@@ -40,4 +40,29 @@ public record Glob(String pattern) {
         }
         return at == pattern.length();
     }
+
+    /** Whether some name could match both. It looks only at the text outside the wildcards, so it errs towards yes. */
+    public boolean mayOverlap(Glob other) {
+        if (isLiteral() || other.isLiteral()) {
+            return isLiteral() ? other.matches(pattern) : matches(other.pattern);
+        }
+        return (head().startsWith(other.head()) || other.head().startsWith(head()))
+                && (tail().endsWith(other.tail()) || other.tail().endsWith(tail()));
+    }
+
+    private boolean isLiteral() {
+        return head().length() == pattern.length();
+    }
+
+    private String head() {
+        int end = 0;
+        while (end < pattern.length() && pattern.charAt(end) != '*' && pattern.charAt(end) != '?') {
+            end++;
+        }
+        return pattern.substring(0, end);
+    }
+
+    private String tail() {
+        return pattern.substring(Math.max(pattern.lastIndexOf('*'), pattern.lastIndexOf('?')) + 1);
+    }
 }
