@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.call;
 
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -11,6 +12,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param meta the caller's own metadata, for the source
  * @param outboundHeaders for a source that speaks HTTP to add to its request; the pipeline fills them in
  * @param toModel whether the bridge words the result for a model, and so caps and checks it
+ * @param memory that of the request, which holds the arguments and is charged for the result
  */
 public record CallContext(
         Caller caller,
@@ -19,7 +21,8 @@ public record CallContext(
         ObjectNode meta,
         Inbound inbound,
         Map<String, String> outboundHeaders,
-        boolean toModel) {
+        boolean toModel,
+        Reservation memory) {
 
     /** For a caller that only waits for the result. */
     public static CallContext of(Caller caller, Cancellation cancellation) {
@@ -28,7 +31,7 @@ public record CallContext(
 
     public static CallContext of(
             Caller caller, Cancellation cancellation, CallListener listener, ObjectNode meta, Inbound inbound) {
-        return new CallContext(caller, cancellation, listener, meta, inbound, Map.of(), false);
+        return new CallContext(caller, cancellation, listener, meta, inbound, Map.of(), false, Reservation.UNLIMITED);
     }
 
     public Principal principal() {
@@ -37,18 +40,23 @@ public record CallContext(
 
     /** The same call with another cancellation or listener. */
     public CallContext with(Cancellation newCancellation, CallListener newListener) {
-        return new CallContext(caller, newCancellation, newListener, meta, inbound, outboundHeaders, toModel);
+        return new CallContext(caller, newCancellation, newListener, meta, inbound, outboundHeaders, toModel, memory);
+    }
+
+    public CallContext withMemory(Reservation newMemory) {
+        return new CallContext(caller, cancellation, listener, meta, inbound, outboundHeaders, toModel, newMemory);
     }
 
     public CallContext forModel() {
-        return new CallContext(caller, cancellation, listener, meta, inbound, outboundHeaders, true);
+        return new CallContext(caller, cancellation, listener, meta, inbound, outboundHeaders, true, memory);
     }
 
     public CallContext withId(String id) {
-        return new CallContext(caller, cancellation, listener, meta, inbound.withId(id), outboundHeaders, toModel);
+        return new CallContext(
+                caller, cancellation, listener, meta, inbound.withId(id), outboundHeaders, toModel, memory);
     }
 
     public CallContext withOutbound(ObjectNode newMeta, Map<String, String> headers) {
-        return new CallContext(caller, cancellation, listener, newMeta, inbound, headers, toModel);
+        return new CallContext(caller, cancellation, listener, newMeta, inbound, headers, toModel, memory);
     }
 }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.call;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
 import dev.toolbridge.internal.core.text.Durations;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +42,8 @@ public final class CallException extends RuntimeException {
         CANNOT_ASK,
         /** The call stopped to wait for answers, and its caller holds what it takes to start it again. */
         SUSPENDED,
+        /** The bridge had no memory for the arguments or the result. The tool may have run, and is not at fault. */
+        INSUFFICIENT_MEMORY,
         /** A bug in the bridge. */
         INTERNAL
     }
@@ -70,11 +73,18 @@ public final class CallException extends RuntimeException {
         return new CallException(Kind.UNAUTHENTICATED, "The caller's credentials are no longer valid; connect again");
     }
 
+    public static CallException insufficientMemory(String subject, InsufficientMemoryException cause) {
+        return new CallException(Kind.INSUFFICIENT_MEMORY, subject + " is " + cause.shortage());
+    }
+
     /** Unwraps a future's failure. Anything unforeseen is logged here and leaves the process as a bare notice. */
     public static CallException from(Throwable failure) {
         Throwable cause = Futures.unwrap(failure);
         if (cause instanceof CallException known) {
             return known;
+        }
+        if (cause instanceof InsufficientMemoryException full) {
+            return insufficientMemory("The data", full);
         }
         log.error("Unexpected failure", cause);
         return new CallException(Kind.INTERNAL, "The bridge failed unexpectedly; its log has the cause");
@@ -92,7 +102,11 @@ public final class CallException extends RuntimeException {
 
     /** Whether the tool may have acted although no result came. */
     public boolean mayHaveRun() {
-        return kind == Kind.TIMEOUT || kind == Kind.CANCELLED || kind == Kind.LOST || kind == Kind.INTERNAL;
+        return kind == Kind.TIMEOUT
+                || kind == Kind.CANCELLED
+                || kind == Kind.LOST
+                || kind == Kind.INSUFFICIENT_MEMORY
+                || kind == Kind.INTERNAL;
     }
 
     public Kind kind() {

@@ -29,7 +29,7 @@ public record FailureCodes(int httpStatus, int rpcCode, boolean forHost) {
             case UNAUTHENTICATED -> new FailureCodes(401, INTERNAL_ERROR, true);
             case INVALID_ARGUMENTS -> new FailureCodes(422, INVALID_PARAMS, false);
             case TIMEOUT -> new FailureCodes(504, INTERNAL_ERROR, false);
-            case CANCELLED, UNAVAILABLE -> new FailureCodes(503, INTERNAL_ERROR, false);
+            case CANCELLED, UNAVAILABLE, INSUFFICIENT_MEMORY -> new FailureCodes(503, INTERNAL_ERROR, false);
             case OVERLOADED -> new FailureCodes(429, TOO_MANY_REQUESTS, true);
             case LOST -> new FailureCodes(502, INTERNAL_ERROR, false);
             case REFUSED -> new FailureCodes(blamesArguments(failure) ? 422 : 502, INTERNAL_ERROR, true);

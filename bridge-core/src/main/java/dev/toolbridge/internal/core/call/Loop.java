@@ -1,10 +1,15 @@
 package dev.toolbridge.internal.core.call;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 
 /**
  * The one thread that owns the bridge's mutable state, its clock, and the way off it for slow work.
@@ -33,8 +38,37 @@ public interface Loop extends Executor {
     /** Runs {@code task} on the loop after {@code delay}. */
     Timer schedule(Duration delay, Runnable task);
 
-    /** Runs CPU-heavy or briefly blocking work on another thread, and completes the future back on the loop. */
+    /**
+     * Runs the bridge's own CPU-heavy or briefly blocking work on another thread, and completes the future back on the
+     * loop. Work that a caller asks for goes through {@link #offload(Reservation, Supplier)}.
+     */
     <T> CompletableFuture<T> offload(Callable<T> work);
+
+    /** The queue in which callers' work waits for a worker. */
+    FairQueue workers();
+
+    /** The queue for work that takes many times its result's size in heap, such as lowering a catalog. It runs one at a time. */
+    FairQueue heavyWork();
+
+    /** Offloads a caller's work when its turn comes. What the work parses stays reserved in {@code memory}. */
+    default <T> CompletableFuture<T> offload(Reservation memory, Supplier<T> work) {
+        memory.retain();
+        return workers()
+                .submit(memory.owner(), () -> offload(() -> memory.meter(work)))
+                .whenComplete((value, failure) -> memory.close());
+    }
+
+    /** The same for work that grows with what a request holds, which is done at once if that is little. */
+    default <T> CompletableFuture<T> compute(Reservation memory, Supplier<T> work) {
+        if (memory.isLarge()) {
+            return offload(memory, work);
+        }
+        try {
+            return completedFuture(memory.meter(work));
+        } catch (RuntimeException e) {
+            return failedFuture(e);
+        }
+    }
 
     /** A scheduled task. Cancelling one that has run does nothing. */
     interface Timer {

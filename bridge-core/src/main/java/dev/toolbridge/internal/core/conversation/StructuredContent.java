@@ -29,9 +29,8 @@ public final class StructuredContent {
     /** Whether {@code block} is {@code data} written as JSON. */
     public static boolean spells(Content block, JsonNode data) {
         return block instanceof Content.Text text
-                && parse(text.text())
-                        .filter(parsed -> parsed.equals(SAME_VALUE, data))
-                        .isPresent();
+                && data.isContainer()
+                && Json.matches(text.text().strip(), parsed -> parsed.equals(SAME_VALUE, data));
     }
 
     /** The object or list that {@code text} spells, if it spells one. */

@@ -2,17 +2,18 @@ package dev.toolbridge.internal.core.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.ObjectWriteContext;
 import tools.jackson.core.PrettyPrinter;
 import tools.jackson.core.StreamWriteConstraints;
 import tools.jackson.core.json.JsonFactory;
-import tools.jackson.core.util.ByteArrayBuilder;
 import tools.jackson.core.util.DefaultIndenter;
 import tools.jackson.core.util.DefaultPrettyPrinter;
 import tools.jackson.core.util.JsonRecyclerPools;
@@ -53,6 +54,16 @@ public final class Json {
     /** Reads strict JSON with the default depth limit; throws {@link MalformedJsonException}. */
     public static JsonNode parse(String text) {
         return JsonReader.DEFAULT.read(text);
+    }
+
+    /** Whether {@code text} is JSON that passes {@code test}. The tree is not kept, so neither is its reservation. */
+    public static boolean matches(String text, Predicate<JsonNode> test) {
+        Reservation meter = Reservation.current();
+        try (Reservation briefly = (meter == null ? Reservation.UNLIMITED : meter).fork()) {
+            return briefly.meter(() -> test.test(parse(text)));
+        } catch (MalformedJsonException prose) {
+            return false;
+        }
     }
 
     /** The string under {@code key}, or null if it is absent or not a string. */
@@ -103,9 +114,7 @@ public final class Json {
     }
 
     public static byte[] bytes(JsonNode value) {
-        ByteArrayBuilder out = new ByteArrayBuilder(256);
-        write(value, out);
-        return out.toByteArray();
+        return MeteredBuffer.write(value);
     }
 
     /** Writes {@code value} on one line and closes {@code out}. */

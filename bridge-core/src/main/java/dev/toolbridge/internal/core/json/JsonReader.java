@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.core.json;
 
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
@@ -25,7 +26,11 @@ import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
-/** Reads one JSON value into a tree, within a depth limit. Every failure is a {@link MalformedJsonException}. */
+/**
+ * Reads one JSON value into a tree, within a depth limit. Bad input is a {@link MalformedJsonException}.
+ *
+ * <p>On a thread that is {@link Reservation#meter metered}, the tree is reserved before it is built.
+ */
 public final class JsonReader {
     public static final int DEFAULT_MAX_DEPTH = 256;
     public static final JsonReader DEFAULT = strict(DEFAULT_MAX_DEPTH);
@@ -65,7 +70,9 @@ public final class JsonReader {
     }
 
     public JsonNode read(String text) {
-        return readWhole(parsers.createParser(ObjectReadContext.empty(), text));
+        Reservation memory = Reservation.current();
+        JsonParser parser = parsers.createParser(ObjectReadContext.empty(), text);
+        return memory == null ? readWhole(parser) : readWithin(memory, TreeSize.of(text), parser);
     }
 
     public JsonNode read(byte[] utf8) {
@@ -79,7 +86,23 @@ public final class JsonReader {
                 && utf8[offset + 1] == (byte) 0xBB
                 && utf8[offset + 2] == (byte) 0xBF;
         int skip = marked ? 3 : 0;
-        return readWhole(parsers.createParser(ObjectReadContext.empty(), utf8, offset + skip, length - skip));
+        Reservation memory = Reservation.current();
+        JsonParser parser = parsers.createParser(ObjectReadContext.empty(), utf8, offset + skip, length - skip);
+        return memory == null ? readWhole(parser) : readWithin(memory, TreeSize.of(utf8, offset, length), parser);
+    }
+
+    private JsonNode readWithin(Reservation memory, TreeSize size, JsonParser parser) {
+        try (parser) {
+            memory.reserve(size.kept() + size.temporary());
+            long unused = size.kept() + size.temporary();
+            try {
+                JsonNode value = readWhole(parser);
+                unused = size.temporary();
+                return value;
+            } finally {
+                memory.release(unused);
+            }
+        }
     }
 
     /** Reads all of {@code parser}, which may be for another format with JSON's data model, and closes it. */

@@ -37,7 +37,7 @@ public enum Outcome {
             case TIMEOUT -> TIMEOUT;
             case CANCELLED -> CANCELLED;
             case UNAVAILABLE -> UNAVAILABLE;
-            case OVERLOADED -> OVERLOADED;
+            case OVERLOADED, INSUFFICIENT_MEMORY -> OVERLOADED;
             case LOST -> LOST;
             case REFUSED -> REFUSED;
             case CANNOT_ASK -> CANNOT_ASK;

@@ -3,6 +3,8 @@ package dev.toolbridge.internal.core.pipeline;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.access.Shares;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
@@ -15,7 +17,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Counts the calls in flight, to limit them, and so that shutdown and reload can wait for them. */
+/** Counts the calls in flight, to limit them in all and for each key, and so that shutdown and reload can wait for them. */
 final class AdmissionStage implements Guard {
     private static final class Traffic {
         int calls;
@@ -38,6 +40,7 @@ final class AdmissionStage implements Guard {
     }
 
     private final int maxInFlight;
+    private final Shares permits;
     private final Traffic all = new Traffic();
     private final IdentityHashMap<Source, Traffic> bySource = new IdentityHashMap<>();
     private final Set<Traffic> series = new HashSet<>();
@@ -45,6 +48,7 @@ final class AdmissionStage implements Guard {
 
     AdmissionStage(int maxInFlight) {
         this.maxInFlight = maxInFlight;
+        this.permits = new Shares(maxInFlight);
     }
 
     @Override
@@ -53,10 +57,16 @@ final class AdmissionStage implements Guard {
         if (draining && !target.undoing()) {
             return failedFuture(new CallException(CallException.Kind.UNAVAILABLE, "The bridge is shutting down"));
         }
-        if (all.calls >= maxInFlight && !target.undoing()) {
+        Principal principal = context.principal();
+        if (!permits.hasRoomFor(principal) && !target.undoing()) {
             return failedFuture(new CallException(
-                    CallException.Kind.OVERLOADED, "The bridge is at its limit of " + maxInFlight + " calls at once"));
+                    CallException.Kind.OVERLOADED,
+                    (permits.isFull()
+                                    ? "The bridge is at its limit of "
+                                    : "This key has its share of the bridge's limit of ")
+                            + maxInFlight + " calls at once"));
         }
+        permits.acquire(principal.id());
         Source source = target.mount().source();
         Traffic traffic = bySource.computeIfAbsent(source, first -> new Traffic());
         traffic.calls++;
@@ -66,6 +76,7 @@ final class AdmissionStage implements Guard {
             if (traffic.calls == 1) {
                 bySource.remove(source);
             }
+            permits.release(principal.id());
             traffic.release();
             all.release();
         });

@@ -43,6 +43,7 @@ public final class Pipeline implements Invoker {
                 new ObservationStage(observer),
                 new CredentialStage(),
                 admission,
+                new MemoryStage(),
                 new DeadlineStage(loop),
                 new QuotaStage(quotas),
                 new ValidationStage(loop),

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.conversation.ResultParts;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -49,13 +50,19 @@ final class ResultCheckStage implements Stage {
         boolean applies = tool.policy().maxResultChars() < Integer.MAX_VALUE
                 || tool.definition().outputSchema() != null;
         return applies && invocation.context().toModel() && !invocation.undoing()
-                ? outcome.thenCompose(result -> apply(result, tool))
+                ? outcome.thenCompose(
+                        result -> apply(result, tool, invocation.context().memory()))
                 : outcome;
     }
 
     /** Leaves the loop for a tool's first result, and for one that is costly to check. */
-    private CompletableFuture<ToolResult> apply(ToolResult result, CatalogTool tool) {
-        ToolResult shown = capped(result, tool.policy().maxResultChars());
+    private CompletableFuture<ToolResult> apply(ToolResult result, CatalogTool tool, Reservation memory) {
+        return loop.compute(memory, () -> capped(result, tool.policy().maxResultChars()))
+                .thenCompose(shown -> checked(result, shown, tool, memory));
+    }
+
+    private CompletableFuture<ToolResult> checked(
+            ToolResult result, ToolResult shown, CatalogTool tool, Reservation memory) {
         ObjectNode schema = tool.definition().outputSchema();
         if (schema == null || result.error()) {
             return completedFuture(shown);
@@ -64,20 +71,23 @@ final class ResultCheckStage implements Stage {
         if (data == null) {
             return completedFuture(warned(shown, MISMATCH + ": it has no structured content"));
         }
-        return check(tool, schema, data)
+        return check(tool, schema, data, memory)
                 .thenApply(verdict -> verdict.map(known -> judged(shown, known)).orElse(shown));
     }
 
-    private CompletableFuture<Optional<Verdict>> check(CatalogTool tool, ObjectNode schema, JsonNode data) {
+    private CompletableFuture<Optional<Verdict>> check(
+            CatalogTool tool, ObjectNode schema, JsonNode data, Reservation memory) {
         Optional<Verdict> quick = outputSchemas
                 .asMap()
                 .getOrDefault(tool.definition(), Optional.empty())
                 .map(compiled -> compiled.checkQuickly(data, false));
         return quick.isPresent()
                 ? completedFuture(quick)
-                : loop.offload(() -> outputSchemas
-                        .get(tool.definition(), unused -> compile(tool.name(), schema))
-                        .map(compiled -> compiled.check(data, false)));
+                : loop.offload(
+                        memory,
+                        () -> outputSchemas
+                                .get(tool.definition(), unused -> compile(tool.name(), schema))
+                                .map(compiled -> compiled.check(data, false)));
     }
 
     private static ToolResult judged(ToolResult result, Verdict verdict) {

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.schema.Verdict;
@@ -31,10 +32,12 @@ final class ValidationStage implements Stage {
 
     private CompletableFuture<Verdict> check(Invocation invocation, ObjectNode arguments) {
         CompiledSchema schema = invocation.tool().inputSchema();
-        Verdict quick = schema.checkQuickly(arguments, invocation.fromModel(), invocation.aliases());
+        Reservation memory = invocation.context().memory();
+        Verdict quick =
+                memory.meter(() -> schema.checkQuickly(arguments, invocation.fromModel(), invocation.aliases()));
         return quick != null
                 ? completedFuture(quick)
-                : loop.offload(() -> schema.check(arguments, invocation.fromModel(), invocation.aliases()));
+                : loop.offload(memory, () -> schema.check(arguments, invocation.fromModel(), invocation.aliases()));
     }
 
     /** The one mistake that MCP hosts are forgiven, since its own conformance suite makes it: null for "not given". */
@@ -43,7 +46,9 @@ final class ValidationStage implements Stage {
         if (sent.valueStream().noneMatch(JsonNode::isNull)) {
             return proceed(invocation, next, asSent);
         }
-        return loop.offload(() -> invocation.tool().inputSchema().check(sent, true))
+        return loop.offload(
+                        invocation.context().memory(),
+                        () -> invocation.tool().inputSchema().check(sent, true))
                 .thenCompose(repaired -> {
                     boolean onlyNullsDropped = sent.propertyStream()
                             .allMatch(argument -> repaired.value().has(argument.getKey())

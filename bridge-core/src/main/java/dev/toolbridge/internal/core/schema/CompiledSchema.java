@@ -1,8 +1,10 @@
 package dev.toolbridge.internal.core.schema;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.networknt.schema.Error;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
 import java.util.Map;
@@ -102,11 +104,12 @@ public final class CompiledSchema {
     }
 
     private Verdict checkOnADeepStack(JsonNode value, boolean repair, Map<String, String> aliases) {
+        Reservation memory = requireNonNullElse(Reservation.current(), Reservation.UNLIMITED);
         Executor deepStack = task -> new Thread(null, task, "toolbridge-deep-validation", DEEP_STACK_BYTES).start();
         return CompletableFuture.supplyAsync(
                         () -> {
                             try {
-                                return judgeOrRefuse(value, repair, aliases);
+                                return memory.meter(() -> judgeOrRefuse(value, repair, aliases));
                             } catch (StackOverflowError e) {
                                 return Verdict.givenUp(
                                         value,

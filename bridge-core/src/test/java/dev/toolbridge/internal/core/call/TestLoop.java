@@ -30,6 +30,8 @@ public final class TestLoop implements Loop {
     private final Queue<Runnable> offloaded = new ArrayDeque<>();
     private final Queue<Scheduled> timers =
             new PriorityQueue<>(Comparator.comparingLong(Scheduled::dueAt).thenComparingLong(Scheduled::sequence));
+    private final FairQueue callersWork = new FairQueue(4, 2);
+    private final FairQueue heavyWork = new FairQueue(1, 1);
     private volatile long elapsed;
     private long sequence;
     private boolean holding;
@@ -53,6 +55,18 @@ public final class TestLoop implements Loop {
     @Override
     public void execute(Runnable task) {
         tasks.add(task);
+    }
+
+    @Override
+    public FairQueue workers() {
+        assertInLoop();
+        return callersWork;
+    }
+
+    @Override
+    public FairQueue heavyWork() {
+        assertInLoop();
+        return heavyWork;
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.chat.QuotaMeter;
+import dev.toolbridge.internal.core.memory.MemoryBudget;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
@@ -81,8 +82,11 @@ final class Assembly {
     Assembly(NettyLoop loop, Config config, Map<Tool, ToolFunction> javaFunctions) {
         this.loop = loop;
         this.initial = config;
-        this.limits =
-                new JsonLimits(config.limits().maxBodyBytes(), config.limits().maxJsonDepth());
+        this.limits = new JsonLimits(
+                config.limits().maxBodyBytes(),
+                config.limits().maxJsonDepth(),
+                new MemoryBudget(config.limits().maxMemoryBytes()));
+        loop.execute(limits.budget().openForSource()::guardThread);
         StoreConfig redis = config.store();
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
         this.store = shared == null ? new MemoryStore(loop) : new FallbackStore(loop, shared);

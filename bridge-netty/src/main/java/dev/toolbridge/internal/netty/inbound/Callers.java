@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.Inbound;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Glob;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.HttpError;
@@ -44,9 +45,11 @@ public final class Callers {
      * @param named false if the request named no session, so that it is a caller of its own
      * @param identity the same for every request of the same principal and session, on any replica
      */
-    public record Visit(Caller caller, boolean named, String identity, Inbound inbound, Runnable release) {
+    public record Visit(
+            Caller caller, boolean named, String identity, Inbound inbound, Reservation memory, Runnable release) {
         public CallContext context(Cancellation cancellation) {
-            return CallContext.of(caller, cancellation, CallListener.NONE, Json.object(), inbound);
+            return CallContext.of(caller, cancellation, CallListener.NONE, Json.object(), inbound)
+                    .withMemory(memory);
         }
     }
 
@@ -92,7 +95,7 @@ public final class Callers {
         String name = exchange.header(SESSION);
         if (name == null) {
             Caller caller = new Caller().actAs(principal);
-            return new Visit(caller, false, principal.id(), inbound, caller::leave);
+            return new Visit(caller, false, principal.id(), inbound, exchange.memory(), caller::leave);
         }
         if (name.isEmpty() || name.length() > MAX_NAME_LENGTH) {
             throw new HttpError(400, "X-Toolbridge-Session must have 1 to " + MAX_NAME_LENGTH + " characters");
@@ -104,6 +107,7 @@ public final class Callers {
             named.add(identity, principal, session);
         }
         session.requests++;
-        return new Visit(session.caller.actAs(principal), true, identity, inbound, () -> session.requests--);
+        return new Visit(
+                session.caller.actAs(principal), true, identity, inbound, exchange.memory(), () -> session.requests--);
     }
 }

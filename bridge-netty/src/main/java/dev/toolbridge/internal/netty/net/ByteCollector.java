@@ -14,6 +14,11 @@ public final class ByteCollector {
         return size;
     }
 
+    /** What to reserve for gathering {@code size} bytes: growing takes a larger copy. */
+    public static long peakBytes(long size) {
+        return 2 * size;
+    }
+
     public void add(ByteBuf piece) {
         add(piece, piece.readerIndex(), piece.readableBytes());
     }

@@ -2,44 +2,51 @@ package dev.toolbridge.internal.netty.net;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.call.FairQueue;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.MemoryBudget;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.SavedText;
 import java.nio.charset.Charset;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** How large and how deep a JSON message may be, from whichever side it comes. */
+/** How large and how deep a JSON message may be, from whichever side it comes, and the budget that all of them share. */
 public final class JsonLimits {
-    /** Parsing more than this takes long enough to hold up other callers. */
-    private static final int INLINE_BYTES = 256 * 1024;
-    /** A message up to this size is taken however full the heap is. */
-    private static final int SMALL_BYTES = 2 * 1024;
     /** As characters twice over, and then as UTF-8. */
     private static final long COPIES_TO_TRANSCODE = 7;
-    /** One thread, so that large messages take turns at the heap rather than crowd each other out. */
-    private static final Executor LARGE_PARSES = NettyLoop.pool("toolbridge-parser", 1);
 
     private final int maxBytes;
     private final JsonReader reader;
+    private final MemoryBudget budget;
 
-    public JsonLimits(int maxBytes, int maxDepth) {
+    /** A parse briefly needs several times what it keeps, so one key's large messages take turns and more of them fit. */
+    private final FairQueue largeParses = new FairQueue(4, 1);
+
+    public JsonLimits(int maxBytes, int maxDepth, MemoryBudget budget) {
         this.maxBytes = maxBytes;
         this.reader = JsonReader.strict(maxDepth);
+        this.budget = budget;
+    }
+
+    /** For messages that are few and that no caller sends, so that their size is limit enough. */
+    public JsonLimits(int maxBytes, int maxDepth) {
+        this(maxBytes, maxDepth, new MemoryBudget(Long.MAX_VALUE));
     }
 
     public int maxBytes() {
         return maxBytes;
     }
 
-    public JsonReader reader() {
-        return reader;
+    public MemoryBudget budget() {
+        return budget;
     }
 
     /** Completes "the message is ...". */
@@ -47,57 +54,56 @@ public final class JsonLimits {
         return "larger than the limit of " + maxBytes + " bytes (limits.maxBodyBytes)";
     }
 
-    /** Completes "the message is ..." if one that is still arriving may not grow to {@code size}; else null. */
-    public @Nullable String objectionTo(long size) {
-        if (size > maxBytes) {
-            return tooLarge();
-        }
-        // Growing takes a larger copy.
-        return size <= SMALL_BYTES || Headroom.allows(2 * size) ? null : Headroom.SHORTAGE;
+    /** Parses on this thread. Throws {@link MalformedJsonException} or {@link InsufficientMemoryException}. */
+    public JsonNode read(Reservation memory, byte[] json, int offset, int length) {
+        return memory.meter(() -> reader.read(json, offset, length));
     }
 
+    /** The same for a small message whose tree is used at once. */
     public JsonNode read(byte[] json) {
-        return read(json, 0, json.length);
-    }
-
-    /** Throws {@link MalformedJsonException}. */
-    public JsonNode read(byte[] json, int offset, int length) {
-        if (length <= SMALL_BYTES) {
-            return reader.read(json, offset, length);
-        }
-        long needed = TreeSize.of(json, offset, length);
-        if (!Headroom.reserve(needed)) {
-            throw new NoRoomException();
-        }
-        try {
-            return reader.read(json, offset, length);
-        } finally {
-            Headroom.release(needed);
+        try (Reservation memory = budget.openForSource()) {
+            return read(memory, json, 0, json.length);
         }
     }
 
-    /** Parses small input at once and large input off the loop; fails with {@link MalformedJsonException}. */
+    /** Parses small input at once and large input off the loop. The tree stays reserved in {@code memory}. */
+    public CompletableFuture<JsonNode> parse(Loop loop, Reservation memory, byte[] json) {
+        return json.length > Reservation.INLINE_BYTES
+                ? offLoop(loop, memory, json.length, () -> reader.read(json))
+                : Futures.attempt(() -> completedFuture(read(memory, json, 0, json.length)));
+    }
+
+    /** The same for a source's message, which is reserved only until it has been parsed. */
     public CompletableFuture<JsonNode> parse(Loop loop, byte[] json) {
-        return json.length > INLINE_BYTES
-                ? offLoop(loop, () -> read(json))
-                : Futures.attempt(() -> completedFuture(read(json)));
+        try (Reservation memory = budget.openForSource()) {
+            return parse(loop, memory, json);
+        }
     }
 
     /** The same for JSON in another encoding than UTF-8. */
-    public CompletableFuture<JsonNode> parse(Loop loop, byte[] json, Charset charset) {
-        return offLoop(loop, () -> {
-            if (!Headroom.allows(COPIES_TO_TRANSCODE * json.length)) {
-                throw new NoRoomException();
-            }
+    public CompletableFuture<JsonNode> parse(Loop loop, Reservation memory, byte[] json, Charset charset) {
+        return offLoop(loop, memory, COPIES_TO_TRANSCODE * json.length, () -> {
             try {
-                return read(SavedText.decode(json, charset).getBytes(UTF_8));
+                return reader.read(SavedText.decode(json, charset).getBytes(UTF_8));
             } catch (IllegalArgumentException undecodable) {
                 throw new MalformedJsonException(String.valueOf(undecodable.getMessage()));
             }
         });
     }
 
-    private static CompletableFuture<JsonNode> offLoop(Loop loop, Supplier<JsonNode> parsing) {
-        return CompletableFuture.supplyAsync(parsing, LARGE_PARSES).whenCompleteAsync((tree, failure) -> {}, loop);
+    private CompletableFuture<JsonNode> offLoop(
+            Loop loop, Reservation memory, long inputBytes, Supplier<JsonNode> parsing) {
+        try {
+            memory.reserve(inputBytes);
+        } catch (InsufficientMemoryException e) {
+            return failedFuture(e);
+        }
+        memory.retain();
+        return largeParses
+                .submit(memory.owner(), () -> loop.offload(memory, parsing))
+                .whenComplete((tree, failure) -> {
+                    memory.release(inputBytes);
+                    memory.close();
+                });
     }
 }

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.net;
 
+import dev.toolbridge.internal.core.call.FairQueue;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import io.netty.bootstrap.Bootstrap;
@@ -22,8 +23,10 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Timer;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -39,8 +42,12 @@ import java.util.function.Supplier;
 
 /** The bridge's loop: one Netty event loop that also serves every socket, on epoll where that is present. */
 public final class NettyLoop implements Loop, AutoCloseable {
-    /** More than there are cores, since a slow name lookup holds one. */
-    private static final int WORKERS = 16;
+    private static final int WORKERS_FOR_ONE_KEY =
+            Math.max(4, Runtime.getRuntime().availableProcessors());
+    private static final int WORKERS_FOR_CALLERS = 3 * WORKERS_FOR_ONE_KEY;
+
+    /** The rest are for the bridge's own work, which callers then cannot hold up. */
+    private static final int WORKERS = WORKERS_FOR_CALLERS + 8;
 
     private final boolean epoll = Epoll.isAvailable();
     private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(
@@ -49,6 +56,9 @@ public final class NettyLoop implements Loop, AutoCloseable {
             epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
     private final EventLoop loop = group.next();
     private final ExecutorService workers = pool("toolbridge-worker", WORKERS);
+    private final FairQueue callersWork = new FairQueue(WORKERS_FOR_CALLERS, WORKERS_FOR_ONE_KEY);
+    private final FairQueue heavyWork = new FairQueue(1, 1);
+    private final NameLookups names = new NameLookups(this, InetAddress::getAllByName);
     private final Environment environment;
 
     public NettyLoop() {
@@ -136,6 +146,18 @@ public final class NettyLoop implements Loop, AutoCloseable {
     }
 
     @Override
+    public FairQueue workers() {
+        assertInLoop();
+        return callersWork;
+    }
+
+    @Override
+    public FairQueue heavyWork() {
+        assertInLoop();
+        return heavyWork;
+    }
+
+    @Override
     public Timer schedule(Duration delay, Runnable task) {
         Future<?> scheduled = loop.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
         return () -> scheduled.cancel(false);
@@ -153,6 +175,11 @@ public final class NettyLoop implements Loop, AutoCloseable {
             }
         });
         return outcome;
+    }
+
+    /** The addresses of {@code host}; fails with {@link java.net.UnknownHostException}. */
+    public CompletableFuture<List<InetAddress>> lookUp(String host) {
+        return names.lookUp(host);
     }
 
     /** Completes when {@code work} does or after {@code limit}, whichever is first, and never fails. */

@@ -11,6 +11,7 @@ import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Inbound;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.pipes.LineReader;
@@ -60,7 +61,7 @@ final class StdioHost implements MessageStream.MessageSink, LineReader.Listener 
     }
 
     @Override
-    public void message(JsonNode json) {
+    public void message(JsonNode json, Reservation memory) {
         host.receive(json);
     }
 

@@ -164,6 +164,11 @@ final class ModelCall implements ResponseHandler {
     }
 
     @Override
+    public long buffered() {
+        return events == null ? whole.buffered() : events.buffered();
+    }
+
+    @Override
     public void end() {
         if (events == null) {
             whole.end();

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.net.client;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -27,6 +28,7 @@ final class ClientConnection extends SimpleChannelInboundHandler<HttpObject> {
     /** Bounds what one read of a compressed body may unfold to. */
     private static final int MAX_INFLATED_BYTES = 32 * 1024 * 1024;
 
+    private final Loop loop;
     private final Channel channel;
     private final HttpOrigin site;
     private @Nullable ResponseHandler handler;
@@ -34,7 +36,8 @@ final class ClientConnection extends SimpleChannelInboundHandler<HttpObject> {
     private boolean informational;
     private long idleSince;
 
-    ClientConnection(Channel channel, HttpOrigin site) {
+    ClientConnection(Loop loop, Channel channel, HttpOrigin site) {
+        this.loop = loop;
         this.channel = channel;
         this.site = site;
         channel.pipeline()
@@ -58,7 +61,7 @@ final class ClientConnection extends SimpleChannelInboundHandler<HttpObject> {
 
     /** Returns whether the connection is now closed. */
     boolean closeIfIdle(Duration limit) {
-        if (System.nanoTime() - idleSince >= limit.toNanos()) {
+        if (loop.nanoTime() - idleSince >= limit.toNanos()) {
             close();
         }
         return !channel.isActive();
@@ -96,7 +99,7 @@ final class ClientConnection extends SimpleChannelInboundHandler<HttpObject> {
 
     private void end(ResponseHandler finished) {
         handler = null;
-        idleSince = System.nanoTime();
+        idleSince = loop.nanoTime();
         setPaused(false);
         if (!keepAlive) {
             channel.close();

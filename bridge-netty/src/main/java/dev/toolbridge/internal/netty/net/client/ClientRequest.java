@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.net.client;
 
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.Product;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
@@ -25,6 +26,9 @@ public final class ClientRequest {
     private final String target;
     final HttpHeaders headers = new DefaultHttpHeaders();
     byte @Nullable [] body;
+
+    @Nullable
+    Reservation payer;
 
     public ClientRequest(HttpMethod method, URI url) {
         this(method, HttpOrigin.of(url), targetOf(url));
@@ -56,6 +60,12 @@ public final class ClientRequest {
 
     public ClientRequest body(byte[] content) {
         body = content;
+        return this;
+    }
+
+    /** Counts the body and the response against the owner of {@code memory}, and not against the bridge as a whole. */
+    public ClientRequest onBehalfOf(Reservation memory) {
+        payer = memory;
         return this;
     }
 

@@ -70,9 +70,7 @@ public final class Connector {
 
     private CompletableFuture<List<InetAddress>> resolve(HttpOrigin site) {
         InetAddress literal = NetUtil.createInetAddressFromIpAddressString(site.bareHost());
-        return literal != null
-                ? completedFuture(List.of(literal))
-                : loop.offload(() -> List.of(InetAddress.getAllByName(site.host())));
+        return literal != null ? completedFuture(List.of(literal)) : loop.lookUp(site.host());
     }
 
     /** {@code localhost} often has two addresses, of which a server listens on one. */

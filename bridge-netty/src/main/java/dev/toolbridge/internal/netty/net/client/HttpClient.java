@@ -2,6 +2,9 @@ package dev.toolbridge.internal.netty.net.client;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
+import dev.toolbridge.internal.netty.net.ByteCollector;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import io.netty.buffer.ByteBuf;
@@ -56,8 +59,15 @@ public final class HttpClient {
 
     /** Streams the response to {@code handler}. */
     public Transfer send(ClientRequest request, ResponseHandler handler) {
+        loop.assertInLoop();
         Transfer transfer = new Transfer(request, handler);
         transfers.add(transfer);
+        try {
+            transfer.reserve();
+        } catch (CallException full) {
+            loop.execute(() -> transfer.failed(full));
+            return transfer;
+        }
         transfer.start();
         return transfer;
     }
@@ -116,6 +126,7 @@ public final class HttpClient {
     /** One request, through its redirects and challenges. Its handler hears nothing once it has ended, failed or been aborted. */
     public final class Transfer implements ResponseHandler {
         private final ResponseHandler handler;
+        private final Reservation memory;
         private ClientRequest request;
         private @Nullable ClientRequest redirect;
         private @Nullable ClientConnection connection;
@@ -126,6 +137,7 @@ public final class HttpClient {
         private Transfer(ClientRequest request, ResponseHandler handler) {
             this.request = request;
             this.handler = handler;
+            this.memory = request.payer == null ? limits.budget().openForSource() : request.payer.fork();
         }
 
         private void start() {
@@ -152,7 +164,7 @@ public final class HttpClient {
                 if (failure != null) {
                     failed(CallException.from(failure));
                 } else if (transfers.contains(this)) {
-                    write(new ClientConnection(channel, site));
+                    write(new ClientConnection(loop, channel, site));
                 } else {
                     channel.close();
                 }
@@ -178,6 +190,7 @@ public final class HttpClient {
         /** Gives the response up, closing its connection if it is not complete. Returns false if it was over. */
         public boolean abort() {
             disconnect();
+            memory.close();
             return transfers.remove(this);
         }
 
@@ -194,14 +207,15 @@ public final class HttpClient {
             if (redirect != null) {
                 return;
             }
-            CompletableFuture<?> mended = credentials == null ? null : credentials.review(head, authorization, repeats);
-            if (mended == null) {
+            CompletableFuture<?> renewed =
+                    credentials == null ? null : credentials.review(head, authorization, repeats);
+            if (renewed == null) {
                 handler.head(head);
                 return;
             }
             disconnect();
             repeats++;
-            mended.whenComplete((done, failure) -> {
+            renewed.whenComplete((done, failure) -> {
                 if (failure == null) {
                     start();
                 } else {
@@ -214,6 +228,20 @@ public final class HttpClient {
         public void data(ByteBuf piece) {
             if (redirect == null) {
                 handler.data(piece);
+                reserve();
+            }
+        }
+
+        @Override
+        public long buffered() {
+            return handler.buffered();
+        }
+
+        private void reserve() {
+            try {
+                memory.resize((request.body == null ? 0 : request.body.length) + ByteCollector.peakBytes(buffered()));
+            } catch (InsufficientMemoryException e) {
+                throw CallException.insufficientMemory(buffered() == 0 ? "the request" : "the reply", e);
             }
         }
 
@@ -228,6 +256,7 @@ public final class HttpClient {
                 request = redirect;
                 start();
             } else if (transfers.remove(this)) {
+                memory.close();
                 handler.end();
             }
         }

@@ -32,11 +32,15 @@ public final class ResponseCollector implements ResponseHandler {
 
     @Override
     public void data(ByteBuf piece) {
-        String objection = limits.objectionTo((long) body.size() + piece.readableBytes());
-        if (objection != null) {
-            throw new CallException(CallException.Kind.LOST, "the reply is " + objection);
+        if ((long) body.size() + piece.readableBytes() > limits.maxBytes()) {
+            throw new CallException(CallException.Kind.LOST, "the reply is " + limits.tooLarge());
         }
         body.add(piece);
+    }
+
+    @Override
+    public long buffered() {
+        return body.size();
     }
 
     @Override

@@ -12,6 +12,9 @@ public interface ResponseHandler {
     /** The buffer is only valid during the call. */
     void data(ByteBuf piece);
 
+    /** How many bytes of the response it is holding on to. The client reserves them, or gives the response up. */
+    long buffered();
+
     void end();
 
     /** Kind {@code UNAVAILABLE} means that nothing was sent. */

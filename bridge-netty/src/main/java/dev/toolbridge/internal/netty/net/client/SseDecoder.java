@@ -49,6 +49,11 @@ public final class SseDecoder {
         return retry;
     }
 
+    /** The bytes of the event that is not yet complete. */
+    public long buffered() {
+        return (long) data.size() + line.size();
+    }
+
     /** Throws a {@link CallException} for an event past the size limit. */
     public void feed(ByteBuf bytes) {
         int start = bytes.readerIndex();
@@ -59,9 +64,8 @@ public final class SseDecoder {
             }
             int lineEnd = bytes.forEachByte(start, end - start, ByteProcessor.FIND_CRLF);
             int length = (lineEnd < 0 ? end : lineEnd) - start;
-            String objection = limits.objectionTo((long) data.size() + line.size() + length);
-            if (objection != null) {
-                throw new CallException(CallException.Kind.LOST, "an event is " + objection);
+            if (buffered() + length > limits.maxBytes()) {
+                throw new CallException(CallException.Kind.LOST, "an event is " + limits.tooLarge());
             }
             line.add(bytes, start, length);
             afterCarriageReturn = lineEnd >= 0 && bytes.getByte(lineEnd) == '\r';

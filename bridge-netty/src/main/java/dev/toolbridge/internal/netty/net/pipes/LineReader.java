@@ -5,14 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.toolbridge.internal.adapters.mcp.RequestIdScanner;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
+import dev.toolbridge.internal.netty.net.ByteCollector;
 import dev.toolbridge.internal.netty.net.JsonLimits;
-import dev.toolbridge.internal.netty.net.NoRoomException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Reads and parses lines of JSON on its own thread, and hands them to the loop a read at a time. */
@@ -22,7 +25,8 @@ public final class LineReader implements LineFramer.Listener {
 
     /** Called on the loop, in the order of the input. */
     public interface Listener {
-        void message(JsonNode json);
+        /** {@code memory} holds the tree until this returns, or for longer if it is retained. */
+        void message(JsonNode json, Reservation memory);
 
         /** {@code sample} is the line, or both its ends. */
         void unreadable(String problem, byte[] sample);
@@ -34,34 +38,57 @@ public final class LineReader implements LineFramer.Listener {
     private final JsonLimits limits;
     private final Listener listener;
     private final Semaphore room = new Semaphore(MAX_BATCHES);
+    private final Reservation partialLine;
     private List<Runnable> batch = new ArrayList<>();
 
     private LineReader(Loop loop, JsonLimits limits, Listener listener) {
         this.loop = loop;
         this.limits = limits;
         this.listener = listener;
+        this.partialLine = limits.budget().openForSource();
     }
 
     public static void start(Loop loop, String name, InputStream in, JsonLimits limits, Listener listener) {
         LineReader reader = new LineReader(loop, limits, listener);
         LineFramer.startThread(name, () -> {
             try {
-                new LineFramer(limits::objectionTo, RequestIdScanner.END_BYTES, reader).drain(in, reader::handOver);
+                new LineFramer(reader::objectionTo, RequestIdScanner.END_BYTES, reader).drain(in, reader::handOver);
             } finally {
+                reader.partialLine.close();
                 reader.batch.add(listener::ended);
                 reader.handOver();
             }
         });
     }
 
+    /** Completes "the line is ..." if one that is still arriving may not grow to {@code size}; else null. */
+    private @Nullable String objectionTo(long size) {
+        String objection = null;
+        try {
+            if (size <= limits.maxBytes()) {
+                partialLine.resize(ByteCollector.peakBytes(size));
+                return null;
+            }
+        } catch (InsufficientMemoryException e) {
+            objection = e.shortage();
+        }
+        partialLine.resize(0);
+        return objection == null ? limits.tooLarge() : objection;
+    }
+
     @Override
     public void line(byte[] bytes, int offset, int length) {
+        partialLine.resize(Math.min(length, partialLine.held()));
+        Reservation memory = partialLine.fork();
         try {
-            JsonNode json = limits.read(bytes, offset, length);
-            batch.add(() -> listener.message(json));
-        } catch (NoRoomException e) {
-            byte[] ends = RequestIdScanner.ends(bytes, offset, length);
-            batch.add(() -> listener.unreadable(e.getMessage(), ends));
+            JsonNode json = limits.read(memory, bytes, offset, length);
+            batch.add(() -> {
+                try (memory) {
+                    listener.message(json, memory);
+                }
+            });
+        } catch (InsufficientMemoryException e) {
+            tooLong(e.shortage(), RequestIdScanner.ends(bytes, offset, length));
         } catch (MalformedJsonException e) {
             byte[] line = Arrays.copyOfRange(bytes, offset, offset + length);
             int start = messageAfterNoise(line);

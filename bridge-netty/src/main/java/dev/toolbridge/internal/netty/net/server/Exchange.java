@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.WebSocketMessages;
 import io.netty.buffer.ByteBuf;
@@ -50,6 +51,7 @@ public final class Exchange {
     private final HttpHeaders responseHeaders =
             DefaultHttpHeadersFactory.headersFactory().newHeaders();
     private final Cancellation hangUp = new Cancellation();
+    private final RequestMemory memory;
     private Router.@Nullable Match match;
     private @Nullable HttpError objection;
     private boolean servable;
@@ -63,6 +65,7 @@ public final class Exchange {
         this.connection = connection;
         this.channel = channel;
         this.head = head;
+        this.memory = new RequestMemory(server.limits.budget());
         this.target = new QueryStringDecoder(head.uri());
     }
 
@@ -213,7 +216,17 @@ public final class Exchange {
     public CompletableFuture<JsonNode> json() {
         byte[] bytes = body;
         body = new byte[0];
-        return RequestBody.parse(server.loop, server.limits, head, bytes);
+        memory.releaseUpload();
+        return RequestBody.parse(server.loop, server.limits, memory(), head, bytes);
+    }
+
+    /** Holds the parsed body and whatever else is charged to the request, until it is answered or its peer has gone. */
+    public Reservation memory() {
+        return memory.of(isAuthenticated() ? principal() : null);
+    }
+
+    void reserveUpload(long size) {
+        memory.reserveUpload(isAuthenticated() ? principal() : null, size);
     }
 
     /** Passes the value of {@code future} to {@code next}, and answers with whatever failure comes of either. */
@@ -253,11 +266,13 @@ public final class Exchange {
     }
 
     private void respond(int status, @Nullable CharSequence contentType, ByteBuf content) {
+        server.loop.assertInLoop();
         if (answered) {
             content.release();
             return;
         }
         answered = true;
+        memory.close();
         if (contentType != null) {
             responseHeaders.set(HttpHeaderNames.CONTENT_TYPE, contentType);
         }
@@ -340,6 +355,7 @@ public final class Exchange {
         channel.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, responseHeaders));
         EventStream opened = new EventStream(server.loop, channel, server.keepAlive, lastWrite -> {
             stream = null;
+            memory.close();
             connection.answered(lastWrite, reusable);
         });
         stream = opened;
@@ -352,6 +368,7 @@ public final class Exchange {
         int maxBytes = server.limits.maxBytes();
         WebSocketHandshake.answer(channel, head, responseHeaders, subprotocol, maxBytes);
         answered = true;
+        memory.close();
         connection.upgrade();
         handler.install(channel.pipeline(), maxBytes, server.keepAlive);
         return channel;
@@ -364,6 +381,7 @@ public final class Exchange {
     }
 
     void hungUp() {
+        memory.close();
         if (!answered || stream != null) {
             hangUp.cancel("The caller went away");
         }

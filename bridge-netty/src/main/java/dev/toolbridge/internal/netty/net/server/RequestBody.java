@@ -5,11 +5,12 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.SavedText;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.MediaTypes;
-import dev.toolbridge.internal.netty.net.NoRoomException;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpUtil;
@@ -39,9 +40,14 @@ final class RequestBody {
         }
     }
 
+    static HttpError refusal(InsufficientMemoryException full) {
+        return new HttpError(503, "The request body is " + full.shortage());
+    }
+
     /** UTF-8 is tried first, since clients declare a legacy charset for it more often than they use one. */
-    static CompletableFuture<JsonNode> parse(Loop loop, JsonLimits limits, HttpRequest head, byte[] body) {
-        CompletableFuture<JsonNode> asUtf8 = limits.parse(loop, body);
+    static CompletableFuture<JsonNode> parse(
+            Loop loop, JsonLimits limits, Reservation memory, HttpRequest head, byte[] body) {
+        CompletableFuture<JsonNode> asUtf8 = limits.parse(loop, memory, body);
         if (asUtf8.isDone() && !asUtf8.isCompletedExceptionally()) {
             return asUtf8;
         }
@@ -49,10 +55,8 @@ final class RequestBody {
         Charset charset = marked.equals(UTF_8) ? HttpUtil.getCharset(head, UTF_8) : marked;
         CompletableFuture<JsonNode> parsed = charset.equals(UTF_8)
                 ? asUtf8
-                : asUtf8.exceptionallyCompose(failure -> limits.parse(loop, body, charset));
+                : asUtf8.exceptionallyCompose(failure -> limits.parse(loop, memory, body, charset));
         return parsed.exceptionallyCompose(failure -> failedFuture(
-                Futures.unwrap(failure) instanceof NoRoomException noRoom
-                        ? new HttpError(503, "The request body cannot be read: " + noRoom.getMessage())
-                        : failure));
+                Futures.unwrap(failure) instanceof InsufficientMemoryException full ? refusal(full) : failure));
     }
 }

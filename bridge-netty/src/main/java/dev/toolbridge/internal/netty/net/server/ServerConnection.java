@@ -125,10 +125,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter {
             if ((long) body.size() + length > server.limits.maxBytes()) {
                 throw tooLarge();
             }
-            String objection = server.limits.objectionTo((long) body.size() + length);
-            if (objection != null) {
-                throw new HttpError(503, "The request body is " + objection);
-            }
+            exchange.reserveUpload((long) body.size() + length);
             body.add(piece.content());
         } catch (HttpError e) {
             refuse(exchange, e);

@@ -144,6 +144,11 @@ final class InboundStream implements ResponseHandler {
     }
 
     @Override
+    public long buffered() {
+        return events != null ? events.buffered() : whole != null ? whole.buffered() : 0;
+    }
+
+    @Override
     public void end() {
         timer.cancel();
         if (whole == null) {

@@ -112,6 +112,11 @@ final class SseTransport implements McpTransport, ResponseHandler {
     }
 
     @Override
+    public long buffered() {
+        return events.buffered();
+    }
+
+    @Override
     public void end() {
         listener.closed("it ended its event stream");
     }

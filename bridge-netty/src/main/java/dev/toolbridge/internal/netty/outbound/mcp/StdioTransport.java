@@ -9,6 +9,7 @@ import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.pipes.ChildProcess;
@@ -80,7 +81,7 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
     }
 
     @Override
-    public void message(JsonNode json) {
+    public void message(JsonNode json, Reservation memory) {
         listener.received(json, null);
     }
 

@@ -110,7 +110,7 @@ final class OAuthHttp {
 
     private static @Nullable ObjectNode objectIn(ClientResponse reply) {
         try {
-            return LIMITS.reader().read(reply.text()) instanceof ObjectNode object ? object : null;
+            return LIMITS.read(reply.text().getBytes(UTF_8)) instanceof ObjectNode object ? object : null;
         } catch (MalformedJsonException e) {
             return null;
         }
