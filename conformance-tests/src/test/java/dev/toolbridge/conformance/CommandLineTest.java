@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -75,9 +76,8 @@ class CommandLineTest {
 
     @Test
     void convertReadsStandardInput() {
-        Run run = Run.of(
-                Checkout.toolbridge(List.of(), "convert", "--to", "anthropic"),
-                "[{\"type\":\"function\",\"function\":{\"name\":\"f\"}}]");
+        Run run = Run.toolbridge(
+                Map.of(), "[{\"type\":\"function\",\"function\":{\"name\":\"f\"}}]", "convert", "--to", "anthropic");
         assertThat(Jsons.parse(run.out()).at("/tools/0/input_schema/type").asString())
                 .isEqualTo("object");
     }
@@ -101,7 +101,12 @@ class CommandLineTest {
     @Test
     void servingFailsPlainlyOnATakenPortOrAnOpenAddress() {
         try (StubServer taken = new StubServer()) {
-            Run run = Run.toolbridge("serve", "--config", CONFIG, "--port", String.valueOf(taken.port()));
+            Run run = Run.toolbridge(
+                    "serve",
+                    "--config",
+                    Checkout.configFile(json("{}")).toString(),
+                    "--port",
+                    String.valueOf(taken.port()));
             assertThat(run.status()).isEqualTo(1);
             assertThat(run.err()).contains("Cannot listen", "in use").hasLineCount(1);
         }

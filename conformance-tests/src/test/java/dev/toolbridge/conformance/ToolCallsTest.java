@@ -6,6 +6,7 @@ import static dev.toolbridge.conformance.support.TestBridge.toolCall;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.ScriptedServer;
@@ -26,7 +27,7 @@ class ToolCallsTest {
     @AutoClose
     private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'s':$},'tools':{'s__*':{'timeout':'50s'},'s__progress':{'timeout':'200ms'},'s__big':{'maxResultChars':100}}}",
-            ScriptedServer.config("banner")));
+            Checkout.stdioServer(ScriptedServer.jvmCommand("banner"))));
 
     private static JsonNode turn(ObjectNode... calls) {
         return json("{'role':'assistant','content':null,'tool_calls':$}", List.of(calls));

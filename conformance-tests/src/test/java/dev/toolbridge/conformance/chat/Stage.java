@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.ParameterResolver;
@@ -29,7 +30,7 @@ final class Stage implements AutoCloseable {
     static final ObjectNode ASK_USER = json("""
             {'type':'function','function':{'name':'ask_user','parameters':{'type':'object','properties':{'question':{'type':'string'}}}}}""");
 
-    /** Gives every test that takes a stage the same one, since a bridge is slow to start. */
+    /** Gives the tests of one class the same stage. Classes run concurrently, so each has its own. */
     static final class Shared implements ParameterResolver {
         @Override
         public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
@@ -38,7 +39,10 @@ final class Stage implements AutoCloseable {
 
         @Override
         public Object resolveParameter(ParameterContext parameter, ExtensionContext context) {
-            return context.getRoot()
+            return Stream.iterate(context, inner -> inner.getParent().orElseThrow())
+                    .filter(outer -> outer.getParent().orElseThrow() == context.getRoot())
+                    .findFirst()
+                    .orElseThrow()
                     .getStore(ExtensionContext.Namespace.GLOBAL)
                     .getOrComputeIfAbsent(Stage.class, type -> new Stage(config -> {}), Stage.class);
         }

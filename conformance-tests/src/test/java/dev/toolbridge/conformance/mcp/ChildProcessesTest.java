@@ -42,7 +42,7 @@ class ChildProcessesTest {
     private static ObjectNode wrappedStubbornServer() {
         List<String> arguments = Stream.concat(
                         Stream.of("-c", "exec 3<&0; \"$@\" <&3 & wait", "wrapper"),
-                        ScriptedServer.command("stubborn").stream())
+                        ScriptedServer.jvmCommand("stubborn").stream())
                 .toList();
         return json("{'command':'sh','args':$}", arguments);
     }

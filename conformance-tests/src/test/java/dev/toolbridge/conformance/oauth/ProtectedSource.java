@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -27,7 +26,8 @@ abstract class ProtectedSource {
     static final String ECHOED = "tools/call";
 
     @AutoClose
-    static TestBridge server;
+    final TestBridge server = TestBridge.serve(
+            json("{'mcpServers':{'s':$}}", ScriptedServer.config().put("prefix", "")));
 
     @AutoClose
     final StandInAuthority authority = new StandInAuthority();
@@ -39,12 +39,6 @@ abstract class ProtectedSource {
     final Path config = home.resolve("toolbridge.json");
     private final Map<String, String> environment = Map.of("HOME", home.toString(), "CRM_SECRET", CLIENT_SECRET);
     private final List<TestBridge> bridges = new ArrayList<>();
-
-    @BeforeAll
-    static void startTheServer() {
-        server = TestBridge.serve(
-                json("{'mcpServers':{'s':$}}", ScriptedServer.config().put("prefix", "")));
-    }
 
     @AfterEach
     void noSecretWasLogged() {

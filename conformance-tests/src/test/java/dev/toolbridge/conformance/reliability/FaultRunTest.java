@@ -40,7 +40,7 @@ import org.junit.jupiter.api.condition.OS;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Uniquely tagged calls through every door to every kind of source, while things break. {@code -Dfault.calls=100000}
+ * Uniquely tagged calls through every route to every kind of source, while things break. {@code -Dfault.calls=100000}
  * makes it the long run.
  *
  * <p>The remote sources are a second bridge in front of a {@link TaggingServer}, behind a {@link FaultyLink}.
@@ -50,7 +50,7 @@ class FaultRunTest {
     private static final int CALLS = Integer.getInteger("fault.calls", 3_000);
     private static final int CALLS_BETWEEN_FAULTS = Math.min(500, CALLS / 12);
     private static final int BATCH = 16;
-    private static final int PLACES_PER_TOOL = 20;
+    private static final int PERMITS_PER_TOOL = 20;
     private static final List<String> SOURCES = List.of("child", "stateless", "session", "sse", "ws", "function");
     private static final String[] KEY = {"x-api-key", "k"};
     private static final Pattern TAG = Pattern.compile("tag-\\d+-end");
@@ -86,7 +86,7 @@ class FaultRunTest {
             callWhileBreaking(bridge, link);
             link.heal();
 
-            assertEveryPlaceIsFree(bridge);
+            assertEveryPermitIsFree(bridge);
             assertThat(Files.readAllLines(ledger)).satisfies(written -> {
                 assertThat(new HashSet<>(written).size())
                         .as("no write ran twice")
@@ -99,7 +99,7 @@ class FaultRunTest {
                     .untilAsserted(() -> assertThat(leftovers.objectsOfCalls()).isEmpty());
             config.remove(List.of("mcpServers", "functions"));
             reload(bridge);
-            Waiting.soon().until(() -> bridge.process().descendants().noneMatch(TestBridge::isRunning));
+            Waiting.soon().until(() -> bridge.descendants().stream().noneMatch(TestBridge::isRunning));
             Waiting.soon().untilAsserted(() -> assertThat(descriptors.call()).isLessThanOrEqualTo(descriptorsBefore));
         }
         System.out.println("Fault run of " + started + " calls: " + tally);
@@ -133,12 +133,13 @@ class FaultRunTest {
                 "tools",
                 json(
                         "{'*':{'timeout':'3s','retries':2,'maxConcurrent':$},'*read':{'readOnly':true}}",
-                        PLACES_PER_TOOL));
+                        PERMITS_PER_TOOL));
     }
 
     private void reload(TestBridge bridge) throws IOException {
         int before = bridge.log().length();
         Files.writeString(configFile, config.toString());
+        bridge.hangUp();
         Waiting.soon().until(() -> bridge.log().indexOf("Reloaded", before) >= 0);
     }
 
@@ -149,10 +150,10 @@ class FaultRunTest {
             for (TestCaller.Kind kind : TestCaller.Kind.values()) {
                 for (int twin = 0; twin < 2; twin++) {
                     Random random = new Random(callers.size());
-                    callers.add(threads.submit(() -> visitAgainAndAgain(bridge, kind, random)));
+                    callers.add(threads.submit(() -> callOverManyConnections(bridge, kind, random)));
                 }
             }
-            callers.add(threads.submit(() -> stayOnStdio(bridge)));
+            callers.add(threads.submit(() -> callOverStdio(bridge)));
             for (int fault = 1; fault * CALLS_BETWEEN_FAULTS < CALLS; fault++) {
                 int due = fault * CALLS_BETWEEN_FAULTS;
                 Waiting.soon()
@@ -171,8 +172,7 @@ class FaultRunTest {
         switch (turn % 5) {
             case 0 ->
                 (turn % 2 == 0 ? bridge : remote)
-                        .process()
-                        .children()
+                        .descendants()
                         .forEach(child -> count("children killed", child.destroyForcibly() ? 1 : 0));
             case 1 -> inject(link, FaultyLink.Fault.STALL, 2);
             case 2 -> {
@@ -193,31 +193,31 @@ class FaultRunTest {
         count("connections " + fault, times);
     }
 
-    private void visitAgainAndAgain(TestBridge bridge, TestCaller.Kind kind, Random random) {
+    private void callOverManyConnections(TestBridge bridge, TestCaller.Kind kind, Random random) {
         while (started.get() < CALLS) {
-            try (TestCaller door = TestCaller.open(kind, bridge, KEY[1])) {
+            try (TestCaller caller = TestCaller.open(kind, bridge, KEY[1])) {
                 for (int batches = 1 + random.nextInt(10); batches > 0 && started.get() < CALLS; batches--) {
-                    startBatch(door, kind.name(), random).forEach(Runnable::run);
+                    startBatch(caller, kind.name(), random).forEach(Runnable::run);
                 }
-                door.assertNothingMore();
+                caller.assertNothingMore();
                 if (random.nextInt(3) == 0) {
-                    count("abandoned", startBatch(door, kind.name(), random).size());
+                    count("abandoned", startBatch(caller, kind.name(), random).size());
                 }
             }
         }
     }
 
-    private void stayOnStdio(TestBridge bridge) {
-        TestCaller door = new TestCaller.Duplex(new Host.OverStdio(bridge.process()).initialized());
+    private void callOverStdio(TestBridge bridge) {
+        TestCaller caller = new TestCaller.Duplex(new Host.OverStdio(bridge.process()).initialized());
         Random random = new Random(-1);
         while (started.get() < CALLS) {
-            startBatch(door, "STDIO", random).forEach(Runnable::run);
+            startBatch(caller, "STDIO", random).forEach(Runnable::run);
         }
-        door.assertNothingMore();
+        caller.assertNothingMore();
     }
 
     /** Returns, for each call, what waits for its answer and checks it. */
-    private List<Runnable> startBatch(TestCaller door, String doorName, Random random) {
+    private List<Runnable> startBatch(TestCaller caller, String callerName, Random random) {
         List<Runnable> checks = new ArrayList<>();
         while (checks.size() < BATCH) {
             String tag = "tag-" + started.incrementAndGet() + "-end";
@@ -227,7 +227,7 @@ class FaultRunTest {
             String fault = luck < 1 ? "stall" : luck < 6 ? "cut" : luck < 11 ? "twice" : "none";
             count("calls whose server's fault is " + fault, 1);
             Supplier<String> answer =
-                    door.start(source + (writes ? "__write" : "__read"), json("{'tag':$,'fault':$}", tag, fault));
+                    caller.start(source + (writes ? "__write" : "__read"), json("{'tag':$,'fault':$}", tag, fault));
             checks.add(() -> {
                 String text = answer.get();
                 assertThat(TAG.matcher(text).results().map(MatchResult::group))
@@ -238,7 +238,7 @@ class FaultRunTest {
                     return;
                 }
                 count("succeeded at " + source, 1);
-                count("succeeded from " + doorName, 1);
+                count("succeeded from " + callerName, 1);
                 if (writes) {
                     confirmedWrites.add(tag);
                 }
@@ -251,9 +251,9 @@ class FaultRunTest {
         tally.merge(what, times, Integer::sum);
     }
 
-    /** The server answers these calls only when all have reached it, which takes every place of the tool and the key. */
-    private void assertEveryPlaceIsFree(TestBridge bridge) throws IOException {
-        config.withObject("/keys/k").put("maxConcurrent", PLACES_PER_TOOL);
+    /** The server answers these calls only when all have reached it, which takes every permit of the tool and the key. */
+    private void assertEveryPermitIsFree(TestBridge bridge) throws IOException {
+        config.withObject("/keys/k").put("maxConcurrent", PERMITS_PER_TOOL);
         config.withObject("/tools/*").put("timeout", "30s");
         reload(bridge);
         Waiting.soon()
@@ -264,16 +264,16 @@ class FaultRunTest {
                     .until(() -> bridge.call(source + "__read", json("{'tag':'up'}"), KEY)
                             .contains("done up"));
             for (String tool : List.of("__read", "__write")) {
-                List<ObjectNode> calls = IntStream.range(0, PLACES_PER_TOOL)
+                List<ObjectNode> calls = IntStream.range(0, PERMITS_PER_TOOL)
                         .mapToObj(i -> toolCall(
                                 "c" + i,
                                 source + tool,
-                                json("{'tag':$,'fault':'meet','size':$}", source + i, PLACES_PER_TOOL)
+                                json("{'tag':$,'fault':'meet','size':$}", source + i, PERMITS_PER_TOOL)
                                         .toString()))
                         .toList();
                 assertThat(pluck(
                                 bridge.post("/v1/tool-calls", calls, KEY).json().get("messages"), "content"))
-                        .hasSize(PLACES_PER_TOOL)
+                        .hasSize(PERMITS_PER_TOOL)
                         .allMatch(text -> text.contains("done " + source));
             }
         }

@@ -10,10 +10,8 @@ import org.junit.jupiter.api.Test;
 class ExpiryTest {
     @Test
     void useOnOneReplicaKeepsASessionForTheOther() {
-        try (Pair pair = new Pair(
-                        true,
-                        config -> config.set("sessions", json("{'idleTimeout':'4s'}"))
-                                .remove("mcpServers"));
+        try (Pair pair = new Pair(config ->
+                        config.set("sessions", json("{'idleTimeout':'4s'}")).remove("mcpServers"));
                 RoamingHost warmUp = new RoamingHost(pair.a)) {
             warmUp.ping(pair.b);
             try (RoamingHost host = new RoamingHost(pair.a)) {

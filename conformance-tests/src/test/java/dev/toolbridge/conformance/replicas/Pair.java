@@ -40,7 +40,16 @@ final class Pair implements AutoCloseable {
                     request -> request.reply(200, "text/plain", ("run " + runs.incrementAndGet()).getBytes(UTF_8)))
             .on("/wait", waiting::add);
 
-    Pair(boolean redisIsUp, Consumer<ObjectNode> adjust) {
+    Pair(Consumer<ObjectNode> adjust) {
+        this(true, false, adjust);
+    }
+
+    /** Redis is not started yet, and {@link #a} is a process, which can be killed. */
+    static Pair forOutages(Consumer<ObjectNode> adjust) {
+        return new Pair(false, true, adjust);
+    }
+
+    private Pair(boolean redisIsUp, boolean killable, Consumer<ObjectNode> adjust) {
         ObjectNode config =
                 json("""
                 {'store':{'redis':$,'timeout':'10s'},'mcpServers':{'s':$},
@@ -52,14 +61,17 @@ final class Pair implements AutoCloseable {
         if (redisIsUp) {
             redis.start();
         }
-        a = TestBridge.fork(
-                Map.of("TOOLBRIDGE_LOG", "debug"),
-                List.of(),
-                "serve",
-                "--port",
-                "0",
-                "--config",
-                Checkout.configFile(config).toString());
+        Map<String, String> verbose = Map.of("TOOLBRIDGE_LOG", "debug");
+        a = killable
+                ? TestBridge.fork(
+                        verbose,
+                        List.of(),
+                        "serve",
+                        "--port",
+                        "0",
+                        "--config",
+                        Checkout.configFile(config).toString())
+                : TestBridge.launch(config, verbose);
         b = TestBridge.launch(config, Map.of());
         a.awaitReady();
         b.awaitReady();
@@ -103,7 +115,7 @@ final class Pair implements AutoCloseable {
     public void close() {
         try (redis;
                 functions) {
-            alive().parallel().forEach(TestBridge::close);
+            alive().forEach(TestBridge::close);
             assertThat(a.log() + b.log()).doesNotContain("s3cret", "already closed");
         }
     }

@@ -45,13 +45,11 @@ class SharingTest {
     private static final StubServer stateless = Upstreams.statelessEra();
 
     @AutoClose
-    private static final Pair pair = new Pair(
-            true,
-            config -> config.withObject("/mcpServers")
-                    .setAll(json(
-                            "{'own':{'url':$,'isolation':'session'},'new':{'url':$}}",
-                            remote.url("/mcp"),
-                            stateless.url("/mcp"))));
+    private static final Pair pair = new Pair(config -> config.withObject("/mcpServers")
+            .setAll(json(
+                    "{'own':{'url':$,'isolation':'session'},'new':{'url':$}}",
+                    remote.url("/mcp"),
+                    stateless.url("/mcp"))));
 
     private final TestBridge a = pair.a;
     private final TestBridge b = pair.b;

@@ -24,7 +24,7 @@ import tools.jackson.databind.JsonNode;
 class SurvivalTest {
     @AutoClose
     private static final Pair pair =
-            new Pair(false, config -> config.withObject("/store").put("leaseTimeout", "5s"));
+            Pair.forOutages(config -> config.withObject("/store").put("leaseTimeout", "5s"));
 
     private final TestBridge a = pair.a;
     private final TestBridge b = pair.b;

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-/** The broken bridge is the real one with a saboteur on each side. */
+/** The broken bridge is the real one with a fault injector on each side. */
 class BridgeSuiteTest extends SuiteProof {
     private static final String CALL = "tools/call|^POST /functions";
 
@@ -32,10 +32,10 @@ class BridgeSuiteTest extends SuiteProof {
 
     private Target startBridge(JsonNode config) {
         String standIns = config.at("/mcpServers/conformance/url").asString().replace("/mcp", "");
-        FaultInjector back = sabotaged(Fault.Hop.BACK, standIns);
+        FaultInjector back = withFaults(Fault.Hop.BACK, standIns);
         TestBridge bridge = closedAtTheEnd(TestBridge.serve(
                 Jsons.parse(config.toString().replace(standIns, back.url("").toString()))));
-        FaultInjector front = sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
+        FaultInjector front = withFaults(Fault.Hop.FRONT, bridge.url("").toString());
         return () -> front.url("");
     }
 

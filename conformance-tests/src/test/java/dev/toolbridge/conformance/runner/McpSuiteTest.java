@@ -35,12 +35,12 @@ class McpSuiteTest extends SuiteProof {
 
     private final SoundServer server = closedAtTheEnd(new SoundServer());
     private final TestBridge bridge = closedAtTheEnd(TestBridge.serve(server.config()));
-    private final FaultInjector saboteur =
-            sabotaged(Fault.Hop.FRONT, bridge.url("").toString());
+    private final FaultInjector injector =
+            withFaults(Fault.Hop.FRONT, bridge.url("").toString());
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
-        try (Suite suite = McpSuite.at(saboteur.url("/mcp"), http, PLAN, transcript)) {
+        try (Suite suite = McpSuite.at(injector.url("/mcp"), http, PLAN, transcript)) {
             // Only a process can break that one, so it has no fault below.
             return work.apply(suite.open().stream()
                     .filter(check -> !check.name().endsWith(".exit"))

@@ -15,11 +15,11 @@ import org.junit.jupiter.api.Test;
 
 class ProviderSuiteTest extends SuiteProof {
     private final SoundProvider provider = closedAtTheEnd(new SoundProvider());
-    private final FaultInjector saboteur = sabotaged(Fault.Hop.FRONT, provider.url(""));
+    private final FaultInjector injector = withFaults(Fault.Hop.FRONT, provider.url(""));
 
     @Override
     <T> T withChecks(Function<List<Check>, T> work) {
-        return work.apply(checksOf(saboteur.url("/v1")));
+        return work.apply(checksOf(injector.url("/v1")));
     }
 
     @Override

@@ -44,7 +44,7 @@ class RunnerCommandTest {
     private final SoundProvider provider = new SoundProvider();
 
     @AutoClose
-    private final FaultInjector saboteur = new FaultInjector(Fault.Hop.FRONT, provider.url(""), fault::get);
+    private final FaultInjector injector = new FaultInjector(Fault.Hop.FRONT, provider.url(""), fault::get);
 
     @TempDir
     Path folder;
@@ -136,7 +136,7 @@ class RunnerCommandTest {
     @CsvSource({"401, give a key with --header", "307, it leads to /there", "426, starts with ws://"})
     void aRefusalComesWithAdvice(String status, String advice) {
         fault.set(Fault.none().response("^\\d+", status + "\nlocation: /there"));
-        assertThat(conformance("mcp", "--url", saboteur.url("/mcp").toString()).err())
+        assertThat(conformance("mcp", "--url", injector.url("/mcp").toString()).err())
                 .contains(advice);
     }
 
@@ -165,8 +165,8 @@ class RunnerCommandTest {
     void aBridgeIsTestedOnceItHasTheConfig() {
         Path config = folder.resolve("toolbridge.json");
         AtomicReference<TestBridge> bridge = new AtomicReference<>();
-        // A door that leads nowhere until the bridge is up stands in for a port that is not yet open.
-        try (StubServer door = new StubServer().on("/", request -> {
+        // A proxy that leads nowhere until the bridge is up stands in for a port that is not yet open.
+        try (StubServer proxy = new StubServer().on("/", request -> {
             Web.Answer answer = bridge.get() == null
                     ? new Web.Answer(503, null, "")
                     : Web.send(
@@ -178,7 +178,7 @@ class RunnerCommandTest {
             CompletableFuture<Run> run = CompletableFuture.supplyAsync(() -> conformance(
                     "bridge",
                     "--url",
-                    door.url(""),
+                    proxy.url(""),
                     "--port",
                     "0",
                     "--wait",
@@ -187,7 +187,7 @@ class RunnerCommandTest {
                     config.toString(),
                     "--only",
                     "bridge.openai.call"));
-            Waiting.soon().until(() -> !door.requests().isEmpty());
+            Waiting.soon().until(() -> !proxy.requests().isEmpty());
             try (TestBridge started =
                     TestBridge.launch(Map.of(), "serve", "--port", "0", "--config", config.toString())) {
                 bridge.set(started);
@@ -261,7 +261,7 @@ class RunnerCommandTest {
 
     private Run provider(String... more) {
         return conformance(Stream.concat(
-                        Stream.of("provider", "--url", saboteur.url("/v1").toString(), "--model", "m"), Stream.of(more))
+                        Stream.of("provider", "--url", injector.url("/v1").toString(), "--model", "m"), Stream.of(more))
                 .toArray(String[]::new));
     }
 

@@ -46,7 +46,7 @@ abstract class SuiteProof {
     }
 
     /** A way to {@code target} that breaks it as the fault under test says. */
-    FaultInjector sabotaged(Fault.Hop hop, String target) {
+    FaultInjector withFaults(Fault.Hop hop, String target) {
         return closedAtTheEnd(new FaultInjector(hop, target, current::get));
     }
 

@@ -1,13 +1,7 @@
 package dev.toolbridge.conformance.support;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.BufferedReader;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
-import java.io.InputStreamReader;
-import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -15,16 +9,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A handshake-era MCP server for the tests, with a tool for each way in which servers behave and misbehave. Its {@link
- * #main} serves stdio; {@link ScriptedHttp} serves it over HTTP.
+ * A handshake-era MCP server for the tests, with a tool for each way in which servers behave and misbehave. {@link
+ * ScriptedStdio} serves it over stdio, and {@link ScriptedHttp} over HTTP.
  */
 public final class ScriptedServer {
     private static final List<String> TOOLS = List.of(
@@ -53,47 +45,37 @@ public final class ScriptedServer {
     private final Set<String> subscriptions = new TreeSet<>();
     private final List<String> cancelled = new ArrayList<>();
     private final Consumer<JsonNode> unsolicited;
+    /** Null over HTTP. */
+    private final ScriptedStdio.Child child;
+
     private JsonNode hello;
 
     /** {@code label} tells this server's resources and prompts from another's. */
     public ScriptedServer(String label, Consumer<JsonNode> unsolicited) {
+        this(label, unsolicited, null);
+    }
+
+    ScriptedServer(String label, Consumer<JsonNode> unsolicited, ScriptedStdio.Child child) {
+        this.child = child;
         this.label = label;
         this.unsolicited = unsolicited;
         TOOLS.forEach(name -> tools.add(json("{'name':$,'inputSchema':{'type':'object'}}", name)));
     }
 
-    /** The config entry that starts one over stdio, with any of the quirks that {@link #main} knows. */
+    /**
+     * The config entry that starts one over stdio. Its quirks may be {@code banner}, {@code mute}, {@code ignores-probe} and {@code dies-of-probe}.
+     */
     public static ObjectNode config(String... quirks) {
         return Checkout.stdioServer(command(quirks));
     }
 
     public static List<String> command(String... quirks) {
-        return Checkout.testMain(ScriptedServer.class, quirks);
+        return ScriptedStdio.relayed(quirks);
     }
 
-    public static void main(String[] arguments) throws Exception {
-        List<String> quirks = List.of(arguments);
-        System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
-        ScriptedServer server =
-                new ScriptedServer(System.getenv().getOrDefault("LABEL", "scripted"), System.out::println);
-        if (quirks.contains("banner")) {
-            System.out.println("warming cache...\n\n{\"level\":\"info\"}\n[1, 2");
-        }
-        BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
-        for (String line = in.readLine(); line != null; line = in.readLine()) {
-            boolean probe = line.contains("server/discover");
-            if (probe && quirks.contains("dies-of-probe")) {
-                System.exit(1);
-            }
-            if (!quirks.contains("mute") && !(probe && quirks.contains("ignores-probe"))) {
-                server.receive(line, System.out::println);
-            }
-        }
-        if (quirks.contains("stubborn")) {
-            CountDownLatch never = new CountDownLatch(1);
-            Runtime.getRuntime().addShutdownHook(new Thread(() -> new Semaphore(0).acquireUninterruptibly()));
-            never.await();
-        }
+    /** Starts one in a JVM of its own, which the tool {@code noisy} needs, and the further quirk {@code stubborn}. */
+    public static List<String> jvmCommand(String... quirks) {
+        return Checkout.testMain(ScriptedStdio.class, quirks);
     }
 
     /** {@code out} takes what the server says about this message, its answer last. */
@@ -186,7 +168,7 @@ public final class ScriptedServer {
                         held.size(),
                         cancelled,
                         subscriptions,
-                        ProcessHandle.current().pid(),
+                        child == null ? 0 : child.pid(),
                         hello));
             case "progress" -> {
                 for (int step = 1; step <= arguments.path("steps").asInt(2); step++) {
@@ -223,14 +205,14 @@ public final class ScriptedServer {
                 say.accept("touched");
             }
             case "big" -> say.accept("x".repeat(arguments.path("size").intValue()));
-            case "env" -> say.accept(json("$", System.getenv()));
-            case "crash" -> Runtime.getRuntime().halt(3);
+            case "env" -> say.accept(json("$", child.variables()));
+            case "crash" -> child.crash().run();
             case "noisy" -> {
                 System.err.print("e".repeat(300_000));
-                System.out.println("warming cache...");
+                child.out().println("warming cache...");
                 say.accept("done");
             }
-            case "garble" -> System.out.println("{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"result\":{\"value\":NaN}}");
+            case "garble" -> child.out().println("{\"jsonrpc\":\"2.0\",\"id\":" + id + ",\"result\":{\"value\":NaN}}");
             // The request's own text, so that a test sees every digit as it arrived.
             default -> say.accept(line);
         }

@@ -56,7 +56,7 @@ public final class StubMcpServer {
         url = http.url("/" + name);
         answers(
                 "initialize",
-                "{'protocolVersion':'2025-11-25','serverInfo':{'name':'puppet','version':'1'},'capabilities':"
+                "{'protocolVersion':'2025-11-25','serverInfo':{'name':'stub','version':'1'},'capabilities':"
                         + capabilities + "}");
         answers("tools/list", "{'tools':[{'name':'t','inputSchema':{'type':'object'}}]}");
         http.on("/" + name, this::serve);
