@@ -1,7 +1,5 @@
 package dev.toolbridge.internal.core.search;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
@@ -9,10 +7,11 @@ import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.Invocation;
-import dev.toolbridge.internal.core.pipeline.Invoker;
+import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
@@ -40,13 +39,13 @@ public final class ToolSearch implements Source {
               "name": {"type": "string", "description": "The tool's name, as the search gave it."},
               "arguments": {"type": "object", "description": "What the tool's inputSchema asks for."}}}""");
 
-    private record Key(Invoker pipeline) {}
+    private record Key(Pipeline pipeline) {}
 
     private final Catalog catalog;
     private final Loop loop;
-    private final Invoker pipeline;
+    private final Pipeline pipeline;
 
-    private ToolSearch(Catalog catalog, Loop loop, Invoker pipeline) {
+    private ToolSearch(Catalog catalog, Loop loop, Pipeline pipeline) {
         this.catalog = catalog;
         this.loop = loop;
         this.pipeline = pipeline;
@@ -56,7 +55,7 @@ public final class ToolSearch implements Source {
      * The two tools, made once for each catalog. They reach what {@code catalog} holds and nothing else, and a call goes
      * through {@code pipeline} with its caller's own context. Safe to call from any thread.
      */
-    public static Catalog of(Catalog catalog, Loop loop, Invoker pipeline) {
+    public static Catalog of(Catalog catalog, Loop loop, Pipeline pipeline) {
         return catalog.rendering(
                 new Key(pipeline), Catalog.class, unused -> new ToolSearch(catalog, loop, pipeline).offer());
     }
@@ -71,10 +70,10 @@ public final class ToolSearch implements Source {
                 .map(tool -> tool.policy().timeout())
                 .max(Comparator.naturalOrder())
                 .orElse(Duration.ZERO);
-        ToolPolicy patient = new ToolPolicy(longest.plus(ToolPolicy.DEFAULT.timeout()), Integer.MAX_VALUE);
+        ToolPolicy outlasting = new ToolPolicy(longest.plus(ToolPolicy.DEFAULT.timeout()), Integer.MAX_VALUE);
         return new Catalog(List.of(
                 new CatalogTool(SEARCH, SEARCH, search, mount, COMPILER.compile(SEARCH_SCHEMA), ToolPolicy.DEFAULT),
-                new CatalogTool(CALL, CALL, call, mount, COMPILER.compile(CALL_SCHEMA), patient)));
+                new CatalogTool(CALL, CALL, call, mount, COMPILER.compile(CALL_SCHEMA), outlasting)));
     }
 
     private String searchDescription() {
@@ -99,21 +98,41 @@ public final class ToolSearch implements Source {
     @Override
     public CompletableFuture<ToolResult> call(Tool tool, ObjectNode arguments, CallContext context) {
         if (tool.name().equals(SEARCH)) {
-            return loop.offload(() -> search(arguments));
+            return counted(context)
+                    .thenCompose(counted -> index(context.memory()))
+                    .thenCompose(index -> loop.offload(context.memory(), () -> search(index, arguments)));
         }
         String name = arguments.path("name").asString();
         CatalogTool target = catalog.find(name);
         if (target == null) {
             // To the caller's protocol, the tool that it called does exist.
-            return completedFuture(ToolResult.failure(
-                    catalog.unknownTool(name, CatalogTool::name).getMessage() + " Find tools with " + SEARCH + "."));
+            return counted(context)
+                    .thenCompose(counted -> loop.offload(
+                            context.memory(),
+                            () -> ToolResult.failure(catalog.unknownTool(name, CatalogTool::name)
+                                            .getMessage() + " Find tools with " + SEARCH + ".")));
         }
         return pipeline.invoke(new Invocation(target, Json.objectAt(arguments, "arguments"), true, context));
     }
 
-    private ToolResult search(ObjectNode arguments) {
-        List<CatalogTool> matches = catalog.rendering(ToolIndex.class, ToolIndex.class, ToolIndex::new)
-                .search(arguments.path("query").asString());
+    /** The pipeline counts the call that a relay leads to. What leads to none is counted here. */
+    private CompletableFuture<Void> counted(CallContext context) {
+        return pipeline.quotas().countRequest(context.principal());
+    }
+
+    /** Searches that come while the index is being built wait for it without holding a worker. */
+    private CompletableFuture<ToolIndex> index(Reservation memory) {
+        record Building(CompletableFuture<ToolIndex> index) {}
+        return catalog.rendering(
+                        ToolIndex.class,
+                        Building.class,
+                        unused -> new Building(loop.workers()
+                                .submit(memory.owner(), () -> loop.offload(() -> new ToolIndex(catalog)))))
+                .index();
+    }
+
+    private static ToolResult search(ToolIndex index, ObjectNode arguments) {
+        List<CatalogTool> matches = index.search(arguments.path("query").asString());
         int from = Math.min(arguments.path("offset").asInt(0), matches.size());
         int to = Math.min(from + arguments.path("limit").asInt(DEFAULT_LIMIT), matches.size());
         ObjectNode page = Json.object().put("matches", matches.size());
