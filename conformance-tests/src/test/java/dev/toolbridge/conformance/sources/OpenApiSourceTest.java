@@ -131,12 +131,12 @@ class OpenApiSourceTest {
 
     @Test
     void aDescriptionCannotLeadToAnotherSite() {
-        assertThat(bridge.toolNames()).doesNotContain("pets__remote", "moved__get_a");
+        assertThat(bridge.toolNames()).doesNotContain("moved__get_a");
         assertThat(bridge.log())
                 .contains(
                         "/schema.json: a downloaded description may refer only to its own site",
                         "only if \"baseUrl\" says so",
-                        "this is Swagger 2");
+                        "old: the description has no operations");
         assertThat(other.requests()).isEmpty();
     }
 

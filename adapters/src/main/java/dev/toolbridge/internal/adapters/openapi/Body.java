@@ -1,22 +1,20 @@
 package dev.toolbridge.internal.adapters.openapi;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.text.Secrets;
 import java.io.ByteArrayOutputStream;
-import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.StringJoiner;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.StringNode;
 
 /**
  * How an operation's body is written.
@@ -25,9 +23,9 @@ import tools.jackson.databind.JsonNode;
  * @param files the fields of a form that hold raw bytes
  */
 record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) {
-    private static final String BYTES = "application/octet-stream";
+
     private static final Pattern MEDIA_TYPE = Pattern.compile("[\\w.+-]+/[\\w.+-]+(?: ?;[ -~]*)?");
-    private static final Pattern DATA_URL = Pattern.compile("data:([\\w.+-]+/[\\w.+-]+)?(?:;[\\w.=-]+){0,4};base64,");
+
     private static final int MAX_SEARCH_DEPTH = 4;
 
     /** In the order of preference, for an operation that takes several. */
@@ -86,12 +84,12 @@ record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) 
                         }
                     }));
         }
-        media.path("encoding").forEach(encoding -> Style.read(encoding, "form"));
+
         String fallback = switch (kind) {
             case JSON -> "application/json";
             case MULTIPART -> "multipart/form-data";
             case TEXT -> "text/plain";
-            default -> BYTES;
+            default -> FileContent.BYTES;
         };
         return new Body(sendable(mediaType, fallback), kind, media.path("encoding"), files);
     }
@@ -106,7 +104,7 @@ record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) 
     }
 
     /** A description may give a range or a list of types, and a request has one. */
-    private static String sendable(String mediaType, String fallback) {
+    static String sendable(String mediaType, String fallback) {
         return MEDIA_TYPE.matcher(mediaType).matches() ? mediaType : fallback;
     }
 
@@ -129,7 +127,10 @@ record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) 
                         mediaType + (saysCharset ? "" : "; charset=utf-8"),
                         UrlText.of(value).getBytes(UTF_8));
             }
-            case BINARY -> decoded(argument, value, mediaType);
+            case BINARY -> {
+                FileContent file = FileContent.read(argument, value);
+                yield new Encoded(file.typeAmong(mediaType), file.bytes());
+            }
         };
     }
 
@@ -154,53 +155,54 @@ record Body(String mediaType, Kind kind, JsonNode encodings, Set<String> files) 
         String boundary = Secrets.randomId();
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         fields.forEachEntry((name, value) -> {
-            String quoted = '"'
-                    + name.replace("\\", "%5C")
-                            .replace("\"", "%22")
-                            .replace("\r", "%0D")
-                            .replace("\n", "%0A")
-                    + '"';
-            String declared =
-                    encodings.path(name).path("contentType").stringValue("").replaceFirst(",.*", "");
-            boolean repeats = value.isArray() && (files.contains(name) || Kind.of(declared) != Kind.JSON);
-            for (JsonNode each : repeats ? value : List.of(value)) {
-                if (!each.isNull()) {
-                    Encoded part = part(name, each, declared);
-                    String head = "--" + boundary + "\r\nContent-Disposition: form-data; name=" + quoted
-                            + (files.contains(name) ? "; filename=" + quoted : "")
-                            + (part.mediaType.isEmpty() ? "" : "\r\nContent-Type: " + part.mediaType) + "\r\n\r\n";
-                    out.writeBytes(head.getBytes(UTF_8));
-                    out.writeBytes(part.bytes);
-                    out.writeBytes("\r\n".getBytes(UTF_8));
+            JsonNode encoding = encodings.path(name);
+            String declared = encoding.path("contentType").stringValue("");
+            for (JsonNode each : parts(name, value, encoding)) {
+                if (each.isNull()) {
+                    continue;
                 }
+                String disposition = "form-data; name=" + quoted(name);
+                Encoded part;
+                if (files.contains(name)) {
+                    FileContent file = FileContent.read(name, each);
+                    part = new Encoded(file.typeAmong(declared), file.bytes());
+                    disposition += "; filename=" + quoted(file.nameOr(name, part.mediaType));
+                } else {
+                    part = new Encoded(
+                            sendable(declared.replaceFirst(",.*", ""), each.isContainer() ? "application/json" : ""),
+                            UrlText.of(each).getBytes(UTF_8));
+                }
+                String head = "--" + boundary + "\r\nContent-Disposition: " + disposition
+                        + (part.mediaType.isEmpty() ? "" : "\r\nContent-Type: " + part.mediaType) + "\r\n\r\n";
+                out.writeBytes(head.getBytes(UTF_8));
+                out.writeBytes(part.bytes);
+                out.writeBytes("\r\n".getBytes(UTF_8));
             }
         });
         out.writeBytes(("--" + boundary + "--\r\n").getBytes(UTF_8));
         return new Encoded(mediaType.replaceFirst(";.*", "") + "; boundary=" + boundary, out.toByteArray());
     }
 
-    private Encoded part(String name, JsonNode value, String declaredType) {
-        return files.contains(name)
-                ? decoded(name, value, sendable(declaredType, BYTES))
-                : new Encoded(
-                        sendable(declaredType, value.isContainer() ? "application/json" : ""),
-                        UrlText.of(value).getBytes(UTF_8));
+    /** A list is a part for each element, unless it is to be JSON or joined. */
+    private Iterable<JsonNode> parts(String name, JsonNode value, JsonNode encoding) {
+        if (!value.isArray() || files.contains(name)) {
+            return value.isArray() ? value : List.of(value);
+        }
+        if (Kind.of(encoding.path("contentType").stringValue("").replaceFirst(",.*", "")) == Kind.JSON) {
+            return List.of(value);
+        }
+        Style style = Style.read(encoding, "form");
+        return style.explode() || style.name().equals("deepObject")
+                ? value
+                : List.of(StringNode.valueOf(style.asText(value)));
     }
 
-    /** Takes base64, or a data URL, whose type counts where the description names none. */
-    private static Encoded decoded(String argument, JsonNode value, String mediaType) {
-        String text = UrlText.of(value);
-        Matcher dataUrl = DATA_URL.matcher(text);
-        boolean isUrl = dataUrl.lookingAt();
-        try {
-            byte[] bytes = Base64.getDecoder()
-                    .decode(text.substring(isUrl ? dataUrl.end() : 0)
-                            .replace("\n", "")
-                            .replace("\r", ""));
-            return new Encoded(
-                    isUrl && mediaType.equals(BYTES) ? requireNonNullElse(dataUrl.group(1), BYTES) : mediaType, bytes);
-        } catch (IllegalArgumentException e) {
-            throw UrlText.badArgument(argument, "is sent as bytes, so it must be base64");
-        }
+    private static String quoted(String name) {
+        return '"'
+                + name.replace("\\", "%5C")
+                        .replace("\"", "%22")
+                        .replace("\r", "%0D")
+                        .replace("\n", "%0A")
+                + '"';
     }
 }

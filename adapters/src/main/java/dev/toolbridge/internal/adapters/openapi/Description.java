@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -14,24 +15,28 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * The operations of an OpenAPI 3 description.
+ * The operations of an OpenAPI 3 or Swagger 2 description.
  *
  * <p>It is read as a plain JSON tree. A parser with a typed model writes schemas back from that model, so whatever the
  * model has no field for, such as a keyword of another draft or a number's digits, would not survive.
  *
  * @param server the description's own first server, or empty
  * @param leftOut why each broken operation is not among the others, by its method and path
+ * @param warnings the faults that cost no more than a field
  */
-public record Description(String server, List<Operation> operations, Map<String, String> leftOut) {
+public record Description(
+        String server, List<Operation> operations, Map<String, String> leftOut, List<String> warnings) {
     /** Not TRACE, which would echo the credentials to the caller. */
-    private static final Set<String> METHODS = Set.of("get", "head", "options", "put", "delete", "post", "patch");
+    private static final Set<String> METHODS =
+            Set.of("get", "head", "options", "put", "delete", "post", "patch", "query");
 
-    private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
+    private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS", "QUERY");
     private static final Pattern UNSAFE_IN_A_NAME = Pattern.compile("[^A-Za-z0-9_.-]+");
     private static final Pattern MEDIA_RANGE = Pattern.compile("[!-~][ -~]*");
 
@@ -45,14 +50,15 @@ public record Description(String server, List<Operation> operations, Map<String,
     }
 
     /**
-     * Throws {@link IllegalArgumentException} for a document that is no OpenAPI 3 description. The result counts only
+     * Throws {@link IllegalArgumentException} for a document that is no description. The result counts only
      * if no more {@code parts} are wanted afterwards.
      */
     public static Description read(DescriptionFiles parts, Selection selection, FixedParameters fixed) {
         JsonNode document = parts.main();
-        References references = new References(parts);
+        References references = new References(parts, new LinkedHashSet<>());
+        SecuritySchemes security = new SecuritySchemes(references, fixed);
         SchemaTranslator schemas =
-                new SchemaTranslator(references, version(document).matches("3(\\.0.*)?"));
+                new SchemaTranslator(references, version(document).matches("[23](\\.0.*)?"));
         Set<String> names = new HashSet<>();
         List<Operation> operations = new ArrayList<>();
         Map<String, String> leftOut = new LinkedHashMap<>();
@@ -81,35 +87,34 @@ public record Description(String server, List<Operation> operations, Map<String,
                         if (!operation.isObject() || operation.has("$ref")) {
                             throw new IllegalArgumentException("it is not written out as an operation");
                         }
-                        Signature signature = new Signature(references, schemas, fixed, path, item, operation);
+
                         Operation.Route route = new Operation.Route(
-                                method,
-                                path,
-                                server(List.of(operation, item, document)),
-                                accept(operation, references));
+                                method, path, server(operation, item, parts), accept(operation, references));
+                        Signature signature = new Signature(references, schemas, fixed, route, item, operation);
                         operations.add(new Operation(
                                 tool(name, route, item, operation, signature.schema()),
                                 route,
                                 signature.parameters(),
                                 signature.body(),
-                                fixed));
+                                fixed,
+                                security.missingFor(operation, signature.parameters())));
                     }
                 } catch (IllegalArgumentException e) {
                     leftOut.put(method + " " + path, String.valueOf(e.getMessage()));
                 }
             });
         });
-        return new Description(server(List.of(document)), operations, leftOut);
+        return new Description(
+                server(document, document, parts), operations, leftOut, List.copyOf(references.warnings()));
     }
 
     private static String version(JsonNode document) {
-        String version = document.path("openapi").asString("").strip();
-        if (document.has("swagger")) {
-            throw new IllegalArgumentException("this is Swagger 2; convert it to OpenAPI 3.0 or 3.1");
-        }
-        if (!version.matches("3(\\..*)?")) {
+        String version = document.path(document.has("openapi") ? "openapi" : "swagger")
+                .asString("")
+                .strip();
+        if (!version.matches("[23](\\..*)?")) {
             throw new IllegalArgumentException(
-                    "this is not an OpenAPI description: it needs \"openapi\": \"3.0.x\" or \"3.1.x\"");
+                    "this is not an OpenAPI description: it needs \"openapi\": \"3.x\" or \"swagger\": \"2.0\"");
         }
         return version;
     }
@@ -157,12 +162,15 @@ public record Description(String server, List<Operation> operations, Map<String,
     }
 
     /** The first server of the first owner that has one, with its variables at their defaults. */
-    private static String server(List<JsonNode> owners) {
-        JsonNode server = owners.stream()
+    private static String server(JsonNode operation, JsonNode item, DescriptionFiles parts) {
+        JsonNode server = Stream.of(operation, item, parts.main())
                 .map(owner -> owner.path("servers").path(0))
                 .filter(first -> first.path("url").isString())
                 .findFirst()
                 .orElse(MissingNode.getInstance());
+        if (server.isMissingNode()) {
+            return Swagger2.server(parts.main(), operation, parts.home());
+        }
         return Operation.VARIABLE
                 .matcher(server.path("url").stringValue("").strip())
                 .replaceAll(use -> Matcher.quoteReplacement(server.path("variables")
@@ -173,7 +181,8 @@ public record Description(String server, List<Operation> operations, Map<String,
 
     /** A JSON type of its successful answers, which may be a vendor's; anything else is second best. */
     private static String accept(JsonNode operation, References references) {
-        List<String> types = new ArrayList<>();
+        List<String> types = new ArrayList<>(
+                Swagger2.inherited("produces", operation, references.parts().main()));
         operation.path("responses").forEachEntry((status, response) -> {
             try {
                 if (status.startsWith("2")) {

@@ -61,6 +61,10 @@ public final class DescriptionFiles {
         }
     }
 
+    URI home() {
+        return home;
+    }
+
     JsonNode main() {
         return main;
     }

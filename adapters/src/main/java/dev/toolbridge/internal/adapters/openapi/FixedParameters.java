@@ -9,10 +9,16 @@ import java.util.stream.Stream;
  * What the config puts in every request to a service. No argument is offered for these, and none can replace them.
  *
  * @param forwarded the names of the headers that come from the caller's own request
+ * @param oauth whether requests get an OAuth token
  */
-public record FixedParameters(Map<String, String> headers, Map<String, String> query, List<String> forwarded) {
+public record FixedParameters(
+        Map<String, String> headers, Map<String, String> query, List<String> forwarded, boolean oauth) {
+    public FixedParameters(Map<String, String> headers, Map<String, String> query, List<String> forwarded) {
+        this(headers, query, forwarded, false);
+    }
+
     public boolean isEmpty() {
-        return headers.isEmpty() && query.isEmpty() && forwarded.isEmpty();
+        return headers.isEmpty() && query.isEmpty() && forwarded.isEmpty() && !oauth;
     }
 
     boolean sets(Parameter.Location location, String name) {

@@ -64,6 +64,7 @@ public final class Operation {
     private final String[] parameterArguments;
     private final @Nullable BodyBinding body;
     private final FixedParameters fixed;
+    private final @Nullable String missingCredentials;
 
     /**
      * Where an operation is.
@@ -73,7 +74,14 @@ public final class Operation {
      */
     public record Route(String method, String path, String server, String accept) {}
 
-    Operation(Tool tool, Route route, List<Parameter> parameters, @Nullable BodyBinding body, FixedParameters fixed) {
+    Operation(
+            Tool tool,
+            Route route,
+            List<Parameter> parameters,
+            @Nullable BodyBinding body,
+            FixedParameters fixed,
+            @Nullable String missingCredentials) {
+        this.missingCredentials = missingCredentials;
         this.tool = tool;
         this.route = route;
         // Some descriptions tell two operations on one path apart by a fragment or a query.
@@ -102,6 +110,11 @@ public final class Operation {
         return route;
     }
 
+    /** What the operation's security schemes ask for and the config does not give, and where to put it. */
+    public @Nullable String missingCredentials() {
+        return missingCredentials;
+    }
+
     /** Throws {@link CallException} for an argument that cannot go where it belongs. */
     public Request request(ObjectNode arguments) {
         StringJoiner path = new StringJoiner("/");
@@ -122,9 +135,9 @@ public final class Operation {
                 continue;
             }
             switch (parameter.location()) {
-                case QUERY -> pairs(parameter, value).forEach(query::add);
+                case QUERY -> pairs(parameter, arguments).forEach(query::add);
                 case COOKIE ->
-                    pairs(parameter, value).forEach(pair -> headers.merge("Cookie", pair, (a, b) -> a + "; " + b));
+                    pairs(parameter, arguments).forEach(pair -> headers.merge("Cookie", pair, (a, b) -> a + "; " + b));
                 case HEADER -> headers.put(parameter.name(), header(parameter, value));
                 case PATH -> {}
             }
@@ -155,11 +168,12 @@ public final class Operation {
         return argument == null ? expanded.toString() : UrlText.checkedSegment(expanded.toString(), argument);
     }
 
-    /** An exploded object names its own keys, and they must not pose as what the config sets. */
-    private List<String> pairs(Parameter parameter, JsonNode value) {
+    /** An exploded object names its own keys, and they must not pose as what the config or another argument sets. */
+    private List<String> pairs(Parameter parameter, ObjectNode arguments) {
+        JsonNode value = arguments.path(parameter.argument());
         if (parameter.style().explode() && !parameter.style().name().equals("deepObject")) {
             for (String key : value.propertyNames()) {
-                if (fixed.sets(parameter.location(), key)) {
+                if (fixed.sets(parameter.location(), key) || isSetByAnother(parameter, key, arguments)) {
                     throw UrlText.badArgument(
                             parameter.argument(), "cannot hold \"" + Excerpt.of(key) + "\", which the bridge sets");
                 }
@@ -168,9 +182,17 @@ public final class Operation {
         return parameter.style().inPairs(parameter.name(), value);
     }
 
+    private boolean isSetByAnother(Parameter exploded, String key, ObjectNode arguments) {
+        return parameters.stream()
+                .anyMatch(other -> !other.equals(exploded)
+                        && other.location() == exploded.location()
+                        && other.name().equals(key)
+                        && arguments.hasNonNull(other.argument()));
+    }
+
     private static String header(Parameter parameter, JsonNode value) {
-        String text = parameter.style().inHeader(value);
-        if (!text.chars().allMatch(c -> c >= ' ' && c <= '~')) {
+        String text = parameter.style().asText(value);
+        if (!text.chars().allMatch(c -> c == '\t' || (c >= ' ' && c <= '~'))) {
             throw UrlText.badArgument(
                     parameter.argument(), "goes in a header, so it may hold only printable ASCII, and no line break");
         }

@@ -19,8 +19,8 @@ record Parameter(String argument, Location location, String name, Style style) {
             return Arrays.stream(values())
                     .filter(location -> location.name().equalsIgnoreCase(name))
                     .findFirst()
-                    .orElseThrow(() -> new IllegalArgumentException("it has a parameter in \"" + Excerpt.of(name)
-                            + "\", which OpenAPI 3.0 and 3.1 do not have"));
+                    .orElseThrow(() -> new IllegalArgumentException(
+                            "it is in \"" + Excerpt.of(name) + "\", which OpenAPI does not have"));
         }
 
         String defaultStyle() {

@@ -5,13 +5,24 @@ import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.net.URI;
+import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
-/** Follows {@code $ref}s within and between a description's parts. Throws {@link IllegalArgumentException} if it cannot. */
-record References(DescriptionFiles parts) {
+/**
+ * Follows {@code $ref}s within and between a description's parts.
+ *
+ * @param warnings the faults that were worked around, each said once
+ */
+record References(DescriptionFiles parts, Set<String> warnings) {
+    private static final List<String> NOT_SCHEMAS =
+            List.of("properties", "patternProperties", "required", "enum", "description");
+    private static final List<String> SCHEMA_LISTS = List.of("allOf", "anyOf", "oneOf");
+
     private static final int MAX_HOPS = 32;
 
     /** Where a reference leads, the same from whichever part it is written in. */
@@ -23,7 +34,7 @@ record References(DescriptionFiles parts) {
         }
     }
 
-    /** {@code holder} has a {@code $ref}. */
+    /** {@code holder} has a {@code $ref}. Throws {@link IllegalArgumentException} if that is malformed. */
     Address addressIn(JsonNode holder) {
         URI origin = parts.originOf(holder.path("$ref"));
         String reference = holder.path("$ref").stringValue();
@@ -44,17 +55,75 @@ record References(DescriptionFiles parts) {
         return target(address, new Walk());
     }
 
-    /** A parameter, body, operation or path item itself, with what was written beside the references to it on top. */
+    /**
+     * A parameter, body, operation or path item itself, with what was written beside the references to it on top.
+     * Throws {@link IllegalArgumentException} if a reference is broken.
+     */
     JsonNode resolve(JsonNode written) {
         return follow(written, node -> true, new Walk());
     }
 
-    /** As {@link #resolve} for a schema, stopping where a reference has constraints beside it. */
+    /** As {@link #resolve}, but a broken reference is ignored with a warning. */
+    JsonNode resolveOrIgnore(JsonNode written) {
+        return followOrIgnore(written, node -> true);
+    }
+
+    /** As {@link #resolveOrIgnore} for a schema, stopping where a reference has constraints beside it. */
     JsonNode resolveSchema(JsonNode written) {
-        return follow(
+        return withKeywordsResolved(followOrIgnore(
                 written,
-                node -> Json.without(node, "$ref").propertyNames().stream().noneMatch(Keywords::constrains),
-                new Walk());
+                node -> Json.without(node, "$ref").propertyNames().stream().noneMatch(Keywords::constrains)));
+    }
+
+    /** Where the reference of {@code schema} leads; null if it has none, or a broken one. */
+    @Nullable
+    Address intactAddressIn(JsonNode schema) {
+        try {
+            Address address = schema.path("$ref").isString() ? addressIn(schema) : null;
+            if (address != null) {
+                target(address);
+            }
+            return address;
+        } catch (IllegalArgumentException e) {
+            warnOfIgnoring(e);
+            return null;
+        }
+    }
+
+    /**
+     * Bundlers follow a reference anywhere, so authors write {@code properties: {$ref: ...}}. Gives the same instance
+     * for a schema that has no such keyword.
+     */
+    JsonNode withKeywordsResolved(JsonNode schema) {
+        JsonNode resolved = schema;
+        for (String keyword : NOT_SCHEMAS) {
+            if (schema.path(keyword).path("$ref").isString()) {
+                JsonNode value = resolveOrIgnore(schema.path(keyword));
+                boolean isWholeSchema = value.path("type").isString() && value.has(keyword);
+                resolved = Json.without(resolved).set(keyword, isWholeSchema ? value.path(keyword) : value);
+            }
+        }
+        for (String keyword : SCHEMA_LISTS) {
+            if (schema.path(keyword).path("$ref").isString()) {
+                JsonNode value = resolveOrIgnore(schema.path(keyword));
+                resolved = Json.without(resolved)
+                        .set(keyword, value.isArray() ? value : Json.array().add(schema.path(keyword)));
+            }
+        }
+        return resolved;
+    }
+
+    private JsonNode followOrIgnore(JsonNode written, Predicate<JsonNode> follows) {
+        try {
+            return follow(written, follows, new Walk());
+        } catch (IllegalArgumentException e) {
+            warnOfIgnoring(e);
+            return Json.without(written, "$ref");
+        }
+    }
+
+    private void warnOfIgnoring(IllegalArgumentException broken) {
+        warnings.add("a reference is ignored: " + broken.getMessage());
     }
 
     private JsonNode follow(JsonNode written, Predicate<JsonNode> follows, Walk walk) {

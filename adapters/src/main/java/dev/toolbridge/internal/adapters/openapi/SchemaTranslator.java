@@ -4,11 +4,15 @@ import dev.toolbridge.internal.adapters.openapi.References.Address;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.Loosening;
+import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -25,6 +29,8 @@ import tools.jackson.databind.node.StringNode;
 final class SchemaTranslator {
     private static final Pattern UNSAFE_IN_A_NAME = Pattern.compile("[^A-Za-z0-9_.-]");
     private static final int MAX_SUBSCHEMAS_PER_TOOL = 50_000;
+    /** A keyword that is a reference is written out, and may lead back to itself. */
+    private static final int MAX_NESTED_KEYWORD_REFERENCES = 4;
 
     /** These would change what a pointer means in its new document; definitions in use are reached by reference. */
     private static final String[] SCOPE_KEYWORDS = {"$id", "$schema", "$defs", "definitions"};
@@ -36,6 +42,8 @@ final class SchemaTranslator {
     private final Map<Address, String> namesByReference = new HashMap<>();
     private final Set<String> names = new HashSet<>();
     private final Map<Address, Definition> byReference = new HashMap<>();
+    /** Thousands of operations may take the same body, and each reach thousands of definitions. */
+    private final Map<Set<Address>, ObjectNode> closures = new HashMap<>();
 
     SchemaTranslator(References references, boolean isVersion30) {
         this.references = references;
@@ -46,7 +54,9 @@ final class SchemaTranslator {
     static boolean isBinary(JsonNode schema) {
         String mediaType = Json.string(schema, "contentMediaType");
         return !schema.has("contentEncoding")
-                && ("binary".equals(Json.string(schema, "format")) || (mediaType != null && !Body.isText(mediaType)));
+                && ("binary".equals(Json.string(schema, "format"))
+                        || "file".equals(Json.string(schema, "type"))
+                        || (mediaType != null && !Body.isText(mediaType)));
     }
 
     private String nameOf(Address reference) {
@@ -62,10 +72,37 @@ final class SchemaTranslator {
         });
     }
 
+    private ObjectNode closure(Set<Address> referred) {
+        ObjectNode definitions = Json.object();
+        Deque<Address> waiting = new ArrayDeque<>(referred);
+        long size = 0;
+        while (!waiting.isEmpty()) {
+            Address reference = waiting.remove();
+            if (definitions.has(nameOf(reference))) {
+                continue;
+            }
+            if (size > MAX_SUBSCHEMAS_PER_TOOL) {
+                references
+                        .warnings()
+                        .add("some arguments have over " + MAX_SUBSCHEMAS_PER_TOOL
+                                + " subschemas, so their deepest parts take any value");
+                definitions.putObject(nameOf(reference));
+            } else {
+                Definition definition = definition(reference);
+                definitions.set(nameOf(reference), definition.schema());
+                waiting.addAll(definition.use().referred);
+                size += definition.use().subschemas;
+            }
+        }
+        return definitions;
+    }
+
     /** The schemas of one tool, and what they refer to. */
     final class Use {
         private final Set<Address> referred = new LinkedHashSet<>();
         private int subschemas;
+        private int keywordReferences;
+        private int brokenReferences;
 
         /** A new schema, for the caller to own, with a reference at its top followed. */
         ObjectNode inline(JsonNode written) {
@@ -76,25 +113,9 @@ final class SchemaTranslator {
             return schema.booleanValue(true) ? Json.object() : Json.object().set("not", Json.object());
         }
 
-        /** All that the schemas converted so far reach. */
+        /** All that the schemas converted so far reach. Shared between tools. */
         ObjectNode definitions() {
-            ObjectNode definitions = Json.object();
-            Deque<Address> waiting = new ArrayDeque<>(referred);
-            long size = subschemas;
-            while (!waiting.isEmpty() && size <= MAX_SUBSCHEMAS_PER_TOOL) {
-                Address reference = waiting.remove();
-                if (!definitions.has(nameOf(reference))) {
-                    Definition definition = definition(reference);
-                    definitions.set(nameOf(reference), definition.schema());
-                    waiting.addAll(definition.use().referred);
-                    size += definition.use().subschemas;
-                }
-            }
-            if (size > MAX_SUBSCHEMAS_PER_TOOL) {
-                throw new IllegalArgumentException(
-                        "its arguments have over " + MAX_SUBSCHEMAS_PER_TOOL + " subschemas");
-            }
-            return definitions;
+            return closures.computeIfAbsent(referred, SchemaTranslator.this::closure);
         }
 
         private JsonNode convert(JsonNode written) {
@@ -102,20 +123,45 @@ final class SchemaTranslator {
                 return written;
             }
             subschemas++;
+            JsonNode resolved = references.withKeywordsResolved(written);
+            if (resolved.equals(written)) {
+                return convertKeywords(written);
+            }
+            if (keywordReferences == MAX_NESTED_KEYWORD_REFERENCES || subschemas > MAX_SUBSCHEMAS_PER_TOOL) {
+                return Json.object();
+            }
+            keywordReferences++;
+            JsonNode converted = convertKeywords(resolved);
+            keywordReferences--;
+            return converted;
+        }
+
+        private JsonNode convertKeywords(JsonNode written) {
             ObjectNode schema = Json.object();
-            Address reference = written.path("$ref").isString() ? references.addressIn(written) : null;
+            Address reference = references.intactAddressIn(written);
+            List<String> loosened = new ArrayList<>();
             Json.without(written, SCOPE_KEYWORDS).forEachEntry((keyword, value) -> {
                 boolean ignored = isVersion30 && reference != null && Keywords.constrains(keyword);
                 if (!ignored) {
+                    int brokenBefore = brokenReferences;
                     boolean tuple = keyword.equals("items") && value.isArray();
                     schema.set(keyword, Keywords.mapSubschemas(tuple ? "prefixItems" : keyword, value, this::convert));
+                    if (brokenReferences > brokenBefore && !keyword.equals("oneOf")) {
+                        loosened.add(keyword);
+                    }
                 }
             });
+            loosened.forEach(keyword -> Loosening.makeSafe(schema, keyword));
             if (reference != null) {
                 referred.add(reference);
                 schema.put("$ref", CanonicalSchema.REFERENCE_PREFIX + nameOf(reference));
+            } else if (schema.remove("$ref") != null) {
+                brokenReferences++;
             }
-            Discriminator.loosen(written, schema, references);
+            if ("file".equals(Json.string(schema, "type"))) {
+                schema.put("type", "string").put("format", "binary");
+            }
+            OneOf.loosenIfOverlapping(written, schema, references);
             foldBound(schema, "exclusiveMinimum", "minimum");
             foldBound(schema, "exclusiveMaximum", "maximum");
             if (schema.get("required") instanceof ArrayNode required) {
@@ -126,6 +172,7 @@ final class SchemaTranslator {
                                         .filter(name -> !isReadOnly(written, name.asString(""), 0))
                                         .toList()));
             }
+            allowRequired(schema);
             if (isBinary(schema)) {
                 asBase64(schema);
             }
@@ -134,7 +181,9 @@ final class SchemaTranslator {
     }
 
     static ObjectNode asBase64(ObjectNode schema) {
-        Keywords.describe(schema.put("contentEncoding", "base64"), "The content, in base64.");
+        Keywords.describe(
+                schema.put("contentEncoding", "base64"),
+                "The content, in base64 or as a data URL such as data:image/png;name=a.png;base64,...");
         return schema;
     }
 
@@ -148,6 +197,26 @@ final class SchemaTranslator {
                                 .anyMatch(part -> isReadOnly(references.resolveSchema(part), property, depth + 1)));
     }
 
+    /** A closed object that requires a field which it does not list could never be sent. Either half may be the fault. */
+    private void allowRequired(ObjectNode schema) {
+        if (schema.path("additionalProperties").booleanValue(true)
+                || schema.has("patternProperties")
+                || !(schema.get("required") instanceof ArrayNode required)
+                || !(schema.get("properties") instanceof ObjectNode properties)) {
+            return;
+        }
+        for (int i = required.size() - 1; i >= 0; i--) {
+            if (required.get(i).isString() && !properties.has(required.get(i).stringValue())) {
+                String name = required.remove(i).stringValue();
+                properties.putObject(name);
+                references
+                        .warnings()
+                        .add("a schema both requires and forbids the field \"" + Excerpt.of(name)
+                                + "\", which is now optional");
+            }
+        }
+    }
+
     private static void foldBound(ObjectNode schema, String exclusive, String inclusive) {
         if (schema.path(exclusive).isBoolean() && schema.remove(exclusive).booleanValue() && schema.has(inclusive)) {
             schema.set(exclusive, schema.remove(inclusive));
@@ -155,10 +224,13 @@ final class SchemaTranslator {
     }
 
     private static ObjectNode withNullability(ObjectNode schema) {
-        if (!schema.path("nullable").isBoolean() || !schema.remove("nullable").booleanValue()) {
+        String flag = schema.has("nullable") ? "nullable" : "x-nullable";
+        if (!schema.path(flag).isBoolean() || !schema.remove(flag).booleanValue()) {
             return schema;
         }
-        if (Stream.of("$ref", "allOf", "anyOf", "oneOf", "const").anyMatch(schema::has)) {
+        // Without a type null is valid already, but a model would be shown only the type that the keywords imply.
+        if (Stream.of("$ref", "allOf", "anyOf", "oneOf", "const").anyMatch(schema::has)
+                || (!schema.has("type") && (schema.has("properties") || schema.has("items")))) {
             ObjectNode either = Json.object();
             if (schema.has("description")) {
                 either.set("description", schema.remove("description"));

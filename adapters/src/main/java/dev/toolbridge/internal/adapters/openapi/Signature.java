@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.adapters.openapi;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -13,6 +15,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -32,6 +35,7 @@ final class Signature {
     private final References references;
     private final SchemaTranslator.Use schemas;
     private final FixedParameters fixed;
+    private final Operation.Route route;
     private final ObjectNode root = Json.object().put("type", "object");
     private final ObjectNode properties = root.putObject("properties");
     private final ArrayNode required = Json.array();
@@ -39,20 +43,32 @@ final class Signature {
     private final List<Parameter> parameters = new ArrayList<>();
     private Operation.@Nullable BodyBinding body;
 
-    /** Throws {@link IllegalArgumentException} saying what is wrong with the operation. */
+    /** A parameter that cannot be used is left out, with a warning. */
     Signature(
             References references,
             SchemaTranslator schemas,
             FixedParameters fixed,
-            String path,
+            Operation.Route route,
             JsonNode pathItem,
             JsonNode operation) {
         this.references = references;
         this.schemas = schemas.new Use();
         this.fixed = fixed;
+        this.route = route;
         root.put("additionalProperties", false);
-        declarations(path, pathItem, operation).forEach(this::addParameter);
-        addBody(references.resolve(operation.path("requestBody")));
+        Map<Boolean, List<JsonNode>> byInBody =
+                declarations(pathItem, operation).stream().collect(Collectors.partitioningBy(Swagger2::isInBody));
+        requireNonNull(byInBody.get(false))
+                .forEach(declared -> orWarn(() -> addParameter(Swagger2.parameter(declared))));
+        addBody(
+                operation.hasNonNull("requestBody")
+                        ? requestBody(operation.get("requestBody"))
+                        : Swagger2.requestBody(
+                                requireNonNull(byInBody.get(true)),
+                                Swagger2.inherited(
+                                        "consumes",
+                                        operation,
+                                        references.parts().main())));
         if (!required.isEmpty()) {
             root.set("required", required);
         }
@@ -75,36 +91,62 @@ final class Signature {
     }
 
     /** The path's own variables come first, and count whether they are declared or not. */
-    private Collection<JsonNode> declarations(String path, JsonNode pathItem, JsonNode operation) {
+    private Collection<JsonNode> declarations(JsonNode pathItem, JsonNode operation) {
         Map<String, JsonNode> byLocationAndName = new LinkedHashMap<>();
-        Operation.VARIABLE.matcher(path.replaceFirst("[?#].*", "")).results().forEach(use -> {
-            ObjectNode undeclared = Json.object().put("in", "path").put("name", use.group(1));
-            undeclared.putObject("schema").put("type", "string");
-            byLocationAndName.put(Parameter.Location.PATH + use.group(1), undeclared);
-        });
+        Operation.VARIABLE
+                .matcher(route.path().replaceFirst("[?#].*", ""))
+                .results()
+                .forEach(use -> {
+                    ObjectNode undeclared = Json.object().put("in", "path").put("name", use.group(1));
+                    undeclared.putObject("schema").put("type", "string");
+                    byLocationAndName.put("path " + use.group(1), undeclared);
+                });
         for (JsonNode owner : List.of(pathItem, operation)) {
-            for (JsonNode written : references.resolve(owner.path("parameters"))) {
-                JsonNode declared = references.resolve(written);
-                String name = declared.path("name").asString("");
-                if (name.isEmpty()) {
-                    throw new IllegalArgumentException("it has a parameter with no name");
-                }
-                Parameter.Location location = locationOf(declared);
-                String key = location + (location == Parameter.Location.HEADER ? name.toLowerCase(Locale.ROOT) : name);
-                if (location != Parameter.Location.PATH || byLocationAndName.containsKey(key)) {
-                    byLocationAndName.put(key, declared);
-                }
+            for (JsonNode written : references.resolveOrIgnore(owner.path("parameters"))) {
+                orWarn(() -> declare(references.resolve(written), byLocationAndName));
             }
         }
         return byLocationAndName.values();
     }
 
-    private static Parameter.Location locationOf(JsonNode declared) {
-        return Parameter.Location.named(declared.path("in").stringValue(""));
+    private static void declare(JsonNode declared, Map<String, JsonNode> byLocationAndName) {
+        String location = declared.path("in").stringValue("").toLowerCase(Locale.ROOT);
+        String name = declared.path("name").asString("");
+        if (name.isEmpty() && !location.equals("body")) {
+            throw new IllegalArgumentException("it has no name");
+        }
+        String key = location + " " + (location.equals("header") ? name.toLowerCase(Locale.ROOT) : name);
+        if (!location.equals("path") || byLocationAndName.containsKey(key)) {
+            byLocationAndName.put(key, declared);
+        }
+    }
+
+    private void orWarn(Runnable readParameter) {
+        try {
+            readParameter.run();
+        } catch (IllegalArgumentException e) {
+            warn("a parameter is left out", e);
+        }
+    }
+
+    private void warn(String consequence, IllegalArgumentException cause) {
+        references
+                .warnings()
+                .add(route.method() + " " + Excerpt.of(route.path()) + ": " + consequence + ": " + cause.getMessage());
+    }
+
+    private JsonNode requestBody(JsonNode written) {
+        try {
+            return references.resolve(written);
+        } catch (IllegalArgumentException e) {
+            warn("its body takes any JSON", e);
+            return Json.object().set("content", Json.object().set("application/json", Json.object()));
+        }
     }
 
     private void addParameter(JsonNode declared) {
-        Parameter.Location location = locationOf(declared);
+        Parameter.Location location =
+                Parameter.Location.named(declared.path("in").stringValue(""));
         String name = declared.path("name").asString();
         boolean isHeader = location == Parameter.Location.HEADER;
         if (fixed.sets(location, name) || (isHeader && RESERVED_HEADERS.contains(name.toLowerCase(Locale.ROOT)))) {
@@ -132,18 +174,21 @@ final class Signature {
     }
 
     private void addBody(JsonNode declared) {
-        Map.Entry<String, JsonNode> media = declared.path("content").properties().stream()
+        Map.Entry<String, JsonNode> media = references.resolveOrIgnore(declared.path("content")).properties().stream()
                 .min(Comparator.comparing((Map.Entry<String, JsonNode> entry) -> Body.Kind.of(entry.getKey()))
                         .thenComparing(entry -> !entry.getKey().equals("application/json")))
                 .orElse(null);
         if (media == null) {
             return;
         }
-        Body format = Body.read(media.getKey(), media.getValue(), references);
-        JsonNode written = media.getValue().path("schema");
+        JsonNode content = references.resolveOrIgnore(media.getValue());
+        Body format = Body.read(media.getKey(), content, references);
+        JsonNode written = content.path("schema");
         ObjectNode schema =
                 described(format.hasFields() ? schemas.inline(written) : rawSchema(format, written), declared);
-        if (format.hasFields() && canSpread(schema, isRequired(declared))) {
+        if (format.hasFields()
+                && listsAllItRequires(references.resolveSchema(written))
+                && canSpread(schema, isRequired(declared))) {
             root.remove("additionalProperties");
             root.setAll(Json.without(schema, "type", "properties", "required"));
             properties.setAll(Json.objectAt(schema, "properties"));
@@ -169,6 +214,12 @@ final class Signature {
         return binary ? SchemaTranslator.asBase64(schema) : schema;
     }
 
+    private static boolean listsAllItRequires(JsonNode schema) {
+        return schema.path("required")
+                .valueStream()
+                .allMatch(name -> schema.path("properties").has(name.asString("")));
+    }
+
     /** Whether the body's fields can stand beside the parameters and still mean just the same. */
     private boolean canSpread(ObjectNode schema, boolean bodyIsRequired) {
         JsonNode fields = schema.path("properties");
@@ -178,7 +229,6 @@ final class Signature {
                 && schema.propertyNames().stream().filter(Keywords::constrains).allMatch(SPREADABLE::contains)
                 && schema.path("additionalProperties").isEmpty()
                 && (bodyIsRequired || needed.isEmpty())
-                && needed.valueStream().allMatch(name -> fields.has(name.asString("")))
                 && fields.propertyNames().stream().noneMatch(arguments::contains);
     }
 

@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.adapters.openapi;
 
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.PercentEncoding;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,25 +12,31 @@ import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 
 /**
- * How a parameter's value is written: OpenAPI's styles, which are those of RFC 6570 and three more.
+ * How a parameter's value is written: OpenAPI's styles, which are those of RFC 6570 and four more.
  *
  * @param name OpenAPI's name for it, or {@code json} for a value that is written as JSON
  */
 record Style(String name, boolean explode, boolean allowReserved) {
     static final Style JSON = new Style("json", false, false);
 
-    private static final Set<String> KNOWN =
-            Set.of("simple", "label", "matrix", "form", "cookie", "spaceDelimited", "pipeDelimited", "deepObject");
+    private static final Set<String> KNOWN = Set.of(
+            "simple",
+            "label",
+            "matrix",
+            "form",
+            "cookie",
+            "spaceDelimited",
+            "pipeDelimited",
+            "tabDelimited",
+            "deepObject");
 
     /** The reserved characters that cannot end a value or the query. */
     private static final Pattern HARMLESS = Pattern.compile("%(?:21|24|27|28|29|2A|2C|2F|3A|3F|40)");
 
-    /** Reads a parameter, or the encoding of a form's field. */
+    /** Reads a parameter, or the encoding of a form's field. A style that nobody knows counts as none. */
     static Style read(JsonNode declaration, String fallback) {
-        String name = declaration.path("style").stringValue(fallback);
-        if (!KNOWN.contains(name)) {
-            throw new IllegalArgumentException("it has the unknown style \"" + Excerpt.of(name) + "\"");
-        }
+        String written = declaration.path("style").stringValue(fallback);
+        String name = KNOWN.contains(written) ? written : fallback;
         return new Style(
                 name,
                 declaration.path("explode").booleanValue(name.equals("form") || name.equals("cookie")),
@@ -45,12 +50,26 @@ record Style(String name, boolean explode, boolean allowReserved) {
                 pairs(key, value, UrlText::encode).stream()
                         .map(pair -> ";" + (pair.endsWith("=") ? pair.substring(0, pair.length() - 1) : pair))
                         .collect(Collectors.joining());
-            default -> joined(value, ",", UrlText::encode);
+            default -> joined(value, encodedSeparator(), UrlText::encode);
         };
     }
 
-    String inHeader(JsonNode value) {
-        return joined(value, ",", text -> text);
+    /** For a header, or a part of a multipart body. */
+    String asText(JsonNode value) {
+        return joined(value, separator(), text -> text);
+    }
+
+    private String separator() {
+        return switch (name) {
+            case "spaceDelimited" -> " ";
+            case "tabDelimited" -> "\t";
+            case "pipeDelimited" -> "|";
+            default -> ",";
+        };
+    }
+
+    private String encodedSeparator() {
+        return separator().equals(",") ? "," : UrlText.encode(separator());
     }
 
     /** The encoded {@code key=value} pairs of a query, a form or a cookie. */
@@ -75,8 +94,7 @@ record Style(String name, boolean explode, boolean allowReserved) {
         } else if (explode || equals(JSON) || !value.isContainer()) {
             members(value, encode).forEach(member -> pairs.add(encodedKey + "=" + member));
         } else {
-            String separator = name.equals("spaceDelimited") ? "%20" : name.equals("pipeDelimited") ? "%7C" : ",";
-            pairs.add(encodedKey + "=" + joined(value, separator, encode));
+            pairs.add(encodedKey + "=" + joined(value, encodedSeparator(), encode));
         }
         return pairs;
     }

@@ -129,7 +129,7 @@ class DescriptionTest {
                 "{'properties':{'id':{}}}",
                 "{'type':'array'}",
                 "{'properties':{'a':{}},'minProperties':1}",
-                "{'oneOf':[{},{}]}"
+                "{'oneOf':[{'type':'string'},{'type':'array'}]}"
             })
     void aBodyThatCannotStandBesideTheParametersIsOneArgument(String schema) {
         Operation operation = withBody("application/json", "{'schema':" + schema + "}", "{}");
@@ -191,7 +191,7 @@ class DescriptionTest {
         String boundary = request.headers().get("Content-Type").replace("multipart/form-data; boundary=", "");
         assertThat(new String(request.body(), UTF_8).replace(boundary, "B")).isEqualTo("""
                 --B
-                Content-Disposition: form-data; name="f"; filename="f"
+                Content-Disposition: form-data; name="f"; filename="f.png"
                 Content-Type: image/png
 
                 hi
@@ -213,8 +213,9 @@ class DescriptionTest {
                  '/b':{'$ref':'#/nowhere'},'/c':{'get':{'parameters':[{'$ref':'#/components/schemas/Loop'}]}}}""", "{'Loop':{'$ref':'#/components/schemas/Loop'}}", ALL);
         assertThat(description.operations())
                 .extracting(each -> each.tool().name())
-                .containsExactly("delete_a");
-        assertThat(description.leftOut()).containsOnlyKeys("GET /a", "PUT /a", "POST /a", "/b", "GET /c");
+                .containsExactly("get_a", "post_a", "delete_a", "get_c");
+        assertThat(description.leftOut()).containsOnlyKeys("PUT /a", "/b");
+        assertThat(description.warnings()).hasSize(2);
     }
 
     @Test
@@ -247,12 +248,10 @@ class DescriptionTest {
         }
 
         assertThat(absent).containsExactly("paths/gone.json");
-        assertThat(description.leftOut())
-                .isEqualTo(Map.of(
-                        "PUT /b",
-                        "it needs paths/gone.json: no",
-                        "POST /b",
-                        "its $ref paths/index.json#/absent points at nothing"));
+        assertThat(description.leftOut()).isEqualTo(Map.of("PUT /b", "it needs paths/gone.json: no"));
+        assertThat(description.warnings())
+                .containsExactly(
+                        "POST /b: a parameter is left out: its $ref paths/index.json#/absent points at nothing");
         assertThat(description.operations().get(1).request(object("{'q':1}")).target())
                 .isEqualTo("/b?q=1");
         ObjectNode schema = description.operations().get(0).tool().inputSchema();

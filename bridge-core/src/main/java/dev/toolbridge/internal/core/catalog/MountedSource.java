@@ -91,6 +91,7 @@ final class MountedSource implements Source.Listener {
                 error == null ? working : SourceStatus.State.FAILED,
                 compiled.items().size(),
                 compiled.broken(),
+                mount.source().warnings(),
                 error);
     }
 }

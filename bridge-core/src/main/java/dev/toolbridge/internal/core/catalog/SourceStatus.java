@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.core.catalog;
 
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,7 @@ public record SourceStatus(
         State state,
         int tools,
         Map<String, String> brokenTools,
+        List<String> warnings,
         @Nullable String error) {
     public enum State {
         CONNECTING,

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import tools.jackson.databind.node.ObjectNode;
@@ -58,5 +59,10 @@ public abstract class RevisedSource implements Source {
     @Override
     public final CompletableFuture<Void> close() {
         return source.close();
+    }
+
+    @Override
+    public List<String> warnings() {
+        return source.warnings();
     }
 }

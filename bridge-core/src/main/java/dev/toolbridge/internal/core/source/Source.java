@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import tools.jackson.databind.node.ObjectNode;
@@ -38,6 +39,11 @@ public interface Source {
 
     /** Someone is reading the offering. A source that is not told of changes may take this as the cue to look. */
     default void revalidate() {}
+
+    /** What is wrong with this source or its config, though it works. */
+    default List<String> warnings() {
+        return List.of();
+    }
 
     /** Releases connections and processes. The future never fails. */
     default CompletableFuture<Void> close() {

@@ -46,9 +46,11 @@ final class YamlReader {
 
     private final Iterator<Event> events;
     private final Map<String, Value> anchors = new HashMap<>();
+    private final boolean masked;
     private long aliasedSize;
 
-    private YamlReader(String text) {
+    private YamlReader(String text, boolean masked) {
+        this.masked = masked;
         // A small buffer is copied over and over for a long scalar.
         LoadSettings settings = LoadSettings.builder()
                 .setCodePointLimit(Integer.MAX_VALUE)
@@ -60,7 +62,7 @@ final class YamlReader {
     /** Throws {@link MalformedJsonException}. Its message quotes none of the text, which may hold secrets. */
     static JsonNode read(String text) {
         try {
-            return new YamlReader(text).onlyDocument();
+            return strictlyOrElseLeniently(text);
         } catch (MarkedYamlEngineException e) {
             throw malformed(e.getProblem(), e.getProblemMark());
         } catch (ReaderException e) {
@@ -73,6 +75,22 @@ final class YamlReader {
         } catch (YamlEngineException e) {
             throw new MalformedJsonException(Excerpt.of(String.valueOf(e.getMessage())));
         }
+    }
+
+    private static JsonNode strictlyOrElseLeniently(String text) {
+        try {
+            return new YamlReader(text, false).onlyDocument();
+        } catch (YamlEngineException refused) {
+            String masked = LenientYaml.mask(text);
+            if (masked.equals(text)) {
+                throw refused;
+            }
+            return new YamlReader(masked, true).onlyDocument();
+        }
+    }
+
+    private String textOf(ScalarEvent scalar) {
+        return masked ? LenientYaml.unmask(scalar.getValue(), scalar.isDQuoted()) : scalar.getValue();
     }
 
     private JsonNode onlyDocument() {
@@ -159,7 +177,7 @@ final class YamlReader {
             } else {
                 object.set(
                         start instanceof ScalarEvent name
-                                ? name.getValue()
+                                ? textOf(name)
                                 : key.json().asString(),
                         member.json());
             }
@@ -180,8 +198,8 @@ final class YamlReader {
     }
 
     /** What JSON would not call a number, such as {@code 007} or {@code +1555}, stays the text that it is. */
-    private static JsonNode scalar(ScalarEvent scalar) {
-        String text = scalar.getValue();
+    private JsonNode scalar(ScalarEvent scalar) {
+        String text = textOf(scalar);
         boolean typed = scalar.getTag()
                 .map(tag -> tag.matches(".*:(int|float|bool|null)"))
                 .orElse(scalar.isPlain());

@@ -7,8 +7,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.toolbridge.internal.core.json.Json;
 import java.nio.charset.Charset;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
@@ -63,5 +66,25 @@ class DocumentsTest {
                 .hasMessageStartingWith("c.yaml: ")
                 .hasMessageContaining("line 2")
                 .hasMessageNotContaining("secret");
+    }
+
+    static Stream<Arguments> whatOtherParsersRead() {
+        return Stream.of(
+                Arguments.of("a: |+\n    \nb: 1", "\n"),
+                Arguments.of("a: >- # note\r\n      \r\n\r\n  x\r\n", "\n\nx"),
+                Arguments.of("a: |\n  x\n\t\nb: 1", "x\n"),
+                Arguments.of("a:\tx\t# note", "x"),
+                Arguments.of("a: it\u0092s", "it\u0092s"),
+                Arguments.of("a: \"\\L\\P\\\t\\\\L\"", "\u2028\u2029\t\\L"),
+                Arguments.of("b: [-, +]\na: 'C:\\Logs [a, -] *x.y $1'", "C:\\Logs [a, -] *x.y $1"),
+                Arguments.of("b: &pet.v1/name x\na: *pet.v1/name", "x"),
+                Arguments.of("a: " + "x".repeat((1 << 20) - 4) + "😀😀", "x".repeat((1 << 20) - 4) + "😀😀"));
+    }
+
+    @ParameterizedTest(name = "{index}")
+    @MethodSource("whatOtherParsersRead")
+    void yamlThatOtherParsersReadIsRead(String text, String value) {
+        assertThat(Documents.parse("c.yaml", text.getBytes(UTF_8)).path("a").stringValue())
+                .isEqualTo(value);
     }
 }

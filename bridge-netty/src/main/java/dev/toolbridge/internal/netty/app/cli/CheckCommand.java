@@ -45,6 +45,7 @@ final class CheckCommand implements Callable<Integer> {
                                 : "FAILED: " + source.error()));
                 source.brokenTools().forEach((tool, why) -> print("  " + tool + ": LEFT OUT: " + why));
                 problems += source.brokenTools().size();
+                source.warnings().forEach(warning -> print("  warning: " + warning));
                 survey.catalog().tools().stream()
                         .filter(tool -> tool.mount().name().equals(source.name()))
                         .forEach(this::report);

@@ -79,7 +79,7 @@ public final class FunctionServer implements ToolLoader {
                 }
             }
         }
-        return new Listing(functions, leftOut);
+        return new Listing(functions, leftOut, List.of());
     }
 
     /** Gemini's form holds all the functions in one entry. */

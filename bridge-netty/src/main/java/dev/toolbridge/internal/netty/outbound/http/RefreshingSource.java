@@ -28,18 +28,19 @@ import tools.jackson.databind.node.ObjectNode;
 /** Keeps a service's list of tools fresh. While the list cannot be had, the last good one stays in use. */
 public final class RefreshingSource implements Source {
     private static final Logger log = LoggerFactory.getLogger(RefreshingSource.class);
+    private static final int MAX_LOGGED_WARNINGS = 20;
     private static final Duration LOAD_TIMEOUT = Duration.ofMinutes(2);
     private static final Duration FIRST_RETRY = Duration.ofMillis(500);
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(30);
 
-    private record Tools(Offering offering, Map<String, ToolHandler> handlers) {}
+    private record Tools(Offering offering, Map<String, ToolHandler> handlers, List<String> warnings) {}
 
     private final Loop loop;
     private final Supplier<CompletableFuture<Void>> onClose;
     private final String name;
     private final Duration refresh;
     private final ToolLoader loader;
-    private Tools current = new Tools(Offering.NOTHING, Map.of());
+    private Tools current = new Tools(Offering.NOTHING, Map.of(), List.of());
     private Loop.Timer timer = Loop.Timer.NONE;
     private Cancellation deadline = new Cancellation();
     private Duration retry = FIRST_RETRY;
@@ -76,12 +77,13 @@ public final class RefreshingSource implements Source {
 
     private Tools toolsOf(ToolLoader.Listing listing) {
         listing.leftOut().forEach((entry, why) -> log.warn("{}: {} is left out: {}", name, Excerpt.of(entry), why));
+        listing.warnings().stream().limit(MAX_LOGGED_WARNINGS).forEach(warning -> log.warn("{}: {}", name, warning));
         Map<String, ToolHandler> handlers = new HashMap<>();
         listing.functions()
                 .forEach(function -> handlers.putIfAbsent(function.tool().name(), function.handler()));
         List<Tool> tools =
                 listing.functions().stream().map(ToolLoader.Function::tool).toList();
-        return new Tools(Offering.ofTools(tools, listing.leftOut()), handlers);
+        return new Tools(Offering.ofTools(tools, listing.leftOut()), handlers, listing.warnings());
     }
 
     private Duration loaded(Tools next, Listener listener) {
@@ -122,5 +124,10 @@ public final class RefreshingSource implements Source {
         timer.cancel();
         deadline.cancel("the source was closed");
         return onClose.get();
+    }
+
+    @Override
+    public List<String> warnings() {
+        return current.warnings();
     }
 }

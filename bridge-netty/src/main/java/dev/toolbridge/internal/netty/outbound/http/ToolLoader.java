@@ -12,8 +12,8 @@ public interface ToolLoader {
     /** A tool, and how to call it. */
     record Function(Tool tool, ToolHandler handler) {}
 
-    /** The tools, and why each broken entry is not among them. */
-    record Listing(List<Function> functions, Map<String, String> leftOut) {}
+    /** The tools, why each broken entry is not among them, and what else the operator should know. */
+    record Listing(List<Function> functions, Map<String, String> leftOut, List<String> warnings) {}
 
     /**
      * The tools, or nothing if they are still those that it last gave. Called on the loop. Fails with a {@code

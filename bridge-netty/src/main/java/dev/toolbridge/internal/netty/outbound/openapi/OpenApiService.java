@@ -5,11 +5,13 @@ import dev.toolbridge.internal.adapters.openapi.Operation;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.OpenApiConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
+import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
@@ -73,7 +75,27 @@ public final class OpenApiService implements ToolLoader {
         if (functions.isEmpty()) {
             log.warn("{}: the description has no operations, or the filters leave none", config.name());
         }
-        return new Listing(functions, leftOut);
+        List<String> warnings = new ArrayList<>(credentialWarnings(description));
+        warnings.addAll(description.warnings());
+        return new Listing(functions, leftOut, warnings);
+    }
+
+    private static List<String> credentialWarnings(Description description) {
+        Map<String, List<String>> toolsByNeed = new LinkedHashMap<>();
+        for (Operation operation : description.operations()) {
+            String need = operation.missingCredentials();
+            if (need != null) {
+                toolsByNeed
+                        .computeIfAbsent(need, first -> new ArrayList<>())
+                        .add(operation.tool().name());
+            }
+        }
+        return toolsByNeed.entrySet().stream()
+                .map(need -> "a credential is missing for " + need.getValue().get(0)
+                        + (need.getValue().size() == 1
+                                ? ""
+                                : " and " + (need.getValue().size() - 1) + " more") + "; give " + need.getKey())
+                .toList();
     }
 
     private URI baseOf(Operation operation, Description description) {
@@ -124,7 +146,17 @@ public final class OpenApiService implements ToolLoader {
             outbound.body(body);
         }
         return HttpFunction.send(client, outbound, config.name(), context)
-                .thenCompose(reply ->
-                        HttpResults.read(loop, limits, reply, operation.tool().name()));
+                .thenCompose(reply -> HttpResults.read(
+                                loop, limits, reply, operation.tool().name())
+                        .thenApply(result -> withAdvice(result, reply, operation)));
+    }
+
+    private static ToolResult withAdvice(ToolResult result, ClientResponse reply, Operation operation) {
+        if (operation.missingCredentials() == null || (reply.status() != 401 && reply.status() != 403)) {
+            return result;
+        }
+        List<Content> content = new ArrayList<>(result.content());
+        content.add(Content.text("The bridge's config lacks " + operation.missingCredentials() + "."));
+        return result.withContent(content);
     }
 }
