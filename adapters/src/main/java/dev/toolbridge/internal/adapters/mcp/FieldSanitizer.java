@@ -39,6 +39,7 @@ public final class FieldSanitizer {
                                     "idempotentHint",
                                     "openWorldHint"))
             .object("execution", ANY.where(oneOf("forbidden", "optional", "required"), "taskSupport"));
+    public static final FieldSanitizer SERVER_INFO = DESCRIBED.where(STRING, "websiteUrl");
     public static final FieldSanitizer PROMPT =
             DESCRIBED.list("arguments", "name", DESCRIBED.where(JsonNode::isBoolean, "required"));
     public static final FieldSanitizer PROMPT_RESULT = ANY.where(STRING, "description");

@@ -68,6 +68,33 @@ public final class ParamHeaders {
         });
     }
 
+    /** The schema, less the keyword if it uses that in a forbidden way, over which a host would drop the tool. */
+    public static ObjectNode withoutForbiddenUse(ObjectNode inputSchema) {
+        try {
+            of(inputSchema);
+            return inputSchema;
+        } catch (IllegalArgumentException forbidden) {
+            ObjectNode copy = inputSchema.deepCopy();
+            removeKeyword(copy);
+            return copy;
+        }
+    }
+
+    private static void removeKeyword(JsonNode schema) {
+        if (schema instanceof ObjectNode object) {
+            object.remove(KEYWORD);
+            object.forEachEntry((keyword, value) -> {
+                if (SCHEMA_MAPS.contains(keyword)) {
+                    value.forEach(ParamHeaders::removeKeyword);
+                } else if (!DATA_KEYWORDS.contains(keyword)) {
+                    removeKeyword(value);
+                }
+            });
+        } else {
+            schema.forEach(ParamHeaders::removeKeyword);
+        }
+    }
+
     /** {@code path} is null once the way from the root has gone through anything but {@code properties}. */
     private static void collect(JsonNode schema, @Nullable List<String> path, Map<String, Param> found) {
         if (schema.isArray()) {

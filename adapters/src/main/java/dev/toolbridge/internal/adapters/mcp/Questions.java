@@ -16,6 +16,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Elicitation, sampling and roots as MCP words them, fitted to the revision of whoever must read them. */
 public final class Questions {
+    private static final int MAX_URLS_NAMED = 5;
+    private static final int MAX_URL_CHARS = 4_096;
+
     private Questions() {}
 
     public static String method(Question.Kind kind) {
@@ -46,7 +49,7 @@ public final class Questions {
 
     /** The part of a client's capabilities that crosses the bridge. */
     public static ObjectNode abilities(JsonNode capabilities) {
-        ObjectNode abilities = Json.object();
+        ObjectNode abilities = Extensions.crossing(capabilities);
         for (Question.Kind kind : Question.Kind.values()) {
             if (capabilities.get(kind.ability()) instanceof ObjectNode ability) {
                 abilities.set(kind.ability(), ability);
@@ -57,6 +60,44 @@ public final class Questions {
 
     /** Why a host with these abilities cannot be asked {@code question}, or null if it can. */
     public static @Nullable CallException obstacle(Question question, ObjectNode abilities) {
+        CallException obstacle = missingAbility(question, abilities);
+        if (obstacle == null || question.kind() != Question.Kind.ELICITATION || !isUrlMode(question)) {
+            return obstacle;
+        }
+        return new CallException(
+                obstacle.kind(), obstacle.getMessage() + "." + visit(question.params()), obstacle.detail());
+    }
+
+    /** Why a caller with these abilities cannot be given an error that asks for visits to URLs, or null if it can. */
+    public static @Nullable CallException obstacle(RpcError visitsRequired, ObjectNode abilities) {
+        if (abilities.path("elicitation").has("url")) {
+            return null;
+        }
+        String visits = visitsRequired
+                .data()
+                .path("elicitations")
+                .valueStream()
+                .limit(MAX_URLS_NAMED)
+                .map(Questions::visit)
+                .collect(Collectors.joining());
+        CallException obstacle =
+                new Question(Question.Kind.ELICITATION, Json.object(), new Cancellation()).unanswerable("url");
+        return new CallException(
+                obstacle.kind(),
+                obstacle.getMessage() + ": " + Excerpt.of(visitsRequired.getMessage()) + visits,
+                obstacle.detail());
+    }
+
+    /** A person who reads the error can still go there, and then have the call made again. */
+    private static String visit(JsonNode elicitation) {
+        String url = Json.string(elicitation, "url");
+        return url == null
+                ? ""
+                : "\nThe user must open " + Excerpt.of(url, MAX_URL_CHARS) + " ("
+                        + Excerpt.of(elicitation.path("message").asString("")) + ")";
+    }
+
+    private static @Nullable CallException missingAbility(Question question, ObjectNode abilities) {
         JsonNode ability = abilities.get(question.kind().ability());
         if (ability == null) {
             return question.unanswerable(null);

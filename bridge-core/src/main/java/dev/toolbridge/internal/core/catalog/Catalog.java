@@ -8,8 +8,10 @@ import dev.toolbridge.internal.core.text.NearMiss;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable snapshot of what callers can use, with its renderings cached. Safe to share between threads. */
@@ -19,6 +21,7 @@ public final class Catalog {
     private final List<CatalogTool> tools;
     private final Library library;
     private final Outages outages;
+    private final Catalog withAppTools;
     private final Map<String, CatalogTool> byEitherName = new HashMap<>();
     private final Map<Object, Object> renderings = new ConcurrentHashMap<>();
 
@@ -27,9 +30,16 @@ public final class Catalog {
     }
 
     Catalog(List<CatalogTool> tools, Library library, Outages outages) {
+        this(tools, library, outages, false);
+    }
+
+    private Catalog(List<CatalogTool> all, Library library, Outages outages, boolean includesAppTools) {
         this.outages = outages;
         this.library = library;
-        this.tools = List.copyOf(tools);
+        this.tools = all.stream()
+                .filter(tool -> includesAppTools || AppMetadata.isForModels(tool.definition()))
+                .toList();
+        this.withAppTools = tools.size() == all.size() ? this : new Catalog(all, library, outages, true);
         for (CatalogTool tool : tools) {
             byEitherName.put(tool.name(), tool);
             byEitherName.put(tool.portableName(), tool);
@@ -39,6 +49,29 @@ public final class Catalog {
     /** In the order of the config, then of each source. */
     public List<CatalogTool> tools() {
         return tools;
+    }
+
+    /** The same with the tools that only an MCP App's view may call, which are otherwise left out to keep them from models. */
+    public Catalog withAppTools() {
+        return withAppTools;
+    }
+
+    /** The tools that a view could mean by {@code ownName}: it knows them only as its own server does. */
+    public List<CatalogTool> findForView(String ownName) {
+        record ViewTools(Map<String, List<CatalogTool>> byOwnName) {}
+        return rendering(ViewTools.class, ViewTools.class, catalog -> {
+                    Set<String> withViews = library.sources().stream()
+                            .filter(source -> !source.views().isEmpty())
+                            .map(source -> source.mount().name())
+                            .collect(Collectors.toSet());
+                    return new ViewTools(tools.stream()
+                            .filter(tool -> withViews.contains(tool.mount().name())
+                                    && AppMetadata.isForViews(tool.definition()))
+                            .collect(Collectors.groupingBy(
+                                    tool -> tool.definition().name())));
+                })
+                .byOwnName()
+                .getOrDefault(ownName, List.of());
     }
 
     /** The same resources and prompts beside other tools. */

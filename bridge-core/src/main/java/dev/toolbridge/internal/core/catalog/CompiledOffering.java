@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -74,22 +73,5 @@ record CompiledOffering(
     /** The same offering as the routes of its own source show it. */
     CompiledOffering unprefixed() {
         return new CompiledOffering(mount.unprefixed(), offering, items, broken, policies, outage);
-    }
-
-    /** The same offering for a principal that may call some of its tools and no more. */
-    CompiledOffering withoutLibrary() {
-        Set<Offering.Feature> features = offering.features().stream()
-                .filter(Offering.Feature.LOGGING::equals)
-                .collect(Collectors.toSet());
-        Offering toolsOnly = new Offering(
-                offering.tools(),
-                List.of(),
-                List.of(),
-                List.of(),
-                offering.instructions(),
-                features,
-                offering.freshFor(),
-                offering.leftOut());
-        return new CompiledOffering(mount, toolsOnly, items, broken, policies, outage);
     }
 }

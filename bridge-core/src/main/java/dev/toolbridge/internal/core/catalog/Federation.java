@@ -2,14 +2,17 @@ package dev.toolbridge.internal.core.catalog;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.text.Glob;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -36,7 +39,7 @@ public final class Federation {
 
     /** Hears of a change once the new catalog is in place. */
     public interface CatalogObserver {
-        void changed(String source, Section section);
+        void changed(CatalogChange change);
 
         /** A new config has put another source under this name, which knows nothing of what the old one was asked. */
         default void replaced(String source) {}
@@ -92,7 +95,7 @@ public final class Federation {
                     mount.name(),
                     known != null && known.mount.equals(mount)
                             ? known
-                            : new MountedSource(mount, known, this::rebuild));
+                            : new MountedSource(loop, mount, known, this::rebuild));
         }
         for (MountedSource mounted : sources.values()) {
             if (running.putIfAbsent(mounted.mount.source(), true) == null) {
@@ -110,6 +113,34 @@ public final class Federation {
 
     public boolean hasSource(String name) {
         return sources.containsKey(name);
+    }
+
+    /** Whether {@code grants} reach anything of this source, or may once it has connected. */
+    public boolean isVisible(String name, Grants grants) {
+        MountedSource source = sources.get(name);
+        if (source == null || grants.isUnrestricted()) {
+            return source != null;
+        }
+        Glob everyTool = new Glob(source.mount.publicName("*"));
+        return grants.opensLibraryOf(name, everyTool)
+                || current(Scope.of(null, grants)).library().source(name) != null
+                || (source.compiled().outage() != null
+                        && grants.tools().stream().anyMatch(everyTool::mayOverlap));
+    }
+
+    /** The catalog as it is now, without a search in front of it and without waiting for any source. */
+    public Catalog current(Scope scope) {
+        loop.assertInLoop();
+        return snapshot.view(scope);
+    }
+
+    /** For how much longer the lists of {@code catalog} may be cached. */
+    public Duration freshFor(Catalog catalog) {
+        return catalog.library().sources().stream()
+                .map(exposed -> sources.get(exposed.mount().name()))
+                .map(source -> source == null ? Duration.ZERO : source.freshFor())
+                .min(Comparator.naturalOrder())
+                .orElse(Duration.ZERO);
     }
 
     /** The catalog for a listing. While the bridge starts, it waits briefly so as not to show half the tools. */
@@ -188,9 +219,7 @@ public final class Federation {
                     if (failure == null) {
                         snapshot = next;
                         previous.changesIn(
-                                next,
-                                (source, section) ->
-                                        List.copyOf(observers).forEach(each -> each.changed(source, section)));
+                                next, change -> List.copyOf(observers).forEach(each -> each.changed(change)));
                         previous.replacedIn(next)
                                 .forEach(source -> List.copyOf(observers).forEach(each -> each.replaced(source)));
                     } else {

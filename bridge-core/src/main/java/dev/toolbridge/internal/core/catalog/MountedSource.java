@@ -1,8 +1,10 @@
 package dev.toolbridge.internal.core.catalog;
 
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Offering;
 import dev.toolbridge.internal.core.source.Source;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -16,6 +18,7 @@ final class MountedSource implements Source.Listener {
 
     final Mount mount;
     final CompletableFuture<@Nullable Void> firstReport = new CompletableFuture<>();
+    private final Loop loop;
     private final Runnable onChange;
     /** Until this source is heard from, that of the source which it replaces, so that calls go on meanwhile. */
     private CompiledOffering compiled;
@@ -24,7 +27,16 @@ final class MountedSource implements Source.Listener {
     private @Nullable String error;
     private boolean everOffered;
 
-    MountedSource(Mount mount, @Nullable MountedSource replaced, Runnable onChange) {
+    /** When the source made its latest offer, the one being compiled, and the one in the catalog. */
+    private long offeredAt;
+
+    private long compilingAt;
+    private long listedAt;
+
+    MountedSource(Loop loop, Mount mount, @Nullable MountedSource replaced, Runnable onChange) {
+        this.loop = loop;
+        this.offeredAt = replaced == null ? loop.nanoTime() : replaced.listedAt;
+        this.listedAt = offeredAt;
         this.mount = mount;
         this.onChange = onChange;
         this.compiled = replaced == null ? CompiledOffering.empty(mount) : replaced.compiled;
@@ -42,6 +54,7 @@ final class MountedSource implements Source.Listener {
         }
         offered = offering;
         everOffered = true;
+        offeredAt = loop.nanoTime();
         onChange.run();
     }
 
@@ -60,6 +73,7 @@ final class MountedSource implements Source.Listener {
 
     /** The work, for any thread, that gives this source's compiled offering in the next snapshot. */
     Supplier<CompiledOffering> nextCompiled(SchemaCompiler compiler, Function<String, ToolPolicy> policies) {
+        compilingAt = offeredAt;
         CompiledOffering current = compiled;
         Offering offering = offered;
         if (offering == null) {
@@ -75,9 +89,16 @@ final class MountedSource implements Source.Listener {
     /** Takes what {@link #nextCompiled} gave; {@code reported} tells whether the source had spoken by then. */
     void update(CompiledOffering next, boolean reported) {
         compiled = next;
+        listedAt = compilingAt;
         if (reported && firstReport.complete(null) && error == null) {
             log.info("{} is ready with {} tools", mount.name(), compiled.items().size());
         }
+    }
+
+    /** What is left of the time for which its lists may be cached. */
+    Duration freshFor() {
+        Duration left = compiled.offering().freshFor().minusNanos(loop.nanoTime() - listedAt);
+        return left.isNegative() ? Duration.ZERO : left;
     }
 
     boolean hasReported() {

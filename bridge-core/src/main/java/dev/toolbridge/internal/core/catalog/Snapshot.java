@@ -60,7 +60,7 @@ final class Snapshot {
         for (String source : sources) {
             for (Federation.Section section : Federation.Section.values()) {
                 if (!listed(source, section).equals(next.listed(source, section))) {
-                    observer.changed(source, section);
+                    observer.changed(new CatalogChange(this, next, source, section));
                 }
             }
         }
@@ -121,13 +121,13 @@ final class Snapshot {
     private Catalog narrow(Catalog base, Scope scope) {
         Grants grants = scope.grants();
         Map<String, Set<String>> granted = new HashMap<>();
-        for (CatalogTool tool : whole.tools()) {
+        for (CatalogTool tool : whole.withAppTools().tools()) {
             if (tool.matchesAny(grants.tools())) {
                 granted.computeIfAbsent(tool.mount().name(), source -> new HashSet<>())
                         .add(tool.definition().name());
             }
         }
-        List<CatalogTool> tools = base.tools().stream()
+        List<CatalogTool> tools = base.withAppTools().tools().stream()
                 .filter(tool -> granted.getOrDefault(tool.mount().name(), Set.of())
                         .contains(tool.definition().name()))
                 .filter(tool -> scope.filters().stream().allMatch(tool::matchesAny))
@@ -135,14 +135,16 @@ final class Snapshot {
         if (grants.isUnrestricted()) {
             return new Catalog(tools, base.library(), new Outages(offerings, scope));
         }
-        List<CompiledOffering> open = new ArrayList<>();
+        List<ExposedSource> open = new ArrayList<>();
         for (CompiledOffering compiled : offerings) {
             Mount mount = compiled.mount();
             boolean opensLibrary = grants.opensLibraryOf(mount.name(), new Glob(mount.publicName("*")));
             if ((opensLibrary || granted.containsKey(mount.name()))
                     && (scope.source() == null || scope.source().equals(mount.name()))) {
-                CompiledOffering shown = opensLibrary ? compiled : compiled.withoutLibrary();
-                open.add(scope.source() == null ? shown : shown.unprefixed());
+                open.add(ExposedSource.of(
+                        scope.source() == null ? compiled : compiled.unprefixed(),
+                        opensLibrary,
+                        granted.getOrDefault(mount.name(), Set.of())::contains));
             }
         }
         return new Catalog(tools, new Library(open), new Outages(offerings, scope));
@@ -174,6 +176,7 @@ final class Snapshot {
                 entry.mount(),
                 entry.item().schema(),
                 entry.item().policy())));
-        return new Catalog(tools, new Library(offerings), outages);
+        return new Catalog(
+                tools, new Library(offerings.stream().map(ExposedSource::whole).toList()), outages);
     }
 }

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.core.source;
 
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
 import java.time.Duration;
 import java.util.List;
@@ -14,6 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param prompts each with a {@code name}
  * @param resources each with a {@code uri}
  * @param templates each with a {@code uriTemplate}
+ * @param serverInfo how an MCP server presents itself: its title, description, icons and web site
  * @param freshFor how long the lists may be cached without asking again
  * @param leftOut why each entry that the source could not make a tool of is missing
  */
@@ -23,6 +25,7 @@ public record Offering(
         List<ObjectNode> resources,
         List<ObjectNode> templates,
         @Nullable String instructions,
+        ObjectNode serverInfo,
         Set<Feature> features,
         Duration freshFor,
         Map<String, String> leftOut) {
@@ -51,10 +54,12 @@ public record Offering(
     }
 
     public static Offering ofTools(List<Tool> tools, Map<String, String> leftOut) {
-        return new Offering(tools, List.of(), List.of(), List.of(), null, Set.of(), Duration.ZERO, leftOut);
+        return new Offering(
+                tools, List.of(), List.of(), List.of(), null, Json.object(), Set.of(), Duration.ZERO, leftOut);
     }
 
     public Offering withTools(List<Tool> newTools) {
-        return new Offering(newTools, prompts, resources, templates, instructions, features, freshFor, leftOut);
+        return new Offering(
+                newTools, prompts, resources, templates, instructions, serverInfo, features, freshFor, leftOut);
     }
 }

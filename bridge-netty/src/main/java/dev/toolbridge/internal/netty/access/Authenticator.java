@@ -25,6 +25,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a request's credentials against the current config. Belongs to the loop. */
@@ -73,8 +74,11 @@ public final class Authenticator implements Gatekeeper {
         this.loop = loop;
     }
 
-    /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others are revoked. */
-    public void configure(AccessConfig config) {
+    /** A key with the same secret and grants stays valid, with its sessions and under its new limits; all others are revoked.
+     *
+     * @return tells the principals that were revoked from those whose tokens have only expired, which may be renewed
+     */
+    public Predicate<Principal> configure(AccessConfig config) {
         loop.assertInLoop();
         Map<String, ApiKey> next = new LinkedHashMap<>();
         keys.values().forEach(old -> old.valid = false);
@@ -87,13 +91,15 @@ public final class Authenticator implements Gatekeeper {
             next.put(configured.name(), key);
         }
         keys = next;
-        if (tokens != null && !tokens.adopt(config.jwt())) {
+        boolean keepsIssuer = tokens != null && tokens.adopt(config.jwt());
+        if (tokens != null && !keepsIssuer) {
             tokens.retire();
             tokens = null;
         }
         if (tokens == null && config.jwt() != null) {
             tokens = new JwtVerifier(loop, config.jwt(), this::principals);
         }
+        return principal -> !principal.valid().getAsBoolean() && !(keepsIssuer && JwtVerifier.isSubject(principal));
     }
 
     private int principals() {

@@ -53,6 +53,7 @@ import tools.jackson.databind.JsonNode;
 /** Checks JWTs against an issuer's published keys. A token is verified once, off the loop, and then remembered. */
 final class JwtVerifier {
     private static final Logger log = LoggerFactory.getLogger(JwtVerifier.class);
+    private static final String ID_PREFIX = "jwt:";
     private static final Duration CLOCK_SKEW = Duration.ofSeconds(30);
     private static final Duration REMEMBERED_FOR = Duration.ofMinutes(5);
     private static final int MAX_REMEMBERED = 10_000;
@@ -96,6 +97,10 @@ final class JwtVerifier {
         }
         quota = next.quota();
         return true;
+    }
+
+    static boolean isSubject(Principal principal) {
+        return principal.id().startsWith(ID_PREFIX);
     }
 
     void retire() {
@@ -213,7 +218,7 @@ final class JwtVerifier {
         // others.
         boolean overseer = !config.grants().isEmpty() && grants.isUnrestricted();
         return new Principal(
-                "jwt:" + claims.getSubject(),
+                ID_PREFIX + claims.getSubject(),
                 "jwt",
                 grants,
                 () -> quota,

@@ -97,7 +97,7 @@ final class Assembly {
                 loop,
                 new Federation(loop, pipeline::whenIdle, catalog -> ToolSearch.of(catalog, loop, pipeline)),
                 pipeline);
-        this.hosts = new HostTransports(loop, core, limits, config.sessions(), shared);
+        this.hosts = new HostTransports(loop, core, limits, config.sessions(), store, shared);
         this.authenticator = new Authenticator(loop);
         this.callers = new Callers(
                 loop, config.sessions().idleTimeout(), config.sessions().max());
@@ -126,8 +126,7 @@ final class Assembly {
         if (stopping) {
             return completedFuture(null);
         }
-        authenticator.configure(config.access());
-        hosts.closeRevoked();
+        hosts.closeRevoked(authenticator.configure(config.access()));
         GlobRules<BreakerPolicy> breakers = config.breakers();
         Map<String, BreakerPolicy> bySource = new HashMap<>();
         List<Mount> mounted = mounts.of(config);

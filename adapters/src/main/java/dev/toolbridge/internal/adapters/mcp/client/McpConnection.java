@@ -2,8 +2,10 @@ package dev.toolbridge.internal.adapters.mcp.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.McpHeaders;
 import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RequestIdScanner;
 import dev.toolbridge.internal.adapters.mcp.Revision;
@@ -31,6 +33,14 @@ import tools.jackson.databind.node.ObjectNode;
 /** JSON-RPC with one server over one transport, for as long as that transport lasts. */
 final class McpConnection implements McpTransport.TransportListener {
     private static final Logger log = LoggerFactory.getLogger(McpConnection.class);
+
+    /** The bridge reads the lists for every host, so it asks for what the most able one could use. */
+    private static final CallListener OWN_REQUESTS = new CallListener() {
+        @Override
+        public ObjectNode abilities() {
+            return Extensions.withApps(Json.object());
+        }
+    };
 
     /** Whoever the connection works for. */
     interface Owner {
@@ -63,7 +73,7 @@ final class McpConnection implements McpTransport.TransportListener {
         this.pending = new PendingRequests(loop);
         this.settings = settings;
         this.owner = owner;
-        this.questions = new ServerQuestions(this::sendMessage, pending, owner);
+        this.questions = new ServerQuestions(settings.name(), this::sendMessage, pending, owner);
         this.notifications = new ServerNotifications(pending, questions, owner);
         this.transport = dialer.dial(this);
     }
@@ -105,7 +115,11 @@ final class McpConnection implements McpTransport.TransportListener {
 
     /** Sends a request of the bridge's own. */
     CompletableFuture<ObjectNode> request(String method, ObjectNode params, Cancellation cancellation) {
-        return send(pending.add(CallContext.of(new Caller(), cancellation), false), method, params, Map.of());
+        return send(
+                pending.add(CallContext.of(new Caller(), cancellation).with(cancellation, OWN_REQUESTS), false),
+                method,
+                params,
+                Map.of());
     }
 
     /** Sends a caller's request. {@code params} must be a fresh object, since its metadata is set here. */
@@ -274,7 +288,7 @@ final class McpConnection implements McpTransport.TransportListener {
             PendingRequests.PendingRequest entry = pending.remove(result.id().minted());
             if (entry != null) {
                 answeredACaller |= entry.onBehalf();
-                entry.answer().complete(Meta.stripped(result.result()));
+                entry.answer().complete(entry.onBehalf() ? Meta.stripped(result.result()) : result.result());
                 closeIfRetired();
             }
         } else if (message instanceof RpcMessage.Failure failure) {
@@ -286,7 +300,10 @@ final class McpConnection implements McpTransport.TransportListener {
                         Excerpt.of(failure.error().getMessage()));
             } else {
                 questions.noteUrlElicitations(failure.error(), pending.get(id));
-                fail(id.minted(), failure.error().asRefusal());
+                fail(
+                        id.minted(),
+                        QuestionSource.inError(failure.error(), questions::labelled)
+                                .asRefusal());
             }
         } else if (message instanceof RpcMessage.Request request) {
             questions.answer(request, pending.concernedBy(related), revision);

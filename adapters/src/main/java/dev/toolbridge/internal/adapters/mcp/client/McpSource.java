@@ -61,14 +61,15 @@ public final class McpSource implements Source {
 
     private CompletableFuture<ObjectNode> exchange(
             String method, ObjectNode params, @Nullable Tool tool, CallContext context) {
+        OutboundCall.Callee callee = new OutboundCall.Callee(loop, settings, requireNonNull(tracker));
         if (isolated != null) {
             // Not suspended: the caller's own server has to live through all the rounds.
             return isolated.use(
                     context,
-                    connections -> new OutboundCall(loop, connections, method, params, tool, context, null).start());
+                    connections -> new OutboundCall(callee, connections, method, params, tool, context).start(null));
         }
-        ObjectNode resumption = context.listener().resumption();
-        return new OutboundCall(loop, requireNonNull(shared), method, params, tool, context, resumption).start();
+        return new OutboundCall(callee, requireNonNull(shared), method, params, tool, context)
+                .start(context.listener().resumption());
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
+import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
@@ -84,6 +85,7 @@ final class OfferingReader {
                 resources.getNow(known.resources()),
                 templates.getNow(known.templates()),
                 Json.string(connection.serverDescription(), "instructions"),
+                serverInfo(),
                 features(),
                 Duration.ofMillis(ttlMillis == Long.MAX_VALUE ? 0 : ttlMillis),
                 Map.of());
@@ -92,6 +94,14 @@ final class OfferingReader {
             Loop.Timer timer = loop.schedule(OTHER_LISTS_TIMEOUT, () -> meanwhile.accept(soFar.get()));
             return others.whenComplete((done, failure) -> timer.cancel()).thenApply(done -> soFar.get());
         });
+    }
+
+    private ObjectNode serverInfo() {
+        ObjectNode description = connection.serverDescription();
+        JsonNode given = connection.revision().isStateless()
+                ? description.path(Meta.KEY).path(Meta.SERVER_INFO)
+                : description.path("serverInfo");
+        return FieldSanitizer.SERVER_INFO.sanitize(given).retain("title", "description", "icons", "websiteUrl");
     }
 
     /** The name is required, and hosts drop the whole list over one that has none. */

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Loop;
@@ -52,6 +53,9 @@ final class OfferingTracker implements ConnectionManager.Delegate {
     private long readAt;
     private int readingsInARow;
 
+    /** Completes when the next reading to begin has ended. */
+    private CompletableFuture<Offering> nextReading = new CompletableFuture<>();
+
     OfferingTracker(Loop loop, UpstreamSettings settings, Source.Listener listener) {
         this.loop = loop;
         this.settings = settings;
@@ -71,7 +75,7 @@ final class OfferingTracker implements ConnectionManager.Delegate {
         if (settings.isolation() != null) {
             capabilities.putObject("roots");
         }
-        return capabilities;
+        return cautious ? capabilities : Extensions.withApps(capabilities);
     }
 
     @Override
@@ -102,12 +106,20 @@ final class OfferingTracker implements ConnectionManager.Delegate {
         listener.fail(reason);
     }
 
-    /** Reads the lists again if the server's own time to live is all that we have to go by, and has passed. */
+    /** Reads the lists again once their time to live has passed, unless they have none and the server announces changes. */
     void revalidate() {
         Duration age = age();
-        if (!toldOfChanges && !reading && age.compareTo(freshFor) >= 0 && age.compareTo(MIN_REVALIDATION_GAP) >= 0) {
+        boolean expires = !toldOfChanges || !known.freshFor().isZero();
+        if (expires && !reading && age.compareTo(freshFor) >= 0 && age.compareTo(MIN_REVALIDATION_GAP) >= 0) {
             listChanged();
         }
+    }
+
+    /** Reads the lists again, and gives what is known after that, whether or not it worked. */
+    CompletableFuture<Offering> refresh() {
+        CompletableFuture<Offering> refreshed = nextReading;
+        listChanged();
+        return refreshed;
     }
 
     private Duration age() {
@@ -134,8 +146,11 @@ final class OfferingTracker implements ConnectionManager.Delegate {
     private void read() {
         McpConnection current = connection;
         changedSince = false;
+        CompletableFuture<Offering> thisReading = nextReading;
+        nextReading = new CompletableFuture<>();
         if (current == null || !current.isUsable()) {
             reading = false;
+            thisReading.complete(known);
             return;
         }
         new OfferingReader(loop, settings, current, known).read(listener::offer).whenComplete((offering, failure) -> {
@@ -152,6 +167,7 @@ final class OfferingTracker implements ConnectionManager.Delegate {
             if (changedSince) {
                 listChanged();
             }
+            thisReading.complete(known);
         });
     }
 }

@@ -1,9 +1,14 @@
 package dev.toolbridge.internal.adapters.mcp.client;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
+import dev.toolbridge.internal.adapters.mcp.QuestionSource;
+import dev.toolbridge.internal.adapters.mcp.Questions;
+import dev.toolbridge.internal.adapters.mcp.Resumption;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
@@ -23,45 +28,56 @@ import tools.jackson.databind.node.ObjectNode;
 /** One caller's request to a server, through as many rounds as its questions take. */
 final class OutboundCall {
     private static final int MAX_ROUNDS = 32;
+
     /** A server that asks nothing but wants another round is busy; it is not hammered. */
     private static final Duration POLL_PAUSE = Duration.ofMillis(250);
 
-    private final Loop loop;
+    /** What all calls to one server have in common. */
+    record Callee(Loop loop, UpstreamSettings settings, OfferingTracker lists) {
+        ObjectNode origin() {
+            return Resumption.origin(settings.name(), settings.address());
+        }
+
+        ObjectNode labelQuestions(ObjectNode result) {
+            return QuestionSource.inRequests(result, elicitation -> QuestionSource.label(elicitation, settings.name()));
+        }
+    }
+
+    private final Callee callee;
     private final ConnectionManager connections;
     private final String method;
     private final ObjectNode params;
-    private final @Nullable Tool tool;
-
-    private final @Nullable ObjectNode resumption;
     private final @Nullable RisingProgress progress;
+    private @Nullable Tool tool;
     private CallContext context;
+    private boolean suspendable;
     private int rounds;
     private boolean resent;
+    private boolean relisted;
+    private boolean taskDemanded;
 
-    /**
-     * @param tool the tool being called, whose schema may ask for headers
-     * @param resumption see {@link CallListener#resumption()}; null to ask the caller and keep the call going
-     */
+    /** {@code tool} is the one being called, whose schema may ask for headers. */
     OutboundCall(
-            Loop loop,
+            Callee callee,
             ConnectionManager connections,
             String method,
             ObjectNode params,
             @Nullable Tool tool,
-            CallContext context,
-            @Nullable ObjectNode resumption) {
-        this.loop = loop;
+            CallContext context) {
+        this.callee = callee;
         this.connections = connections;
         this.method = method;
         this.params = params;
         this.tool = tool;
         this.progress = context.listener().wantsProgress() ? new RisingProgress(context.listener()) : null;
         this.context = progress == null ? context : context.with(context.cancellation(), progress);
-        this.resumption = resumption;
     }
 
-    CompletableFuture<ObjectNode> start() {
-        return round(resumption);
+    /** See {@link CallListener#resumption()}; with null, the caller is asked and the call kept going. */
+    CompletableFuture<ObjectNode> start(@Nullable ObjectNode resumption) {
+        suspendable = resumption != null;
+        return round(
+                resumption == null || resumption.isEmpty() ? null : Resumption.paramsFor(callee.origin(), resumption));
     }
 
     private CompletableFuture<ObjectNode> round(@Nullable ObjectNode answers) {
@@ -81,14 +97,22 @@ final class OutboundCall {
         if (asTask) {
             sent.putObject("task");
         }
-        PendingRequests.PendingRequest request = connection.call(method, sent, headers, context);
+        PendingRequests.PendingRequest request =
+                asTask || taskDemanded || (stateless && tool != null && ServerTask.isPossible(connection, context))
+                        ? ServerTask.create(
+                                callee.loop(),
+                                context,
+                                asTask || taskDemanded,
+                                creating -> connection.call(method, sent, headers, creating))
+                        : connection.call(method, sent, headers, context);
         return request.answer()
                 .handle((result, failure) -> {
                     if (failure != null) {
                         return recover(connection, answers, failure);
                     }
                     return asTask && result.has("task")
-                            ? ServerTask.await(loop, connection, request, result.get("task"))
+                            ? new ServerTask(callee, () -> completedFuture(connection), result.get("task"), context)
+                                    .await(connection, request)
                             : proceed(result);
                 })
                 .thenCompose(Function.identity());
@@ -103,21 +127,43 @@ final class OutboundCall {
             return round(answers);
         }
         RpcError error = RpcError.behind(cause);
-        if (error != null && error.code() == RpcError.MISSING_CAPABILITY) {
-            ObjectNode missing = Json.objectAt(error.data(), "requiredCapabilities");
-            // Only now, since a server that may choose could prefer a task, and polling adds to a call's time.
-            if (ServerTask.isAmong(missing)
-                    && !ServerTask.isAmong(context.listener().abilities())) {
+        if (error == null) {
+            return failedFuture(cause);
+        }
+        ObjectNode abilities = context.listener().abilities();
+        return switch (error.code()) {
+            case RpcError.MISSING_CAPABILITY -> {
+                ObjectNode missing = Json.objectAt(error.data(), "requiredCapabilities");
+                if (!Extensions.declares(missing, Extensions.TASKS)
+                        || Extensions.declares(abilities, Extensions.TASKS)) {
+                    yield failedFuture(new CallException(CallException.Kind.CANNOT_ASK, error.getMessage(), missing));
+                }
+                // Only now, since a server that may choose could prefer a task, and polling adds to a call's time.
+                taskDemanded = true;
                 context = ServerTask.accepting(context);
-                return round(answers);
+                yield round(answers);
             }
-            return failedFuture(new CallException(CallException.Kind.CANNOT_ASK, error.getMessage(), missing));
+            case RpcError.HEADER_MISMATCH -> retryWithCurrentSchema(answers, cause);
+            case RpcError.URL_ELICITATION_REQUIRED ->
+                failedFuture(requireNonNullElse(Questions.obstacle(error, abilities), cause));
+            default -> failedFuture(cause);
+        };
+    }
+
+    /** The server ran nothing, and its tool may ask for other headers than when we listed it. */
+    private CompletableFuture<ObjectNode> retryWithCurrentSchema(@Nullable ObjectNode answers, CallException mismatch) {
+        Tool listed = tool;
+        if (listed == null || relisted) {
+            return failedFuture(mismatch);
         }
-        if (error != null && error.code() == RpcError.HEADER_MISMATCH) {
-            // The tool's schema may have changed since we read it.
-            connection.missedNotifications();
-        }
-        return failedFuture(cause);
+        relisted = true;
+        return callee.lists().refresh().thenCompose(offering -> {
+            tool = offering.tools().stream()
+                    .filter(each -> each.name().equals(listed.name()))
+                    .findFirst()
+                    .orElseThrow(() -> mismatch);
+            return round(answers);
+        });
     }
 
     private CompletableFuture<ObjectNode> proceed(ObjectNode result) {
@@ -126,14 +172,22 @@ final class OutboundCall {
             return completedFuture(result);
         }
         if (type.equals("task")) {
-            return ServerTask.poll(loop, connections, result, context);
+            return new ServerTask(callee, connections::connection, result, context).poll(result);
         }
         if (!type.equals("input_required")) {
             throw new CallException(
                     CallException.Kind.LOST, "The server sent a result of the unknown type " + Excerpt.of(type));
         }
-        if (resumption != null) {
-            throw new CallException(CallException.Kind.SUSPENDED, "The call needs input", result);
+        return supplyInput(callee.labelQuestions(result));
+    }
+
+    private CompletableFuture<ObjectNode> supplyInput(ObjectNode result) {
+        // A caller that has been given a task meanwhile will not start the call again.
+        if (suspendable && context.listener().resumption() != null) {
+            throw new CallException(
+                    CallException.Kind.SUSPENDED,
+                    "The call needs input",
+                    Json.copy(result).set(Resumption.ORIGIN, callee.origin()));
         }
         ObjectNode requests = Json.objectAt(result, "inputRequests");
         if (!requests.isEmpty() && ++rounds > MAX_ROUNDS) {
@@ -148,7 +202,8 @@ final class OutboundCall {
             next.set("requestState", result.get("requestState"));
         }
         return requests.isEmpty()
-                ? Backoff.pause(loop, POLL_PAUSE, context.cancellation()).thenCompose(over -> round(next))
+                ? Backoff.pause(callee.loop(), POLL_PAUSE, context.cancellation())
+                        .thenCompose(over -> round(next))
                 : InputRequests.ask(requests, context)
                         .thenCompose(answers -> round(next.set("inputResponses", answers)));
     }

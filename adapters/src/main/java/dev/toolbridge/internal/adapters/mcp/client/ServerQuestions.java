@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
@@ -29,6 +30,7 @@ final class ServerQuestions {
     private static final String ADVICE = "Set \"isolation\": \"session\" on this server in the Toolbridge config.";
 
     private final Map<RequestId, Cancellation> open = new HashMap<>();
+    private final String source;
     private final Consumer<RpcMessage> toServer;
     private final PendingRequests pending;
     private final McpConnection.Owner owner;
@@ -39,7 +41,8 @@ final class ServerQuestions {
     /** Who was sent to a page, by its {@code elicitationId}, oldest first. A server need never say that one is done. */
     private final Map<String, CallListener> urlRecipients = new LinkedHashMap<>();
 
-    ServerQuestions(Consumer<RpcMessage> toServer, PendingRequests pending, McpConnection.Owner owner) {
+    ServerQuestions(String source, Consumer<RpcMessage> toServer, PendingRequests pending, McpConnection.Owner owner) {
+        this.source = source;
         this.toServer = toServer;
         this.pending = pending;
         this.owner = owner;
@@ -85,7 +88,8 @@ final class ServerQuestions {
         noteUrlElicitation(
                 request.params(),
                 askingCall == null ? addressee : askingCall.context().caller().background());
-        addressee.ask(new Question(kind, request.params(), withdrawn)).whenComplete((answer, failure) -> {
+        ObjectNode params = kind == Question.Kind.ELICITATION ? labelled(request.params()) : request.params();
+        addressee.ask(new Question(kind, params, withdrawn)).whenComplete((answer, failure) -> {
             if (!open.remove(request.id(), withdrawn)) {
                 return;
             }
@@ -111,6 +115,10 @@ final class ServerQuestions {
             toServer.accept(new RpcMessage.Failure(
                     request.id(), hostsOwn != null ? hostsOwn : new RpcError(code, cause.getMessage())));
         });
+    }
+
+    ObjectNode labelled(ObjectNode elicitation) {
+        return QuestionSource.label(elicitation, source);
     }
 
     /** Takes the error that ends {@code call}, which may send its caller to pages. */

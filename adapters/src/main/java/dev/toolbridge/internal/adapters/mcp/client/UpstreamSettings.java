@@ -9,6 +9,7 @@ import tools.jackson.databind.node.ObjectNode;
 /**
  * How to reach one MCP server.
  *
+ * @param address a digest of its URL or command
  * @param dialers the transports to try, in order
  * @param pinned the revision to speak; null to detect it
  * @param isolation null for one connection that all callers share
@@ -16,6 +17,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public record UpstreamSettings(
         String name,
+        String address,
         List<McpTransport.Dialer> dialers,
         @Nullable Revision pinned,
         Duration startTimeout,

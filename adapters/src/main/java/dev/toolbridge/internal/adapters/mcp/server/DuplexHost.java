@@ -4,6 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.catalog.Scope;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,20 +19,39 @@ public final class DuplexHost {
     private final McpServer server;
     private final MessageStream out;
     private final HostSession session;
-    private final RequestOrigin origin;
+    private final String identity = "connection " + CONNECTIONS.incrementAndGet();
+
+    /** The latest request that carried messages or opened the connection. */
+    private RequestOrigin origin;
+
     private final Map<RequestId, Cancellation> stateless = new HashMap<>();
 
     public DuplexHost(McpServer server, RequestOrigin opening, MessageStream out) {
         this.server = server;
         this.out = out;
         this.session = new HostSession(server, opening, out);
-        this.origin = new RequestOrigin(
-                opening.scope(),
-                opening.principal(),
+        this.origin = ownOrigin(opening);
+    }
+
+    private RequestOrigin ownOrigin(RequestOrigin request) {
+        return new RequestOrigin(
+                session.scope().within(request.scope()),
+                request.principal(),
                 session.caller(),
-                "connection " + CONNECTIONS.incrementAndGet(),
-                opening.headers(),
+                identity,
+                request.headers(),
                 false);
+    }
+
+    /** Gives the messages that follow the rights of {@code request}, which is of the session's own principal. */
+    public void continueAs(RequestOrigin request) {
+        origin = ownOrigin(request);
+        session.actAs(request.principal());
+    }
+
+    /** The same for a request of which only the scope is known, since another replica took it. */
+    public void continueIn(Scope scope) {
+        continueAs(RequestOrigin.of(scope, origin.principal().withGrants(scope.grants()), origin.headers()));
     }
 
     public HostSession session() {

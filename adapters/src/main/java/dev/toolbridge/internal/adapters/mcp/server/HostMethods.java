@@ -2,21 +2,16 @@ package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
+import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallException;
-import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Catalog;
-import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
-import dev.toolbridge.internal.core.pipeline.Invocation;
-import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.core.source.Offering;
 import java.time.Duration;
 import java.util.List;
@@ -29,10 +24,12 @@ import tools.jackson.databind.node.ObjectNode;
 final class HostMethods {
     private final BridgeCore core;
     private final ResourceMethods library;
+    private final ToolMethods tools;
 
     HostMethods(BridgeCore core) {
         this.core = core;
         this.library = new ResourceMethods(core.pipeline());
+        this.tools = new ToolMethods(core);
     }
 
     CompletableFuture<ObjectNode> serve(HostRequest request) {
@@ -40,8 +37,8 @@ final class HostMethods {
             return failedFuture(CallException.credentialsLapsed());
         }
         return Futures.attempt(() -> switch (request.method()) {
-            case "tools/call" -> callTool(request);
-            case "tools/list" -> list(request, null, "tools", catalog -> tools(catalog, request.revision()));
+            case "tools/call" -> tools.call(request);
+            case "tools/list" -> list(request, null, "tools", catalog -> ToolMethods.list(catalog, request));
             case "prompts/list" ->
                 list(
                         request,
@@ -53,13 +50,13 @@ final class HostMethods {
                         request,
                         Offering.Feature.RESOURCES,
                         "resources",
-                        catalog -> catalog.library().resources());
+                        catalog -> catalog.library().resources().resources());
             case "resources/templates/list" ->
                 list(
                         request,
                         Offering.Feature.RESOURCES,
                         "resourceTemplates",
-                        catalog -> catalog.library().templates());
+                        catalog -> catalog.library().resources().templates());
             case "prompts/get" ->
                 catalog(request).thenCompose(catalog -> library.getPrompt(request, catalog.library()));
             case "resources/read" -> catalog(request).thenCompose(catalog -> library.read(request, catalog.library()));
@@ -69,11 +66,16 @@ final class HostMethods {
         });
     }
 
-    /** What both {@code initialize} and {@code server/discover} tell: capabilities and instructions. */
-    CompletableFuture<ObjectNode> describe(Scope scope) {
+    /** What both {@code initialize} and {@code server/discover} tell: {@code serverInfo}, capabilities and instructions. */
+    CompletableFuture<ObjectNode> describe(Scope scope, Revision revision, ObjectNode bridgeInfo) {
         return core.federation().list(scope).thenApply(catalog -> {
             Library offered = catalog.library();
             ObjectNode description = Json.object();
+            description.set(
+                    "serverInfo",
+                    scope.source() == null
+                            ? bridgeInfo
+                            : Json.copy(bridgeInfo).setAll(offered.serverInfo(scope.source())));
             ObjectNode capabilities = description.putObject("capabilities");
             capabilities.putObject("tools").put("listChanged", true);
             if (offered.has(Offering.Feature.PROMPTS)) {
@@ -90,6 +92,14 @@ final class HostMethods {
             }
             if (offered.has(Offering.Feature.LOGGING)) {
                 capabilities.putObject("logging");
+            }
+            if (offered.hasViews()) {
+                capabilities.withObjectProperty(Extensions.KEY).putObject(Extensions.APPS);
+            }
+            if (revision.isStateless()) {
+                capabilities.withObjectProperty(Extensions.KEY).putObject(Extensions.TASKS);
+            } else if (revision == Revision.V2025_11_25) {
+                capabilities.set("tasks", SessionTasks.capability());
             }
             String instructions = offered.instructions();
             return instructions == null ? description : description.put("instructions", instructions);
@@ -121,51 +131,7 @@ final class HostMethods {
             }
             ObjectNode result = Json.object();
             result.putArray(field).addAll(entries.apply(catalog));
-            return stateless ? cacheable(result, catalog.library().freshFor()) : result;
+            return stateless ? cacheable(result, core.federation().freshFor(catalog)) : result;
         });
-    }
-
-    private static List<ObjectNode> tools(Catalog catalog, Revision revision) {
-        record Tools(List<ObjectNode> definitions) {}
-        return catalog.rendering(
-                        revision,
-                        Tools.class,
-                        snapshot -> new Tools(snapshot.tools().stream()
-                                .map(tool ->
-                                        RevisionAdapter.tool(tool.definition().withName(tool.name()), revision))
-                                .toList()))
-                .definitions();
-    }
-
-    private CompletableFuture<ObjectNode> callTool(HostRequest request) {
-        String name = HostRequest.requireString(request.params(), "name");
-        ObjectNode arguments = request.arguments();
-        return core.federation().resolve(request.scope(), List.of(name)).thenCompose(catalog -> {
-            CatalogTool tool = catalog.find(name);
-            if (tool == null) {
-                throw core.pipeline()
-                        .refuse(
-                                new RefusedCall(name, null, arguments, request.context()),
-                                catalog.unknownTool(name, CatalogTool::name));
-            }
-            if (request.headers() != null) {
-                ParamHeaders.forCalls(tool.definition()).verify(arguments, request.headers());
-            }
-            return core.pipeline()
-                    .invoke(new Invocation(tool, arguments, false, request.context()))
-                    .handle((result, failure) -> RevisionAdapter.result(
-                            failure == null
-                                    ? ResourceMethods.withPublicUris(result, tool.mount(), catalog.library())
-                                    : asResult(CallException.from(failure), request.revision()),
-                            tool.definition().outputSchema(),
-                            request.revision()));
-        });
-    }
-
-    private static ToolResult asResult(CallException failure, Revision revision) {
-        if (FailureCodes.of(failure, revision.isStateless()).forHost()) {
-            throw failure;
-        }
-        return ToolResult.failure(failure.getMessage());
     }
 }

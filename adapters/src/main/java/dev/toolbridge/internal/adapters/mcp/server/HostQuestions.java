@@ -53,7 +53,8 @@ final class HostQuestions {
         CompletableFuture<ObjectNode> answer = new CompletableFuture<>();
         open.put(id, answer);
         question.withdrawn().onCancel(cause -> withdraw(new Asked(id, question.params()), cause, notices));
-        return answer.thenApply(given -> Questions.answer(question, given, revision));
+        return answer.whenComplete((given, failure) -> reply.questionEnded(id))
+                .thenApply(given -> Questions.answer(question, given, revision));
     }
 
     private RequestId nextId() {

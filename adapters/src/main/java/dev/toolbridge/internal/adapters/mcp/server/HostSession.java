@@ -5,9 +5,11 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
+import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
@@ -26,6 +28,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +43,7 @@ public final class HostSession {
     private final ReplyChannel unsolicited;
     private final Caller caller = new Caller();
     private final HostSubscriptions subscriptions;
+    private final SessionTasks tasks;
     /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
     private final Set<InFlightRequest> calls = new HashSet<>();
 
@@ -60,6 +64,7 @@ public final class HostSession {
         this.scope = origin.scope();
         caller.actAs(origin.principal());
         this.unsolicited = unsolicited;
+        this.tasks = new SessionTasks(server.tasks(), unsolicited);
         this.subscriptions = new HostSubscriptions(server.core().federation(), scope, caller, unsolicited::offer);
         caller.setBackground(new HostListener(unsolicited, null));
     }
@@ -119,15 +124,44 @@ public final class HostSession {
     public void serve(RpcMessage.Request request, RequestOrigin origin, ReplyChannel reply) {
         server.core().loop().assertInLoop();
         caller.actAs(origin.principal());
-        InFlightRequest call = new InFlightRequest(request, reply);
+        InFlightRequest call = new InFlightRequest(request, request.id(), reply);
+        run(
+                request,
+                call,
+                () -> SessionTasks.isAskedFor(request, revision)
+                        ? startTask(request, origin)
+                        : dispatch(request, origin, call));
+    }
+
+    /** Takes the rights of a request that is no JSON-RPC request, such as one that opens a stream. */
+    public void actAs(Principal principal) {
+        caller.actAs(principal);
+    }
+
+    private void run(RpcMessage.Request request, InFlightRequest call, Supplier<CompletableFuture<ObjectNode>> work) {
         calls.add(call);
-        Futures.attempt(() -> dispatch(request, origin, call)).whenComplete((result, failure) -> {
+        Futures.attempt(work).whenComplete((result, failure) -> {
             if (calls.remove(call)) {
-                reply.end(
+                call.reply.end(
                         failure == null
                                 ? new RpcMessage.Result(request.id(), result)
-                                : new RpcMessage.Failure(request.id(), HostErrors.render(failure, revision)));
+                                : new RpcMessage.Failure(request.id(), error(failure)));
             }
+        });
+    }
+
+    private RpcError error(Throwable failure) {
+        RpcError error = HostErrors.render(failure, revision);
+        return scope.source() == null && RpcError.behind(failure) != null
+                ? QuestionSource.inError(error, QuestionSource::show)
+                : error;
+    }
+
+    private CompletableFuture<ObjectNode> startTask(RpcMessage.Request request, RequestOrigin origin) {
+        return tasks.start(request, origin, (channel, cancellation) -> {
+            InFlightRequest call = new InFlightRequest(request, null, channel);
+            cancellation.onCancel(cause -> call.cancel(cause.getMessage()));
+            run(request, call, () -> dispatch(request, origin, call));
         });
     }
 
@@ -161,6 +195,9 @@ public final class HostSession {
                 });
             }
             default -> {
+                if (revision == Revision.V2025_11_25 && request.method().startsWith("tasks/")) {
+                    return tasks.serve(request, origin, call.reply, call.cancellation);
+                }
                 CallContext context =
                         CallContext.of(caller, call.cancellation, call, Meta.crossing(params), origin.inbound(request));
                 return server.methods()
@@ -185,21 +222,22 @@ public final class HostSession {
         revision = requestedRevision(params);
         abilities = Questions.abilities(params.path("capabilities"));
         return describeAndFollowLists().thenApply(description -> {
-            ObjectNode result = Json.object()
-                    .put("protocolVersion", revision.date())
-                    .set("serverInfo", server.serverInfo())
-                    .setAll(description);
+            ObjectNode result =
+                    Json.object().put("protocolVersion", revision.date()).setAll(description);
+
             return initializeMeta.isEmpty() ? result : result.set(Meta.KEY, initializeMeta);
         });
     }
 
     private CompletableFuture<ObjectNode> describeAndFollowLists() {
-        return server.methods().describe(scope).thenApply(description -> {
-            subscriptions.followLists(Arrays.stream(Federation.Section.values())
-                    .filter(section -> description.path("capabilities").has(HostSubscriptions.name(section)))
-                    .collect(Collectors.toSet()));
-            return description;
-        });
+        return server.methods()
+                .describe(Scope.of(scope.source(), caller.principal().grants()), revision, server.serverInfo())
+                .thenApply(description -> {
+                    subscriptions.followLists(Arrays.stream(Federation.Section.values())
+                            .filter(section -> description.path("capabilities").has(HostSubscriptions.name(section)))
+                            .collect(Collectors.toSet()));
+                    return description;
+                });
     }
 
     /** Takes a notification, or the answer to a question. Fails if it is for another replica that cannot be told. */
@@ -231,7 +269,7 @@ public final class HostSession {
         RequestId id = RequestId.from(params.get("requestId"));
         String reason = requireNonNullElse(Json.string(params, "reason"), "Cancelled by the caller");
         List<InFlightRequest> named =
-                calls.stream().filter(call -> call.id.equals(id)).toList();
+                calls.stream().filter(call -> id != null && id.equals(call.id)).toList();
         named.forEach(call -> call.cancel(reason));
         return !named.isEmpty();
     }
@@ -285,7 +323,11 @@ public final class HostSession {
                 return failedFuture(obstacle);
             }
             // The request's own stream may have ended with the call.
-            return questions.ask(question, revision, reply, notice -> (isOpen() ? reply : unsolicited).offer(notice));
+            return questions.ask(
+                    scope.source() == null ? QuestionSource.show(question) : question,
+                    revision,
+                    reply,
+                    notice -> (isOpen() ? reply : unsolicited).offer(notice));
         }
 
         @Override
@@ -301,12 +343,14 @@ public final class HostSession {
     }
 
     private final class InFlightRequest extends HostListener {
-        final RequestId id;
+        /** Null for the call behind a task, whose request has had its answer. */
+        final @Nullable RequestId id;
+
         final Cancellation cancellation = new Cancellation();
 
-        InFlightRequest(RpcMessage.Request request, ReplyChannel reply) {
+        InFlightRequest(RpcMessage.Request request, @Nullable RequestId id, ReplyChannel reply) {
             super(reply, RequestNotifier.progressToken(request.params()));
-            this.id = request.id();
+            this.id = id;
         }
 
         @Override

@@ -6,9 +6,11 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.catalog.CatalogChange;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Scope;
@@ -20,14 +22,13 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import tools.jackson.databind.node.ObjectNode;
 
 /** The changes that one session or listen stream hears of. */
 final class HostSubscriptions implements Federation.CatalogObserver {
     private static final int MAX_RESOURCES = 1_000;
 
     private final Federation federation;
-    private final Scope scope;
+    private final Scope sessionScope;
     private final Caller caller;
     private final Consumer<RpcMessage.Notification> out;
     private final Map<String, Cancellation> resources = new HashMap<>();
@@ -39,7 +40,7 @@ final class HostSubscriptions implements Federation.CatalogObserver {
 
     HostSubscriptions(Federation federation, Scope scope, Caller caller, Consumer<RpcMessage.Notification> out) {
         this.federation = federation;
-        this.scope = scope;
+        this.sessionScope = scope;
         this.caller = caller;
         // A stream may outlive the credentials that opened it.
         this.out = change -> {
@@ -62,10 +63,16 @@ final class HostSubscriptions implements Federation.CatalogObserver {
     }
 
     @Override
-    public void changed(String source, Federation.Section section) {
-        if (sections.contains(section) && (scope.source() == null || source.equals(scope.source()))) {
-            out.accept(new RpcMessage.Notification("notifications/" + name(section) + "/list_changed", Json.object()));
+    public void changed(CatalogChange change) {
+        if (sections.contains(change.section()) && change.isVisibleIn(scope())) {
+            out.accept(new RpcMessage.Notification(
+                    "notifications/" + name(change.section()) + "/list_changed", Json.object()));
         }
+    }
+
+    /** Under the grants of the caller's latest request, which may be narrower than those that it began with. */
+    private Scope scope() {
+        return Scope.of(sessionScope.source(), caller.principal().grants());
     }
 
     @Override
@@ -91,10 +98,10 @@ final class HostSubscriptions implements Federation.CatalogObserver {
         Cancellation until = new Cancellation();
         resources.put(uri, until);
         return federation
-                .list(scope)
+                .list(scope())
                 .thenCompose(catalog -> ResourceMethods.firstThatHas(
                         uri,
-                        catalog.library().findResource(uri),
+                        catalog.library().resources().find(uri),
                         revision,
                         location -> watch(uri, location, until).thenRun(() -> {
                             if (until.cause() == null) {
@@ -109,12 +116,21 @@ final class HostSubscriptions implements Federation.CatalogObserver {
     }
 
     private CompletableFuture<Void> watch(String uri, Library.Location location, Cancellation until) {
-        String qualifier = uri.substring(0, uri.length() - location.ownName().length());
+        Grants grantedBy = caller.principal().grants();
         return location.mount().source().watch(location.ownName(), caller, until, update -> {
-            ObjectNode params =
-                    Json.copy(update).put("uri", qualifier + update.path("uri").asString(""));
-            out.accept(new RpcMessage.Notification("notifications/resources/updated", params));
+            if (caller.principal().grants().covers(grantedBy) || isReadable(uri, location)) {
+                String part = update.path("uri")
+                        .asString(location.ownName())
+                        .substring(location.ownName().length());
+                out.accept(new RpcMessage.Notification(
+                        "notifications/resources/updated", Json.copy(update).put("uri", uri + part)));
+            }
         });
+    }
+
+    private boolean isReadable(String uri, Library.Location location) {
+        return federation.current(scope()).library().resources().find(uri).stream()
+                .anyMatch(found -> found.mount().name().equals(location.mount().name()));
     }
 
     void remove(String uri) {

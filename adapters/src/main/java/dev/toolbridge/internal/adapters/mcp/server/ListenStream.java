@@ -4,6 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
@@ -25,12 +26,12 @@ final class ListenStream {
     private final BridgeCore core;
     private final StatelessRequest current;
     private final RequestOrigin origin;
-    private final Set<ListenStream> allOpen;
+    private final ListenStreams allOpen;
     private final Caller caller;
     private final HostSubscriptions subscriptions;
     private boolean acknowledged;
 
-    ListenStream(BridgeCore core, StatelessRequest current, RequestOrigin origin, Set<ListenStream> allOpen) {
+    ListenStream(BridgeCore core, StatelessRequest current, RequestOrigin origin, ListenStreams allOpen) {
         this.core = core;
         this.current = current;
         this.origin = origin;
@@ -43,7 +44,10 @@ final class ListenStream {
         if (!(current.request().params().get("notifications") instanceof ObjectNode wanted)) {
             throw RpcError.invalidParams("\"notifications\" must be an object");
         }
-        allOpen.add(this);
+        if (!origin.principal().valid().getAsBoolean()) {
+            throw HostErrors.render(CallException.credentialsLapsed(), Revision.LATEST);
+        }
+        allOpen.add(this, origin.principal());
         hangUp.onCancel(cause -> {
             if (close()) {
                 current.notifier().reply().end(null);

@@ -4,11 +4,12 @@ import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Set;
+import dev.toolbridge.internal.core.store.Store;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -18,9 +19,21 @@ public final class McpServer {
     private final ObjectNode serverInfo;
     private final HostMethods methods;
     private final ParkedCalls parked;
-    private final Set<ListenStream> listeners = new HashSet<>();
+    private final HostTasks tasks;
+    private final ListenStreams listeners;
 
-    public McpServer(BridgeCore core, ObjectNode serverInfo) {
+    /**
+     * @param store keeps the state of tasks
+     * @param replicas null where there are no others
+     */
+    public McpServer(
+            BridgeCore core,
+            ObjectNode serverInfo,
+            int maxListenStreams,
+            Store store,
+            @Nullable TaskReplicas replicas) {
+        this.tasks = new HostTasks(core.loop(), store, replicas);
+        this.listeners = new ListenStreams(maxListenStreams);
         this.core = core;
         this.serverInfo = serverInfo;
         this.methods = new HostMethods(core);
@@ -44,8 +57,10 @@ public final class McpServer {
             StatelessRequest current = StatelessRequest.read(request, origin, reply, serverInfo);
             if (request.method().equals("subscriptions/listen")) {
                 new ListenStream(core, current, origin, listeners).open(hangUp);
+            } else if (StatelessTasks.serves(request.method())) {
+                StatelessTasks.serve(tasks, current, origin);
             } else {
-                StatelessCall.begin(methods, parked, current, origin, hangUp);
+                StatelessCall.begin(this, current, origin, hangUp);
             }
         } catch (RpcError e) {
             reply.end(new RpcMessage.Failure(request.id(), e));
@@ -59,8 +74,23 @@ public final class McpServer {
 
     /** Ends what would otherwise wait for a host for ever, ahead of a shutdown. */
     public void stopWaiting() {
-        List.copyOf(listeners).forEach(ListenStream::finish);
-        parked.cancelAll();
+        listeners.finishIf(anyone -> true);
+        parked.cancelIf(anyone -> true, "The bridge is shutting down");
+    }
+
+    /** Ends the streams, parked calls and tasks of principals whose keys were withdrawn. */
+    public void closeRevoked(Predicate<Principal> revoked) {
+        listeners.finishIf(revoked);
+        parked.cancelIf(revoked, "The caller's key was withdrawn");
+        tasks.cancelIf(revoked, "The caller's key was withdrawn");
+    }
+
+    ParkedCalls parked() {
+        return parked;
+    }
+
+    HostTasks tasks() {
+        return tasks;
     }
 
     BridgeCore core() {

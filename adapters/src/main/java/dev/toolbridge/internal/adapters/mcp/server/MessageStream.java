@@ -50,6 +50,9 @@ public final class MessageStream implements ReplyChannel {
         }
     }
 
+    /** The id of the principal whose share of the budget it uses. */
+    final String owner;
+
     private final StreamBudget budget;
     private final boolean resumable;
     private final Deque<Event> waiting = new ArrayDeque<>(2);
@@ -61,7 +64,8 @@ public final class MessageStream implements ReplyChannel {
     private boolean ended;
     private boolean discarded;
 
-    MessageStream(StreamBudget budget, boolean resumable) {
+    MessageStream(StreamBudget budget, String owner, boolean resumable) {
+        this.owner = owner;
         this.budget = budget;
         this.resumable = resumable;
     }
@@ -171,7 +175,7 @@ public final class MessageStream implements ReplyChannel {
 
     private void account(long bytes) {
         waitingBytes += bytes;
-        budget.waitingChanged(this, bytes);
+        budget.waitingChanged(this);
     }
 
     long waitingBytes() {

@@ -1,12 +1,16 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 
 /** Calls that wait for a stateless host to come back with answers. Each is a call in flight, which bounds them. */
 final class ParkedCalls {
@@ -25,10 +29,6 @@ final class ParkedCalls {
         this.states = new RequestStates(loop::now);
     }
 
-    Loop loop() {
-        return loop;
-    }
-
     RequestStates states() {
         return states;
     }
@@ -40,25 +40,38 @@ final class ParkedCalls {
                 ticket,
                 new ParkedCall(
                         call,
-                        loop.schedule(Question.PATIENCE, () -> take(ticket).abandon())));
+                        loop.schedule(
+                                Question.PATIENCE,
+                                () -> remove(ticket).cancel("The caller did not answer the server's question"))));
         return ticket;
     }
 
-    StatelessCall take(String ticket) {
+    /** {@code grants} are those of the request that has come for it. */
+    StatelessCall take(String ticket, Grants grants) {
         if (!ticket.startsWith(issuer)) {
             throw RpcError.invalidParams(
                     "The requestState is of a call that waits on another replica, or on one that has "
                             + "since stopped; send this request to that replica, or make it again without the requestState");
         }
-        ParkedCall parked = byTicket.remove(ticket);
-        if (parked == null) {
+        ParkedCall parked = byTicket.get(ticket);
+        if (parked == null || !grants.covers(parked.call().origin().scope().grants())) {
             throw RequestStates.expired();
         }
+        return remove(ticket);
+    }
+
+    private StatelessCall remove(String ticket) {
+        ParkedCall parked = requireNonNull(byTicket.remove(ticket));
         parked.expiry().cancel();
         return parked.call();
     }
 
-    void cancelAll() {
-        List.copyOf(byTicket.keySet()).forEach(ticket -> take(ticket).abandon());
+    void cancelIf(Predicate<Principal> unwanted, String reason) {
+        byTicket.entrySet().stream()
+                .filter(parked ->
+                        unwanted.test(parked.getValue().call().origin().principal()))
+                .map(Map.Entry::getKey)
+                .toList()
+                .forEach(ticket -> remove(ticket).cancel(reason));
     }
 }

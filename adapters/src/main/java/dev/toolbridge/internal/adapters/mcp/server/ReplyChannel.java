@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
+import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,9 @@ public interface ReplyChannel {
 
     /** Sends a message that a host which is far behind can do without. */
     void offer(RpcMessage message);
+
+    /** Hears that a request sent on this channel has been answered or withdrawn. */
+    default void questionEnded(RequestId id) {}
 
     /** Ends the request with its answer, or with none if it was cancelled. */
     void end(@Nullable RpcMessage answer);

@@ -3,12 +3,16 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
+import dev.toolbridge.internal.adapters.mcp.Resumption;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.ForwardingListener;
 import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.catalog.AppMetadata;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.json.Json;
@@ -21,6 +25,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -72,10 +77,27 @@ final class ResourceMethods {
 
     CompletableFuture<ObjectNode> read(HostRequest request, Library library) {
         String uri = HostRequest.requireString(request.params(), "uri");
-        return firstThatHas(uri, library.findResource(uri), request.revision(), location -> {
+        List<Library.Location> candidates = library.resources().find(uri);
+        String asker = Resumption.sourceOf(request.context().listener().resumption());
+        List<Library.Location> askers = candidates.stream()
+                .filter(location -> location.mount().name().equals(asker))
+                .toList();
+        CallContext context =
+                askers.isEmpty() && candidates.size() > 1 ? withoutAnswers(request.context()) : request.context();
+        return firstThatHas(uri, askers.isEmpty() ? candidates : askers, request.revision(), location -> {
             ObjectNode params = request.forwardedParams().put("uri", location.ownName());
-            return pipeline.fetch(location, Source.Fetch.RESOURCE, params, request.context())
+            return pipeline.fetch(location, Source.Fetch.RESOURCE, params, context)
                     .thenApply(result -> contents(result, location, library, request));
+        });
+    }
+
+    /** Answers that do not say which server asked must not be tried on each in turn. */
+    private static CallContext withoutAnswers(CallContext context) {
+        return context.with(context.cancellation(), new ForwardingListener(context.listener()) {
+            @Override
+            public @Nullable ObjectNode resumption() {
+                return super.resumption() == null ? null : Json.object();
+            }
         });
     }
 
@@ -85,7 +107,12 @@ final class ResourceMethods {
         ArrayNode contents = sanitized.putArray("contents");
         for (JsonNode part : result.path("contents")) {
             ObjectNode held = FieldSanitizer.RESOURCE_CONTENTS.sanitize(part);
-            held.put("uri", library.publicUri(location.mount(), held.path("uri").asString(location.ownName())));
+            String ownUri = held.path("uri").asString(location.ownName());
+            held.put(
+                    "uri",
+                    ownUri.equals(location.ownName())
+                            ? HostRequest.requireString(request.params(), "uri")
+                            : library.resources().publicUri(location.mount(), ownUri));
             if (!held.has("text") && !held.has("blob")) {
                 held.put("text", part.hasNonNull("text") ? Json.text(part.get("text")) : "");
             }
@@ -142,7 +169,7 @@ final class ResourceMethods {
         boolean ofPrompt = "ref/prompt".equals(Json.string(reference, "type"));
         Library.Location location = ofPrompt
                 ? findPrompt(reference, library)
-                : library.findResource(HostRequest.requireString(reference, "uri")).stream()
+                : library.resources().find(HostRequest.requireString(reference, "uri")).stream()
                         .findFirst()
                         .orElseThrow(() -> RpcError.invalidParams("Unknown resource template"));
         ObjectNode params = request.forwardedParams()
@@ -171,7 +198,15 @@ final class ResourceMethods {
         return Json.copy(result).set("completion", completion);
     }
 
-    static ToolResult withPublicUris(ToolResult result, Mount mount, Library library) {
+    static ToolResult withPublicUris(ToolResult given, Mount mount, Library library) {
+        ToolResult result = given.extras().isEmpty()
+                ? given
+                : new ToolResult(
+                        given.content(),
+                        given.structured(),
+                        given.error(),
+                        AppMetadata.withViewUris(
+                                given.extras(), uri -> library.resources().publicUri(mount, uri)));
         for (Content block : result.content()) {
             if (block instanceof Content.Link || block instanceof Content.Embedded) {
                 return result.withContent(result.content().stream()
@@ -184,11 +219,11 @@ final class ResourceMethods {
 
     private static Content withPublicUri(Content block, Mount mount, Library library) {
         if (block instanceof Content.Link link) {
-            return new Content.Link(library.publicUri(mount, link.uri()), link.name(), link.extras());
+            return new Content.Link(library.resources().publicUri(mount, link.uri()), link.name(), link.extras());
         }
         if (block instanceof Content.Embedded held) {
             return new Content.Embedded(
-                    library.publicUri(mount, held.uri()),
+                    library.resources().publicUri(mount, held.uri()),
                     held.mimeType(),
                     held.data(),
                     held.binary(),

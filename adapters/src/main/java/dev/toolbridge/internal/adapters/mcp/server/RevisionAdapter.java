@@ -28,9 +28,12 @@ final class RevisionAdapter {
 
     static ObjectNode tool(Tool tool, Revision revision) {
         ObjectNode json = FieldSanitizer.TOOL.sanitize(ToolCodec.writeTool(tool));
-        if (ToolCodec.runsOnlyAsTask(tool)) {
-            // The bridge waits for the task, and a host that read "required" would refuse to make the plain call.
-            json.set("execution", Json.without(json.get("execution")).put("taskSupport", "forbidden"));
+        if (revision == Revision.V2025_11_25 || ToolCodec.runsOnlyAsTask(tool)) {
+            // The bridge can make a task of any call and wait for any task, whatever the tool's own server needs.
+            json.set(
+                    "execution",
+                    Json.without(json.path("execution"))
+                            .put("taskSupport", revision.isBefore(Revision.V2025_11_25) ? "forbidden" : "optional"));
         }
         if (revision.isStateless()) {
             return json;

@@ -1,10 +1,12 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.Meta;
+import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.Questions;
+import dev.toolbridge.internal.adapters.mcp.Resumption;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
@@ -15,14 +17,13 @@ import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.json.Json;
 import java.time.Duration;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -33,82 +34,101 @@ import tools.jackson.databind.node.ObjectNode;
  * <p>Such a host cannot be asked anything during a request. If the source is stateless too, the call simply ends and
  * the source's state travels inside ours. Otherwise the call stays in flight, parked, while its questions go out as an
  * {@code input_required} result, and the host's retry picks it up again.
+ *
+ * <p>If the host takes tasks, a tool call becomes one as soon as it is slow or its source has made a task of it. From
+ * then on its questions and its result go to the task.
  */
-final class StatelessCall implements CallListener {
+final class StatelessCall implements CallListener, HostTasks.Work {
+    private static final Duration TASK_AFTER = Duration.ofMillis(500);
     private static final String TICKET = "ticket";
     private static final String SOURCE_STATE = "source";
     private static final String INPUT_REQUIRED = "input_required";
     private static final Set<String> METHODS_WITH_ROUNDS = Set.of("tools/call", "prompts/get", "resources/read");
 
-    private record OpenQuestion(Question question, CompletableFuture<ObjectNode> answer) {}
-
-    private final ParkedCalls parked;
+    private final McpServer server;
     private final RequestOrigin origin;
     private final Caller caller;
     private final ObjectNode resumption;
     private final Cancellation cancellation = new Cancellation();
-    private final Map<String, OpenQuestion> questions = new LinkedHashMap<>();
+    private final StatelessQuestions questions = new StatelessQuestions();
+
     /** The latest request; it awaits its answer only while {@code attached}. */
     private StatelessRequest current;
 
     private boolean attached;
-    /** Answers the next request, if the call ended while it was parked. */
-    private @Nullable Consumer<StatelessRequest> ending;
+    private Loop.Timer taskTimer = Loop.Timer.NONE;
+    private HostTasks.@Nullable RunningTask task;
 
-    private int lastQuestion;
+    /** Makes the last answer, once the call has ended. It is for the next request if that was while it was parked. */
+    private @Nullable Function<StatelessRequest, RpcMessage> ending;
 
-    private StatelessCall(ParkedCalls parked, StatelessRequest current, RequestOrigin origin, ObjectNode resumption) {
-        this.parked = parked;
+    private StatelessCall(McpServer server, StatelessRequest current, RequestOrigin origin, ObjectNode resumption) {
+        this.server = server;
         this.current = current;
         this.origin = origin;
         this.caller = origin.callerOrNew();
         this.resumption = resumption;
     }
 
-    /** Starts the call that {@code current} asks for, or continues the parked one. Throws {@link RpcError}. */
-    static void begin(
-            HostMethods methods,
-            ParkedCalls parked,
-            StatelessRequest current,
-            RequestOrigin origin,
-            Cancellation hangUp) {
-        ObjectNode params = current.request().params();
+    /** Starts the call that {@code request} asks for, or continues the parked one. Throws {@link RpcError}. */
+    static void begin(McpServer server, StatelessRequest request, RequestOrigin origin, Cancellation hangUp) {
+        ObjectNode params = request.request().params();
         ObjectNode resumption = Json.object();
-        JsonNode answers = params.path("inputResponses");
-        if (params.has("inputResponses")) {
-            if (!answers.isObject() || !answers.valueStream().allMatch(JsonNode::isObject)) {
-                throw RpcError.invalidParams(
-                        "\"inputResponses\" must be an object that holds an object for each request");
-            }
+        JsonNode answers = inputResponses(params);
+        if (answers.isObject()) {
             resumption.set("inputResponses", answers);
         }
         if (params.hasNonNull("requestState")) {
-            JsonNode state = parked.states().open(params.get("requestState"), origin, current.request());
+            JsonNode state = server.parked().states().open(params.get("requestState"), origin, request.request());
             if (state.has(TICKET)) {
-                parked.take(state.get(TICKET).asString()).resume(current, answers, hangUp);
+                server.parked()
+                        .take(state.get(TICKET).asString(), origin.scope().grants())
+                        .resume(request, answers, hangUp);
                 return;
             }
-            resumption.set("requestState", state.get(SOURCE_STATE));
+            if (state.has(SOURCE_STATE)) {
+                resumption.set("requestState", state.get(SOURCE_STATE));
+            }
+            if (state.has(Resumption.ORIGIN)) {
+                resumption.set(Resumption.ORIGIN, state.get(Resumption.ORIGIN));
+            }
         }
-        new StatelessCall(parked, current, origin, resumption).start(methods, hangUp);
+        new StatelessCall(server, request, origin, resumption).start(hangUp);
     }
 
-    private void start(HostMethods methods, Cancellation hangUp) {
+    /** A missing node if there are none. Throws {@link RpcError} if they are malformed. */
+    static JsonNode inputResponses(ObjectNode params) {
+        JsonNode answers = params.path("inputResponses");
+        if (!answers.isMissingNode()
+                && (!answers.isObject() || !answers.valueStream().allMatch(JsonNode::isObject))) {
+            throw RpcError.invalidParams("\"inputResponses\" must be an object that holds an object for each request");
+        }
+        return answers;
+    }
+
+    RequestOrigin origin() {
+        return origin;
+    }
+
+    private void start(Cancellation hangUp) {
         attach(current, hangUp);
         RpcMessage.Request request = current.request();
         CallContext context =
                 CallContext.of(caller, cancellation, this, Meta.crossing(request.params()), origin.inbound(request));
         CompletableFuture<ObjectNode> outcome = request.method().equals("server/discover")
-                ? methods.describe(origin.scope()).thenApply(StatelessCall::discovery)
-                : methods.serve(new HostRequest(
-                        request.method(),
-                        request.params(),
-                        Revision.LATEST,
-                        origin.scope(),
-                        context,
-                        origin.mirroredHeaders()));
+                ? server.methods()
+                        .describe(origin.scope(), Revision.LATEST, server.serverInfo())
+                        .thenApply(StatelessCall::discovery)
+                : server.methods()
+                        .serve(new HostRequest(
+                                request.method(),
+                                request.params(),
+                                Revision.LATEST,
+                                origin.scope(),
+                                context,
+                                origin.mirroredHeaders()));
         outcome.whenComplete((result, failure) -> {
-            ending = failure == null ? last -> last.answer("complete", result) : last -> fail(last, failure);
+            ending = failure == null ? last -> last.result("complete", result) : last -> answerTo(last, failure);
             if (origin.caller() == null) {
                 caller.leave();
             }
@@ -117,104 +137,129 @@ final class StatelessCall implements CallListener {
     }
 
     private static ObjectNode discovery(ObjectNode description) {
-        Revision.dates().forEach(description.putArray("supportedVersions")::add);
-        return HostMethods.cacheable(description, Duration.ZERO);
+        ObjectNode result =
+                Meta.with(Json.without(description, "serverInfo"), Meta.SERVER_INFO, description.get("serverInfo"));
+        Revision.dates().forEach(result.putArray("supportedVersions")::add);
+        return HostMethods.cacheable(result, Duration.ZERO);
     }
 
     private void attach(StatelessRequest next, Cancellation hangUp) {
         current = next;
         attached = true;
+        if (takesTasks()) {
+            taskTimer = server.core().loop().schedule(TASK_AFTER, this::becomeTask);
+        }
         hangUp.onCancel(cause -> {
             if (attached && current.equals(next)) {
-                attached = false;
+                detach();
                 cancellation.cancel(cause);
                 next.notifier().reply().end(null);
             }
         });
     }
 
+    private void detach() {
+        attached = false;
+        taskTimer.cancel();
+    }
+
     private void resume(StatelessRequest next, JsonNode answers, Cancellation hangUp) {
         attach(next, hangUp);
-        answers.forEachEntry((key, answer) -> {
-            OpenQuestion open = questions.remove(key);
-            if (open != null) {
-                open.answer().complete((ObjectNode) answer);
-            }
-        });
+        update(answers);
+    }
+
+    private boolean takesTasks() {
+        return Extensions.declares(current.abilities(), Extensions.TASKS)
+                && current.request().method().equals("tools/call");
+    }
+
+    private void becomeTask() {
+        if (attached && takesTasks()) {
+            detach();
+            task = server.tasks().start(origin, HostTasks.DEFAULT_TTL, this);
+            task.created().thenAccept(created -> current.answer("task", created.toJson()));
+            advance();
+        }
+    }
+
+    /** Tells the task, or the waiting request if there is one, whatever there is to tell. */
+    private void advance() {
+        if (task != null) {
+            updateTask(task);
+        } else if (attached && (ending != null || !questions.isEmpty())) {
+            detach();
+            current.notifier()
+                    .reply()
+                    .end(
+                            ending != null
+                                    ? ending.apply(current)
+                                    : inputRequired(
+                                            current,
+                                            questions.toResult(),
+                                            Json.object()
+                                                    .put(TICKET, server.parked().park(this))));
+        }
+    }
+
+    private void updateTask(HostTasks.RunningTask running) {
+        if (ending != null) {
+            running.end(ending.apply(current));
+        } else if (questions.isEmpty()) {
+            running.setWorking();
+        } else {
+            running.setInputRequired(Json.objectAt(withSourcesShown(questions.toResult()), "inputRequests"));
+        }
+    }
+
+    private RpcMessage inputRequired(StatelessRequest last, ObjectNode result, ObjectNode state) {
+        ObjectNode sealed = Json.copy(withSourcesShown(result));
+        if (!state.isEmpty()) {
+            sealed.put("requestState", server.parked().states().seal(state, origin, last.request()));
+        }
+        return last.result(INPUT_REQUIRED, sealed);
+    }
+
+    private ObjectNode withSourcesShown(ObjectNode result) {
+        return origin.scope().source() == null ? QuestionSource.inRequests(result, QuestionSource::show) : result;
+    }
+
+    /** Some failures stand for an {@code input_required} result. */
+    private RpcMessage answerTo(StatelessRequest last, Throwable failure) {
+        ObjectNode needed = null;
+        if (Futures.unwrap(failure) instanceof CallException cause && cause.kind() == CallException.Kind.SUSPENDED) {
+            needed = cause.detail();
+        } else if (task == null && !resumption.has("inputResponses")) {
+            // A host that has been to the pages is not sent round in a circle.
+            needed = StatelessQuestions.pagesToVisit(failure);
+        }
+        if (needed == null) {
+            return last.failure(failure);
+        }
+        CallException obstacle = StatelessQuestions.obstacle(needed, abilities());
+        if (obstacle != null) {
+            return last.failure(obstacle);
+        }
+        ObjectNode state = Json.copy(needed).retain(Resumption.ORIGIN);
+        if (needed.hasNonNull("requestState")) {
+            state.set(SOURCE_STATE, needed.get("requestState"));
+        }
+        return inputRequired(last, Json.without(needed, Resumption.ORIGIN, "requestState"), state);
+    }
+
+    @Override
+    public void cancel(String reason) {
+        cancellation.cancel(reason);
+    }
+
+    @Override
+    public void update(JsonNode answers) {
+        questions.answer(answers);
         advance();
     }
 
-    /** The host never came back. */
-    void abandon() {
-        cancellation.cancel("The caller did not answer the server's question");
-    }
-
-    /** Answers the waiting request, if there is one and anything to tell it. */
-    private void advance() {
-        if (!attached || (ending == null && questions.isEmpty())) {
-            return;
-        }
-        attached = false;
-        if (ending != null) {
-            ending.accept(current);
-            return;
-        }
-        ObjectNode result = Json.object();
-        ObjectNode requests = result.putObject("inputRequests");
-        questions.forEach((key, open) -> requests.set(key, inputRequest(open.question())));
-        ObjectNode state = Json.object().put(TICKET, parked.park(this));
-        current.answer(
-                INPUT_REQUIRED, result.put("requestState", parked.states().seal(state, origin, current.request())));
-    }
-
-    /** The {@code input_required} result that a failure stands for, or null if it is a plain failure. */
-    private @Nullable ObjectNode neededInput(Throwable failure) {
-        if (Futures.unwrap(failure) instanceof CallException cause && cause.kind() == CallException.Kind.SUSPENDED) {
-            return Json.copy(requireNonNull(cause.detail()));
-        }
-        // This is how 2025-11-25 says "visit these pages, then call again". A host that has answered is not asked in a
-        // circle.
-        RpcError error = RpcError.behind(failure);
-        if (error == null || error.code() != RpcError.URL_ELICITATION_REQUIRED || resumption.has("inputResponses")) {
-            return null;
-        }
-        ObjectNode requests = Json.object();
-        for (JsonNode page : error.data().path("elicitations")) {
-            Question question = new Question(Question.Kind.ELICITATION, Json.without(page), cancellation);
-            requests.set("page-" + (requests.size() + 1), inputRequest(question));
-        }
-        return requests.isEmpty() ? null : Json.object().set("inputRequests", requests);
-    }
-
-    private static ObjectNode inputRequest(Question question) {
-        return Json.object()
-                .put("method", Questions.method(question.kind()))
-                .set("params", Questions.params(question, Revision.LATEST));
-    }
-
-    private void fail(StatelessRequest last, Throwable failure) {
-        ObjectNode result = neededInput(failure);
-        if (result == null) {
-            last.fail(failure);
-            return;
-        }
-        try {
-            for (JsonNode request : result.path("inputRequests")) {
-                CallException obstacle =
-                        Questions.obstacle(Questions.fromInputRequest(request, cancellation), abilities());
-                if (obstacle != null) {
-                    throw obstacle;
-                }
-            }
-        } catch (CallException unanswerable) {
-            last.fail(unanswerable);
-            return;
-        }
-        if (result.hasNonNull("requestState")) {
-            ObjectNode state = Json.object().set(SOURCE_STATE, result.get("requestState"));
-            result.put("requestState", parked.states().seal(state, origin, last.request()));
-        }
-        last.answer(INPUT_REQUIRED, result);
+    @Override
+    public void taskStarted() {
+        becomeTask();
     }
 
     @Override
@@ -223,16 +268,11 @@ final class StatelessCall implements CallListener {
         if (obstacle != null) {
             return failedFuture(obstacle);
         }
-        String key = question.kind().ability() + "-" + ++lastQuestion;
-        OpenQuestion open = new OpenQuestion(question, new CompletableFuture<>());
-        questions.put(key, open);
-        question.withdrawn().onCancel(cause -> {
-            questions.remove(key);
-            open.answer().completeExceptionally(cause);
-        });
         // Later in this turn of the loop, so that questions asked together go out together.
-        parked.loop().execute(this::advance);
-        return open.answer();
+        Loop loop = server.core().loop();
+        loop.execute(this::advance);
+        question.withdrawn().onCancel(cause -> loop.execute(this::advance));
+        return questions.add(question);
     }
 
     @Override
@@ -261,11 +301,13 @@ final class StatelessCall implements CallListener {
 
     @Override
     public ObjectNode abilities() {
-        return METHODS_WITH_ROUNDS.contains(current.request().method()) ? current.abilities() : Json.object();
+        return METHODS_WITH_ROUNDS.contains(current.request().method())
+                ? current.abilities()
+                : Extensions.crossing(current.abilities());
     }
 
     @Override
-    public ObjectNode resumption() {
-        return resumption;
+    public @Nullable ObjectNode resumption() {
+        return task == null ? resumption : null;
     }
 }

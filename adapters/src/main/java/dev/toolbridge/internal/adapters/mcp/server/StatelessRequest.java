@@ -57,11 +57,22 @@ record StatelessRequest(
     }
 
     void answer(String resultType, ObjectNode result) {
-        ObjectNode typed = Meta.with(result, Meta.SERVER_INFO, serverInfo).put("resultType", resultType);
-        notifier.reply().end(new RpcMessage.Result(request.id(), typed));
+        notifier.reply().end(result(resultType, result));
     }
 
     void fail(Throwable failure) {
-        notifier.reply().end(new RpcMessage.Failure(request.id(), HostErrors.render(failure, Revision.LATEST)));
+        notifier.reply().end(failure(failure));
+    }
+
+    RpcMessage result(String resultType, ObjectNode result) {
+        JsonNode own = result.path(Meta.KEY).get(Meta.SERVER_INFO);
+        return new RpcMessage.Result(
+                request.id(),
+                Meta.with(result, Meta.SERVER_INFO, own == null ? serverInfo : own)
+                        .put("resultType", resultType));
+    }
+
+    RpcMessage failure(Throwable failure) {
+        return new RpcMessage.Failure(request.id(), HostErrors.render(failure, Revision.LATEST));
     }
 }

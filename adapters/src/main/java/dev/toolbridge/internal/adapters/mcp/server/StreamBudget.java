@@ -1,23 +1,20 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
+import dev.toolbridge.internal.core.access.FairLru;
+import dev.toolbridge.internal.core.access.Principal;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashSet;
-import java.util.LinkedHashSet;
-import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The memory that all {@link MessageStream}s share. */
+/** The memory that all {@link MessageStream}s share. Past a bound, it is taken back from the principal that holds most. */
 public final class StreamBudget {
     private static final Logger log = LoggerFactory.getLogger(StreamBudget.class);
 
     private final long maxWaitingBytes;
     private final long maxReplayBytes;
-    private final Set<MessageStream> behind = new HashSet<>();
-    private final Set<MessageStream.Event> replayable = new LinkedHashSet<>();
-    private long waitingBytes;
-    private long replayBytes;
+    private final FairLru<MessageStream> behind = new FairLru<>();
+    private final FairLru<MessageStream.Event> replayable = new FairLru<>();
 
     /**
      * @param maxWaitingBytes for messages not yet written; past it, the host that is furthest behind is dropped
@@ -29,45 +26,43 @@ public final class StreamBudget {
     }
 
     /** A stream that lives and dies with one connection. */
-    public MessageStream plainStream() {
-        return new MessageStream(this, false);
+    public MessageStream plainStream(Principal owner) {
+        return new MessageStream(this, owner.id(), false);
     }
 
     /** A stream that can be rewound when its host reconnects. */
-    public MessageStream resumableStream() {
-        return new MessageStream(this, true);
+    public MessageStream resumableStream(Principal owner) {
+        return new MessageStream(this, owner.id(), true);
     }
 
-    void waitingChanged(MessageStream stream, long bytes) {
-        waitingBytes += bytes;
+    void waitingChanged(MessageStream stream) {
         if (stream.waitingBytes() > 0) {
-            behind.add(stream);
+            behind.put(stream.owner, stream, stream.waitingBytes());
         } else {
             behind.remove(stream);
         }
     }
 
     void enforce() {
-        while (waitingBytes > maxWaitingBytes) {
-            MessageStream slowest = Collections.max(behind, Comparator.comparingLong(MessageStream::waitingBytes));
+        while (behind.totalWeight() > maxWaitingBytes) {
+            MessageStream slowest =
+                    Collections.max(behind.evictionCandidates(), Comparator.comparingLong(MessageStream::waitingBytes));
             log.warn("Dropping a host that has left {} bytes unread", slowest.waitingBytes());
             slowest.overflow();
         }
     }
 
     void remember(MessageStream.Event event) {
-        replayable.add(event);
-        replayBytes += event.weight();
-        while (replayBytes > maxReplayBytes) {
-            MessageStream.Event oldest = replayable.iterator().next();
+        replayable.put(event.stream.owner, event, event.weight());
+        while (replayable.totalWeight() > maxReplayBytes) {
+            MessageStream.Event oldest =
+                    replayable.evictionCandidates().iterator().next();
             forget(oldest);
             oldest.stream.evicted(oldest);
         }
     }
 
     void forget(MessageStream.Event event) {
-        if (replayable.remove(event)) {
-            replayBytes -= event.weight();
-        }
+        replayable.remove(event);
     }
 }

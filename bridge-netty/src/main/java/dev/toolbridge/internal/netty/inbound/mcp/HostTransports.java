@@ -5,9 +5,11 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.adapters.mcp.server.HostSession;
 import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.netty.config.SessionsConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.Sessions;
@@ -39,17 +41,24 @@ public final class HostTransports {
 
     /** {@code shared} is null where there are no other replicas. */
     public HostTransports(
-            NettyLoop loop, BridgeCore core, JsonLimits limits, SessionsConfig config, @Nullable SharedStore shared) {
+            NettyLoop loop,
+            BridgeCore core,
+            JsonLimits limits,
+            SessionsConfig config,
+            Store store,
+            @Nullable SharedStore shared) {
         this.loop = loop;
         this.core = core;
         this.limits = limits;
         this.config = config;
-        this.server = new McpServer(core, Product.info());
+        this.bus = shared == null ? null : new ReplicaBus(loop, shared);
+        this.server =
+                new McpServer(core, Product.info(), config.max(), store, bus == null ? null : new SharedTasks(bus));
         this.budget = new StreamBudget(2L * Math.max(limits.maxBytes(), REPLAY_BYTES), REPLAY_BYTES);
         this.httpSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
         this.sseSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
         this.socketSessions = new Sessions<>(loop, config.idleTimeout(), config.max());
-        this.bus = shared == null ? null : new ReplicaBus(loop, shared);
+
         if (shared != null) {
             SharedStateKey.agree(loop, shared, server);
         }
@@ -72,7 +81,7 @@ public final class HostTransports {
 
     /** Completes when the host has gone. */
     public CompletableFuture<?> serveStdio(Scope scope, InputStream in, OutputStream out) {
-        stdio = new StdioHost(loop, core.federation(), server, scope, budget.plainStream(), out);
+        stdio = new StdioHost(loop, core.federation(), server, scope, budget.plainStream(Principal.ANONYMOUS), out);
         return stdio.serve(in, limits);
     }
 
@@ -81,9 +90,10 @@ public final class HostTransports {
         server.stopWaiting();
     }
 
-    /** Ends the connections of principals whose keys were withdrawn. A session that has a call running is left to finish it. */
-    public void closeRevoked() {
-        closeSessions(session -> !session.principal().valid().getAsBoolean() && !session.isBusy());
+    /** Ends all that is open for principals whose keys were withdrawn, and cancels the calls in it. */
+    public void closeRevoked(Predicate<Principal> revoked) {
+        server.closeRevoked(revoked);
+        closeSessions(session -> revoked.test(session.principal()));
     }
 
     private void closeSessions(Predicate<HostSession> unwanted) {

@@ -11,6 +11,7 @@ import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
 import dev.toolbridge.internal.adapters.mcp.server.RequestOrigin;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
+import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.server.EventStream;
 import dev.toolbridge.internal.netty.net.server.Exchange;
@@ -34,6 +35,10 @@ final class HttpSession implements Sessions.Session {
 
     private final StreamBudget budget;
     private final Map<Long, MessageStream> streams = new HashMap<>();
+
+    /** Those of the request that each stream answers, which a request that resumes it must have too. */
+    private final Map<Long, Grants> grantsByStream = new HashMap<>();
+
     private final MessageStream standalone;
     private final HostSession host;
     /** The number of the stream of messages that are about no request: the first of the block. */
@@ -48,7 +53,7 @@ final class HttpSession implements Sessions.Session {
         this.standaloneId = oneOfMany ? BLOCK_SIZE * ThreadLocalRandom.current().nextLong(1, BLOCKS) : 0;
         this.lastStream = standaloneId;
         this.budget = budget;
-        this.standalone = budget.resumableStream();
+        this.standalone = budget.resumableStream(origin.principal());
         this.host = new HostSession(server, origin, standalone);
         streams.put(standaloneId, standalone);
         standalone.onDiscarded(onBroken);
@@ -96,9 +101,13 @@ final class HttpSession implements Sessions.Session {
     /** Answers a POST with a new stream. */
     MessageStream openStream(Exchange exchange) {
         long id = ++lastStream;
-        MessageStream stream = budget.resumableStream();
+        MessageStream stream = budget.resumableStream(exchange.principal());
         streams.put(id, stream);
-        stream.onDiscarded(() -> streams.remove(id));
+        grantsByStream.put(id, exchange.principal().grants());
+        stream.onDiscarded(() -> {
+            streams.remove(id);
+            grantsByStream.remove(id);
+        });
         EventStream events = exchange.openEventStream();
         // An empty event gives the host an id to resume from; hosts before 2025-11-25 would choke on it.
         if (!host.revision().isBefore(Revision.V2025_11_25)) {
@@ -111,7 +120,10 @@ final class HttpSession implements Sessions.Session {
     /** Answers a GET: with the standalone stream, or with the rest of the stream that {@code Last-Event-ID} names. */
     void listen(Exchange exchange) {
         String lastEventId = exchange.header(McpHeaders.LAST_EVENT_ID);
-        long id = lastEventId == null ? standaloneId : rewindTo(lastEventId);
+        long id = lastEventId == null
+                ? standaloneId
+                : rewindTo(lastEventId, exchange.principal().grants());
+        host.actAs(exchange.principal());
         SseSink.attach(exchange, exchange.openEventStream(), requireNonNull(streams.get(id)), id + "-");
         if (id == standaloneId && shared != null) {
             relaying = false;
@@ -120,12 +132,15 @@ final class HttpSession implements Sessions.Session {
     }
 
     /** Returns the number of the stream that goes on after that event. */
-    private long rewindTo(String lastEventId) {
+    private long rewindTo(String lastEventId, Grants grants) {
         Matcher parts = EVENT_ID.matcher(lastEventId);
         if (!parts.matches()) {
             throw new HttpError(400, "The Last-Event-ID is not one that this session issued");
         }
         long id = Long.parseLong(parts.group(1));
+        if (!grants.covers(grantsByStream.getOrDefault(id, Grants.NONE))) {
+            throw new HttpError(403, "That stream answers a request with wider rights than this one has");
+        }
         MessageStream stream = streams.get(id);
         boolean rewound = stream != null && stream.rewind(Long.parseLong(parts.group(2)));
         // A gap in notifications is better than no more of them; a gap before an answer is not.

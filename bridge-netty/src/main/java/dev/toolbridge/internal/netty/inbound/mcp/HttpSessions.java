@@ -37,7 +37,17 @@ final class HttpSessions {
         HttpSession session = hold(id, origin);
         if (bus != null) {
             SessionSettings settings = session.host().settings();
-            share(bus, id, session, new SessionRecord(origin.principal().id(), origin.scope(), settings, "", 0));
+            share(
+                    bus,
+                    id,
+                    session,
+                    new SessionRecord(
+                            origin.principal().id(),
+                            SessionRecord.credentialOf(origin.principal(), id),
+                            origin.scope(),
+                            settings,
+                            "",
+                            0));
         }
         return session;
     }
@@ -80,6 +90,7 @@ final class HttpSessions {
         SessionRecord record =
                 SessionRecord.fromJson(ReplicaBus.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
         if (record != null
+                && record.isOfCurrentKey(principal, id)
                 && McpEndpoint.isOwner(
                         exchange, record.principal(), record.scope().source())) {
             HttpSession session = hold(id, RequestOrigin.of(record.scope(), principal, exchange.headers()));

@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.netty.inbound.mcp;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
@@ -15,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
@@ -39,10 +42,13 @@ final class ReplicaBus {
 
     /** Something of this replica that has an entry in the store. */
     interface Subscriber {
-        void onMessage(String kind, JsonNode body);
+        /** {@code sender} describes the request that brought the body, and is missing where that does not matter. */
+        void onMessage(String kind, JsonNode body, JsonNode sender);
 
         /** Stores the entry again if it was lost, and catches up on what was missed. Never fails. */
-        CompletableFuture<Void> sync();
+        default CompletableFuture<Void> sync() {
+            return completedFuture(null);
+        }
     }
 
     final Loop loop;
@@ -96,12 +102,17 @@ final class ReplicaBus {
     }
 
     CompletableFuture<Void> publish(String key, String kind, JsonNode body) {
+        return publish(key, kind, body, null);
+    }
+
+    CompletableFuture<Void> publish(String key, String kind, JsonNode body, @Nullable JsonNode sender) {
         ObjectNode notice = Json.object()
                 .put("version", FORMAT_VERSION)
                 .put("from", self)
                 .put("about", key)
                 .put("kind", kind);
-        byte[] whole = Json.bytes(Json.copy(notice).set("body", body));
+        ObjectNode full = Json.copy(notice).set("body", body);
+        byte[] whole = Json.bytes(sender == null ? full : full.set("sender", sender));
         if (whole.length <= MAX_NOTICE_BYTES) {
             return store.publish(whole);
         }
@@ -138,7 +149,7 @@ final class ReplicaBus {
             return;
         }
         try {
-            subscriber.onMessage(notice.path("kind").asString(""), notice.path("body"));
+            subscriber.onMessage(notice.path("kind").asString(""), notice.path("body"), notice.path("sender"));
         } catch (RpcError e) {
             log.warn("Ignoring a message from another replica: {}", e.getMessage());
         }

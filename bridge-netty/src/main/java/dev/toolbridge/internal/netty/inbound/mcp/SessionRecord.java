@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.inbound.mcp;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.server.SessionSettings;
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.LogLevel;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
@@ -21,11 +22,13 @@ import tools.jackson.databind.node.ObjectNode;
 /**
  * A Streamable HTTP session as the store has it.
  *
+ * @param credential the principal's {@link Principal#credentialTag tag}; empty in a record from before there was one
  * @param scope its grants are not stored: each request brings its own
  * @param listener the replica that had the host's latest GET; empty if there was none
  * @param serial counts the changes, so that a late notice cannot undo a newer one
  */
-record SessionRecord(String principal, Scope scope, SessionSettings settings, String listener, long serial) {
+record SessionRecord(
+        String principal, String credential, Scope scope, SessionSettings settings, String listener, long serial) {
     static final int FORMAT_VERSION = 1;
 
     /** Takes the place of a deleted session's record, so that a replica which missed the end does not store it again. */
@@ -45,17 +48,10 @@ record SessionRecord(String principal, Scope scope, SessionSettings settings, St
         if (principal == null || revision == null || logLevel == null) {
             return null;
         }
-        List<List<Glob>> filters = json.path("filters")
-                .valueStream()
-                .map(filter -> strings(filter).map(Glob::new).toList())
-                .toList();
         return new SessionRecord(
                 principal,
-                new Scope(
-                        Json.string(json, "source"),
-                        grants,
-                        filters,
-                        json.path("toolSearch").asBoolean(false)),
+                json.path("credential").asString(""),
+                readScope(json, grants),
                 new SessionSettings(
                         revision,
                         Json.objectAt(json, "capabilities"),
@@ -65,33 +61,62 @@ record SessionRecord(String principal, Scope scope, SessionSettings settings, St
                 json.path("serial").asLong(0));
     }
 
+    static Scope readScope(JsonNode json, Grants grants) {
+        List<List<Glob>> filters = json.path("filters")
+                .valueStream()
+                .map(filter -> strings(filter).map(Glob::new).toList())
+                .toList();
+        return new Scope(
+                Json.string(json, "source"),
+                grants,
+                filters,
+                json.path("toolSearch").asBoolean(false));
+    }
+
+    static ObjectNode writeScope(Scope scope) {
+        ObjectNode json = Json.object().put("source", scope.source()).put("toolSearch", scope.searched());
+        ArrayNode filters = json.putArray("filters");
+        scope.filters().forEach(filter -> filter.stream().map(Glob::pattern).forEach(filters.addArray()::add));
+        return json;
+    }
+
+    /** What ties a session to its key as that is now. A token's grants vary from request to request, so they are left out. */
+    static String credentialOf(Principal principal, String sessionId) {
+        return principal.credentialTag(
+                principal.secretDigest().isEmpty()
+                        ? sessionId
+                        : sessionId + Json.text(principal.grants().toJson()));
+    }
+
+    /** False once the key has another secret or other grants. */
+    boolean isOfCurrentKey(Principal caller, String sessionId) {
+        return credential.isEmpty() || credential.equals(credentialOf(caller, sessionId));
+    }
+
     private static Stream<String> strings(JsonNode list) {
         return list.valueStream().map(element -> element.asString(""));
     }
 
     ObjectNode toJson() {
-        ObjectNode json = Json.object()
+        ObjectNode json = writeScope(scope)
                 .put("version", FORMAT_VERSION)
                 .put("serial", serial)
                 .put("principal", principal)
-                .put("source", scope.source())
-                .put("toolSearch", scope.searched())
+                .put("credential", credential)
                 .put("revision", settings.revision().date())
                 .put("logLevel", settings.logLevel().label())
                 .put("listener", listener)
                 .set("capabilities", settings.abilities());
-        ArrayNode filters = json.putArray("filters");
-        scope.filters().forEach(filter -> filter.stream().map(Glob::pattern).forEach(filters.addArray()::add));
         settings.resources().forEach(json.putArray("resources")::add);
         return json;
     }
 
     SessionRecord with(SessionSettings newSettings, String newListener) {
-        return new SessionRecord(principal, scope, newSettings, newListener, serial);
+        return new SessionRecord(principal, credential, scope, newSettings, newListener, serial);
     }
 
     SessionRecord next() {
-        return new SessionRecord(principal, scope, settings, listener, serial + 1);
+        return new SessionRecord(principal, credential, scope, settings, listener, serial + 1);
     }
 
     /** This record, with the changes that lead from {@code base} to {@code changed}. */

@@ -190,7 +190,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
     }
 
     @Override
-    public void onMessage(String kind, JsonNode body) {
+    public void onMessage(String kind, JsonNode body, JsonNode sender) {
         switch (kind) {
             case CHANGED -> {
                 SessionRecord theirs = SessionRecord.fromJson(body, base.scope().grants());

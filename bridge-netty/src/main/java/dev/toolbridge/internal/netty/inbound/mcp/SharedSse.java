@@ -3,8 +3,11 @@ package dev.toolbridge.internal.netty.inbound.mcp;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.server.DuplexHost;
+import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -50,13 +53,21 @@ final class SharedSse implements ReplicaBus.Subscriber {
             if (principal == null || !McpEndpoint.isOwner(exchange, principal, Json.string(owner, "source"))) {
                 throw McpEndpoint.unknownSession();
             }
-            return bus.publish(key, FROM_HOST, messages);
+            Scope scope = Callers.scope(exchange);
+            return bus.publish(
+                    key,
+                    FROM_HOST,
+                    messages,
+                    SessionRecord.writeScope(scope).set("grants", scope.grants().toJson()));
         });
     }
 
     @Override
-    public void onMessage(String kind, JsonNode body) {
+    public void onMessage(String kind, JsonNode body, JsonNode sender) {
         if (kind.equals(FROM_HOST)) {
+            if (sender.isObject()) {
+                host.continueIn(SessionRecord.readScope(sender, Grants.fromJson(sender.path("grants"))));
+            }
             host.receive(body);
         }
     }

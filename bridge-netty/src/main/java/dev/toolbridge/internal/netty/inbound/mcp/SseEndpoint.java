@@ -46,7 +46,8 @@ final class SseEndpoint extends McpEndpoint {
     @Override
     public void serve(Exchange exchange) {
         String id = Secrets.randomId();
-        DuplexSession session = DuplexSession.open(id, sessions, server, origin(exchange), budget.plainStream());
+        DuplexSession session =
+                DuplexSession.open(id, sessions, server, origin(exchange), budget.plainStream(exchange.principal()));
         EventStream events = exchange.openEventStream();
         String endpoint = Router.basePath(exchange.source()) + MESSAGES_PATH + "?" + SESSION_PARAMETER + "=" + id;
         share(id, session).thenRun(() -> events.send("endpoint", null, endpoint.getBytes(UTF_8)));
@@ -97,6 +98,7 @@ final class SseEndpoint extends McpEndpoint {
                             .host();
                     requireMessages(json);
                     exchange.respond(202);
+                    host.continueAs(origin(exchange));
                     host.receive(json);
                 });
             }

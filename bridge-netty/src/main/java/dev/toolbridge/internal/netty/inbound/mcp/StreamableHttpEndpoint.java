@@ -154,7 +154,7 @@ final class StreamableHttpEndpoint extends McpEndpoint {
                 exchange.headers(),
                 true);
         PostReplyChannel reply = new PostReplyChannel(loop, exchange, true, () -> {
-            MessageStream stream = budget.plainStream();
+            MessageStream stream = budget.plainStream(exchange.principal());
             SseSink.attach(exchange, exchange.openEventStream(), stream, null);
             exchange.hangUp().onCancel(cause -> stream.discard());
             return stream;

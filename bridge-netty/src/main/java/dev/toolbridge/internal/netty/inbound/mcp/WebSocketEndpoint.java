@@ -73,12 +73,14 @@ final class WebSocketEndpoint extends McpEndpoint {
         String id = known == null ? Secrets.randomId() : known;
         DuplexSession session;
         if (known == null) {
-            session = DuplexSession.open(id, sessions, server, origin(exchange), budget.resumableStream());
+            session = DuplexSession.open(
+                    id, sessions, server, origin(exchange), budget.resumableStream(exchange.principal()));
             session.hostSession().announce(SESSION_META, id);
             awaitReconnection(id);
         } else {
             session = requireSession(exchange, sessions, id, DuplexSession::hostSession);
             rewind(session.stream(), headerOrQuery(exchange, McpHeaders.LAST_EVENT_ID, "received"));
+            session.host().continueAs(origin(exchange));
         }
         exchange.setHeader(McpHeaders.SESSION_ID, id);
         Socket socket = new Socket(id, session);

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.adapters.mcp.client.ResourceTools;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
@@ -34,6 +35,7 @@ public final class McpSources {
             NettyLoop loop, JsonLimits limits, McpServerConfig config, @Nullable Credentials credentials) {
         UpstreamSettings settings = new UpstreamSettings(
                 config.name(),
+                addressDigest(config.address()),
                 dialers(loop, limits, config, credentials),
                 config.revision(),
                 config.startTimeout(),
@@ -43,6 +45,13 @@ public final class McpSources {
         return config.resourcesAsTools() || config.promptsAsTools()
                 ? new ResourceTools(source, config.resourcesAsTools(), config.promptsAsTools())
                 : source;
+    }
+
+    private static String addressDigest(McpServerConfig.Address address) {
+        return Digests.sha256Hex(
+                address instanceof McpServerConfig.Child child
+                        ? child.command().program() + " " + child.command().arguments()
+                        : ((McpServerConfig.Url) address).url().toString());
     }
 
     private static List<McpTransport.Dialer> dialers(
