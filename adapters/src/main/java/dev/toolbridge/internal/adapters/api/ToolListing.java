@@ -1,11 +1,14 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.turn.OfferedTool;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -13,8 +16,6 @@ import tools.jackson.databind.JsonNode;
 public final class ToolListing {
 
     private static final JsonReader READER = JsonReader.strict(Integer.MAX_VALUE);
-    /** Making a listing takes many times its size in heap, so they are made one at a time. */
-    private static final Object MAKING = new Object();
 
     private final byte[] body;
     private final String etag;
@@ -26,26 +27,29 @@ public final class ToolListing {
         this.etag = Digests.etag(body);
     }
 
-    /** Made once for each catalog and dialect. That lowers every schema, so it belongs off the loop. */
+    /** Made once for each catalog and dialect, off the loop and in the turn of the owner of {@code memory}. */
+    public static CompletableFuture<ToolListing> of(Catalog catalog, Dialect dialect, Loop loop, Reservation memory) {
+        return catalog.renderOffLoop(
+                loop, memory, new Key(dialect), ToolListing.class, unused -> make(catalog, dialect));
+    }
+
+    /** The same on the calling thread, which must not be the loop. */
     public static ToolListing of(Catalog catalog, Dialect dialect) {
-        Key key = new Key(dialect);
-        return catalog.rendering(key, ToolListing.class, missing -> {
-            synchronized (MAKING) {
-                return catalog.rendering(
-                        key,
-                        ToolListing.class,
-                        stillMissing -> new ToolListing(dialect.writeTools(catalog.tools().stream()
-                                .map(tool -> OfferedTool.of(tool, dialect))
-                                .toList())));
-            }
-        });
+        return catalog.rendering(new Key(dialect), ToolListing.class, unused -> make(catalog, dialect));
+    }
+
+    private static ToolListing make(Catalog catalog, Dialect dialect) {
+        return new ToolListing(dialect.writeTools(catalog.tools().stream()
+                .map(tool -> OfferedTool.of(tool, dialect))
+                .toList()));
     }
 
     /** Kept only once asked for, since most listings are only sent. */
     public JsonNode json() {
         JsonNode tree = json;
         if (tree == null) {
-            tree = READER.read(body);
+            // It is kept with the catalog, so no one request pays for it.
+            tree = Reservation.UNLIMITED.meter(() -> READER.read(body));
             json = tree;
         }
         return tree;

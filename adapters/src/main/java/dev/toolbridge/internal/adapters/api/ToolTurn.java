@@ -3,10 +3,14 @@ package dev.toolbridge.internal.adapters.api;
 import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Notes;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
 import dev.toolbridge.internal.core.model.CallIds;
+import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.turn.TurnResult;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -114,6 +118,26 @@ public final class ToolTurn {
 
     /** {@code {"messages":[…]}} for these results. */
     public JsonNode answer(List<Part.Result> results) {
+        try {
+            return write(results);
+        } catch (InsufficientMemoryException e) {
+            // The calls have run, so the turn must be answered. Only the results that do not fit are lost.
+            return write(results.stream().map(this::ifItFits).toList());
+        }
+    }
+
+    private Part.Result ifItFits(Part.Result result) {
+        try {
+            // Text is written as it is, so this leaves nothing to parse when it is written again.
+            ToolResult plain = ResultParts.toResult(
+                    ResultParts.of(result.result()), result.result().error());
+            return new Part.Result(result.call(), plain, result.extras());
+        } catch (InsufficientMemoryException e) {
+            return dialect.failure(result.call(), CallException.insufficientMemory("The tool ran, but its result", e));
+        }
+    }
+
+    private JsonNode write(List<Part.Result> results) {
         return dialect.writeMessages(
                 results.isEmpty() ? List.of() : List.of(Message.of(Message.Role.TOOL, results)), Notes.IGNORED);
     }

@@ -14,23 +14,20 @@ import tools.jackson.databind.node.StringNode;
 
 /** A tool's result as the body of a REST answer, in the shape that clients of mcpo expect. */
 public final class RestResults {
-    private static final int LARGE_CHARS = 256 * 1024;
 
     private RestResults() {}
-
-    /** Whether {@link #body} would take long enough to hold up other callers. */
-    public static boolean isLarge(ToolResult result) {
-        long chars = 0;
-        for (Content block : result.content()) {
-            chars += block instanceof Content.Text text ? text.text().length() : LARGE_CHARS;
-        }
-        return chars >= LARGE_CHARS;
-    }
 
     /** What the tool's output schema promises, if it has one. Otherwise a value for each block, bare if it is alone. */
     public static JsonNode body(Tool tool, ToolResult result) {
         JsonNode structured = result.structured();
         if (structured != null && tool.outputSchema() != null) {
+            return structured;
+        }
+        // Text that only spells the structured content need not be kept as a second tree.
+        if (structured != null
+                && result.content().size() == 1
+                && result.content().get(0) instanceof Content.Text only
+                && Json.matches(only.text(), structured::equals)) {
             return structured;
         }
         ArrayNode values = Json.array();

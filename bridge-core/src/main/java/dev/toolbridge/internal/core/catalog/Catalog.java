@@ -1,14 +1,18 @@
 package dev.toolbridge.internal.core.catalog;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.NearMiss;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -24,6 +28,7 @@ public final class Catalog {
     private final Catalog withAppTools;
     private final Map<String, CatalogTool> byEitherName = new HashMap<>();
     private final Map<Object, Object> renderings = new ConcurrentHashMap<>();
+    private volatile Runnable onRendered = () -> {};
 
     public Catalog(List<CatalogTool> tools) {
         this(tools, Library.EMPTY, Outages.NONE);
@@ -97,10 +102,18 @@ public final class Catalog {
                 .findFirst()
                 .orElseGet(
                         () -> NearMiss.nearest(name, tools.stream().map(naming).toList(), MAX_SUGGESTION_EDITS));
+        return unknownTool(name, nearest == null ? "" : " Did you mean \"" + nearest + "\"?");
+    }
+
+    /** The same without the nearest name, which takes time that grows with the catalog. */
+    public CallException unknownTool(String name) {
+        return unknownTool(name, "");
+    }
+
+    private CallException unknownTool(String name, String hint) {
         return new CallException(
                 CallException.Kind.NOT_FOUND,
-                "Unknown tool \"" + Excerpt.of(name) + "\"." + outages.explain(name)
-                        + (nearest == null ? "" : " Did you mean \"" + nearest + "\"?"));
+                "Unknown tool \"" + Excerpt.of(name) + "\"." + outages.explain(name) + hint);
     }
 
     /**
@@ -114,7 +127,33 @@ public final class Catalog {
             // Not computeIfAbsent: a slow rendering on a worker must not make the loop wait for the map's lock.
             T made = render.apply(this);
             rendered = requireNonNullElse(renderings.putIfAbsent(key, made), made);
+            onRendered.run();
         }
         return type.cast(rendered);
+    }
+
+    /**
+     * The same for the loop, and a rendering that is costly to make. Those are made one at a time, and keys take turns, so
+     * of many who ask for the same at once the first makes it and none holds a worker while it waits.
+     */
+    public <T> CompletableFuture<T> renderOffLoop(
+            Loop loop, Reservation memory, Object key, Class<T> type, Function<Catalog, T> render) {
+        Object rendered = renderings.get(key);
+        if (rendered != null) {
+            return completedFuture(type.cast(rendered));
+        }
+        memory.retain();
+        return loop.heavyWork()
+                .submit(memory.owner(), () -> loop.offload(() -> rendering(key, type, render)))
+                .whenComplete((made, failure) -> memory.close());
+    }
+
+    int renderingCount() {
+        return renderings.size();
+    }
+
+    /** For the cache that holds this catalog, which must weigh it again. Called on any thread. */
+    void onRendered(Runnable action) {
+        onRendered = action;
     }
 }

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.text.Glob;
@@ -29,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 public final class Federation {
     /** How long the first requests wait for slow sources, provided that another one is ready. */
     private static final Duration STARTUP_GRACE = Duration.ofSeconds(5);
+
+    private static final int BYTES_FOR_A_TOOL_IN_A_VIEW = 100;
 
     /** A list that callers may have read. */
     public enum Section {
@@ -145,33 +148,68 @@ public final class Federation {
 
     /** The catalog for a listing. While the bridge starts, it waits briefly so as not to show half the tools. */
     public CompletableFuture<Catalog> list(Scope scope) {
+        return list(scope, Reservation.UNLIMITED);
+    }
+
+    /** The same for a request, which pays for the view that its filters need. */
+    public CompletableFuture<Catalog> list(Scope scope, Reservation memory) {
         loop.assertInLoop();
         sources.values().forEach(mounted -> mounted.mount.source().revalidate());
-        return whenUsable(scope);
+        return whenUsable(scope, memory);
     }
 
     /** The catalog for calling {@code toolNames}, which waits for starting sources only if a name is missing. */
     public CompletableFuture<Catalog> resolve(Scope scope, Collection<String> toolNames) {
-        loop.assertInLoop();
-        if (scope.searched()) {
-            return whenUsable(scope);
-        }
-        Catalog current = snapshot.view(scope);
-        for (String name : toolNames) {
-            if (current.find(name) == null) {
-                return whenUsable(scope);
-            }
-        }
-        return completedFuture(current);
+        return resolve(scope, toolNames, Reservation.UNLIMITED);
     }
 
-    private CompletableFuture<Catalog> whenUsable(Scope scope) {
+    public CompletableFuture<Catalog> resolve(Scope scope, Collection<String> toolNames, Reservation memory) {
+        loop.assertInLoop();
+        if (scope.searched()) {
+            return whenUsable(scope, memory);
+        }
+        return currentView(scope, memory).thenCompose(current -> {
+            for (String name : toolNames) {
+                if (current.find(name) == null && !usableIn(scope).isDone()) {
+                    return whenUsable(scope, memory);
+                }
+            }
+            return completedFuture(current);
+        });
+    }
+
+    private CompletableFuture<?> usableIn(Scope scope) {
         MountedSource only = scope.source() == null ? null : sources.get(scope.source());
-        return (only == null ? usable : only.firstReport).thenApply(open -> {
-            Catalog view = snapshot.view(scope);
-            return scope.searched()
-                    ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
-                    : view;
+        return only == null ? usable : only.firstReport;
+    }
+
+    private CompletableFuture<Catalog> whenUsable(Scope scope, Reservation memory) {
+        return usableIn(scope)
+                .thenCompose(open -> currentView(scope, memory))
+                .thenApply(view -> scope.searched()
+                        ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
+                        : view);
+    }
+
+    /** A snapshot that is replaced meanwhile may hold sources that have closed, so the view is then made once more. */
+    private CompletableFuture<Catalog> currentView(Scope scope, Reservation memory) {
+        Snapshot asked = snapshot;
+        Catalog quick = asked.viewIfQuick(scope);
+        return quick != null
+                ? completedFuture(quick)
+                : viewOffLoop(asked, scope, memory)
+                        .thenCompose(view ->
+                                asked.equals(snapshot) ? completedFuture(view) : viewOffLoop(snapshot, scope, memory));
+    }
+
+    private CompletableFuture<Catalog> viewOffLoop(Snapshot of, Scope scope, Reservation memory) {
+        return Futures.attempt(() -> {
+            memory.reserve(scope.filterBytes());
+            return loop.offload(memory, () -> {
+                Catalog view = of.view(scope);
+                memory.reserve((long) BYTES_FOR_A_TOOL_IN_A_VIEW * view.tools().size());
+                return view;
+            });
         });
     }
 

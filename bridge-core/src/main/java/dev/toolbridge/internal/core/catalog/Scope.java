@@ -28,6 +28,19 @@ public record Scope(@Nullable String source, Grants grants, List<List<Glob>> fil
                 searched);
     }
 
+    /** How many characters its filters have, which is what matching one name against them costs. */
+    public int filterLength() {
+        return filters.stream()
+                .flatMap(List::stream)
+                .mapToInt(glob -> glob.pattern().length() + 1)
+                .sum();
+    }
+
+    /** About what its filters take on the heap. */
+    public long filterBytes() {
+        return 32L * filterLength();
+    }
+
     public Scope throughSearch() {
         return new Scope(source, grants, filters, true);
     }

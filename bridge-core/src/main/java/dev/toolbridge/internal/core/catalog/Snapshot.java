@@ -27,12 +27,16 @@ final class Snapshot {
     private static final Logger log = LoggerFactory.getLogger(Snapshot.class);
     private static final int MAX_TOOLS_IN_VIEWS = 200_000;
     private static final int VIEW_OVERHEAD_TOOLS = 100;
+    /** Characters of filter times tools: about a millisecond's work. */
+    private static final long QUICK_TO_FILTER = 20_000;
+
     private static final Catalog NOTHING = new Catalog(List.of());
 
     private final List<CompiledOffering> offerings;
     private final Catalog whole;
     private final Map<String, Catalog> bySource = new HashMap<>();
     private @Nullable Cache<Scope, Catalog> narrowed;
+    private @Nullable FilteredViews filtered;
 
     Snapshot(List<CompiledOffering> offerings) {
         this.offerings = offerings;
@@ -102,9 +106,34 @@ final class Snapshot {
         return List.of();
     }
 
+    /** The view, unless making it would hold up the loop. */
+    @Nullable
+    Catalog viewIfQuick(Scope scope) {
+        if (scope.filters().isEmpty()) {
+            return view(scope);
+        }
+        Catalog known = filtered().find(scope);
+        return known == null && (long) scope.filterLength() * whole.tools().size() <= QUICK_TO_FILTER
+                ? view(scope)
+                : known;
+    }
+
+    /** Made on first use, since loading the cache's classes would delay the start. */
+    private synchronized FilteredViews filtered() {
+        if (filtered == null) {
+            filtered = new FilteredViews(whole.tools().size());
+        }
+        return filtered;
+    }
+
+    /** Only a scope with filters may be asked for off the loop. */
     Catalog view(Scope scope) {
         Catalog base = scope.source() == null ? whole : bySource.getOrDefault(scope.source(), NOTHING);
-        if (scope.filters().isEmpty() && scope.grants().isUnrestricted()) {
+        if (!scope.filters().isEmpty()) {
+            Catalog known = filtered().find(scope);
+            return known != null ? known : filtered().keep(scope, narrow(base, scope));
+        }
+        if (scope.grants().isUnrestricted()) {
             return base;
         }
         if (narrowed == null) {

@@ -157,6 +157,8 @@ public final class Json {
             out.writeBoolean(value.booleanValue());
         } else if (value.isNull() || value.isMissingNode()) {
             out.writeNull();
+        } else if (value instanceof WrittenJson written) {
+            written.writeTo(out);
         } else {
             throw new IllegalArgumentException("Not a JSON value: " + value.getNodeType());
         }

@@ -76,6 +76,9 @@ public record TreeSize(long kept, long temporary) {
         if (value instanceof StringNode text) {
             return weigh(text.stringValue());
         }
+        if (value instanceof WrittenJson written) {
+            return written.length();
+        }
         if (!value.isContainer()) {
             return value.isBigDecimal() || value.isBigInteger()
                     ? DECIMAL_BYTES + value.asString().length()

@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.core.memory;
 
-import dev.toolbridge.internal.core.access.Principal;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -26,8 +25,9 @@ public final class MemoryBudget {
         this.capacity = capacity;
     }
 
-    public Reservation open(Principal principal) {
-        return new Reservation(this, principal.id(), principal.peers().getAsInt() > 1);
+    /** {@code hasPeers} tells whether there are other principals than {@code owner}, for whom room is to be left. */
+    public Reservation open(String owner, boolean hasPeers) {
+        return new Reservation(this, owner, hasPeers);
     }
 
     /** For what a source sends before it is known which call that is for. */

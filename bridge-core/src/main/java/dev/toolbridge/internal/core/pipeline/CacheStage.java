@@ -1,10 +1,13 @@
 package dev.toolbridge.internal.core.pipeline;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
+import com.github.benmanes.caffeine.cache.RemovalCause;
+import dev.toolbridge.internal.core.access.FairLru;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Caller;
@@ -13,7 +16,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.model.Content;
+import dev.toolbridge.internal.core.json.TreeSize;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
@@ -25,7 +28,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Answers a repeated call from the same principal with its earlier result, for tools whose policy asks for that. */
 final class CacheStage implements Stage {
-    private static final long MAX_BYTES = 32L * 1024 * 1024;
+    static final long MAX_BYTES =
+            Math.min(32L * 1024 * 1024, Runtime.getRuntime().maxMemory() / 16);
     private static final int ENTRY_OVERHEAD_BYTES = 512;
 
     /** Everything that the source could tell two calls apart by. Arguments are equal in any order. */
@@ -38,9 +42,10 @@ final class CacheStage implements Stage {
             @Nullable Caller caller,
             List<@Nullable String> headers) {}
 
-    private record Entry(ToolResult result, Duration timeToLive, int bytes) {}
+    private record Entry(ToolResult result, Duration timeToLive) {}
 
     private final Loop loop;
+    private final FairLru<Key> evictionOrder = new FairLru<>();
     private @Nullable Cache<Key, Entry> cache;
 
     CacheStage(Loop loop) {
@@ -64,13 +69,14 @@ final class CacheStage implements Stage {
         Key key = key(invocation);
         Entry known = cache().getIfPresent(key);
         if (known != null) {
+            evictionOrder.touch(key);
             return completedFuture(known.result());
         }
         QuestionDetector listener = new QuestionDetector(context.listener());
         return next.invoke(invocation.withContext(context.with(context.cancellation(), listener)))
                 .thenApply(result -> {
                     if (!result.error() && !listener.wasAsked) {
-                        cache().put(key, new Entry(result, timeToLive, weigh(key, result)));
+                        keep(key, new Entry(result, timeToLive));
                     }
                     return result;
                 });
@@ -94,14 +100,22 @@ final class CacheStage implements Stage {
                 headers);
     }
 
-    private static int weigh(Key key, ToolResult result) {
-        long bytes = (long) ENTRY_OVERHEAD_BYTES + Json.bytes(key.arguments()).length + Json.bytes(key.meta()).length;
-        bytes += Json.bytes(result.extras()).length
-                + (result.structured() == null ? 0 : Json.bytes(result.structured()).length);
-        for (Content block : result.content()) {
-            bytes += block.toString().length();
+    /** When the cache is full, the principal that holds most makes room, so that none can wash out another's results. */
+    private void keep(Key key, Entry entry) {
+        long bytes = ENTRY_OVERHEAD_BYTES
+                + TreeSize.weigh(key.arguments())
+                + TreeSize.weigh(key.meta())
+                + MemoryStage.weigh(entry.result());
+        if (bytes > MAX_BYTES) {
+            return;
         }
-        return (int) Math.min(bytes, Integer.MAX_VALUE);
+        cache().put(key, entry);
+        evictionOrder.put(key.principal(), key, bytes);
+        while (evictionOrder.totalWeight() > MAX_BYTES) {
+            Key oldest = evictionOrder.evictionCandidates().iterator().next();
+            evictionOrder.remove(oldest);
+            cache().invalidate(oldest);
+        }
     }
 
     private Cache<Key, Entry> cache() {
@@ -109,8 +123,8 @@ final class CacheStage implements Stage {
             cache = Caffeine.newBuilder()
                     .executor(Runnable::run)
                     .ticker(loop::nanoTime)
-                    .maximumWeight(MAX_BYTES)
-                    .weigher((Key key, Entry entry) -> entry.bytes())
+                    .evictionListener((@Nullable Key key, @Nullable Entry entry, RemovalCause expired) ->
+                            evictionOrder.remove(requireNonNull(key)))
                     .expireAfter(Expiry.writing((Key key, Entry entry) -> entry.timeToLive()))
                     .build();
         }

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.model.ToolResult;
 import java.util.HashMap;
@@ -18,25 +19,40 @@ import java.util.concurrent.CompletableFuture;
 final class ConcurrencyStage implements Stage {
     private static final class Gate {
         final Set<Runnable> waiting = new LinkedHashSet<>();
+        int limit;
         int running;
     }
 
     private final Loop loop;
     private final Map<ToolKey, Gate> gates = new HashMap<>();
 
+    /** By the latest config. A call that waits, or is part of a long turn, carries the policy of an earlier one. */
+    private Map<ToolKey, ToolPolicy> policies = Map.of();
+
     ConcurrencyStage(Loop loop) {
         this.loop = loop;
     }
 
+    void configure(Catalog catalog) {
+        policies = new HashMap<>();
+        catalog.tools().forEach(tool -> policies.put(ToolKey.of(tool), tool.policy()));
+        Map.copyOf(gates).forEach((key, gate) -> {
+            ToolPolicy policy = policies.get(key);
+            gate.limit = policy == null ? gate.limit : policy.maxConcurrent();
+            admitWaiting(key, gate);
+        });
+    }
+
     @Override
     public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
-        ToolPolicy policy = invocation.tool().policy();
+        ToolKey key = ToolKey.of(invocation.tool());
+        ToolPolicy policy = policies.getOrDefault(key, invocation.tool().policy());
         if (policy.maxConcurrent() == 0) {
             return next.invoke(invocation);
         }
-        ToolKey key = ToolKey.of(invocation.tool());
         Gate gate = gates.computeIfAbsent(key, first -> new Gate());
-        if (gate.running < policy.maxConcurrent()) {
+        gate.limit = policy.maxConcurrent();
+        if (gate.running < gate.limit) {
             gate.running++;
             return run(invocation, next, key, gate);
         }
@@ -59,14 +75,21 @@ final class ConcurrencyStage implements Stage {
 
     private CompletableFuture<ToolResult> run(Invocation invocation, Invoker next, ToolKey key, Gate gate) {
         return next.invoke(invocation).whenComplete((result, failure) -> {
-            Iterator<Runnable> first = gate.waiting.iterator();
-            if (first.hasNext()) {
-                // The permit passes straight on, but not on this stack: a queue of instant failures would overflow it.
-                loop.execute(first.next());
-                first.remove();
-            } else if (--gate.running == 0) {
-                gates.remove(key);
-            }
+            gate.running--;
+            admitWaiting(key, gate);
         });
+    }
+
+    private void admitWaiting(ToolKey key, Gate gate) {
+        Iterator<Runnable> waiting = gate.waiting.iterator();
+        while (waiting.hasNext() && (gate.limit == 0 || gate.running < gate.limit)) {
+            gate.running++;
+            // Not on this stack: a queue of instant failures would overflow it.
+            loop.execute(waiting.next());
+            waiting.remove();
+        }
+        if (gate.running == 0) {
+            gates.remove(key);
+        }
     }
 }

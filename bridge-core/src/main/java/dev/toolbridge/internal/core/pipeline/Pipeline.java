@@ -1,11 +1,13 @@
 package dev.toolbridge.internal.core.pipeline;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Mount;
@@ -28,6 +30,7 @@ public final class Pipeline implements Invoker {
     private final Quotas quotas;
     private final CallObserver observer;
     private final AdmissionStage admission;
+    private final ConcurrencyStage concurrency;
     private final BreakerStage breakers;
     private final List<Guard> guards;
     private final Invoker first;
@@ -37,6 +40,7 @@ public final class Pipeline implements Invoker {
         this.quotas = quotas;
         this.observer = observer;
         this.admission = new AdmissionStage(maxInFlight);
+        this.concurrency = new ConcurrencyStage(loop);
         this.breakers = new BreakerStage(loop);
         List<Stage> stages = List.of(
                 new ResultCheckStage(loop),
@@ -48,7 +52,7 @@ public final class Pipeline implements Invoker {
                 new QuotaStage(quotas),
                 new ValidationStage(loop),
                 new CacheStage(loop),
-                new ConcurrencyStage(loop),
+                concurrency,
                 new RetryStage(loop),
                 breakers);
         this.first = chain(stages, Pipeline::callSource);
@@ -77,6 +81,12 @@ public final class Pipeline implements Invoker {
         breakers.configure(bySource);
     }
 
+    /** Makes the limits of {@code catalog}'s tools hold for calls that are already waiting, too. */
+    public void configureLimits(Catalog catalog) {
+        loop.assertInLoop();
+        concurrency.configure(catalog);
+    }
+
     public Quotas quotas() {
         return quotas;
     }
@@ -90,11 +100,27 @@ public final class Pipeline implements Invoker {
         return first.invoke(invocation);
     }
 
-    /** Puts a call on record that names no tool of its caller's or cannot be read, and returns {@code cause} to throw. */
-    public CallException refuse(RefusedCall call, CallException cause) {
+    /** Fails a call that cannot be read with {@code cause}. It is put on record, and counts against its key as any call does. */
+    public <T> CompletableFuture<T> refuse(RefusedCall call, CallException cause) {
+        return refuse(call, () -> completedFuture(cause));
+    }
+
+    /** The same for a name that {@code catalog} lacks. The search for the nearest one, by {@code naming}, is done off the loop. */
+    public <T> CompletableFuture<T> refuseUnknown(
+            RefusedCall call, Catalog catalog, Function<CatalogTool, String> naming) {
+        return refuse(
+                call, () -> loop.offload(call.context().memory(), () -> catalog.unknownTool(call.name(), naming)));
+    }
+
+    private <T> CompletableFuture<T> refuse(RefusedCall call, Supplier<CompletableFuture<CallException>> cause) {
         loop.assertInLoop();
-        observer.refused(call, cause);
-        return cause;
+        return quotas.countRequest(call.context().principal())
+                .thenCompose(counted -> cause.get())
+                .handle((known, failure) -> {
+                    CallException refusal = failure == null ? known : CallException.from(failure);
+                    observer.refused(call, refusal);
+                    throw refusal;
+                });
     }
 
     /** Serves a resource, a prompt or a completion under the same rights, limits and deadline as a tool call. */

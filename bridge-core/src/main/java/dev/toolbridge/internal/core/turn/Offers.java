@@ -1,13 +1,8 @@
 package dev.toolbridge.internal.core.turn;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** One catalog's tools in one dialect. Each is lowered on first use, then found by name alone. */
@@ -34,12 +29,9 @@ public final class Offers {
         return offered;
     }
 
-    /** Lowers, off the loop, those of {@code tools} that have not been used yet. */
-    CompletableFuture<?> prepare(List<CatalogTool> tools, Loop loop) {
-        boolean ready = dialect.profile() == null || tools.stream().allMatch(tool -> byName.containsKey(tool.name()));
-        return ready
-                ? completedFuture(null)
-                : loop.offload(() -> tools.stream().map(this::get).toList());
+    /** Whether {@link #get} is quick enough for the loop. */
+    boolean isReady(CatalogTool tool) {
+        return dialect.profile() == null || byName.containsKey(tool.name());
     }
 
     private record Key(ToolFormat dialect) {}

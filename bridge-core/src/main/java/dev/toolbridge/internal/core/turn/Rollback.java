@@ -7,7 +7,6 @@ import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
@@ -93,8 +92,10 @@ final class Rollback {
             return completedFuture(null);
         }
         ToolResult result = step.receipt.result();
-        if (!step.succeeded || result == null) {
-            if (step.failure != null && step.failure.mayHaveRun()) {
+        if (result == null
+                || result.error()
+                || !(step.succeeded || step.failedWith(CallException.Kind.INSUFFICIENT_MEMORY))) {
+            if (step.failure != null && step.failure.mayHaveRun() && step.receipt.arguments() != null) {
                 report.add(new TurnResult.Undo(
                         step.call,
                         TurnResult.Status.UNKNOWN,
@@ -104,9 +105,11 @@ final class Rollback {
         }
         ToolPolicy.Undo undo = requireNonNull(tool.policy().undo());
         ObjectNode sent = requireNonNull(step.receipt.arguments());
-        return Futures.attempt(() -> runner.pipeline()
-                        .invoke(Invocation.undo(
-                                undoTool, arguments(undo, sent, result), context.withId(step.call.id()))))
+        return runner.pipeline()
+                .loop()
+                .compute(context.memory(), () -> arguments(undo, sent, result))
+                .thenCompose(arguments ->
+                        runner.pipeline().invoke(Invocation.undo(undoTool, arguments, context.withId(step.call.id()))))
                 .handle((undone, failure) -> {
                     if (failure == null && !undone.error()) {
                         return new TurnResult.Undo(

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Pacer;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.pipeline.Receipt;
@@ -12,9 +13,8 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -52,12 +52,14 @@ public final class TurnRun {
     private final List<Part.Call> calls;
     private final CallRunner runner;
     private final @Nullable Watcher watcher;
+    private final Pacer pacer;
     private final List<Step> steps = new ArrayList<>();
 
     public TurnRun(List<Part.Call> calls, CallRunner runner, @Nullable Watcher watcher) {
         this.calls = calls;
         this.runner = runner;
         this.watcher = watcher;
+        this.pacer = new Pacer(runner.pipeline().loop());
     }
 
     /**
@@ -68,8 +70,9 @@ public final class TurnRun {
     public CompletableFuture<TurnResult> run(BatchMode mode, Catalog granted) {
         runner.pipeline().loop().assertInLoop();
         Rollback rollback = mode == BatchMode.ATOMIC ? new Rollback(calls, runner, granted) : null;
-        return runner.prepare(calls)
-                .thenCompose(prepared -> mode == BatchMode.PARALLEL ? forEachDistinct(this::start) : inOrder())
+        return runner.read(calls)
+                .thenCompose(
+                        read -> mode == BatchMode.PARALLEL ? forEachDistinct(read, this::startInTurn) : inOrder(read))
                 .thenCompose(results -> rollback != null
                                 && results.stream()
                                         .anyMatch(each -> each.result().error())
@@ -95,32 +98,31 @@ public final class TurnRun {
     }
 
     /** Gives each distinct call, with its index, to {@code run}, and collects the results in call order. */
-    private CompletableFuture<List<Part.Result>> forEachDistinct(
-            BiFunction<Integer, Part.Call, CompletableFuture<Part.Result>> run) {
-        if (calls.size() == 1) {
-            return run.apply(0, calls.get(0)).thenApply(List::of);
+    private static CompletableFuture<List<Part.Result>> forEachDistinct(
+            List<CallRunner.Reading> read,
+            BiFunction<Integer, CallRunner.Reading, CompletableFuture<Part.Result>> run) {
+        if (read.size() == 1) {
+            return run.apply(0, read.get(0)).thenApply(List::of);
         }
-        List<CompletableFuture<Part.Result>> results = new ArrayList<>(calls.size());
-        // The same call under the same id is one call, written twice. It must not act twice.
-        Map<Identity, CompletableFuture<Part.Result>> started = new HashMap<>();
-        for (Part.Call call : calls) {
+        List<CompletableFuture<Part.Result>> results = new ArrayList<>(read.size());
+        IdentityHashMap<CallRunner.Reading, CompletableFuture<Part.Result>> started = new IdentityHashMap<>();
+        for (CallRunner.Reading reading : read) {
             int index = results.size();
-            results.add(
-                    call.id().isEmpty()
-                            ? run.apply(index, call)
-                            : started.computeIfAbsent(new Identity(call), unused -> run.apply(index, call)));
+            results.add(started.computeIfAbsent(reading, unused -> run.apply(index, reading)));
         }
         return Futures.all(results);
     }
 
-    private CompletableFuture<List<Part.Result>> inOrder() {
+    private CompletableFuture<List<Part.Result>> inOrder(List<CallRunner.Reading> read) {
         // Each call waits for the one before it, and passes on the first that failed.
         CompletableFuture<Optional<Part.Call>> opening = new CompletableFuture<>();
         Deque<CompletableFuture<Optional<Part.Call>>> previous = new ArrayDeque<>(List.of(opening));
-        CompletableFuture<List<Part.Result>> all = forEachDistinct((index, call) -> {
+        CompletableFuture<List<Part.Result>> all = forEachDistinct(read, (index, reading) -> {
+            Part.Call call = reading.call();
             CompletableFuture<Optional<Part.Call>> before = previous.removeLast();
-            CompletableFuture<Part.Result> result = before.thenCompose(failed ->
-                    failed.isEmpty() ? start(index, call) : completedFuture(skipped(index, call, failed.get())));
+            CompletableFuture<Part.Result> result = before.thenCompose(failed -> failed.isEmpty()
+                    ? startInTurn(index, reading)
+                    : completedFuture(skipped(index, call, failed.get())));
             previous.add(result.thenApply(ended -> before.join()
                     .or(() -> Optional.of(call).filter(each -> ended.result().error()))));
             return result;
@@ -134,11 +136,16 @@ public final class TurnRun {
         return report(index, runner.resultOf(call, null, new CallException(CallException.Kind.CANCELLED, why)));
     }
 
-    private CompletableFuture<Part.Result> start(int index, Part.Call call) {
+    private CompletableFuture<Part.Result> startInTurn(int index, CallRunner.Reading reading) {
+        return calls.size() == 1 ? start(index, reading) : pacer.submit(() -> start(index, reading));
+    }
+
+    private CompletableFuture<Part.Result> start(int index, CallRunner.Reading reading) {
+        Part.Call call = reading.call();
         Step step = new Step(call);
         steps.add(step);
         CallListener listener = watcher == null ? runner.context().listener() : new Progress(watcher, index, call);
-        return runner.invoke(call, listener, step.receipt).handle((result, failure) -> {
+        return runner.invoke(reading, listener, step.receipt).handle((result, failure) -> {
             step.failure = failure == null ? null : CallException.from(failure);
             step.succeeded = failure == null && !result.error();
             return report(index, runner.resultOf(call, result, step.failure));
@@ -161,19 +168,6 @@ public final class TurnRun {
         @Override
         public void progress(ObjectNode progress) {
             watcher.progress(index, call, progress);
-        }
-    }
-
-    /** Hashed by id alone, so that arguments are looked at only when ids collide. */
-    private record Identity(Part.Call call) {
-        @Override
-        public boolean equals(Object other) {
-            return other instanceof Identity identity && call.equals(identity.call);
-        }
-
-        @Override
-        public int hashCode() {
-            return call.id().hashCode();
         }
     }
 }

@@ -2,6 +2,8 @@ package dev.toolbridge.internal.netty.net;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
@@ -15,6 +17,7 @@ import io.netty.handler.codec.http.websocketx.PongWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameAggregator;
+import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import io.netty.handler.timeout.IdleState;
 import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
@@ -27,6 +30,10 @@ public abstract class WebSocketMessages extends SimpleChannelInboundHandler<WebS
     /** A peer that is silent for this many keep-alive intervals, pings included, is taken for dead. */
     private static final int SILENT_INTERVALS = 4;
 
+    /** The header of a client's control frame. */
+    private static final int CONTROL_HEADER_BYTES = 6;
+
+    private @Nullable IncomingBytes incoming;
     private boolean saidGoodbye;
     private @Nullable String failure;
 
@@ -37,6 +44,13 @@ public abstract class WebSocketMessages extends SimpleChannelInboundHandler<WebS
                 .addLast(new WebSocketFrameAggregator(maxMessageBytes), this);
     }
 
+    /** The same for a caller's connection, whose unfinished message is reserved in {@code memory}. That closes with it. */
+    public final void install(ChannelPipeline pipeline, int maxMessageBytes, Duration keepAlive, Reservation memory) {
+        incoming = new IncomingBytes(memory);
+        pipeline.addBefore(pipeline.context(WebSocketFrameDecoder.class).name(), null, incoming);
+        install(pipeline, maxMessageBytes, keepAlive);
+    }
+
     protected abstract void message(byte[] utf8);
 
     /** {@code deliberate} tells whether the connection was closed on purpose rather than lost */
@@ -44,6 +58,10 @@ public abstract class WebSocketMessages extends SimpleChannelInboundHandler<WebS
 
     @Override
     protected final void channelRead0(ChannelHandlerContext context, WebSocketFrame frame) {
+        if (incoming != null) {
+            boolean control = frame instanceof PingWebSocketFrame || frame instanceof PongWebSocketFrame;
+            incoming.consumed(control ? CONTROL_HEADER_BYTES + frame.content().readableBytes() : Long.MAX_VALUE);
+        }
         if (frame instanceof PingWebSocketFrame) {
             if (context.channel().isWritable()) {
                 context.writeAndFlush(new PongWebSocketFrame(frame.content().retain()));
@@ -76,6 +94,10 @@ public abstract class WebSocketMessages extends SimpleChannelInboundHandler<WebS
         }
         if (cause instanceof TooLongFrameException) {
             context.writeAndFlush(new CloseWebSocketFrame(WebSocketCloseStatus.MESSAGE_TOO_BIG));
+        } else if (cause instanceof InsufficientMemoryException full) {
+            saidGoodbye = true;
+            failure = "a WebSocket message was " + full.shortage();
+            context.writeAndFlush(new CloseWebSocketFrame(WebSocketCloseStatus.TRY_AGAIN_LATER, "short of memory"));
         }
         context.close();
     }

@@ -4,7 +4,11 @@ import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
+import dev.toolbridge.internal.core.call.Pacer;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.TreeSize;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -17,11 +21,13 @@ public final class Batch {
     private final ArrayNode answers = Json.array();
     private final ReplyChannel during;
     private final Consumer<ArrayNode> done;
+    private final Reservation memory;
     private int unanswered = 1;
 
-    private Batch(ReplyChannel during, Consumer<ArrayNode> done) {
+    private Batch(ReplyChannel during, Consumer<ArrayNode> done, Reservation memory) {
         this.during = during;
         this.done = done;
+        this.memory = memory;
     }
 
     /** Throws {@link RpcError} if the session cannot take this batch. */
@@ -47,9 +53,10 @@ public final class Batch {
             RequestOrigin origin,
             ReplyChannel during,
             Consumer<ArrayNode> done) {
-        Batch batch = new Batch(during, done);
-        messages.forEach(json -> batch.dispatch(session, json, origin));
-        batch.answered(null);
+        Batch batch = new Batch(during, done, origin.memory().retain());
+        Pacer pacer = new Pacer(session.loop());
+        messages.forEach(json -> pacer.execute(() -> batch.dispatch(session, json, origin)));
+        pacer.execute(() -> batch.answered(null));
     }
 
     private void dispatch(HostSession session, JsonNode json, RequestOrigin origin) {
@@ -70,10 +77,26 @@ public final class Batch {
 
     private void answered(@Nullable RpcMessage answer) {
         if (answer != null) {
-            answers.add(answer.toJson());
+            answers.add(ifItFits(answer));
         }
         if (--unanswered == 0) {
-            done.accept(answers);
+            try (memory) {
+                done.accept(answers);
+            }
+        }
+    }
+
+    /** The answers are written together, and a short request can have a long one. */
+    private JsonNode ifItFits(RpcMessage answer) {
+        JsonNode json = answer.toJson();
+        try {
+            memory.reserve(TreeSize.weigh(json));
+            return json;
+        } catch (InsufficientMemoryException e) {
+            return new RpcMessage.Failure(
+                            RequestId.from(json.get("id")),
+                            new RpcError(RpcError.INTERNAL_ERROR, "The answer is " + e.shortage()))
+                    .toJson();
         }
     }
 }

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +41,8 @@ public final class DuplexHost {
                 session.caller(),
                 identity,
                 request.headers(),
-                false);
+                false,
+                request.memory());
     }
 
     /** Gives the messages that follow the rights of {@code request}, which is of the session's own principal. */
@@ -51,7 +53,8 @@ public final class DuplexHost {
 
     /** The same for a request of which only the scope is known, since another replica took it. */
     public void continueIn(Scope scope) {
-        continueAs(RequestOrigin.of(scope, origin.principal().withGrants(scope.grants()), origin.headers()));
+        continueAs(RequestOrigin.of(scope, origin.principal().withGrants(scope.grants()), origin.headers())
+                .withMemory(origin.memory()));
     }
 
     public HostSession session() {
@@ -63,20 +66,28 @@ public final class DuplexHost {
     }
 
     /** Takes a message or a batch. What is wrong with it is answered on the stream. */
-    public void receive(JsonNode json) {
+    public void receive(JsonNode json, Reservation memory) {
+        RequestOrigin from = origin.withMemory(memory);
         try {
             if (json.isArray()) {
                 Batch.check(session, json);
-                Batch.serve(session, json, origin, out, answers -> {
+                Batch.serve(session, json, from, out, answers -> {
                     if (!answers.isEmpty()) {
                         out.sendJson(answers);
                     }
                 });
             } else {
-                receive(RpcMessage.fromJson(json));
+                receive(RpcMessage.fromJson(json), from);
             }
         } catch (RpcError e) {
             out.send(new RpcMessage.Failure(RequestId.from(json.get("id")), e));
+        }
+    }
+
+    /** The same for a message that another replica took. */
+    public void receive(JsonNode json) {
+        try (Reservation memory = origin.memory().fork()) {
+            receive(json, memory);
         }
     }
 
@@ -85,7 +96,7 @@ public final class DuplexHost {
         out.send(new RpcMessage.Failure(id, new RpcError(RpcError.PARSE_ERROR, "Unreadable message: " + problem)));
     }
 
-    private void receive(RpcMessage message) {
+    private void receive(RpcMessage message, RequestOrigin from) {
         if (!(message instanceof RpcMessage.Request request)) {
             if (message instanceof RpcMessage.Notification notification
                     && notification.method().equals("notifications/cancelled")) {
@@ -97,18 +108,18 @@ public final class DuplexHost {
             }
             session.receive(message);
         } else if (McpServer.isStateless(request)) {
-            serveStateless(request);
+            serveStateless(request, from);
         } else {
-            session.serve(request, origin, new ForwardingReplyChannel(out, this::answer));
+            session.serve(request, from, new ForwardingReplyChannel(out, this::answer));
         }
     }
 
-    private void serveStateless(RpcMessage.Request request) {
+    private void serveStateless(RpcMessage.Request request, RequestOrigin from) {
         Cancellation hangUp = new Cancellation();
         if (stateless.putIfAbsent(request.id(), hangUp) != null) {
             throw new RpcError(RpcError.INVALID_REQUEST, "A request with this id is still in flight");
         }
-        server.serve(request, origin, hangUp, new ForwardingReplyChannel(out, answer -> {
+        server.serve(request, from, hangUp, new ForwardingReplyChannel(out, answer -> {
             stateless.remove(request.id());
             answer(answer);
         }));

@@ -5,12 +5,15 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.WrittenJson;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.source.Offering;
 import java.time.Duration;
@@ -22,6 +25,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The methods that both eras share. The results may be cached trees, so callers copy before they add to one. */
 final class HostMethods {
+    private record ListKey(String field, Revision revision, boolean apps) {}
+
     private final BridgeCore core;
     private final ResourceMethods library;
     private final ToolMethods tools;
@@ -36,9 +41,18 @@ final class HostMethods {
         if (!request.context().principal().valid().getAsBoolean()) {
             return failedFuture(CallException.credentialsLapsed());
         }
-        return Futures.attempt(() -> switch (request.method()) {
+        // An answer that goes out on a stream outlives the HTTP request that asked for it.
+        Reservation memory = request.context().memory().retain();
+        return Futures.attempt(() -> dispatch(request)).whenComplete((result, failure) -> memory.close());
+    }
+
+    private CompletableFuture<ObjectNode> dispatch(HostRequest request) {
+        return switch (request.method()) {
             case "tools/call" -> tools.call(request);
-            case "tools/list" -> list(request, null, "tools", catalog -> ToolMethods.list(catalog, request));
+            case "tools/list" -> {
+                boolean apps = ToolMethods.showsViews(request);
+                yield list(request, null, "tools", catalog -> ToolMethods.list(catalog, request.revision(), apps));
+            }
             case "prompts/list" ->
                 list(
                         request,
@@ -63,7 +77,7 @@ final class HostMethods {
             case "completion/complete" ->
                 catalog(request).thenCompose(catalog -> library.complete(request, catalog.library()));
             default -> throw RpcError.methodNotFound(request.method());
-        });
+        };
     }
 
     /** What both {@code initialize} and {@code server/discover} tell: {@code serverInfo}, capabilities and instructions. */
@@ -112,7 +126,7 @@ final class HostMethods {
     }
 
     private CompletableFuture<Catalog> catalog(HostRequest request) {
-        return core.federation().list(request.scope());
+        return core.federation().list(request.scope(), request.context().memory());
     }
 
     /** Every list is one page, which cannot change under a host that reads it. */
@@ -124,14 +138,27 @@ final class HostMethods {
         if (!request.params().path("cursor").asString("").isEmpty()) {
             throw RpcError.invalidParams("Unknown cursor; the first page holds the whole list");
         }
-        return catalog(request).thenApply(catalog -> {
+        CallContext context = request.context();
+        // A list is written once and then only copied, unless a filter makes it the request's own.
+        CompletableFuture<Catalog> listed = request.scope().filters().isEmpty()
+                ? catalog(request)
+                : core.pipeline().quotas().countRequest(context.principal()).thenCompose(counted -> catalog(request));
+        return listed.thenCompose(catalog -> {
             boolean stateless = request.revision().isStateless();
             if (stateless && needed != null && !catalog.library().has(needed)) {
                 throw RpcError.methodNotFound(request.method());
             }
-            ObjectNode result = Json.object();
-            result.putArray(field).addAll(entries.apply(catalog));
-            return stateless ? cacheable(result, core.federation().freshFor(catalog)) : result;
+            ListKey key = new ListKey(field, request.revision(), ToolMethods.showsViews(request));
+            return catalog.renderOffLoop(
+                            core.loop(),
+                            context.memory(),
+                            key,
+                            WrittenJson.class,
+                            all -> WrittenJson.of(Json.array().addAll(entries.apply(all))))
+                    .thenApply(written -> {
+                        ObjectNode result = Json.object().set(field, written);
+                        return stateless ? cacheable(result, core.federation().freshFor(catalog)) : result;
+                    });
         });
     }
 }

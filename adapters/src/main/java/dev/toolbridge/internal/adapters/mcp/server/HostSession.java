@@ -19,10 +19,13 @@ import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.LogLevel;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.TreeSize;
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -44,6 +47,9 @@ public final class HostSession {
     private final Caller caller = new Caller();
     private final HostSubscriptions subscriptions;
     private final SessionTasks tasks;
+
+    /** For what the host has sent that lasts as long as the session. */
+    private final Reservation kept;
     /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
     private final Set<InFlightRequest> calls = new HashSet<>();
 
@@ -62,6 +68,7 @@ public final class HostSession {
     public HostSession(McpServer server, RequestOrigin origin, ReplyChannel unsolicited) {
         this.server = server;
         this.scope = origin.scope();
+        this.kept = origin.memory().fork();
         caller.actAs(origin.principal());
         this.unsolicited = unsolicited;
         this.tasks = new SessionTasks(server.tasks(), unsolicited);
@@ -83,6 +90,10 @@ public final class HostSession {
 
     public boolean isBusy() {
         return !calls.isEmpty();
+    }
+
+    Loop loop() {
+        return server.core().loop();
     }
 
     Caller caller() {
@@ -198,8 +209,9 @@ public final class HostSession {
                 if (revision == Revision.V2025_11_25 && request.method().startsWith("tasks/")) {
                     return tasks.serve(request, origin, call.reply, call.cancellation);
                 }
-                CallContext context =
-                        CallContext.of(caller, call.cancellation, call, Meta.crossing(params), origin.inbound(request));
+                CallContext context = CallContext.of(
+                                caller, call.cancellation, call, Meta.crossing(params), origin.inbound(request))
+                        .withMemory(origin.memory());
                 return server.methods()
                         .serve(new HostRequest(
                                 request.method(), params, revision, scope.within(origin.scope()), context, null));
@@ -220,7 +232,9 @@ public final class HostSession {
 
     private CompletableFuture<ObjectNode> initialize(ObjectNode params) {
         revision = requestedRevision(params);
-        abilities = Questions.abilities(params.path("capabilities"));
+        ObjectNode declared = Questions.abilities(params.path("capabilities"));
+        kept.resize(TreeSize.weigh(declared) + scope.filterBytes());
+        abilities = declared;
         return describeAndFollowLists().thenApply(description -> {
             ObjectNode result =
                     Json.object().put("protocolVersion", revision.date()).setAll(description);
@@ -279,6 +293,7 @@ public final class HostSession {
         List.copyOf(calls).forEach(call -> call.cancel("The caller went away"));
         subscriptions.close();
         caller.leave();
+        kept.close();
     }
 
     /** Speaks to the host through one channel. */

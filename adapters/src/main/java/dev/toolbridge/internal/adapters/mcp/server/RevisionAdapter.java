@@ -4,7 +4,6 @@ import dev.toolbridge.internal.adapters.mcp.FieldSanitizer;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -107,14 +106,8 @@ final class RevisionAdapter {
     }
 
     private static boolean isRepeatedIn(List<Content> content, JsonNode structured) {
-        return content.stream().anyMatch(block -> {
-            try {
-                return block instanceof Content.Text text
-                        && Json.parse(text.text()).equals(structured);
-            } catch (MalformedJsonException e) {
-                return false;
-            }
-        });
+        return content.stream()
+                .anyMatch(block -> block instanceof Content.Text text && Json.matches(text.text(), structured::equals));
     }
 
     static Content content(Content block, Revision revision) {

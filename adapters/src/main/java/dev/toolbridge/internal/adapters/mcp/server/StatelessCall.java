@@ -113,8 +113,9 @@ final class StatelessCall implements CallListener, HostTasks.Work {
     private void start(Cancellation hangUp) {
         attach(current, hangUp);
         RpcMessage.Request request = current.request();
-        CallContext context =
-                CallContext.of(caller, cancellation, this, Meta.crossing(request.params()), origin.inbound(request));
+        CallContext context = CallContext.of(
+                        caller, cancellation, this, Meta.crossing(request.params()), origin.inbound(request))
+                .withMemory(origin.memory());
         CompletableFuture<ObjectNode> outcome = request.method().equals("server/discover")
                 ? server.methods()
                         .describe(origin.scope(), Revision.LATEST, server.serverInfo())

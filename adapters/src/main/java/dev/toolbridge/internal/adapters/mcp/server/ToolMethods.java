@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.catalog.AppMetadata;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
@@ -24,10 +25,6 @@ import tools.jackson.databind.node.ObjectNode;
 final class ToolMethods {
     private static final Pattern LEGAL_NAME = Pattern.compile("[A-Za-z0-9_.-]{1,128}");
 
-    private record ListingKey(Revision revision, boolean apps) {}
-
-    private record Listing(List<ObjectNode> definitions) {}
-
     private final BridgeCore core;
     private final OutputSchemas outputSchemas;
 
@@ -37,21 +34,15 @@ final class ToolMethods {
     }
 
     /** A host that knows nothing of MCP Apps would give a view's tools to its model. */
-    private static boolean showsViews(HostRequest request) {
+    static boolean showsViews(HostRequest request) {
         return Extensions.declares(request.context().listener().abilities(), Extensions.APPS);
     }
 
-    static List<ObjectNode> list(Catalog catalog, HostRequest request) {
-        ListingKey key = new ListingKey(request.revision(), showsViews(request));
-        return catalog.rendering(
-                        key,
-                        Listing.class,
-                        snapshot -> new Listing((key.apps() ? snapshot.withAppTools() : snapshot)
-                                .tools().stream()
-                                        .map(tool -> RevisionAdapter.tool(
-                                                published(tool, snapshot.library()), key.revision()))
-                                        .toList()))
-                .definitions();
+    static List<ObjectNode> list(Catalog catalog, Revision revision, boolean apps) {
+        return (apps ? catalog.withAppTools() : catalog)
+                .tools().stream()
+                        .map(tool -> RevisionAdapter.tool(published(tool, catalog.library()), revision))
+                        .toList();
     }
 
     private static Tool published(CatalogTool tool, Library library) {
@@ -72,9 +63,14 @@ final class ToolMethods {
     CompletableFuture<ObjectNode> call(HostRequest request) {
         String name = HostRequest.requireString(request.params(), "name");
         ObjectNode arguments = request.arguments();
-        return core.federation().resolve(request.scope(), List.of(name)).thenCompose(catalog -> {
+        Reservation memory = request.context().memory();
+        return core.federation().resolve(request.scope(), List.of(name), memory).thenCompose(catalog -> {
             CatalogTool found = catalog.find(name);
-            CatalogTool tool = found != null ? found : findForView(name, catalog, request);
+            List<CatalogTool> meant = found != null ? List.of(found) : findForView(name, catalog, request);
+            if (meant.size() != 1) {
+                return refuse(name, meant, catalog, request);
+            }
+            CatalogTool tool = meant.get(0);
             if (request.headers() != null) {
                 ParamHeaders.forCalls(tool.definition()).verify(arguments, request.headers());
             }
@@ -84,33 +80,38 @@ final class ToolMethods {
             return (outputSchema == null
                             ? outcome
                             : outcome.thenCompose(result -> outputSchemas.conform(result, outputSchema)))
-                    .handle((result, failure) -> RevisionAdapter.result(
-                            failure == null
-                                    ? ResourceMethods.withPublicUris(result, tool.mount(), catalog.library())
-                                    : asResult(CallException.from(failure), request.revision()),
-                            outputSchema,
-                            request.revision()));
+                    .handle((result, failure) -> failure == null
+                            ? ResourceMethods.withPublicUris(result, tool.mount(), catalog.library())
+                            : asResult(CallException.from(failure), request.revision()))
+                    .thenCompose(result -> core.loop()
+                            .compute(memory, () -> RevisionAdapter.result(result, outputSchema, request.revision())));
         });
     }
 
-    /** The tool that a view means by a name which no model was shown. Throws if there is none, or several. */
-    private CatalogTool findForView(String name, Catalog catalog, HostRequest request) {
-        List<CatalogTool> meant = List.of();
-        if (showsViews(request)) {
-            CatalogTool listed = catalog.withAppTools().find(name);
-            meant = listed != null ? List.of(listed) : catalog.withAppTools().findForView(name);
+    /** The tools that a view could mean by a name which no model was shown. */
+    private static List<CatalogTool> findForView(String name, Catalog catalog, HostRequest request) {
+        if (!showsViews(request)) {
+            return List.of();
         }
-        if (meant.size() == 1) {
-            return meant.get(0);
-        }
-        CallException unknown = meant.isEmpty()
-                ? catalog.unknownTool(name, ToolMethods::nameOf)
-                : new CallException(
-                        CallException.Kind.NOT_FOUND,
-                        "\"" + Excerpt.of(name) + "\" could be any of "
-                                + meant.stream().map(ToolMethods::nameOf).toList()
-                                + "; connect the host to /servers/NAME/mcp, where a view's tools have their own names");
-        throw core.pipeline().refuse(new RefusedCall(name, null, request.arguments(), request.context()), unknown);
+        CatalogTool listed = catalog.withAppTools().find(name);
+        return listed != null ? List.of(listed) : catalog.withAppTools().findForView(name);
+    }
+
+    private CompletableFuture<ObjectNode> refuse(
+            String name, List<CatalogTool> meant, Catalog catalog, HostRequest request) {
+        RefusedCall call = new RefusedCall(name, null, request.arguments(), request.context());
+        return meant.isEmpty()
+                ? core.pipeline().refuseUnknown(call, catalog, ToolMethods::nameOf)
+                : core.pipeline()
+                        .refuse(
+                                call,
+                                new CallException(
+                                        CallException.Kind.NOT_FOUND,
+                                        "\"" + Excerpt.of(name) + "\" could be any of "
+                                                + meant.stream()
+                                                        .map(ToolMethods::nameOf)
+                                                        .toList()
+                                                + "; connect the host to /servers/NAME/mcp, where a view's tools have their own names"));
     }
 
     private static ToolResult asResult(CallException failure, Revision revision) {

@@ -25,8 +25,9 @@ record ToolDetailEndpoint(BridgeCore core) implements DataEndpoint {
         String name = requireNonNullElse(exchange.query("name"), "");
         Dialect dialect = Dialects.named(requireNonNullElse(exchange.query("dialect"), "openai"));
         CompletableFuture<byte[]> detail = core.federation()
-                .resolve(Callers.scope(exchange), List.of(name))
-                .thenCompose(catalog -> core.loop().offload(() -> Json.bytes(write(find(catalog, name), dialect))));
+                .resolve(Callers.scope(exchange), List.of(name), exchange.memory())
+                .thenCompose(catalog ->
+                        core.loop().offload(exchange.memory(), () -> Json.bytes(write(find(catalog, name), dialect))));
         exchange.then(detail, body -> exchange.respond(200, MediaTypes.JSON, body));
     }
 

@@ -22,10 +22,13 @@ record ToolIndexEndpoint(BridgeCore core) implements DataEndpoint {
     public void answer(Exchange exchange) {
         exchange.then(
                 core.federation()
-                        .resolve(Callers.scope(exchange), List.of())
-                        .thenCompose(catalog -> core.loop()
-                                .offload(() -> catalog.rendering(
-                                        ToolIndexEndpoint.class, ETaggedBody.class, ToolIndexEndpoint::write))),
+                        .resolve(Callers.scope(exchange), List.of(), exchange.memory())
+                        .thenCompose(catalog -> catalog.renderOffLoop(
+                                core.loop(),
+                                exchange.memory(),
+                                ToolIndexEndpoint.class,
+                                ETaggedBody.class,
+                                ToolIndexEndpoint::write)),
                 index -> index.send(exchange, MediaTypes.JSON));
     }
 

@@ -55,7 +55,8 @@ abstract class McpEndpoint implements Endpoint {
     }
 
     static RequestOrigin origin(Exchange exchange) {
-        return RequestOrigin.of(Callers.offeredScope(exchange), exchange.principal(), exchange.headers());
+        return RequestOrigin.of(Callers.offeredScope(exchange), exchange.principal(), exchange.headers())
+                .withMemory(exchange.memory());
     }
 
     /** The session with this id, provided that the same principal opened it, on the routes of the same source. */

@@ -7,6 +7,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.server.DuplexHost;
 import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Secrets;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.server.Endpoint;
@@ -97,9 +98,11 @@ final class SseEndpoint extends McpEndpoint {
                     DuplexHost host = requireSession(exchange, sessions, id, DuplexSession::hostSession)
                             .host();
                     requireMessages(json);
-                    exchange.respond(202);
-                    host.continueAs(origin(exchange));
-                    host.receive(json);
+                    try (Reservation memory = exchange.memory().retain()) {
+                        exchange.respond(202);
+                        host.continueAs(origin(exchange));
+                        host.receive(json, memory);
+                    }
                 });
             }
         };

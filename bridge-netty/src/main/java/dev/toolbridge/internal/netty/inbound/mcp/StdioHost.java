@@ -62,7 +62,7 @@ final class StdioHost implements MessageStream.MessageSink, LineReader.Listener 
 
     @Override
     public void message(JsonNode json, Reservation memory) {
-        host.receive(json);
+        host.receive(json, memory);
     }
 
     @Override

@@ -152,7 +152,8 @@ final class StreamableHttpEndpoint extends McpEndpoint {
                 visit.named() ? visit.caller() : null,
                 visit.identity(),
                 exchange.headers(),
-                true);
+                true,
+                exchange.memory());
         PostReplyChannel reply = new PostReplyChannel(loop, exchange, true, () -> {
             MessageStream stream = budget.plainStream(exchange.principal());
             SseSink.attach(exchange, exchange.openEventStream(), stream, null);

@@ -9,10 +9,11 @@ import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.MessageStream;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Secrets;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.WebSocketMessages;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.HttpError;
@@ -83,7 +84,7 @@ final class WebSocketEndpoint extends McpEndpoint {
             session.host().continueAs(origin(exchange));
         }
         exchange.setHeader(McpHeaders.SESSION_ID, id);
-        Socket socket = new Socket(id, session);
+        Socket socket = new Socket(id, session, exchange.memory());
         socket.channel = exchange.upgrade("mcp", socket);
         requireNonNullElse(awaited.remove(id), Loop.Timer.NONE).cancel();
         session.stream().attach(socket);
@@ -111,26 +112,31 @@ final class WebSocketEndpoint extends McpEndpoint {
         }));
     }
 
-    private final class Socket extends WebSocketMessages implements MessageStream.MessageSink {
+    private final class Socket extends WebSocketMessages implements OrderedParser.Listener, MessageStream.MessageSink {
         private final String id;
         private final DuplexSession session;
+        private final OrderedParser parser;
         private @Nullable Channel channel;
 
-        Socket(String id, DuplexSession session) {
+        Socket(String id, DuplexSession session, Reservation payer) {
+            this.parser = new OrderedParser(loop, limits, payer, this);
             this.id = id;
             this.session = session;
         }
 
         @Override
         protected void message(byte[] utf8) {
-            JsonNode json;
-            try {
-                json = limits.read(utf8);
-            } catch (MalformedJsonException e) {
-                session.host().unreadable(e.getMessage(), RequestIdScanner.id(utf8));
-                return;
-            }
-            session.host().receive(json);
+            parser.add(utf8);
+        }
+
+        @Override
+        public void message(JsonNode json, Reservation memory) {
+            session.host().receive(json, memory);
+        }
+
+        @Override
+        public void unreadable(String problem, byte[] message) {
+            session.host().unreadable(problem, RequestIdScanner.id(message));
         }
 
         @Override
@@ -139,7 +145,7 @@ final class WebSocketEndpoint extends McpEndpoint {
                 return;
             }
             if (deliberate) {
-                sessions.close(id);
+                parser.afterPending(() -> sessions.close(id));
             } else {
                 awaitReconnection(id);
             }

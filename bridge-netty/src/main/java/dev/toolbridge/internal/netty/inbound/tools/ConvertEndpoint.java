@@ -28,7 +28,8 @@ public final class ConvertEndpoint extends DialectEndpoint {
                         .quotas()
                         .countRequest(exchange.principal())
                         .thenCompose(counted -> exchange.json())
-                        .thenCompose(request -> core.loop().offload(() -> Json.bytes(Conversion.run(request)))),
+                        .thenCompose(request ->
+                                core.loop().offload(exchange.memory(), () -> Json.bytes(Conversion.run(request)))),
                 converted -> exchange.respond(200, MediaTypes.JSON, converted));
     }
 }

@@ -31,9 +31,16 @@ record DescriptionEndpoint(BridgeCore core) implements Endpoint {
                 Router.basePath(source),
                 !exchange.principal().id().equals(Principal.ANONYMOUS.id()));
         exchange.then(
-                core.federation()
-                        .list(Callers.scope(exchange))
-                        .thenCompose(catalog -> core.loop().offload(() -> RestDescription.of(catalog, service))),
+                core.pipeline()
+                        .quotas()
+                        .countRequest(exchange.principal())
+                        .thenCompose(counted -> core.federation().list(Callers.scope(exchange), exchange.memory()))
+                        .thenCompose(catalog -> catalog.renderOffLoop(
+                                core.loop(),
+                                exchange.memory(),
+                                service,
+                                byte[].class,
+                                unused -> RestDescription.of(catalog, service))),
                 description -> {
                     exchange.setHeader(HttpHeaderNames.CACHE_CONTROL, "private, no-cache");
                     exchange.respond(200, MediaTypes.JSON, description);

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.inbound.tools;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.api.ToolTurn;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
@@ -8,6 +9,7 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Idempotency;
 import dev.toolbridge.internal.core.turn.BatchMode;
@@ -52,32 +54,35 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
     public void serve(Exchange exchange) {
         Dialect dialect = dialect(exchange);
         BatchMode mode = mode(exchange);
-        TurnReply reply = new TurnReply(exchange, dialect);
+        TurnReply reply = new TurnReply(core.loop(), exchange, dialect);
         String key = exchange.header(IDEMPOTENCY_KEY);
         if (key != null && (key.isEmpty() || key.length() > MAX_KEY_LENGTH)) {
             throw new HttpError(400, "The Idempotency-Key must have 1 to " + MAX_KEY_LENGTH + " characters");
         }
         exchange.then(
-                exchange.json().thenCompose(body -> {
-                    ToolTurn turn = ToolTurn.read(dialect, body);
-                    if (key == null) {
-                        return run(exchange, turn, mode, exchange.hangUp(), reply);
-                    }
-                    JsonNode request = Json.array()
-                            .add(exchange.source())
-                            .add(dialect.name())
-                            .add(mode.storedName())
-                            .add(body);
-                    return idempotency
-                            .once(
-                                    exchange.principal(),
-                                    key,
-                                    request,
-                                    exchange.hangUp(),
-                                    () -> run(exchange, turn, mode, new Cancellation(), reply)
-                                            .thenApply(answer -> new Idempotency.Done(answer, reply.wasShed())))
-                            .thenApply(outcome -> answerOf(outcome, exchange));
-                }),
+                exchange.json()
+                        .thenCompose(body -> core.loop()
+                                .compute(exchange.memory(), () -> ToolTurn.read(dialect, body))
+                                .thenCompose(turn -> {
+                                    if (key == null) {
+                                        return run(exchange, turn, mode, exchange.hangUp(), reply);
+                                    }
+                                    JsonNode request = Json.array()
+                                            .add(exchange.source())
+                                            .add(dialect.name())
+                                            .add(mode.storedName())
+                                            .add(body);
+                                    return idempotency
+                                            .once(
+                                                    exchange.principal(),
+                                                    key,
+                                                    request,
+                                                    exchange.hangUp(),
+                                                    () -> run(exchange, turn, mode, new Cancellation(), reply)
+                                                            .thenApply(answer ->
+                                                                    new Idempotency.Done(answer, reply.wasShed())))
+                                            .thenApply(outcome -> answerOf(outcome, exchange));
+                                })),
                 reply::finish);
     }
 
@@ -107,8 +112,13 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
             Exchange exchange, ToolTurn turn, BatchMode mode, Cancellation cancellation, TurnReply reply) {
         Scope scope = Callers.offeredScope(exchange);
         Callers.Visit visit = callers.visit(exchange);
-        return core.federation()
-                .resolve(scope, turn.toolNames())
+        // With an idempotency key, the turn outlives a caller that hangs up.
+        Reservation memory = exchange.memory().retain();
+        // Each call counts against the key, and a turn without any must not be free.
+        CompletableFuture<Void> counted = turn.calls().isEmpty()
+                ? core.pipeline().quotas().countRequest(exchange.principal())
+                : completedFuture(null);
+        return counted.thenCompose(within -> core.federation().resolve(scope, turn.toolNames(), memory))
                 .thenCompose(catalog -> {
                     TurnRun run = reply.follow(
                             turn,
@@ -123,10 +133,12 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                                             .thenCompose(granted -> run.run(mode, granted)));
                     };
                 })
-                .handle((result, failure) -> {
+                .thenCompose(result -> core.loop().compute(memory, () -> turn.answer(result)))
+                .handle((answer, failure) -> {
                     visit.release().run();
+                    memory.close();
                     if (failure == null) {
-                        return turn.answer(result);
+                        return answer;
                     }
                     throw Futures.unwrap(failure) instanceof NotUndoableException refused
                             ? new HttpError(400, refused.getMessage())

@@ -59,30 +59,30 @@ final class ToolEndpoint implements Endpoint {
         Callers.Visit visit = callers.visit(exchange);
         CallContext context = visit.context(exchange.hangUp());
         return core.federation()
-                .resolve(scope, List.of(name))
+                .resolve(scope, List.of(name), context.memory())
                 .thenCompose(catalog -> {
                     CatalogTool tool = catalog.find(name);
                     if (tool == null) {
-                        throw core.pipeline()
-                                .refuse(
+                        return core.pipeline()
+                                .refuseUnknown(
                                         new RefusedCall(name, null, arguments, context),
-                                        catalog.unknownTool(name, CatalogTool::portableName));
+                                        catalog,
+                                        CatalogTool::portableName);
                     }
                     // OpenAPI clients pass on what a model wrote, so its small mistakes are repaired.
                     return core.pipeline()
                             .invoke(new Invocation(tool, arguments, true, context))
-                            .thenCompose(result -> answer(tool.definition(), result));
+                            .thenCompose(result ->
+                                    core.loop().compute(context.memory(), () -> answer(tool.definition(), result)));
                 })
                 .whenComplete((answer, failure) -> visit.release().run());
     }
 
-    private CompletableFuture<byte[]> answer(Tool tool, ToolResult result) {
+    private static byte[] answer(Tool tool, ToolResult result) {
         if (result.error()) {
             String text = ResultParts.joined(ResultParts.of(result));
             throw new HttpError(500, text.isEmpty() ? "The tool failed" : text);
         }
-        return RestResults.isLarge(result)
-                ? core.loop().offload(() -> Json.bytes(RestResults.body(tool, result)))
-                : completedFuture(Json.bytes(RestResults.body(tool, result)));
+        return Json.bytes(RestResults.body(tool, result));
     }
 }

@@ -31,8 +31,8 @@ public final class ToolsEndpoint extends DialectEndpoint {
         CompletableFuture<ToolListing> listed = core.pipeline()
                 .quotas()
                 .countRequest(exchange.principal())
-                .thenCompose(counted -> core.federation().list(Callers.offeredScope(exchange)))
-                .thenCompose(catalog -> core.loop().offload(() -> ToolListing.of(catalog, dialect)));
+                .thenCompose(counted -> core.federation().list(Callers.offeredScope(exchange), exchange.memory()))
+                .thenCompose(catalog -> ToolListing.of(catalog, dialect, core.loop(), exchange.memory()));
         exchange.then(listed, listing -> {
             exchange.setHeader(HttpHeaderNames.CACHE_CONTROL, "private, no-cache");
             new ETaggedBody(listing.body(), listing.etag()).send(exchange, MediaTypes.JSON);

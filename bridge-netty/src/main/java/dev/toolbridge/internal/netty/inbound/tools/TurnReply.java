@@ -1,10 +1,12 @@
 package dev.toolbridge.internal.netty.inbound.tools;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.api.ToolTurn;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.turn.CallRunner;
@@ -15,20 +17,27 @@ import dev.toolbridge.internal.netty.net.server.Exchange;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The answer of {@code /v1/tool-calls}: one JSON body, or events {@code progress}, {@code result} and {@code done}. */
 final class TurnReply {
+    private final Loop loop;
     private final Exchange exchange;
     private final Dialect dialect;
     private final boolean streams;
     private @Nullable TurnRun run;
     private @Nullable EventStream events;
-    private final List<JsonNode> heldResults = new ArrayList<>(0);
+    private final List<byte[]> heldResults = new ArrayList<>(0);
 
-    TurnReply(Exchange exchange, Dialect dialect) {
+    /** A large event is written off the loop, and those after it wait for it. */
+    private CompletableFuture<?> written = completedFuture(null);
+
+    TurnReply(Loop loop, Exchange exchange, Dialect dialect) {
+        this.loop = loop;
         this.exchange = exchange;
         this.dialect = dialect;
         String accept = requireNonNullElse(exchange.header(HttpHeaderNames.ACCEPT), "");
@@ -47,6 +56,10 @@ final class TurnReply {
     }
 
     void finish(JsonNode answer) {
+        exchange.then(written, all -> answer(answer));
+    }
+
+    private void answer(JsonNode answer) {
         CallException limit = run == null ? null : run.limitHit();
         if (limit != null && events == null) {
             exchange.setRetryAfter(limit.retryAfter());
@@ -56,8 +69,10 @@ final class TurnReply {
                     429,
                     Json.without(dialect.errorBody(429, limit.getMessage())).setAll(Json.without(answer)));
         } else if (streams) {
-            send("done", answer);
-            events().finish();
+            exchange.then(write(() -> answer), done -> {
+                send("done", done);
+                events().finish();
+            });
         } else {
             exchange.respond(200, answer);
         }
@@ -67,8 +82,12 @@ final class TurnReply {
         return Json.object().put("index", index).put("id", call.id());
     }
 
-    private void send(String event, JsonNode data) {
-        events().send(event, null, Json.bytes(data));
+    private CompletableFuture<byte[]> write(Supplier<JsonNode> data) {
+        return written.thenCompose(before -> loop.compute(exchange.memory(), () -> Json.bytes(data.get())));
+    }
+
+    private void send(String event, byte[] data) {
+        events().send(event, null, data);
     }
 
     private EventStream events() {
@@ -89,19 +108,23 @@ final class TurnReply {
         @Override
         public void progress(int index, Part.Call call, ObjectNode progress) {
             if (!events().isFull()) {
-                send("progress", about(index, call).setAll(progress));
+                send("progress", Json.bytes(about(index, call).setAll(progress)));
             }
         }
 
         @Override
         public void result(int index, Part.Result result) {
-            JsonNode event = about(index, result.call()).setAll(Json.without(turn.answer(List.of(result))));
-            // While nothing has run, the answer may still have to be a 429.
-            if (events == null && wasShed()) {
-                heldResults.add(event);
-            } else {
-                send("result", event);
-            }
+            // An event that there is no memory for is left out: the last one holds every result.
+            written = write(() -> about(index, result.call()).setAll(Json.without(turn.answer(List.of(result)))))
+                    .thenAccept(event -> {
+                        // While nothing has run, the answer may still have to be a 429.
+                        if (events == null && wasShed()) {
+                            heldResults.add(event);
+                        } else {
+                            send("result", event);
+                        }
+                    })
+                    .exceptionally(failure -> null);
         }
     }
 }

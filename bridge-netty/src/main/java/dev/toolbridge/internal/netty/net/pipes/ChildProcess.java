@@ -30,8 +30,8 @@ import org.slf4j.LoggerFactory;
  */
 public final class ChildProcess {
     private static final Logger log = LoggerFactory.getLogger(ChildProcess.class);
-    private static final Duration EXIT_PATIENCE = Duration.ofSeconds(1);
-    private static final Duration TERM_PATIENCE = Duration.ofSeconds(2);
+    private static final Duration EXIT_TIMEOUT = Duration.ofSeconds(1);
+    private static final Duration TERM_TIMEOUT = Duration.ofSeconds(2);
     private static final Duration POLL = Duration.ofMillis(20);
     private static final int MAX_LOG_LINE = 4096;
     private static final int MAX_LOG_LINES_PER_SECOND = 200;
@@ -122,9 +122,9 @@ public final class ChildProcess {
             try {
                 process.descendants().forEach(known::add);
                 closeInput.run();
-                process.waitFor(EXIT_PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
-                if (!signal(ProcessHandle::destroy, TERM_PATIENCE)) {
-                    signal(ProcessHandle::destroyForcibly, EXIT_PATIENCE);
+                process.waitFor(EXIT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+                if (!signal(ProcessHandle::destroy, TERM_TIMEOUT)) {
+                    signal(ProcessHandle::destroyForcibly, EXIT_TIMEOUT);
                 }
             } catch (InterruptedException e) {
                 survivors().forEach(ProcessHandle::destroyForcibly);
@@ -136,9 +136,9 @@ public final class ChildProcess {
     }
 
     /** Signals each survivor once, also those that appear meanwhile; returns whether all were gone in time. */
-    private boolean signal(Consumer<ProcessHandle> how, Duration patience) throws InterruptedException {
+    private boolean signal(Consumer<ProcessHandle> how, Duration timeout) throws InterruptedException {
         Set<ProcessHandle> signalled = new HashSet<>();
-        long deadline = System.nanoTime() + patience.toNanos();
+        long deadline = System.nanoTime() + timeout.toNanos();
         for (List<ProcessHandle> alive = survivors(); !alive.isEmpty(); alive = survivors()) {
             if (System.nanoTime() - deadline > 0) {
                 return false;

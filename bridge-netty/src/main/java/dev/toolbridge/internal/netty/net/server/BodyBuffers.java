@@ -11,21 +11,26 @@ import tools.jackson.databind.JsonNode;
 
 /** Gathers a body in pooled buffers. A large one takes many, since growing a single buffer would copy it again and again. */
 final class BodyBuffers extends OutputStream {
+    /** Writing more than this takes long enough to hold up other callers. */
+    static final int INLINE_BYTES = 512 * 1024;
+
     private static final int FIRST_BYTES = 256;
     private static final int PIECE_BYTES = 128 * 1024;
 
     private final ByteBufAllocator allocator;
+    private final int maxBytes;
     private ByteBuf last;
     private @Nullable CompositeByteBuf earlier;
 
-    private BodyBuffers(ByteBufAllocator allocator) {
+    private BodyBuffers(ByteBufAllocator allocator, int maxBytes) {
+        this.maxBytes = maxBytes;
         this.allocator = allocator;
         this.last = allocator.ioBuffer(FIRST_BYTES);
     }
 
-    /** The caller owns the buffer. Null if the body is past what answers may take. */
-    static @Nullable ByteBuf of(JsonNode json, ByteBufAllocator allocator) {
-        BodyBuffers body = new BodyBuffers(allocator);
+    /** The caller owns the buffer. Null if the body is larger than about {@code maxBytes}. */
+    static @Nullable ByteBuf of(JsonNode json, ByteBufAllocator allocator, int maxBytes) {
+        BodyBuffers body = new BodyBuffers(allocator, maxBytes);
         try {
             Json.write(json, body);
             return body.whole();
@@ -52,7 +57,7 @@ final class BodyBuffers extends OutputStream {
         if (last.readableBytes() + length > PIECE_BYTES) {
             if (earlier == null) {
                 earlier = allocator.compositeDirectBuffer(Integer.MAX_VALUE);
-            } else if (earlier.readableBytes() > UnreadAnswers.MAX_BYTES - 3 * PIECE_BYTES) {
+            } else if (earlier.readableBytes() > maxBytes - 3 * PIECE_BYTES) {
                 throw new BufferOverflowException();
             }
             ByteBuf full = last;

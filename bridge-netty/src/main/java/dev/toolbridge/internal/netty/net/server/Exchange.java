@@ -2,12 +2,8 @@ package dev.toolbridge.internal.netty.net.server;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.core.access.Principal;
-import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.call.FailureCodes;
-import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.MediaTypes;
@@ -32,6 +28,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -58,6 +55,7 @@ public final class Exchange {
     private @Nullable CompletableFuture<Principal> principal;
     private byte[] body = {};
     private boolean answered;
+    private boolean writingOffLoop;
     private @Nullable EventStream stream;
 
     Exchange(HttpServer server, ServerConnection connection, Channel channel, HttpRequest head) {
@@ -253,12 +251,31 @@ public final class Exchange {
     }
 
     public void respond(int status, JsonNode json) {
-        ByteBuf content = BodyBuffers.of(json, channel.alloc());
-        if (content == null) {
-            fail(new HttpError(500, "The answer is larger than the bridge has memory for (raise -Xmx)"));
-            return;
+        ByteBuf content = BodyBuffers.of(json, channel.alloc(), BodyBuffers.INLINE_BYTES);
+        if (content != null) {
+            respond(status, HttpHeaderValues.APPLICATION_JSON, content);
+        } else if (!answered) {
+            answered = true;
+            writingOffLoop = true;
+            server.loop
+                    .offload(
+                            memory(),
+                            () -> Optional.ofNullable(BodyBuffers.of(json, channel.alloc(), UnreadAnswers.MAX_BYTES)))
+                    .whenComplete((large, failure) -> {
+                        answered = false;
+                        writingOffLoop = false;
+                        if (failure == null && large.isPresent()) {
+                            respond(status, HttpHeaderValues.APPLICATION_JSON, large.get());
+                        } else {
+                            fail(
+                                    failure != null
+                                            ? failure
+                                            : new HttpError(
+                                                    500,
+                                                    "The answer is larger than the bridge has memory for (raise -Xmx)"));
+                        }
+                    });
         }
-        respond(status, HttpHeaderValues.APPLICATION_JSON, content);
     }
 
     public void respond(int status, CharSequence contentType, byte[] content) {
@@ -305,20 +322,7 @@ public final class Exchange {
 
     /** Answers with an error in the route's own format. Only the message of a foreseen failure is shown. */
     public void fail(Throwable failure) {
-        Throwable cause = Futures.unwrap(failure);
-        HttpError error;
-        if (cause instanceof HttpError refusal) {
-            error = refusal;
-        } else if (cause instanceof MalformedJsonException malformed) {
-            error = new HttpError(400, "Malformed JSON: " + malformed.getMessage());
-        } else if (cause instanceof BadRequestException bad) {
-            error = new HttpError(400, String.valueOf(bad.getMessage()));
-        } else {
-            error = refusal(CallException.from(cause));
-        }
-        if (error.status() == 503 && !responseHeaders.contains(HttpHeaderNames.RETRY_AFTER)) {
-            setRetryAfter(Duration.ofSeconds(1));
-        }
+        HttpError error = HttpError.from(failure, responseHeaders);
         if (stream != null) {
             stream.abort();
         }
@@ -327,16 +331,6 @@ public final class Exchange {
                 match == null
                         ? Endpoint.plainError(error.getMessage())
                         : match.endpoint().errorBody(this, error.status(), error.getMessage()));
-    }
-
-    private HttpError refusal(CallException cause) {
-        int status = FailureCodes.httpStatus(cause);
-        if (status == 429 || status == 503) {
-            setRetryAfter(cause.retryAfter());
-        } else if (status == 401) {
-            setHeader(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer realm=\"toolbridge\", error=\"invalid_token\"");
-        }
-        return new HttpError(status, cause.getMessage());
     }
 
     /** Answers with a stream of server-sent events. */
@@ -370,8 +364,12 @@ public final class Exchange {
         answered = true;
         memory.close();
         connection.upgrade();
-        handler.install(channel.pipeline(), maxBytes, server.keepAlive);
+        handler.install(channel.pipeline(), maxBytes, server.keepAlive, memory().fork());
         return channel;
+    }
+
+    boolean isAnswered() {
+        return answered && !writingOffLoop;
     }
 
     void writable() {

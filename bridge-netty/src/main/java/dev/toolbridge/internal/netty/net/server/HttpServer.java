@@ -82,7 +82,7 @@ public final class HttpServer {
         return bound;
     }
 
-    private void accept(Channel channel) {
+    void accept(Channel channel) {
         if (tls != null) {
             channel.pipeline().addLast(tls.newHandler(channel.alloc()));
         }
@@ -122,13 +122,16 @@ public final class HttpServer {
         }
     }
 
-    /** Closes each connection once what was written to it has left. */
+    /** Closes each connection once its answer has left. */
     public CompletableFuture<?> closeConnections() {
         List<CompletableFuture<Boolean>> closed = new ArrayList<>();
         for (Channel channel : List.copyOf(channels)) {
             CompletableFuture<Boolean> one = new CompletableFuture<>();
             channel.closeFuture().addListener(done -> one.complete(true));
-            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+            ServerConnection connection = channel.pipeline().get(ServerConnection.class);
+            if (connection == null || !connection.owesAnswer()) {
+                channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+            }
             closed.add(one);
         }
         return Futures.all(closed);

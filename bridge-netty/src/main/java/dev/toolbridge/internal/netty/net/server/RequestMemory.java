@@ -50,7 +50,9 @@ final class RequestMemory {
     }
 
     private Reservation open(@Nullable Principal sender) {
-        return sender == null ? budget.openForUnauthenticated() : budget.open(sender);
+        return sender == null
+                ? budget.openForUnauthenticated()
+                : budget.open(sender.id(), sender.peers().getAsInt() > 1);
     }
 
     void close() {

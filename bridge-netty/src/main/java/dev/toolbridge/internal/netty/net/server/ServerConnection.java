@@ -156,6 +156,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter {
         }
     }
 
+    /** Whether a whole answer is still to come, after which a server that is stopping closes the connection. */
+    boolean owesAnswer() {
+        return current != null && !receiving && !current.isAnswered();
+    }
+
     boolean canBeReused() {
         return !discarding && !server.isStopping();
     }
