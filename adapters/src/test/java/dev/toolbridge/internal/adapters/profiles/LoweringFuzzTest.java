@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The laws on damaged schemas. The first is checked only if the providers' rules are at hand. */
+/** The laws on damaged schemas. */
 class LoweringFuzzTest {
     static final Damage DAMAGE = Damage.with("""
             type enum const $ref allOf anyOf oneOf not if then else properties required additionalProperties \
@@ -37,11 +37,10 @@ class LoweringFuzzTest {
             assertThat(Json.bytes(lowered).length)
                     .as("the size of %s", before)
                     .isLessThan(200_000 + 10 * before.length());
-            if (SharedData.isAtHand()) {
-                assertThat(brokenRules(target, lowered))
-                        .as("%s of %s", target, before)
-                        .isEmpty();
-            }
+
+            assertThat(brokenRules(target, lowered))
+                    .as("%s of %s", target, before)
+                    .isEmpty();
             assertThat(Laws.roundTripFailure(schema, target, samples)).isEmpty();
         }
         assertThat(Json.text(schema)).isEqualTo(before);

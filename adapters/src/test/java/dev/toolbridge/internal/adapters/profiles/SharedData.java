@@ -45,12 +45,8 @@ final class SharedData {
         return schemas;
     }
 
-    static boolean isAtHand() {
-        return !DIRECTORY.isEmpty();
-    }
-
     private static Path directory() {
-        assumeTrue(isAtHand(), "needs -Dshared.dir");
+        assumeTrue(!DIRECTORY.isEmpty(), "needs -Dshared.dir");
         return Path.of(DIRECTORY);
     }
 }

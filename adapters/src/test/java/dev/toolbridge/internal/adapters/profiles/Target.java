@@ -1,7 +1,11 @@
 package dev.toolbridge.internal.adapters.profiles;
 
+import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
 import dev.toolbridge.internal.core.lowering.Lowering;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.EnumMap;
 import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
@@ -36,9 +40,15 @@ enum Target {
                 });
     }
 
-    /** Skips the calling test if the rules are not at hand. */
     RuleLinter linter() {
-        return LINTERS.computeIfAbsent(
-                this, first -> new RuleLinter(SharedData.read("dialects/rules.json"), dialect, field));
+        return LINTERS.computeIfAbsent(this, first -> new RuleLinter(JsonReader.DEFAULT.read(rules()), dialect, field));
+    }
+
+    private static byte[] rules() {
+        try (InputStream in = Target.class.getResourceAsStream("/dialect-rules.json")) {
+            return in.readAllBytes();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 }
