@@ -60,10 +60,7 @@ class SmallHeapTest {
 
     private static List<Web.Answer> atOnce(int count, String path, String body) {
         HttpRequest request = Web.request("POST", bridge.url(path), body);
-        return Stream.generate(() -> Web.sendAsync(request).exceptionally(dropped -> new Web.Answer(0, null, "")))
-                .limit(count)
-                .toList()
-                .stream()
+        return Stream.generate(() -> Web.sendAsync(request)).limit(count).toList().stream()
                 .map(CompletableFuture::join)
                 .toList();
     }
@@ -139,9 +136,12 @@ class SmallHeapTest {
 
     @Test
     void manyLargeResultsAtOnceAreWholeOrRefused() {
-        assertThat(atOnce(24, "/v1/tools/large", "{}"))
-                .allSatisfy(answer -> assertThat(answer.status() == 200)
-                        .isEqualTo(answer.body().length() >= 10 * MB));
+        List<Web.Answer> answers = atOnce(24, "/v1/tools/large", "{}");
+        assertThat(answers.stream()
+                        .map(answer ->
+                                answer.status() + " " + (answer.body().length() >= 10 * MB ? "whole" : answer.body())))
+                .contains("200 whole")
+                .allMatch(outcome -> outcome.matches("200 whole|503 .*memory.*"));
     }
 
     @Test
