@@ -46,7 +46,6 @@
     <dependency>
       <groupId>org.snakeyaml</groupId>
       <artifactId>snakeyaml-engine</artifactId>
-      <version>3.2</version>
     </dependency>
     <dependency>
       <groupId>tools.jackson.dataformat</groupId>
@@ -100,6 +99,12 @@
       <groupId>io.lettuce</groupId>
       <artifactId>lettuce-core</artifactId>
       <version>7.9.0.RELEASE</version>
+    </dependency>
+    <!-- Lettuce brings an older one, which an embedding program would get beside the rest of Netty. -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-resolver-dns</artifactId>
+      <scope>runtime</scope>
     </dependency>
     <!-- Only the command line needs these; an embedding program brings its own logging. -->
     <dependency>

@@ -36,6 +36,7 @@
     <maven.source.skip>true</maven.source.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <jmh.version>1.37</jmh.version>
+    <skipTests>false</skipTests>
     <excluded.tags>npm</excluded.tags>
   </properties>
 
@@ -173,6 +174,30 @@
                     <argument>completion</argument>
                   </arguments>
                   <outputFile>${project.build.directory}/toolbridge.bash</outputFile>
+                </configuration>
+              </execution>
+              <!-- A class-data archive, which halves the start of each JVM that a test forks. -->
+              <execution>
+                <id>class-data</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <skip>${skipTests}</skip>
+                  <executable>${java.home}/bin/java</executable>
+                  <arguments>
+                    <argument>-XX:+UseSerialGC</argument>
+                    <argument>-XX:TieredStopAtLevel=1</argument>
+                    <argument>-Xlog:cds*=off</argument>
+                    <argument>-XX:ArchiveClassesAtExit=${project.build.directory}/tests.jsa</argument>
+                    <argument>-jar</argument>
+                    <argument>${project.parent.basedir}/bridge-netty/target/toolbridge.jar</argument>
+                    <argument>demo</argument>
+                    <argument>--once</argument>
+                    <argument>--port=0</argument>
+                  </arguments>
+                  <outputFile>${project.build.directory}/class-data.log</outputFile>
                 </configuration>
               </execution>
             </executions>

@@ -7,7 +7,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -23,7 +22,16 @@ public final class Checkout {
     /** Node 22 or later, for tests tagged {@code npm}: from the npm packages on Linux x64, and from the PATH elsewhere. */
     public static final String NODE = Files.exists(PACKAGED_NODE) ? PACKAGED_NODE.toString() : "node";
 
+    /** Starts a JVM whose class path begins with {@link #JAR}. The build's class-data archive shortens that. */
+    public static final List<String> QUICK_JAVA =
+            List.of(JAVA, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Xlog:cds*=off", classData());
+
     private Checkout() {}
+
+    private static String classData() {
+        Path archive = MODULE.resolve("target/tests.jsa");
+        return Files.exists(archive) ? "-XX:SharedArchiveFile=" + archive : "-Xshare:auto";
+    }
 
     /** The folder of other people's data; the calling test is skipped without it. */
     public static Path shared() {
@@ -44,10 +52,8 @@ public final class Checkout {
 
     /** The command line that runs the jar with a hostile default charset and every buffer counted. */
     public static List<String> toolbridge(List<String> jvmFlags, String... arguments) {
-        List<String> command = new ArrayList<>(List.of(
-                JAVA,
-                "-XX:+UseSerialGC",
-                "-XX:TieredStopAtLevel=1",
+        List<String> command = new ArrayList<>(QUICK_JAVA);
+        command.addAll(List.of(
                 "-Xmx256m",
                 "-Dfile.encoding=US-ASCII",
                 "-Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector"));
@@ -59,12 +65,11 @@ public final class Checkout {
 
     /** The command line that runs a test class's {@code main}. */
     public static List<String> testMain(Class<?> main, String... arguments) {
-        String classPath = MODULE.resolve("target/test-classes") + File.pathSeparator + JAR;
-        return Stream.concat(
-                        Stream.of(
-                                JAVA, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", classPath, main.getName()),
-                        Stream.of(arguments))
-                .toList();
+        List<String> command = new ArrayList<>(QUICK_JAVA);
+        command.addAll(
+                List.of("-cp", JAR + File.pathSeparator + MODULE.resolve("target/test-classes"), main.getName()));
+        command.addAll(List.of(arguments));
+        return command;
     }
 
     /** The entry of {@code mcpServers} that starts {@code command}. */
