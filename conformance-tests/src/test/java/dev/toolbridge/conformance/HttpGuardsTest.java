@@ -168,7 +168,7 @@ class HttpGuardsTest {
             assertThat(host.initialize("2025-11-25", json("{}"))
                             .path("capabilities")
                             .propertyNames())
-                    .containsExactly("tools");
+                    .containsExactly("tools", "tasks");
             assertThat(bridge.post("/mcp", ping, "Mcp-Session-Id", host.session(), "MCP-Protocol-Version", "1999-01-01")
                             .status())
                     .isEqualTo(400);

@@ -34,6 +34,13 @@ final class StandInAuthority implements AutoCloseable {
     final ObjectNode metadata = json("{}");
 
     volatile String resource;
+
+    /** The URL under which the resource lists this server, if that is not its issuer. */
+    volatile String listedAs;
+
+    /** Whether a request with a {@code resource} is refused. */
+    volatile boolean refusesResource;
+
     volatile int lifetimeSeconds = 3600;
     volatile PublicKey clientKey;
     /** Answers at the token endpoint in this server's place. */
@@ -52,7 +59,7 @@ final class StandInAuthority implements AutoCloseable {
                                 json(
                                         "{'resource':$,'authorization_servers':[$],'scopes_supported':['read']}",
                                         resource,
-                                        http.url(""))))
+                                        requireNonNullElse(listedAs, http.url("")))))
                 .on(
                         "/.well-known/oauth-authorization-server",
                         request -> request.reply(
@@ -122,12 +129,16 @@ final class StandInAuthority implements AutoCloseable {
             request.reply(401, json("{'error':'invalid_client','error_description':$}", SECRET + " is what you sent"));
             return;
         }
+        if (refusesResource && form.containsKey("resource")) {
+            request.reply(400, json("{'error':'invalid_target'}"));
+            return;
+        }
         String scopes = switch (form.get("grant_type")) {
             case "authorization_code" -> redeem(form);
             case "refresh_token" -> refreshTokens.remove(form.get("refresh_token"));
             default -> form.getOrDefault("scope", "");
         };
-        if (scopes == null || !resource.equals(form.get("resource"))) {
+        if (scopes == null || !isResource(form.get("resource"))) {
             request.reply(400, json("{'error':'invalid_grant','error_description':$}", request.body()));
             return;
         }
@@ -143,6 +154,10 @@ final class StandInAuthority implements AutoCloseable {
                         lifetimeSeconds));
     }
 
+    private boolean isResource(String named) {
+        return refusesResource ? named == null : resource.equals(named);
+    }
+
     private String redeem(Map<String, String> form) {
         Map<String, String> asked = codes.remove(form.get("code"));
         try {
@@ -151,7 +166,7 @@ final class StandInAuthority implements AutoCloseable {
             boolean good = asked != null
                     && Arrays.equals(proof, Base64.getUrlDecoder().decode(asked.get("code_challenge")))
                     && asked.get("redirect_uri").equals(form.get("redirect_uri"))
-                    && resource.equals(asked.get("resource"));
+                    && isResource(asked.get("resource"));
             return good ? asked.getOrDefault("scope", "") : null;
         } catch (GeneralSecurityException e) {
             throw new AssertionError(e);

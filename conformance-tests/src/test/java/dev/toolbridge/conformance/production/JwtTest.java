@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
+import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
@@ -23,6 +25,8 @@ import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.AutoClose;
@@ -222,6 +226,68 @@ class JwtTest {
                                     bearer(claims("bob", "mcp admin"), signer))
                             .status())
                     .isEqualTo(404);
+        }
+    }
+
+    @Test
+    void theChallengeAsksForScopesThatOpenSomething() throws Exception {
+        assertThat(bridge.post("/mcp", "{}").header("WWW-Authenticate")).contains("scope=\"mcp read\"");
+
+        Web.Answer empty = bridge.post(
+                "/mcp",
+                Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")),
+                bearer(claims("ann", "mcp"), signer));
+        assertThat(empty.status()).isEqualTo(403);
+        assertThat(empty.header("WWW-Authenticate")).contains("insufficient_scope", "scope=\"mcp read\"");
+    }
+
+    @Test
+    void aCallThatAnotherScopeWouldAllowAsksTheHostToStepUp() throws Exception {
+        try (Host.OverHttp host = new Host.OverHttp(bridge.url("/mcp"), bearer(claims("ann", "mcp read"), signer))) {
+            host.initialized().startCall("a__state", json("{}"));
+            assertThat(host.latest().status()).isEqualTo(403);
+            assertThat(host.latest().header("WWW-Authenticate"))
+                    .contains("insufficient_scope", "scope=\"mcp read admin\"");
+
+            assertThat(host.answerTo(host.startCall("a__absent", json("{}")))
+                            .at("/error/message")
+                            .asString())
+                    .contains("Unknown tool");
+        }
+    }
+
+    @Test
+    void aPostToAnEventStreamsSessionHasItsOwnTokensGrants() throws Exception {
+        BlockingQueue<String> events = new LinkedBlockingQueue<>();
+        try (Events stream = new Events(
+                Web.request("GET", bridge.url("/sse"), null, bearer(claims("ann", "mcp admin"), signer)),
+                (type, data) -> events.add(data))) {
+            assertThat(stream.status()).isEqualTo(200);
+            String endpoint = Waiting.next(events);
+            for (ObjectNode params : List.of(json("{}"), Host.stateless(json("{}"), json("{}")))) {
+                bridge.post(endpoint, Host.message(1, "tools/list", params), bearer(claims("ann", "mcp read"), signer));
+                assertThat(Jsons.parse(Waiting.next(events)).at("/result/tools"))
+                        .hasSize(1);
+                bridge.post(
+                        endpoint, Host.message(2, "tools/list", params), bearer(claims("ann", "mcp admin"), signer));
+                assertThat(Jsons.parse(Waiting.next(events)).at("/result/tools"))
+                        .hasSizeGreaterThan(1);
+            }
+        }
+    }
+
+    @Test
+    void aTaskIsNotHandedToANarrowerToken() throws Exception {
+        String[] narrow = bearer(claims("ann", "mcp read"), signer);
+        try (Host.OverHttp host = new Host.OverHttp(bridge.url("/mcp"), bearer(claims("ann", "mcp admin"), signer))) {
+            JsonNode id = host.initialized()
+                    .request("tools/call", json("{'name':'a__state','task':{}}"))
+                    .at("/result/task/taskId");
+            host.open("POST", Host.message(1, "tasks/result", json("{'taskId':$}", id)), narrow);
+
+            assertThat(host.answerTo(1).at("/error/message").asString()).contains("unknown");
+            assertThat(Host.text(host.request("tasks/result", json("{'taskId':$}", id))))
+                    .contains("pid");
         }
     }
 }

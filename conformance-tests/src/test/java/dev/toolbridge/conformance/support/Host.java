@@ -167,7 +167,9 @@ public abstract class Host implements AutoCloseable {
                         sent.path("method").asString()));
                 extra.addAll(List.of(
                         "Mcp-Name",
-                        sent.at("/params/name").asString(sent.at("/params/uri").asString("none"))));
+                        sent.at("/params/name")
+                                .asString(sent.at("/params/uri")
+                                        .asString(sent.at("/params/taskId").asString("none")))));
             }
             Events reply = open("POST", message, extra.toArray(String[]::new));
             if (sent.path("method").asString("").equals("initialize")) {

@@ -1,10 +1,13 @@
 package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Glob;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ArrayNode;
 
 /**
  * The part of the catalog that a request sees.
@@ -55,5 +58,12 @@ public record Scope(@Nullable String source, Grants grants, List<List<Glob>> fil
                         Stream.concat(filters.stream(), request.filters.stream())
                                 .toList(),
                         searched);
+    }
+
+    /** Equal for scopes with the same grants and filters, in a form that can be stored. */
+    public String digest() {
+        ArrayNode parts = Json.array().add(grants.toJson());
+        filters.forEach(filter -> filter.stream().map(Glob::pattern).forEach(parts.addArray()::add));
+        return Digests.sha256Hex(Json.bytes(parts));
     }
 }

@@ -40,10 +40,17 @@ public final class JsonReader {
             " \\(start marker at .*|\\s*\\(for \\w+ starting at .*|,? from `Stream.*?`|[:(] ?(not recognized as one since|enable) .*",
             Pattern.DOTALL);
 
+    /** Where Jackson quotes the text. Punctuation and invisible characters say what is wrong, and give nothing away. */
+    private static final Pattern QUOTED_TEXT = Pattern.compile(
+            "(?<=token) '.*?'(?=:|$)|(?<=character) \\('\\p{Alnum}' \\(code \\d+\\)\\)|(?<=escape) '.' \\(code \\d+\\)",
+            Pattern.DOTALL);
+
     private final JsonFactory parsers;
+    private final boolean mayQuote;
     private final int maxDepth;
 
-    private JsonReader(JsonFactoryBuilder builder, int maxDepth) {
+    private JsonReader(JsonFactoryBuilder builder, int maxDepth, boolean mayQuote) {
+        this.mayQuote = mayQuote;
         this.maxDepth = maxDepth;
         // Sizes are limited by whoever hands us the bytes, and depth below, with a better message.
         this.parsers = builder.streamReadConstraints(StreamReadConstraints.builder()
@@ -57,16 +64,17 @@ public final class JsonReader {
     }
 
     public static JsonReader strict(int maxDepth) {
-        return new JsonReader(JsonFactory.builder(), maxDepth);
+        return new JsonReader(JsonFactory.builder(), maxDepth, true);
     }
 
-    /** A reader for files that people edit: it allows comments and trailing commas. */
+    /** A reader for files that people edit: it allows comments and trailing commas, and its errors quote no text, which may be a secret. */
     public static JsonReader lenient() {
         return new JsonReader(
                 JsonFactory.builder()
                         .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS)
                         .enable(JsonReadFeature.ALLOW_TRAILING_COMMA),
-                DEFAULT_MAX_DEPTH);
+                DEFAULT_MAX_DEPTH,
+                false);
     }
 
     public JsonNode read(String text) {
@@ -119,6 +127,7 @@ public final class JsonReader {
             return value;
         } catch (JacksonException e) {
             String problem = LIBRARY_ADVICE.matcher(e.getOriginalMessage()).replaceAll("");
+            problem = mayQuote ? problem : QUOTED_TEXT.matcher(problem).replaceAll("");
             boolean located = !(e instanceof StreamConstraintsException) && e.getLocation() != null;
             throw malformed(problem.strip(), located ? e.getLocation() : parser.currentLocation());
         }

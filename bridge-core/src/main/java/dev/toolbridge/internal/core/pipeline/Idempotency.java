@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
@@ -41,12 +42,22 @@ public final class Idempotency {
         REPEAT,
         /** The key was used for another request. */
         MISMATCH,
-        /** The first attempt began, but its answer was never recorded. */
-        UNKNOWN
+        /** The first attempt began, but its answer was never recorded, or in a format that this release cannot read. */
+        UNKNOWN,
+        /** The answer was made under another secret, or under rights that the repeat does not have. */
+        FORBIDDEN
     }
 
     /** {@code answer} is empty unless the state is {@code FIRST} or {@code REPEAT}. */
     public record Outcome(State state, JsonNode answer) {}
+
+    /**
+     * The rights of a request.
+     *
+     * @param digest equal for requests that reach the same tools
+     * @param reachAllTools whether they reach every tool that the request names; asked only if the first attempt had others
+     */
+    public record Rights(Principal principal, String digest, Supplier<CompletableFuture<Boolean>> reachAllTools) {}
 
     /** What the work gave. If it did nothing at all, the key stays free for another try. */
     public record Done(JsonNode answer, boolean didNothing) {}
@@ -67,27 +78,40 @@ public final class Idempotency {
      * @param giveUp stops the wait for a first attempt that is still running; never the work itself
      */
     public CompletableFuture<Outcome> once(
-            Principal principal,
-            String key,
-            JsonNode request,
-            Cancellation giveUp,
-            Supplier<CompletableFuture<Done>> work) {
+            Rights rights, String key, JsonNode request, Cancellation giveUp, Supplier<CompletableFuture<Done>> work) {
         loop.assertInLoop();
         String slot = "idempotency:v" + FORMAT_VERSION + ":"
-                + Digests.sha256Hex(Json.bytes(Json.array().add(principal.id()).add(key)));
-        Attempt attempt = new Attempt(slot, Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request))), giveUp, work);
+                + Digests.sha256Hex(
+                        Json.bytes(Json.array().add(rights.principal().id()).add(key)));
+        Attempt attempt = new Attempt(
+                rights,
+                rights.principal().credentialTag(key),
+                slot,
+                Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request))),
+                giveUp,
+                work);
         attempt.look(POLL);
         return attempt.outcome;
     }
 
     private final class Attempt {
         final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+        private final Rights rights;
+        private final String credential;
         private final String slot;
         private final String fingerprint;
         private final Cancellation giveUp;
         private final Supplier<CompletableFuture<Done>> work;
 
-        Attempt(String slot, String fingerprint, Cancellation giveUp, Supplier<CompletableFuture<Done>> work) {
+        Attempt(
+                Rights rights,
+                String credential,
+                String slot,
+                String fingerprint,
+                Cancellation giveUp,
+                Supplier<CompletableFuture<Done>> work) {
+            this.rights = rights;
+            this.credential = credential;
             this.slot = slot;
             this.fingerprint = fingerprint;
             this.giveUp = giveUp;
@@ -117,11 +141,17 @@ public final class Idempotency {
 
         /** Empty while someone else is at it. */
         private CompletableFuture<Optional<Outcome>> decide(@Nullable JsonNode stored, boolean holdsLease) {
+            if (stored != null && stored.path("version").asInt(0) != FORMAT_VERSION) {
+                return decided(State.UNKNOWN, Json.object());
+            }
             if (stored != null && !fingerprint.equals(Json.string(stored, "request"))) {
                 return decided(State.MISMATCH, Json.object());
             }
             if (stored != null && stored.has("answer")) {
-                return decided(State.REPEAT, stored.get("answer"));
+                return mayReplay(stored)
+                        .thenCompose(allowed -> allowed
+                                ? decided(State.REPEAT, stored.get("answer"))
+                                : decided(State.FORBIDDEN, Json.object()));
             }
             if (!holdsLease) {
                 return completedFuture(Optional.empty());
@@ -129,9 +159,27 @@ public final class Idempotency {
             return stored != null ? decided(State.UNKNOWN, Json.object()) : run();
         }
 
+        /** An answer that was stored without its rights is judged by the tools alone. */
+        private CompletableFuture<Boolean> mayReplay(JsonNode stored) {
+            if (!stored.path("credential").asString(credential).equals(credential)) {
+                return completedFuture(false);
+            }
+            return rights.digest().equals(Json.string(stored, "rights"))
+                    ? completedFuture(true)
+                    : rights.reachAllTools().get();
+        }
+
+        private CompletableFuture<Void> put(byte[] entry) {
+            return store.put(rights.principal().id(), slot, entry, KEPT_FOR);
+        }
+
         private CompletableFuture<Optional<Outcome>> run() {
-            ObjectNode entry = Json.object().put("version", FORMAT_VERSION).put("request", fingerprint);
-            return store.put(slot, Json.bytes(entry), KEPT_FOR)
+            ObjectNode entry = Json.object()
+                    .put("version", FORMAT_VERSION)
+                    .put("request", fingerprint)
+                    .put("credential", credential)
+                    .put("rights", rights.digest());
+            return put(Json.bytes(entry))
                     .thenCompose(noted -> Futures.attempt(work)
                             .exceptionallyCompose(
                                     failure -> store.remove(slot).thenCompose(freed -> failedFuture(failure))))
@@ -146,9 +194,10 @@ public final class Idempotency {
 
         /** If the store has gone, the caller is answered now, and the lease keeps repeats waiting until it is back. */
         private CompletableFuture<Void> save(byte[] entry, Outcome first) {
-            return store.put(slot, entry, KEPT_FOR).exceptionallyCompose(failure -> {
+            return put(entry).exceptionallyCompose(failure -> {
                 outcome.complete(first);
-                if (unsavedBytes + entry.length > MAX_UNSAVED_BYTES) {
+                if (unsavedBytes + entry.length > MAX_UNSAVED_BYTES
+                        || CallException.from(failure).kind() == CallException.Kind.OVERLOADED) {
                     return failedFuture(failure);
                 }
                 unsavedBytes += entry.length;
@@ -161,7 +210,7 @@ public final class Idempotency {
         private void saveLater(byte[] entry, long deadline, CompletableFuture<Void> over) {
             loop.schedule(
                     MAX_POLL,
-                    () -> store.put(slot, entry, KEPT_FOR).whenComplete((stored, failure) -> {
+                    () -> put(entry).whenComplete((stored, failure) -> {
                         if (failure == null || loop.nanoTime() - deadline > 0) {
                             over.complete(null);
                         } else {

@@ -22,9 +22,11 @@ import io.netty.util.AsciiString;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -131,7 +133,11 @@ public final class Authenticator implements Gatekeeper {
         if (bearer != null && tokens != null) {
             return tokens.verify(bearer).exceptionally(failure -> {
                 throw Futures.unwrap(failure) instanceof HttpError refusal
-                        ? challenge(exchange, refusal, true)
+                        ? challenge(
+                                exchange,
+                                refusal,
+                                true,
+                                refusal.status() == 403 ? AccessConfig.Jwt::scopes : ScopeChallenges::initial)
                         : CallException.from(failure);
             });
         }
@@ -139,7 +145,7 @@ public final class Authenticator implements Gatekeeper {
         String message = given
                 ? "The key is not valid"
                 : "A key is needed, as \"Authorization: Bearer KEY\" or \"x-api-key: KEY\"";
-        return failedFuture(challenge(exchange, new HttpError(401, message), given));
+        return failedFuture(challenge(exchange, new HttpError(401, message), given, ScopeChallenges::initial));
     }
 
     private @Nullable Principal find(String secret) {
@@ -155,7 +161,34 @@ public final class Authenticator implements Gatekeeper {
         return Digests.sha256(secret.getBytes(UTF_8));
     }
 
-    private HttpError challenge(Exchange exchange, HttpError refusal, boolean credentialsGiven) {
+    /** Whether the request came with a token to which more scopes could add. */
+    public boolean canStepUp(Principal principal) {
+        return tokens != null && !principal.grants().isUnrestricted() && JwtVerifier.isSubject(principal);
+    }
+
+    /** Throws the 403 that has an MCP host get a wider token, if the request's opens nothing, or lacks a scope that {@code opens} what it wants. */
+    public void requireScope(Exchange exchange, Predicate<Grants> opens) {
+        Grants held = exchange.principal().grants();
+        if (tokens == null || !canStepUp(exchange.principal())) {
+            return;
+        }
+        List<String> needed = opens.test(held) ? List.of() : ScopeChallenges.stepUp(tokens.config(), held, opens);
+        List<String> scopes =
+                needed.isEmpty() && held.equals(Grants.NONE) ? ScopeChallenges.initial(tokens.config()) : needed;
+        if (!scopes.isEmpty()) {
+            throw challenge(
+                    exchange,
+                    new HttpError(403, "The token needs the scopes " + String.join(" ", scopes)),
+                    true,
+                    jwt -> scopes);
+        }
+    }
+
+    private HttpError challenge(
+            Exchange exchange,
+            HttpError refusal,
+            boolean credentialsGiven,
+            Function<AccessConfig.Jwt, List<String>> scopes) {
         if (refusal.status() >= 500) {
             return refusal;
         }
@@ -166,8 +199,9 @@ public final class Authenticator implements Gatekeeper {
         if (tokens != null) {
             AccessConfig.Jwt jwt = tokens.config();
             challenge.add("resource_metadata=\"" + ResourceMetadata.url(jwt, exchange) + "\"");
-            if (!jwt.scopes().isEmpty()) {
-                challenge.add("scope=\"" + String.join(" ", jwt.scopes()) + "\"");
+            List<String> wanted = scopes.apply(jwt);
+            if (!wanted.isEmpty()) {
+                challenge.add("scope=\"" + String.join(" ", wanted) + "\"");
             }
         }
         exchange.setHeader(HttpHeaderNames.WWW_AUTHENTICATE, challenge.toString());
@@ -176,6 +210,6 @@ public final class Authenticator implements Gatekeeper {
 
     public void addRoutes(Router router) {
         Endpoint metadata = new ResourceMetadata(() -> tokens == null ? null : tokens.config());
-        router.add(ResourceMetadata.PATH, metadata).add(ResourceMetadata.PATH + "/{name}", metadata);
+        router.addSubtree(ResourceMetadata.PATH, metadata);
     }
 }

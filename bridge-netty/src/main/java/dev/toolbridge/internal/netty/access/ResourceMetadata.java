@@ -24,12 +24,16 @@ final class ResourceMetadata implements Endpoint {
     }
 
     static String url(AccessConfig.Jwt jwt, Exchange exchange) {
-        return URI.create(resource(jwt, exchange)).resolve(PATH).toString();
+        return URI.create(resource(jwt, exchange))
+                .resolve(exchange.pathPrefix() + PATH)
+                .toString();
     }
 
     /** The audience is the bridge's public address where it is a URL, which holds behind a proxy too. */
     private static String resource(AccessConfig.Jwt jwt, Exchange exchange) {
-        return jwt.audience().matches("https?://[\\w.:\\[\\]-]+(/[\\w./~-]*)?") ? jwt.audience() : exchange.origin();
+        return jwt.audience().matches("https?://[\\w.:\\[\\]-]+(/[\\w./~-]*)?")
+                ? jwt.audience()
+                : exchange.origin() + exchange.pathPrefix();
     }
 
     @Override

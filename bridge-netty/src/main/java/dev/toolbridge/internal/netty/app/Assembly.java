@@ -19,17 +19,15 @@ import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.netty.access.Authenticator;
+import dev.toolbridge.internal.netty.access.SourceGatekeeper;
 import dev.toolbridge.internal.netty.config.ChatConfig;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.GlobRules;
 import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.config.StoreConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
-import dev.toolbridge.internal.netty.inbound.console.ConsoleRoutes;
 import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
 import dev.toolbridge.internal.netty.inbound.models.Chat;
-import dev.toolbridge.internal.netty.inbound.status.MetricsEndpoint;
-import dev.toolbridge.internal.netty.inbound.status.UsageEndpoint;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.server.BrowserGuard;
@@ -101,7 +99,7 @@ final class Assembly {
         this.authenticator = new Authenticator(loop);
         this.callers = new Callers(
                 loop, config.sessions().idleTimeout(), config.sessions().max());
-        this.router = Routes.of(core, store, shared, callers, hosts, authenticator);
+        this.router = Routes.of(core, store, shared, callers, hosts, authenticator, telemetry);
         telemetry
                 .gauge(
                         "toolbridge_open_sessions",
@@ -111,9 +109,6 @@ final class Assembly {
                         "toolbridge_open_connections",
                         "Connections of callers, the scrape's own included.",
                         () -> server == null ? 0 : server.openConnections());
-        router.add("/metrics", new MetricsEndpoint(core, telemetry))
-                .add("/v1/usage", new UsageEndpoint(core, telemetry.activity()));
-        ConsoleRoutes.addTo(router, core, telemetry.activity());
     }
 
     /**
@@ -175,11 +170,18 @@ final class Assembly {
         ServerConfig settings = initial.server();
         BrowserGuard guard = new BrowserGuard(
                 address.getAddress().isLoopbackAddress(),
-                settings.allowedHosts(),
-                settings.allowedOrigins(),
+                settings.hostNames(address.getAddress().isLoopbackAddress()),
+                settings.origins(),
                 authenticator::isOpen);
         server = new HttpServer(
-                loop, router, guard, authenticator, limits, initial.sessions().keepAlive(), tls);
+                loop,
+                router,
+                guard,
+                new SourceGatekeeper(authenticator, core.federation()),
+                limits,
+                initial.sessions().keepAlive(),
+                tls,
+                settings.publicUrl());
         return server.listen(address);
     }
 

@@ -37,7 +37,7 @@ public final class Bridge implements AutoCloseable {
     private final Config config;
     private final NettyLoop loop;
     private final Assembly parts;
-    /** Whether the port is open to others, so that no reload may take away the last key. */
+    /** Whether any config so far had keys. A file that was cut short or misspelt looks like one that has none. */
     private volatile boolean needsKeys;
 
     private boolean closed;
@@ -49,6 +49,7 @@ public final class Bridge implements AutoCloseable {
 
     public Bridge(Config config, Map<Tool, ToolFunction> javaFunctions, Environment environment) {
         this.config = config;
+        this.needsKeys = !config.access().isOpen();
         this.loop = new NettyLoop(environment);
         try {
             this.parts = new Assembly(loop, config, javaFunctions);
@@ -65,10 +66,12 @@ public final class Bridge implements AutoCloseable {
     }
 
     /** Puts another config in force without dropping a call. Throws {@link ConfigException}, and then changes nothing. */
-    public void reload(Config next) {
+    public synchronized void reload(Config next) {
         if (needsKeys && next.access().isOpen()) {
-            throw new ConfigException("The new config has no keys, and the port is open to others");
+            throw new ConfigException(
+                    "The new config has no keys, which would open the bridge to all; restart it to drop them");
         }
+        needsKeys = !next.access().isOpen();
         loop.await(() -> parts.apply(next).thenRun(() -> {}));
     }
 
@@ -90,8 +93,7 @@ public final class Bridge implements AutoCloseable {
         if (address.isUnresolved()) {
             throw new ConfigException("The host \"" + host + "\" is not an address of this machine");
         }
-        needsKeys = !address.getAddress().isLoopbackAddress() && !listen.allowAnonymous();
-        if (needsKeys && config.access().isOpen()) {
+        if (!needsKeys && !address.getAddress().isLoopbackAddress() && !listen.allowAnonymous()) {
             throw new ConfigException("On " + host + ", anyone who reaches the port could call every tool. "
                     + "Add \"keys\" to the config, listen on 127.0.0.1, or accept that with --allow-anonymous");
         }

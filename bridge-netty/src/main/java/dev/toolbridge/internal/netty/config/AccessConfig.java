@@ -20,6 +20,7 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
             List.of("requestsPerMinute", "tokensPerMinute", "maxConcurrent", "budgetUsd", "budgetPeriod");
     private static final List<String> CREDENTIAL_HEADERS =
             List.of("authorization", "proxy-authorization", "x-api-key", "cookie");
+    private static final Pattern SCOPE = Pattern.compile("[!#-\\[\\]-~]+");
     private static final Pattern OWN_HEADER = Pattern.compile(
             "host|connection|upgrade|te|expect|accept(-encoding)?|transfer-encoding|content-.*|mcp-.*|last-event-id");
 
@@ -73,13 +74,19 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
 
     private static Jwt jwt(Setting jwt) {
         jwt.only(withQuota("issuer", "audience", "jwksUrl", "scopes", "grants"));
+        refuseEmpty(jwt, "grants");
         URI keys = jwt.get("jwksUrl").isPresent() ? jwt.get("jwksUrl").httpUrl() : null;
         Map<String, Grants> grants = new LinkedHashMap<>();
+        for (String scope : jwt.get("grants").entries().keySet()) {
+            if (!SCOPE.matcher(scope).matches()) {
+                throw jwt.get("grants").invalid("must name each scope by itself, with no spaces or quotes");
+            }
+        }
         jwt.get("grants")
                 .entries()
                 .forEach((scope, entry) -> grants.put(scope, grants(entry.only("tools", "sources"))));
         List<String> scopes = jwt.get("scopes").texts();
-        if (!scopes.stream().allMatch(scope -> scope.matches("[!#-\\[\\]-~]+"))) {
+        if (!scopes.stream().allMatch(SCOPE.asMatchPredicate())) {
             throw jwt.get("scopes").invalid("must list each scope by itself, with no spaces or quotes");
         }
         String issuer = keys == null
@@ -92,7 +99,17 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
         return Stream.concat(Stream.of(keys), QUOTA.stream()).toArray(String[]::new);
     }
 
+    /** As where a YAML file was cut short. Read as absent, the setting would open everything. */
+    private static void refuseEmpty(Setting holder, String... keys) {
+        for (String key : keys) {
+            if (holder.get(key).json().isNull()) {
+                throw holder.get(key).invalid("has no value; give one, or leave it out to allow everything");
+            }
+        }
+    }
+
     private static Grants grants(Setting entry) {
+        refuseEmpty(entry, "tools", "sources");
         return entry.get("tools").isPresent() || entry.get("sources").isPresent()
                 ? new Grants(globs(entry.get("tools")), globs(entry.get("sources")))
                 : Grants.ALL;

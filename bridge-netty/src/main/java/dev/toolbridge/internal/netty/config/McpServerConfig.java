@@ -4,6 +4,7 @@ import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.Glob;
+import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import dev.toolbridge.internal.netty.net.pipes.Command;
 import java.net.URI;
 import java.nio.file.Path;
@@ -38,14 +39,27 @@ public record McpServerConfig(
 
     public record Child(Command command) implements Address {}
 
-    /** A running server, and the transports to try on it in order. With no {@code oauth}, that is never used. */
+    /** A running server, and the transports to try on it in order. With no {@code oauth}, that is never used.
+     *
+     * @param announcedOrigin the origin that it takes for its own, from behind a proxy
+     */
     public record Url(
             URI url,
             List<Transport> transports,
             Map<String, String> headers,
             @Nullable Path caFile,
-            @Nullable OAuthConfig oauth)
-            implements Address {}
+            @Nullable OAuthConfig oauth,
+            @Nullable HttpOrigin announcedOrigin)
+            implements Address {
+        public Url(
+                URI url,
+                List<Transport> transports,
+                Map<String, String> headers,
+                @Nullable Path caFile,
+                @Nullable OAuthConfig oauth) {
+            this(url, transports, headers, caFile, oauth, null);
+        }
+    }
 
     public enum Transport {
         STREAMABLE_HTTP,
@@ -90,6 +104,7 @@ public record McpServerConfig(
                 "forwardHeaders",
                 "caFile",
                 "oauth",
+                "announcedOrigin",
                 "prefix",
                 "disabled",
                 "disabledTools",
@@ -154,7 +169,10 @@ public record McpServerConfig(
                 named.isEmpty() ? likelyTransports(url) : named,
                 server.get("headers").headers(),
                 server.get("caFile").certificates(),
-                OAuthConfig.read(server));
+                OAuthConfig.read(server),
+                server.get("announcedOrigin").isPresent()
+                        ? HttpOrigin.of(server.get("announcedOrigin").httpUrl())
+                        : null);
     }
 
     private static List<Transport> likelyTransports(URI url) {

@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
@@ -7,6 +9,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param written false if the config has no such section, so that OAuth begins only when the server asks for it
  * @param scopes empty to ask for what the server suggests
+ * @param assumePkce whether to log in although the metadata does not list S256
+ * @param authorizationParameters added to the URL that the user is sent to
  * @param tokenFile null for the default, in the user's home
  * @param configFile the file that the settings came from, which a login must be given too
  */
@@ -29,9 +35,36 @@ public record OAuthConfig(
         List<String> scopes,
         @Nullable URI issuer,
         @Nullable URI tokenUrl,
+        boolean assumePkce,
+        ResourceParameter resource,
+        Map<String, String> authorizationParameters,
         @Nullable URI redirectUri,
         @Nullable Path tokenFile,
         @Nullable Path configFile) {
+
+    /** What keeps a login safe or has a setting of its own, and so cannot be among the {@code authorizationParameters}. */
+    private static final Set<String> OWN_PARAMETERS = Set.of(
+            "response_type",
+            "client_id",
+            "redirect_uri",
+            "state",
+            "code_challenge",
+            "code_challenge_method",
+            "resource",
+            "scope");
+
+    /**
+     * The {@code resource} of authorization and token requests (RFC 8707).
+     *
+     * @param fixed null for what the server calls itself
+     */
+    public record ResourceParameter(boolean sent, @Nullable String fixed) {
+        public void addTo(Map<String, String> parameters, String discovered) {
+            if (sent) {
+                parameters.put("resource", requireNonNullElse(fixed, discovered));
+            }
+        }
+    }
 
     public enum GrantType {
         AUTHORIZATION_CODE,
@@ -71,6 +104,9 @@ public record OAuthConfig(
                 "scope",
                 "issuer",
                 "tokenUrl",
+                "assumePkce",
+                "resource",
+                "authorizationParameters",
                 "redirectUri",
                 "callbackPort",
                 "tokenFile");
@@ -87,6 +123,9 @@ public record OAuthConfig(
                 scopes(oauth.get(oauth.get("scope").isPresent() ? "scope" : "scopes")),
                 optional(oauth.get("issuer"), OAuthConfig::httpUrl),
                 optional(oauth.get("tokenUrl"), OAuthConfig::httpUrl),
+                oauth.get("assumePkce").flag(false),
+                resource(oauth.get("resource")),
+                authorizationParameters(oauth.get("authorizationParameters")),
                 redirectUri(oauth),
                 optional(oauth.get("tokenFile"), Setting::path),
                 fileOf(server.file()));
@@ -113,6 +152,29 @@ public record OAuthConfig(
     /** An empty text, as from a host's form or a variable's default, counts as absent. */
     private static <T> @Nullable T optional(Setting setting, Function<Setting, T> reader) {
         return setting.text("").isBlank() ? null : reader.apply(setting);
+    }
+
+    private static ResourceParameter resource(Setting setting) {
+        String text = setting.text("").strip();
+        if (text.matches("[a-zA-Z][\\w+.-]*:[!-~]+")) {
+            return new ResourceParameter(true, text);
+        }
+        if (!text.matches("(?i)|true|false")) {
+            throw setting.invalid("must be false, or the URI to name as the resource");
+        }
+        return new ResourceParameter(!text.equalsIgnoreCase("false"), null);
+    }
+
+    private static Map<String, String> authorizationParameters(Setting setting) {
+        Map<String, String> parameters = setting.textMap();
+        for (String name : parameters.keySet()) {
+            if (OWN_PARAMETERS.contains(name)) {
+                throw setting.get(name)
+                        .invalid(
+                                "is set by the login itself; \"clientId\", \"redirectUri\", \"resource\" and \"scopes\" are settings of their own");
+            }
+        }
+        return parameters;
     }
 
     private static SigningKey signingKey(Setting file, Setting oauth) {

@@ -13,18 +13,20 @@ import org.jspecify.annotations.Nullable;
  * @param prefix what every key starts with
  * @param timeout for one command
  * @param leaseTimeout how long the leases of a dead replica stay taken
+ * @param maxBytesPerKey how much one principal may store in a day; 0 for no limit
  */
 public record StoreConfig(
         List<RedisAddress> addresses,
         String prefix,
         @Nullable Path caFile,
         Duration timeout,
-        Duration leaseTimeout) {
+        Duration leaseTimeout,
+        long maxBytesPerKey) {
     private static final Duration MIN_LEASE_TIMEOUT = Duration.ofSeconds(1);
 
     /** Null if the state stays in memory. */
     static @Nullable StoreConfig read(Setting store) {
-        store.only("redis", "prefix", "caFile", "timeout", "leaseTimeout");
+        store.only("redis", "prefix", "caFile", "timeout", "leaseTimeout", "maxMbPerKey");
         if (store.json().isEmpty()) {
             return null;
         }
@@ -46,6 +48,7 @@ public record StoreConfig(
                 store.get("prefix").text("toolbridge:"),
                 store.get("caFile").certificates(),
                 store.get("timeout").duration(Duration.ofSeconds(2)),
-                leaseTimeout);
+                leaseTimeout,
+                (long) store.get("maxMbPerKey").number(0, 1, Integer.MAX_VALUE) << 20);
     }
 }

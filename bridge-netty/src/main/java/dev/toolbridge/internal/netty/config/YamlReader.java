@@ -40,6 +40,11 @@ final class YamlReader {
     private static final int VALUE_SIZE = 8;
 
     private static final Pattern NUMBER = Pattern.compile("-?(?:0|[1-9]\\d*)(?:\\.\\d+)?(?:[eE][-+]?\\d{1,4})?");
+
+    /** Where the parser's messages go on to quote the text, rather than name a kind of token. */
+    private static final Pattern QUOTED_TEXT =
+            Pattern.compile("(, but found(?! '?<)|(?<=escape character|tag handle)).*", Pattern.DOTALL);
+
     private static final Pattern BARE_FRACTION = Pattern.compile("-?\\.\\d+");
 
     private record Value(JsonNode json, long size, int height) {}
@@ -64,7 +69,7 @@ final class YamlReader {
         try {
             return strictlyOrElseLeniently(text);
         } catch (MarkedYamlEngineException e) {
-            throw malformed(e.getProblem(), e.getProblemMark());
+            throw malformed(QUOTED_TEXT.matcher(e.getProblem()).replaceFirst(""), e.getProblemMark());
         } catch (ReaderException e) {
             long line = text.lines()
                             .takeWhile(each -> each.indexOf(e.getCodePoint()) < 0)

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.store;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.netty.config.StoreConfig;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The shared store on a Redis server or Cluster. Belongs to the loop. */
 public final class RedisStore implements SharedStore {
+    private static final Duration QUOTA_WINDOW = Duration.ofDays(1);
+
+    private final long maxBytesPerKey;
     private final String prefix;
     private final String channel;
     private final RedisConnectionManager connections;
@@ -25,6 +29,7 @@ public final class RedisStore implements SharedStore {
 
     private RedisStore(Loop loop, StoreConfig config) {
         this.prefix = config.prefix();
+        this.maxBytesPerKey = config.maxBytesPerKey();
         // Channels, unlike keys, are common to all databases of a server.
         this.channel = prefix + "replicas:" + config.addresses().get(0).database();
         this.connections = new RedisConnectionManager(
@@ -67,6 +72,22 @@ public final class RedisStore implements SharedStore {
         long millis = Math.max(1, timeToLive.toMillis());
         return done(
                 connections.send(value.length, redis -> redis.set(prefix + key, value, SetArgs.Builder.px(millis))));
+    }
+
+    @Override
+    public CompletableFuture<Void> put(String owner, String key, byte[] value, Duration timeToLive) {
+        if (maxBytesPerKey == 0) {
+            return put(key, value, timeToLive);
+        }
+        // Redis is not to evict, so an owner is refused instead. The value that crosses the limit is still taken.
+        return add("quota:v1:stored:" + owner, value.length, QUOTA_WINDOW).thenCompose(stored -> {
+            if (stored.value() - value.length >= maxBytesPerKey) {
+                throw CallException.overloaded(
+                        "This key has stored its " + (maxBytesPerKey >> 20) + " MiB for the day (store.maxMbPerKey)",
+                        stored.resetsIn());
+            }
+            return put(key, value, timeToLive);
+        });
     }
 
     @Override

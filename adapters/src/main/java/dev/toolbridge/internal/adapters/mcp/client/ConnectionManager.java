@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.adapters.mcp.client;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
@@ -106,7 +105,8 @@ final class ConnectionManager implements McpConnection.Owner {
                         up(connection);
                         return;
                     }
-                    String reason = requireNonNullElse(firstFailure, reason(failure));
+                    String reason =
+                            firstFailure == null || connection.isTransportConfirmed() ? reason(failure) : firstFailure;
                     connection.close(reason);
                     if (closed) {
                         return;

@@ -68,6 +68,7 @@ final class McpConnection implements McpTransport.TransportListener {
     private @Nullable String lostBecause;
     private boolean answeredACaller;
     private boolean closing;
+    private boolean transportConfirmed;
 
     McpConnection(Loop loop, UpstreamSettings settings, McpTransport.Dialer dialer, Owner owner) {
         this.pending = new PendingRequests(loop);
@@ -265,6 +266,15 @@ final class McpConnection implements McpTransport.TransportListener {
         } else {
             fail(id.minted(), failure(CallException.Kind.LOST, "its answer cannot be read: " + problem));
         }
+    }
+
+    @Override
+    public void transportConfirmed() {
+        transportConfirmed = true;
+    }
+
+    boolean isTransportConfirmed() {
+        return transportConfirmed;
     }
 
     @Override

@@ -38,6 +38,9 @@ public interface McpTransport {
         /** Takes what could not be parsed: a banner, or a message that is malformed or too large, or both its ends. */
         void unreadable(String problem, byte[] sample);
 
+        /** The server has shown that it speaks this transport, so a failure here says more than those of others that were tried. */
+        void transportConfirmed();
+
         /** The server had no way to send notifications until now. */
         void missedNotifications();
 

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.netty.access.Authenticator;
 import dev.toolbridge.internal.netty.config.SessionsConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.Sessions;
@@ -64,10 +65,11 @@ public final class HostTransports {
         }
     }
 
-    public void addRoutes(Router router, Callers callers) {
-        SseEndpoint sse = new SseEndpoint(server, budget, sseSessions, bus);
+    public void addRoutes(Router router, Callers callers, Authenticator authenticator) {
+        StepUp stepUp = new StepUp(authenticator, core.federation());
+        SseEndpoint sse = new SseEndpoint(server, budget, sseSessions, bus, stepUp);
         HttpSessions sessions = new HttpSessions(server, budget, httpSessions, config.idleTimeout(), bus);
-        router.addForEachSource("/mcp", new StreamableHttpEndpoint(loop, server, budget, sessions, callers))
+        router.addForEachSource("/mcp", new StreamableHttpEndpoint(loop, server, budget, sessions, callers, stepUp))
                 .addForEachSource("/sse", sse)
                 .addForEachSource(SseEndpoint.MESSAGES_PATH, sse.messages())
                 .addForEachSource(

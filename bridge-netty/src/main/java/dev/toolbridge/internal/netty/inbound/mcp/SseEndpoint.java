@@ -31,8 +31,15 @@ final class SseEndpoint extends McpEndpoint {
     private final Sessions<DuplexSession> sessions;
 
     private final @Nullable ReplicaBus bus;
+    private final StepUp stepUp;
 
-    SseEndpoint(McpServer server, StreamBudget budget, Sessions<DuplexSession> sessions, @Nullable ReplicaBus bus) {
+    SseEndpoint(
+            McpServer server,
+            StreamBudget budget,
+            Sessions<DuplexSession> sessions,
+            @Nullable ReplicaBus bus,
+            StepUp stepUp) {
+        this.stepUp = stepUp;
         this.bus = bus;
         this.server = server;
         this.budget = budget;
@@ -50,7 +57,8 @@ final class SseEndpoint extends McpEndpoint {
         DuplexSession session =
                 DuplexSession.open(id, sessions, server, origin(exchange), budget.plainStream(exchange.principal()));
         EventStream events = exchange.openEventStream();
-        String endpoint = Router.basePath(exchange.source()) + MESSAGES_PATH + "?" + SESSION_PARAMETER + "=" + id;
+        String endpoint = exchange.pathPrefix() + Router.basePath(exchange.source()) + MESSAGES_PATH + "?"
+                + SESSION_PARAMETER + "=" + id;
         share(id, session).thenRun(() -> events.send("endpoint", null, endpoint.getBytes(UTF_8)));
         SseSink.attach(exchange, events, session.stream(), null);
         exchange.hangUp().onCancel(cause -> sessions.close(id));
@@ -90,6 +98,7 @@ final class SseEndpoint extends McpEndpoint {
                     throw new HttpError(400, "Post to the URL in the endpoint event of GET /sse");
                 }
                 readBody(exchange, json -> {
+                    stepUp.check(exchange, json);
                     if (bus != null && sessions.find(id) == null) {
                         requireMessages(json);
                         exchange.then(SharedSse.passOn(bus, exchange, id, json), sent -> exchange.respond(202));

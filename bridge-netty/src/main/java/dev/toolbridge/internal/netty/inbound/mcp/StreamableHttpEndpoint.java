@@ -41,8 +41,11 @@ final class StreamableHttpEndpoint extends McpEndpoint {
     private final StreamBudget budget;
     private final HttpSessions sessions;
     private final Callers callers;
+    private final StepUp stepUp;
 
-    StreamableHttpEndpoint(Loop loop, McpServer server, StreamBudget budget, HttpSessions sessions, Callers callers) {
+    StreamableHttpEndpoint(
+            Loop loop, McpServer server, StreamBudget budget, HttpSessions sessions, Callers callers, StepUp stepUp) {
+        this.stepUp = stepUp;
         this.loop = loop;
         this.server = server;
         this.budget = budget;
@@ -89,6 +92,7 @@ final class StreamableHttpEndpoint extends McpEndpoint {
             return;
         }
         RpcMessage message = RpcMessage.fromJson(json);
+        stepUp.check(exchange, json);
         Revision claimed = Revision.of(exchange.header(PROTOCOL_VERSION));
         boolean claimsStateless = claimed != null && claimed.isStateless();
         if (!(message instanceof RpcMessage.Request request)) {

@@ -3,10 +3,12 @@ package dev.toolbridge.internal.netty.inbound.status;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.observe.Activity;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.netty.net.Product;
@@ -23,24 +25,26 @@ import tools.jackson.databind.node.ObjectNode;
 /** {@code GET /health} and {@code GET /ready}: the state of each source, and of the shared store. */
 public final class HealthEndpoint implements Endpoint {
     private final BridgeCore core;
+    private final Activity activity;
     private final boolean readiness;
 
     private final @Nullable SharedStore store;
 
-    private HealthEndpoint(BridgeCore core, @Nullable SharedStore store, boolean readiness) {
+    private HealthEndpoint(BridgeCore core, Activity activity, @Nullable SharedStore store, boolean readiness) {
+        this.activity = activity;
         this.store = store;
         this.core = core;
         this.readiness = readiness;
     }
 
     /** Answers 200 for as long as the process serves. */
-    public static HealthEndpoint liveness(BridgeCore core, @Nullable SharedStore store) {
-        return new HealthEndpoint(core, store, false);
+    public static HealthEndpoint liveness(BridgeCore core, Activity activity, @Nullable SharedStore store) {
+        return new HealthEndpoint(core, activity, store, false);
     }
 
     /** Answers 503 until every source, and the store, has connected or failed once. */
-    public static HealthEndpoint readiness(BridgeCore core, @Nullable SharedStore store) {
-        return new HealthEndpoint(core, store, true);
+    public static HealthEndpoint readiness(BridgeCore core, Activity activity, @Nullable SharedStore store) {
+        return new HealthEndpoint(core, activity, store, true);
     }
 
     @Override
@@ -73,13 +77,13 @@ public final class HealthEndpoint implements Endpoint {
                         : core.federation()
                                 .resolve(Scope.of(null, grants), List.of())
                                 .thenApply(Optional::of),
-                visible -> exchange.respond(200, detail(health, visible.orElse(null))));
+                visible -> exchange.respond(200, detail(health, exchange.principal(), visible.orElse(null))));
     }
 
-    /** A narrow key sees the state of the sources that it has tools of, and nothing of their other tools. */
-    private ObjectNode detail(ObjectNode health, @Nullable Catalog visible) {
+    /** A narrow key sees its own calls, the state of the sources that it has tools of, and nothing of their other tools. */
+    private ObjectNode detail(ObjectNode health, Principal viewer, @Nullable Catalog visible) {
         health.put("version", Product.VERSION)
-                .put("callsInFlight", core.pipeline().inFlight());
+                .put("callsInFlight", viewer.overseer() ? core.pipeline().inFlight() : activity.inFlight(viewer));
         if (store != null) {
             SharedStore.Status status = store.status();
             ObjectNode shown = health.putObject("store")

@@ -28,7 +28,7 @@ record DescriptionEndpoint(BridgeCore core) implements Endpoint {
         RestDescription.Service service = new RestDescription.Service(
                 requireNonNullElse(source, "Toolbridge"),
                 Product.VERSION,
-                Router.basePath(source),
+                exchange.pathPrefix() + Router.basePath(source),
                 !exchange.principal().id().equals(Principal.ANONYMOUS.id()));
         exchange.then(
                 core.pipeline()

@@ -74,7 +74,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                                             .add(body);
                                     return idempotency
                                             .once(
-                                                    exchange.principal(),
+                                                    rights(exchange, turn),
                                                     key,
                                                     request,
                                                     exchange.hangUp(),
@@ -84,6 +84,21 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                                             .thenApply(outcome -> answerOf(outcome, exchange));
                                 })),
                 reply::finish);
+    }
+
+    private Idempotency.Rights rights(Exchange exchange, ToolTurn turn) {
+        Scope scope = Callers.scope(exchange);
+        boolean reachesEverything =
+                scope.grants().isUnrestricted() && scope.filters().isEmpty();
+        return new Idempotency.Rights(
+                exchange.principal(),
+                scope.digest(),
+                () -> reachesEverything
+                        ? completedFuture(true)
+                        : core.federation()
+                                .resolve(scope, turn.toolNames())
+                                .thenApply(catalog ->
+                                        turn.toolNames().stream().allMatch(name -> catalog.find(name) != null)));
     }
 
     private static BatchMode mode(Exchange exchange) {
@@ -102,6 +117,10 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 throw new HttpError(
                         409,
                         "The first request with this Idempotency-Key was interrupted, so its calls may or may not have run");
+            case FORBIDDEN ->
+                throw new HttpError(
+                        403,
+                        "The first request with this Idempotency-Key has run, but with a secret or with tools that this one does not have");
             case REPEAT -> exchange.setHeader("Idempotent-Replayed", "true");
             case FIRST -> {}
         }

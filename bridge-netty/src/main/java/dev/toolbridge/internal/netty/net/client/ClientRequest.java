@@ -26,6 +26,7 @@ public final class ClientRequest {
     private final String target;
     final HttpHeaders headers = new DefaultHttpHeaders();
     byte @Nullable [] body;
+    private @Nullable HttpOrigin alias;
 
     @Nullable
     Reservation payer;
@@ -58,6 +59,12 @@ public final class ClientRequest {
         return this;
     }
 
+    /** Takes a redirect to {@code origin} for one within this request's own, as from a server that does not know of its proxy. */
+    public ClientRequest alsoKnownAs(@Nullable HttpOrigin origin) {
+        alias = origin;
+        return this;
+    }
+
     public ClientRequest body(byte[] content) {
         body = content;
         return this;
@@ -78,12 +85,13 @@ public final class ClientRequest {
                 status == 307 || status == 308 || ((status == 301 || status == 302) && method.equals(HttpMethod.GET));
         URI url = location == null || !(repeats || status == 303)
                 ? null
-                : HttpOrigin.resolveWithin(URI.create(site.origin() + target), location);
+                : HttpOrigin.resolveWithin(URI.create(site.origin() + target), site.replace(alias, location));
         if (url == null) {
             return null;
         }
         ClientRequest next = new ClientRequest(repeats ? method : HttpMethod.GET, url);
         next.headers.set(headers);
+        next.alias = alias;
         next.body = repeats ? body : null;
         return next;
     }

@@ -45,6 +45,22 @@ public record HttpOrigin(boolean secure, String host, int port) {
         }
     }
 
+    /** The origin of an absolute URL; null for any other text. */
+    public static @Nullable HttpOrigin tryParse(@Nullable String url) {
+        try {
+            return of(URI.create(requireNonNullElse(url, "")));
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+
+    /** {@code reference} with this origin in place of {@code alias}, if that is its origin. */
+    public String replace(@Nullable HttpOrigin alias, String reference) {
+        return alias == null || !alias.equals(tryParse(reference))
+                ? reference
+                : origin() + reference.replaceFirst("^[^/]*//[^/?#]*", "");
+    }
+
     /** As in a {@code Host} header. A URL's path and query may hold secrets, so messages name only this. */
     public String authority() {
         return port == (secure ? 443 : 80) ? host : host + ":" + port;

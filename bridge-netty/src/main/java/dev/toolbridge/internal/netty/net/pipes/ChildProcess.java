@@ -59,7 +59,9 @@ public final class ChildProcess {
                 new ProcessBuilder(line).directory(command.workingDirectory().toFile());
         builder.environment().clear();
         builder.environment().putAll(parent.variables());
-        builder.environment().keySet().removeIf(variable -> !Command.isInherited(variable));
+        builder.environment()
+                .entrySet()
+                .removeIf(variable -> !Command.isInherited(variable.getKey(), variable.getValue()));
         builder.environment().putAll(command.environment());
         ChildProcess child = new ChildProcess(builder.start(), setsid != null);
         LineFramer.startThread(name + "-stderr", () -> logErrors(name, child.process.getErrorStream()));

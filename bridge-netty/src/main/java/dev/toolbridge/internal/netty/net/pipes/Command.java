@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,7 +50,13 @@ public record Command(String program, List<String> arguments, Map<String, String
             "USERNAME",
             "USERPROFILE");
 
-    static boolean isInherited(String variable) {
+    private static final Pattern PROXY_VARIABLE = Pattern.compile("(https?|all|no)_proxy", Pattern.CASE_INSENSITIVE);
+
+    static boolean isInherited(String variable, String value) {
+        if (PROXY_VARIABLE.matcher(variable).matches()) {
+            // A user name may be a token just as well as the password.
+            return !value.contains("@");
+        }
         return INHERITED.contains(SEARCH.windows() ? variable.toUpperCase(Locale.ROOT) : variable)
                 || variable.equals("LC_ALL")
                 || variable.equals("LC_CTYPE");

@@ -154,8 +154,12 @@ public final class Exchange {
 
     /** The scheme and authority under which the client reached the bridge. */
     public String origin() {
-        String host = head.headers().get(HttpHeaderNames.HOST, "");
-        return (server.tls == null ? "http://" : "https://") + (host.matches("[\\w.:\\[\\]-]+") ? host : "localhost");
+        return server.publicAddress.origin(head.headers());
+    }
+
+    /** What a proxy puts before the path of every route; empty if there is none. */
+    public String pathPrefix() {
+        return server.publicAddress.prefix(head.headers());
     }
 
     public void setRetryAfter(Duration delay) {

@@ -11,6 +11,7 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.ssl.SslContext;
 import java.net.InetSocketAddress;
+import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -31,6 +32,7 @@ public final class HttpServer {
     final BrowserGuard guard;
     final Gatekeeper gatekeeper;
     final @Nullable SslContext tls;
+    final PublicAddress publicAddress;
     final JsonLimits limits;
     final Duration keepAlive;
     final UnreadAnswers unread = new UnreadAnswers();
@@ -49,7 +51,9 @@ public final class HttpServer {
             Gatekeeper gatekeeper,
             JsonLimits limits,
             Duration keepAlive,
-            @Nullable SslContext tls) {
+            @Nullable SslContext tls,
+            @Nullable URI publicUrl) {
+        this.publicAddress = new PublicAddress(publicUrl, tls != null);
         this.gatekeeper = gatekeeper;
         this.tls = tls;
         this.loop = loop;

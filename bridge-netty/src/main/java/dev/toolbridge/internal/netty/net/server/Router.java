@@ -23,6 +23,7 @@ public final class Router {
 
     private final Map<String, Match> routes = new HashMap<>();
     private final Map<String, Endpoint> perSource = new HashMap<>();
+    private final Map<String, Endpoint> subtrees = new HashMap<>();
     private final Predicate<String> sourceExists;
 
     public Router(Predicate<String> sourceExists) {
@@ -33,6 +34,12 @@ public final class Router {
     public Router add(String path, Endpoint endpoint) {
         routes.put(path, new Match(endpoint, null, ""));
         return this;
+    }
+
+    /** Adds a route that also takes every path below its own. */
+    public Router addSubtree(String path, Endpoint endpoint) {
+        subtrees.put(path + "/", endpoint);
+        return add(path, endpoint);
     }
 
     /** Adds a route that is also served under {@code /servers/NAME} for each source. */
@@ -67,15 +74,24 @@ public final class Router {
                 ? null
                 : perSource.getOrDefault(path.substring(nameEnd), perSource.get(template.substring(nameEnd)));
         if (endpoint == null) {
+            for (Map.Entry<String, Endpoint> subtree : subtrees.entrySet()) {
+                if (path.startsWith(subtree.getKey())) {
+                    return new Match(subtree.getValue(), null, "");
+                }
+            }
             throw new HttpError(
                     404,
                     "There is no route " + Excerpt.of(path) + "; the routes are " + new TreeSet<>(routes.keySet()));
         }
         String source = decode(path.substring(SOURCE_PREFIX.length(), nameEnd));
         if (!sourceExists.test(source)) {
-            throw new HttpError(404, "There is no source named \"" + Excerpt.of(source) + "\"");
+            throw unknownSource(source);
         }
         return new Match(endpoint, source, parameter);
+    }
+
+    public static HttpError unknownSource(String name) {
+        return new HttpError(404, "There is no source named \"" + Excerpt.of(name) + "\"");
     }
 
     private static String decode(String segment) {

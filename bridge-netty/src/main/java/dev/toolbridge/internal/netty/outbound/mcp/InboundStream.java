@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.netty.outbound.mcp;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.mcp.McpHeaders;
@@ -14,7 +13,6 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
-import dev.toolbridge.internal.netty.net.client.HttpClient;
 import dev.toolbridge.internal.netty.net.client.ResponseCollector;
 import dev.toolbridge.internal.netty.net.client.ResponseHandler;
 import dev.toolbridge.internal.netty.net.client.SseDecoder;
@@ -26,6 +24,7 @@ import io.netty.handler.codec.http.HttpStatusClass;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -43,17 +42,33 @@ final class InboundStream implements ResponseHandler {
 
     private static final int MAX_FAILED_RESUMPTIONS = 3;
 
+    /** What a stream is for. */
+    sealed interface Purpose {}
+
+    /** {@code headers} are those that the request has beside the session's. */
+    record Answering(RpcMessage.Request message, Map<String, String> headers) implements Purpose {}
+
+    record Standalone() implements Purpose {}
+
+    /** How the current HTTP response is being read. */
+    private sealed interface ResponseState {}
+
+    /** Its head has not come, or the rest of it is of no use. */
+    private record NotReading() implements ResponseState {}
+
+    private record ReadingEvents(SseDecoder decoder) implements ResponseState {}
+
+    private record ReadingWhole(ResponseCollector collector) implements ResponseState {}
+
     private final StreamableHttpTransport transport;
     private final RemoteServer remote;
     private final McpTransport.TransportListener listener;
-    /** Null for the standalone stream. */
-    private final RpcMessage.@Nullable Request request;
+    private final Purpose purpose;
 
     private final CompletableFuture<Void> done = new CompletableFuture<>();
-    private HttpClient.@Nullable Transfer transfer;
+    private Runnable abortTransfer = () -> {};
     private Loop.Timer timer = Loop.Timer.NONE;
-    private @Nullable SseDecoder events;
-    private @Nullable ResponseCollector whole;
+    private ResponseState state = new NotReading();
     private @Nullable String lastEventId;
     private Duration retry = DEFAULT_RETRY;
     private boolean everStreamed;
@@ -63,18 +78,17 @@ final class InboundStream implements ResponseHandler {
             StreamableHttpTransport transport,
             RemoteServer remote,
             McpTransport.TransportListener listener,
-            RpcMessage.@Nullable Request request) {
+            Purpose purpose) {
         this.transport = transport;
         this.remote = remote;
         this.listener = listener;
-        this.request = request;
+        this.purpose = purpose;
     }
 
     /** The future fails if the request's answer can no longer come. */
     CompletableFuture<Void> open(ClientRequest outbound) {
-        events = null;
-        whole = null;
-        transfer = transport.client().send(outbound, this);
+        state = new NotReading();
+        abortTransfer = transport.client().send(outbound, this)::abort;
         return done;
     }
 
@@ -86,43 +100,42 @@ final class InboundStream implements ResponseHandler {
     void stop() {
         done.complete(null);
         timer.cancel();
-        if (transfer != null) {
-            transfer.abort();
-        }
+        abortTransfer.run();
     }
 
     @Override
     public void head(HttpResponse head) {
         boolean success = head.status().codeClass() == HttpStatusClass.SUCCESS;
-        if (success && request != null && request.method().equals("initialize") && !everStreamed) {
-            transport.initialized(head.headers());
+        if (purpose instanceof Answering request && !everStreamed) {
+            transport.responded(request, head);
         }
         if (!success || !MediaTypes.of(head.headers()).equals(MediaTypes.EVENT_STREAM)) {
-            whole = new ResponseCollector(remote.limits());
+            ResponseCollector whole = new ResponseCollector(remote.limits());
+            state = new ReadingWhole(whole);
             whole.head(head);
             return;
         }
-        events = new SseDecoder(remote.limits(), this::event);
+        state = new ReadingEvents(new SseDecoder(remote.limits(), this::event));
         everStreamed = true;
         failures = 0;
-        if (request == null && lastEventId == null) {
+        if (isStandalone() && lastEventId == null) {
             listener.missedNotifications();
         }
     }
 
     @Override
     public void data(ByteBuf piece) {
-        if (events == null) {
-            requireNonNull(whole).data(piece);
-            return;
-        }
-        try {
-            events.feed(piece);
-        } catch (CallException tooLarge) {
-            // Resuming would only fetch the same event again.
-            events = null;
-            lastEventId = null;
-            throw tooLarge;
+        if (state instanceof ReadingWhole whole) {
+            whole.collector().data(piece);
+        } else if (state instanceof ReadingEvents events) {
+            try {
+                events.decoder().feed(piece);
+            } catch (CallException tooLarge) {
+                // Resuming would only fetch the same event again.
+                state = new NotReading();
+                lastEventId = null;
+                throw tooLarge;
+            }
         }
     }
 
@@ -130,7 +143,8 @@ final class InboundStream implements ResponseHandler {
         if (!type.equals("message") || done.isDone()) {
             return;
         }
-        JsonNode json = remote.deliver(data, request == null ? null : request.id(), listener);
+        JsonNode json = remote.deliver(
+                data, purpose instanceof Answering request ? request.message().id() : null, listener);
         if (json != null && answers(json) && done.complete(null)) {
             timer = remote.loop().schedule(END_TIMEOUT, this::stop);
         }
@@ -138,36 +152,45 @@ final class InboundStream implements ResponseHandler {
 
     private boolean answers(JsonNode json) {
         RequestId id = RequestId.from(json.get("id"));
-        return request != null
+        return purpose instanceof Answering request
                 && !json.has("method")
-                && (id == null ? json.has("error") : id.minted() == request.id().minted());
+                && (id == null
+                        ? json.has("error")
+                        : id.minted() == request.message().id().minted());
     }
 
     @Override
     public long buffered() {
-        return events != null ? events.buffered() : whole != null ? whole.buffered() : 0;
+        if (state instanceof ReadingEvents events) {
+            return events.decoder().buffered();
+        }
+        return state instanceof ReadingWhole whole ? whole.collector().buffered() : 0;
+    }
+
+    private boolean isStandalone() {
+        return purpose instanceof Standalone;
     }
 
     @Override
     public void end() {
         timer.cancel();
-        if (whole == null) {
+        if (!(state instanceof ReadingWhole whole)) {
             broke(lost("it ended its stream without an answer"));
             return;
         }
-        whole.end();
-        ClientResponse reply = whole.reply().join();
-        if (!reply.isSuccess() && transport.endsSession(reply) && (request != null || everStreamed)) {
-            listener.stale("its session has expired");
+        whole.collector().end();
+        ClientResponse reply = whole.collector().reply().join();
+        if (!reply.isSuccess() && transport.endsSession(reply) && (!isStandalone() || everStreamed)) {
+            listener.stale(transport.whySessionEnded());
             fail(new CallException(
                     everStreamed ? CallException.Kind.LOST : CallException.Kind.UNAVAILABLE,
-                    "its session has expired"));
-        } else if (request != null && !everStreamed) {
-            replied(reply, request.id());
-        } else if (reply.status() >= 500 || reply.status() == 409 || (request == null && lastEventId != null)) {
+                    transport.whySessionEnded()));
+        } else if (purpose instanceof Answering request && !everStreamed) {
+            replied(reply, request.message().id());
+        } else if (reply.status() >= 500 || reply.status() == 409 || (isStandalone() && lastEventId != null)) {
             // Perhaps the server has not yet noticed that the last connection is gone, or has forgotten the event.
             failures++;
-            lastEventId = request == null ? null : lastEventId;
+            lastEventId = isStandalone() ? null : lastEventId;
             broke(RemoteServer.refusal(reply));
         } else {
             // For the standalone stream, this is a server that has none.
@@ -200,7 +223,7 @@ final class InboundStream implements ResponseHandler {
     @Override
     public void failed(CallException cause) {
         boolean unreachable = cause.kind() == CallException.Kind.UNAVAILABLE;
-        if (unreachable && (request == null || !everStreamed)) {
+        if (unreachable && (isStandalone() || !everStreamed)) {
             // It may come back as another server, so the connection starts afresh.
             listener.stale(cause.getMessage());
             fail(cause);
@@ -208,17 +231,18 @@ final class InboundStream implements ResponseHandler {
             // It wants other credentials. A stream that has been open is tried again, since a login may come.
             fail(cause);
         } else {
-            failures += events == null ? 1 : 0;
+            failures += state instanceof ReadingEvents ? 0 : 1;
             broke(lost(cause.getMessage()));
         }
     }
 
     private void broke(CallException cause) {
-        if (events != null) {
+        if (state instanceof ReadingEvents reading) {
+            SseDecoder events = reading.decoder();
             lastEventId = events.lastEventId() != null ? events.lastEventId() : lastEventId;
             retry = requireNonNullElse(events.retry(), retry);
         }
-        boolean resumable = request == null
+        boolean resumable = isStandalone()
                 || (lastEventId != null && !transport.isStateless() && failures < MAX_FAILED_RESUMPTIONS);
         if (done.isDone() || !resumable) {
             fail(cause);

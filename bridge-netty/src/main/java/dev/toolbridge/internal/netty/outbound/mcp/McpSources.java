@@ -61,7 +61,13 @@ public final class McpSources {
         }
         McpServerConfig.Url address = (McpServerConfig.Url) config.address();
         RemoteServer remote = new RemoteServer(
-                loop, new Connector(loop, address.caFile()), limits, address.url(), address.headers(), credentials);
+                loop,
+                new Connector(loop, address.caFile()),
+                limits,
+                address.url(),
+                address.headers(),
+                credentials,
+                address.announcedOrigin());
         return address.transports().stream()
                 .<McpTransport.Dialer>map(transport -> switch (transport) {
                     case STREAMABLE_HTTP -> listener -> new StreamableHttpTransport(remote, listener);

@@ -11,6 +11,8 @@ import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.Connector;
 import dev.toolbridge.internal.netty.net.client.Credentials;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
+import dev.toolbridge.internal.netty.net.client.HttpOrigin;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.net.URI;
 import java.util.Map;
@@ -24,13 +26,14 @@ record RemoteServer(
         JsonLimits limits,
         URI url,
         Map<String, String> headers,
-        @Nullable Credentials credentials) {
+        @Nullable Credentials credentials,
+        @Nullable HttpOrigin announcedOrigin) {
     HttpClient newClient() {
         return new HttpClient(loop, connector, limits, credentials);
     }
 
     ClientRequest request(HttpMethod method, URI target) {
-        return new ClientRequest(method, target).headers(headers);
+        return new ClientRequest(method, target).headers(headers).alsoKnownAs(announcedOrigin);
     }
 
     /** Parses one message and hands it on. Returns it, or null if it was not JSON. */
@@ -54,8 +57,17 @@ record RemoteServer(
         if (status == 401 || status == 403) {
             detail = "; check the credentials that it is given";
         } else if (status / 100 == 3) {
-            detail = "; a redirect to another site is not followed";
+            detail = "; a redirect to another site is not followed"
+                    + announcedOriginAdvice(reply.headers().get(HttpHeaderNames.LOCATION));
         }
         return new CallException(CallException.Kind.LOST, "it answered " + reply.statusLine() + detail);
+    }
+
+    /** The rest of a message about a URL on another site that the server has named. */
+    static String announcedOriginAdvice(@Nullable String url) {
+        HttpOrigin origin = HttpOrigin.tryParse(url);
+        return origin == null
+                ? ""
+                : ". If " + origin.origin() + " is how it knows itself behind a proxy, put that in \"announcedOrigin\"";
     }
 }

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
@@ -22,9 +23,12 @@ import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpStatusClass;
 import java.net.URI;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** An MCP server over HTTP+SSE: one stream from it, whose first event says where to post. */
 final class SseTransport implements McpTransport, ResponseHandler {
@@ -34,7 +38,14 @@ final class SseTransport implements McpTransport, ResponseHandler {
     private final TransportListener listener;
     private final HttpClient client;
     private final SseDecoder events;
-    private final CompletableFuture<URI> endpoint = new CompletableFuture<>();
+    private final CookieJar cookies;
+
+    /** Where the endpoint may be, likeliest first. */
+    private final CompletableFuture<List<URI>> endpoint = new CompletableFuture<>();
+
+    /** The one of those that has taken a post. */
+    private @Nullable URI confirmed;
+
     private final Map<RequestId, Cancellation> requests = new HashMap<>();
     private CompletableFuture<?> lastPost = completedFuture(null);
 
@@ -42,6 +53,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
         this.remote = remote;
         this.listener = listener;
         this.client = remote.newClient();
+        this.cookies = new CookieJar(remote.loop(), remote.headers());
         this.events = new SseDecoder(remote.limits(), this::event);
         // Later, so that even an instant failure finds the listener ready.
         remote.loop().execute(() -> {
@@ -57,23 +69,49 @@ final class SseTransport implements McpTransport, ResponseHandler {
     @Override
     public CompletableFuture<?> send(RpcMessage message, Map<String, String> headers) {
         Cancellation giveUp = new Cancellation();
-        CompletableFuture<?> posted = endpoint.thenCompose(url ->
-                        client.fetch(remote.request(HttpMethod.POST, url).body(Json.bytes(message.toJson())), giveUp))
-                .whenComplete((reply, failure) -> {
-                    if (failure == null && reply.status() == 404) {
-                        listener.stale("its session has expired");
-                        throw new CallException(CallException.Kind.UNAVAILABLE, "its session has expired");
-                    }
-                    if (failure == null && !reply.isSuccess()) {
-                        throw RemoteServer.refusal(reply);
-                    }
-                });
+        CompletableFuture<?> posted = endpoint.thenCompose(
+                urls -> post(confirmed == null ? urls : List.of(confirmed), 0, Json.bytes(message.toJson()), giveUp));
         if (message instanceof RpcMessage.Request request) {
             requests.put(request.id(), giveUp);
             posted.whenComplete((done, failure) -> requests.remove(request.id()));
         }
         lastPost = posted;
         return posted;
+    }
+
+    private CompletableFuture<Void> post(List<URI> urls, int index, byte[] body, Cancellation giveUp) {
+        URI url = urls.get(index);
+        return client.fetch(cookies.addTo(remote.request(HttpMethod.POST, url)).body(body), giveUp)
+                .thenCompose(reply -> {
+                    cookies.store(reply.headers());
+                    if (reply.isSuccess()) {
+                        confirmed = url;
+                        return completedFuture(null);
+                    }
+                    if ((reply.status() == 404 || reply.status() == 405) && index + 1 < urls.size()) {
+                        return post(urls, index + 1, body, giveUp);
+                    }
+                    if (reply.status() != 404) {
+                        throw RemoteServer.refusal(reply);
+                    }
+                    String reason = url.equals(confirmed)
+                            ? "its session has expired"
+                            : "it answered " + reply.statusLine() + " at the path that its endpoint event names, "
+                                    + Excerpt.of(urls.get(0).getRawPath());
+                    listener.stale(reason);
+                    throw new CallException(CallException.Kind.UNAVAILABLE, reason);
+                });
+    }
+
+    /** A server behind a proxy may not know of its prefix, which is then some start of the stream's own path. */
+    private List<URI> withPrefixes(URI announced) {
+        List<URI> urls = new ArrayList<>(List.of(announced));
+        String target = announced.getRawPath() + (announced.getRawQuery() == null ? "" : "?" + announced.getRawQuery());
+        String path = remote.url().getRawPath();
+        for (int end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1)) {
+            urls.add(URI.create(HttpOrigin.of(remote.url()).origin() + path.substring(0, end) + target));
+        }
+        return urls;
     }
 
     @Override
@@ -92,6 +130,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
         if (!MediaTypes.of(head.headers()).equals(MediaTypes.EVENT_STREAM)) {
             throw new CallException(CallException.Kind.LOST, "its reply is not an event stream");
         }
+        cookies.store(head.headers());
     }
 
     @Override
@@ -103,11 +142,16 @@ final class SseTransport implements McpTransport, ResponseHandler {
         if (type.equals("message")) {
             remote.deliver(data, null, listener);
         } else if (type.equals("endpoint")) {
-            URI url = HttpOrigin.resolveWithin(remote.url(), new String(data, UTF_8).strip());
+            listener.transportConfirmed();
+            String announced = new String(data, UTF_8).strip();
+            URI url = HttpOrigin.resolveWithin(
+                    remote.url(), HttpOrigin.of(remote.url()).replace(remote.announcedOrigin(), announced));
             if (url == null) {
-                throw new CallException(CallException.Kind.LOST, "its endpoint event names another site");
+                throw new CallException(
+                        CallException.Kind.LOST,
+                        "its endpoint event names another site" + RemoteServer.announcedOriginAdvice(announced));
             }
-            endpoint.complete(url);
+            endpoint.complete(withPrefixes(url));
         }
     }
 

@@ -58,7 +58,7 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
 
     private ChildPipes attach(String name, ChildProcess child) {
         running = new ChildPipes(child, new LineWriter(loop, name + "-stdin", child.input(), () -> {}));
-        LineReader.start(loop, name + "-stdout", child.output(), limits, this);
+        LineReader.start(loop, name + "-stdout", new ContentLengthFrames(child.output()), limits, this);
         child.exit().thenRunAsync(() -> loop.schedule(EXIT_GRACE, this::ended), loop);
         return running;
     }

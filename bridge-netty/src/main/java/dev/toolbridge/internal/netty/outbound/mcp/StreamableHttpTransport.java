@@ -15,8 +15,9 @@ import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpStatusClass;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -35,14 +36,17 @@ final class StreamableHttpTransport implements McpTransport {
     private final HttpClient client;
     private final Map<RequestId, InboundStream> requests = new HashMap<>();
     private final Map<ClientRequest, CompletableFuture<?>> notifications = new HashMap<>();
+    private final CookieJar cookies;
     private @Nullable InboundStream standalone;
     private @Nullable String sessionId;
     private @Nullable String version;
+    private boolean sessionRecognized;
 
     StreamableHttpTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
         this.client = remote.newClient();
+        this.cookies = new CookieJar(remote.loop(), remote.headers());
     }
 
     @Override
@@ -58,13 +62,19 @@ final class StreamableHttpTransport implements McpTransport {
                 .headers(headers)
                 .body(Json.bytes(message.toJson()));
         if (message instanceof RpcMessage.Request request) {
-            InboundStream stream = new InboundStream(this, remote, listener, request);
+            InboundStream stream =
+                    new InboundStream(this, remote, listener, new InboundStream.Answering(request, headers));
             requests.put(request.id(), stream);
             return stream.open(post).whenComplete((done, failure) -> requests.remove(request.id()));
         }
         CompletableFuture<ClientResponse> accepted = fetch(post, NOTIFICATION_TIMEOUT);
         notifications.put(post, accepted);
-        return accepted.whenComplete((reply, failure) -> notifications.remove(post));
+        return accepted.whenComplete((reply, failure) -> {
+            notifications.remove(post);
+            if (failure == null) {
+                cookies.store(reply.headers());
+            }
+        });
     }
 
     private CompletableFuture<ClientResponse> fetch(ClientRequest request, Duration timeout) {
@@ -75,7 +85,7 @@ final class StreamableHttpTransport implements McpTransport {
 
     /** A request with the headers of the session. */
     ClientRequest request(HttpMethod method) {
-        ClientRequest request = remote.request(method, remote.url());
+        ClientRequest request = cookies.addTo(remote.request(method, remote.url()));
         if (sessionId != null) {
             request.header(McpHeaders.SESSION_ID, sessionId);
         }
@@ -91,8 +101,25 @@ final class StreamableHttpTransport implements McpTransport {
         return revision != null && revision.isStateless();
     }
 
-    void initialized(HttpHeaders headers) {
-        sessionId = headers.get(McpHeaders.SESSION_ID);
+    /** Takes the head of a response that is the first to {@code request}. */
+    void responded(InboundStream.Answering request, HttpResponse head) {
+        if (head.headers().contains(HttpHeaderNames.SET_COOKIE) && !CookieJar.isPersonal(request.headers())) {
+            cookies.store(head.headers());
+        }
+        if (head.status().codeClass() != HttpStatusClass.SUCCESS) {
+            return;
+        }
+        if (request.message().method().equals("initialize")) {
+            sessionId = head.headers().get(McpHeaders.SESSION_ID);
+        } else {
+            sessionRecognized = true;
+        }
+    }
+
+    String whySessionEnded() {
+        return sessionRecognized
+                ? "its session has expired"
+                : "its session has expired as soon as it was opened, as when a load balancer sends one session's requests to several servers";
     }
 
     /** Whether a refusal means that the session is gone. It should be a 404, but many servers say so in a 400. */
@@ -116,7 +143,7 @@ final class StreamableHttpTransport implements McpTransport {
     @Override
     public void established() {
         if (!isStateless()) {
-            standalone = new InboundStream(this, remote, listener, null);
+            standalone = new InboundStream(this, remote, listener, new InboundStream.Standalone());
             standalone.reopen();
         }
     }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.Secrets;
+import dev.toolbridge.internal.netty.config.OAuthConfig;
 import java.net.URI;
 import java.security.MessageDigest;
 import java.util.Base64;
@@ -27,7 +28,7 @@ final class AuthorizationRequest {
         this.redirectUri = redirectUri;
     }
 
-    URI url(URI page, TokenEndpoint endpoint, List<String> scopes) {
+    URI url(URI page, TokenEndpoint endpoint, List<String> scopes, OAuthConfig oauth) {
         Map<String, String> query = new LinkedHashMap<>();
         query.put("response_type", "code");
         query.put("client_id", endpoint.client().id());
@@ -35,7 +36,7 @@ final class AuthorizationRequest {
         query.put("state", state);
         query.put("code_challenge", BASE64_URL.encodeToString(HexFormat.of().parseHex(Digests.sha256Hex(verifier))));
         query.put("code_challenge_method", "S256");
-        query.put("resource", endpoint.resource());
+        oauth.resource().addTo(query, endpoint.resource());
         if (!scopes.isEmpty()) {
             query.put("scope", String.join(" ", scopes));
         }
@@ -44,6 +45,7 @@ final class AuthorizationRequest {
         if (scopes.contains("offline_access")) {
             query.put("prompt", "consent");
         }
+        query.putAll(oauth.authorizationParameters());
         return URI.create(page.toASCIIString()
                 + (page.getRawQuery() == null ? "?" : "&")
                 + Urls.form(query).replace("+", "%20"));
@@ -65,8 +67,10 @@ final class AuthorizationRequest {
         String code = single(response, "code");
         if (response.containsKey("error") || code.isEmpty()) {
             String why = (single(response, "error") + " " + single(response, "error_description")).strip();
-            throw new OAuthException(
-                    "the authorization server " + (why.isEmpty() ? "sent no code" : "refused: " + Excerpt.of(why)));
+            throw new OAuthException("the authorization server "
+                    + (why.isEmpty()
+                            ? "sent no code"
+                            : "refused: " + Excerpt.of(why) + OAuthException.advice(single(response, "error"))));
         }
         return Map.of(
                 "grant_type",

@@ -3,7 +3,6 @@ package dev.toolbridge.internal.netty.outbound.oauth;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.Futures;
-import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
@@ -60,7 +59,7 @@ final class Discovery {
         String named = challenge == null ? null : challenge.resourceMetadata();
         return Futures.attempt(() -> firstOf(
                         named != null
-                                ? List.of(http.vetted(named, "resource_metadata"))
+                                ? List.of(http.vetted(server.reachable(named), "resource_metadata"))
                                 : urls(
                                         server.origin() + RESOURCE_PATH + server.path(),
                                         server.origin() + RESOURCE_PATH)))
@@ -74,10 +73,12 @@ final class Discovery {
     }
 
     private Resource readResource(ObjectNode document) {
-        URI uri = Urls.parse(Json.string(document, "resource"));
-        if (uri == null || !server.isWithin(uri)) {
-            throw new OAuthException("its OAuth metadata is for another resource: "
-                    + Excerpt.of(document.path("resource").stringValue("none")));
+        String claimed = document.path("resource").stringValue("none");
+        URI uri = Urls.parse(server.reachable(claimed));
+        if ((uri == null || !server.isWithin(uri))
+                && !claimed.equals(server.oauth().resource().fixed())) {
+            throw new OAuthException("its OAuth metadata is for another resource: " + Excerpt.of(claimed)
+                    + "; if that is this server, name it in \"oauth.resource\"");
         }
         List<String> issuers = document.path("authorization_servers")
                 .valueStream()
@@ -87,14 +88,13 @@ final class Discovery {
         if (issuers.isEmpty() && server.oauth().issuer() == null) {
             throw new OAuthException("its OAuth metadata names no authorization server; name one in \"oauth.issuer\"");
         }
-        return new Resource(uri.toString(), issuers, Scopes.read(document.path("scopes_supported")));
+        return new Resource(claimed, issuers, Scopes.read(document.path("scopes_supported")));
     }
 
     private CompletableFuture<AuthorizationServer> authority(Resource resource, boolean challenged) {
         URI configured = server.oauth().issuer();
         if (configured != null && !resource.accepts(configured.toString())) {
-            throw new OAuthException("its authorization server is "
-                    + Excerpt.of(resource.issuers().get(0)) + ", not the one in \"oauth.issuer\"");
+            return listedUnderAnotherUrl(configured, resource.issuers().get(0));
         }
         if (configured == null && resource.issuers().isEmpty()) {
             // Under MCP 2025-03-26, a server's own origin is its authorization server.
@@ -107,24 +107,53 @@ final class Discovery {
         }
         String issuer =
                 configured != null ? configured.toString() : resource.issuers().get(0);
+        return requireMetadata(issuer);
+    }
+
+    /**
+     * The configured issuer, provided that the metadata at the listed URL names it. Anyone can publish such a document with
+     * endpoints of their own, so it is used only if it is on the issuer's site, and else the issuer's own is fetched.
+     */
+    private CompletableFuture<AuthorizationServer> listedUnderAnotherUrl(URI configured, String listed) {
+        return Futures.attempt(() -> document(listed))
+                .exceptionally(unreadable -> Optional.empty())
+                .thenCompose(found -> {
+                    AuthorizationServer authority = found.filter(
+                                    each -> Urls.isSameIssuer(each.issuer(), configured.toString()))
+                            .orElseThrow(() -> new OAuthException("its authorization server is " + Excerpt.of(listed)
+                                    + ", not the one in \"oauth.issuer\""));
+                    return HttpOrigin.of(configured).equals(HttpOrigin.tryParse(listed))
+                            ? completedFuture(authority)
+                            : requireMetadata(configured.toString());
+                });
+    }
+
+    private CompletableFuture<AuthorizationServer> requireMetadata(String issuer) {
         return metadata(issuer)
                 .thenApply(found -> found.orElseThrow(() ->
                         new OAuthException("its authorization server " + Excerpt.of(issuer) + " has no metadata")));
     }
 
     private CompletableFuture<Optional<AuthorizationServer>> metadata(String issuer) {
+        return document(issuer)
+                .thenApply(found -> found.map(authority -> {
+                    if (!Urls.isSameIssuer(authority.issuer(), issuer)) {
+                        throw new OAuthException("the metadata of its authorization server " + Excerpt.of(issuer)
+                                + " is that of " + Excerpt.of(authority.issuer())
+                                + "; if you trust that issuer, name it in \"oauth.issuer\"");
+                    }
+                    return authority;
+                }));
+    }
+
+    /** The metadata at this URL, whichever issuer it claims. */
+    private CompletableFuture<Optional<AuthorizationServer>> document(String issuer) {
         URI url = http.vetted(issuer, "authorization server");
         String origin = HttpOrigin.of(url).origin();
         String path = Urls.withoutFinalSlash(url.getRawPath());
         return firstOf(urls(origin + OAUTH_PATH + path, origin + OPENID_PATH + path, origin + path + OPENID_PATH))
-                .thenApply(found -> found.map(document -> {
-                    String claimed = document.path("issuer").stringValue("nobody");
-                    if (!Urls.isSameIssuer(claimed, issuer)) {
-                        throw new OAuthException("the metadata of its authorization server " + Excerpt.of(issuer)
-                                + " is that of " + Excerpt.of(claimed));
-                    }
-                    return new AuthorizationServer(claimed, document);
-                }));
+                .thenApply(found -> found.map(document ->
+                        new AuthorizationServer(document.path("issuer").stringValue("nobody"), document)));
     }
 
     private static List<URI> urls(String... candidates) {

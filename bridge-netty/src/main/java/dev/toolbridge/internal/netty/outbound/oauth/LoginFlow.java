@@ -55,9 +55,10 @@ public final class LoginFlow {
         Discovery.Found found =
                 await(() -> new Discovery(http, server).find(refusal == null ? null : Challenge.of(refusal)));
         AuthorizationServer authority = found.authority();
-        if (!authority.lists("code_challenge_methods_supported", "S256")) {
+        if (!authority.lists("code_challenge_methods_supported", "S256")
+                && !server.oauth().assumePkce()) {
             throw new OAuthException(
-                    "its authorization server does not offer PKCE with S256, without which a login is not safe");
+                    "its authorization server does not offer PKCE with S256, without which a login is not safe; if it only leaves that out of its metadata, set \"oauth.assumePkce\"");
         }
         URI page = authority.endpoint("authorization_endpoint", http);
         URI tokenUrl = authority.endpoint("token_endpoint", http);
@@ -75,7 +76,7 @@ public final class LoginFlow {
         TokenEndpoint endpoint = new TokenEndpoint(tokenUrl, authority.issuer(), client, found.resource());
         AuthorizationRequest request = new AuthorizationRequest(authority, redirectUri);
         pending = new Pending(request, endpoint, scopes, stepUpScopes);
-        return request.url(page, endpoint, scopes);
+        return request.url(page, endpoint, scopes, server.oauth());
     }
 
     /** A configured client belongs to the authorization server where it first worked, until the config says otherwise. */

@@ -21,6 +21,13 @@ public final class OAuthException extends RuntimeException {
         this.code = code;
     }
 
+    /** The rest of a message about an authorization server's {@code error}, where a setting may be the way out. */
+    static String advice(String code) {
+        return code.equals("invalid_target") || code.equals("invalid_resource")
+                ? "; if it does not take the resource parameter, set \"oauth.resource\" to false, or to the URI that it knows"
+                : "";
+    }
+
     /** Unwraps a future's failure. */
     static OAuthException from(Throwable failure) {
         return Futures.unwrap(failure) instanceof OAuthException known

@@ -29,6 +29,11 @@ public record ProtectedServer(String name, McpServerConfig.Url address, OAuthCon
         return origin() + path();
     }
 
+    /** A URL that the server has named, as the bridge can reach it. */
+    String reachable(String announced) {
+        return site().replace(address.announcedOrigin(), announced);
+    }
+
     /** Whether {@code resource} names this server or a part of its site that contains it. */
     boolean isWithin(URI resource) {
         return HttpOrigin.of(resource).equals(site())

@@ -34,7 +34,7 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
     /** {@code grant} holds {@code grant_type} and what goes with it. */
     CompletableFuture<TokenResponse> request(Loop loop, OAuthHttp http, OAuthConfig oauth, Map<String, String> grant) {
         Map<String, String> form = new LinkedHashMap<>(grant);
-        form.put("resource", resource);
+        oauth.resource().addTo(form, resource);
         String secret = requireNonNullElse(client.secret(), requireNonNullElse(oauth.clientSecret(), ""));
         Map<String, String> headers = new HashMap<>();
         if (client.method() == Client.Method.CLIENT_SECRET_BASIC) {
@@ -72,7 +72,7 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
         if (!answer.reply().isSuccess() || json.hasNonNull("error")) {
             String code = json.path("error").stringValue("");
             if (ERROR_CODE.matcher(code).matches()) {
-                throw new OAuthException(who + " refused with " + code, code);
+                throw new OAuthException(who + " refused with " + code + OAuthException.advice(code), code);
             }
             throw new OAuthException(who + " answered " + answer.reply().statusLine()
                     + (answer.reply().status() / 100 == 3

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.net.NettyLoop;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -84,7 +85,12 @@ final class UserGrant implements Grant {
 
     /** A refusal may mean that the server has moved to another authorization server, whose tokens alone it may be sent. */
     private CompletableFuture<?> checkIssuer(Login known, @Nullable Challenge challenge) {
-        if (challenge == null) {
+        URI configured = server.oauth().issuer();
+        // The server may list the configured issuer under another URL.
+        if (challenge == null
+                || (configured != null
+                        && Urls.isSameIssuer(
+                                configured.toString(), known.endpoint().issuer()))) {
             return completedFuture(null);
         }
         return new Discovery(http, server).resource(challenge).handle((resource, failure) -> {
