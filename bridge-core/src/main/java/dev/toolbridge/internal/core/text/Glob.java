@@ -2,6 +2,8 @@ package dev.toolbridge.internal.core.text;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 
 /** A name pattern in which {@code *} stands for any run of characters and {@code ?} for one. */
 public record Glob(String pattern) {
@@ -39,6 +41,36 @@ public record Glob(String pattern) {
             at++;
         }
         return at == pattern.length();
+    }
+
+    /** The globs that the rest of a name must match, one or another, if the name starts with {@code prefix}. */
+    public List<Glob> after(String prefix) {
+        Set<Integer> positions = withStarsSkipped(Set.of(0));
+        for (char next : prefix.toCharArray()) {
+            Set<Integer> advanced = new TreeSet<>();
+            for (int at : positions) {
+                if (at < pattern.length() && pattern.charAt(at) == '*') {
+                    advanced.add(at);
+                } else if (at < pattern.length() && (pattern.charAt(at) == '?' || pattern.charAt(at) == next)) {
+                    advanced.add(at + 1);
+                }
+            }
+            positions = withStarsSkipped(advanced);
+        }
+        return positions.stream()
+                .filter(at -> at < pattern.length())
+                .map(at -> new Glob(pattern.substring(at)))
+                .toList();
+    }
+
+    private Set<Integer> withStarsSkipped(Set<Integer> positions) {
+        Set<Integer> all = new TreeSet<>(positions);
+        for (int at = 0; at < pattern.length(); at++) {
+            if (all.contains(at) && pattern.charAt(at) == '*') {
+                all.add(at + 1);
+            }
+        }
+        return all;
     }
 
     /** Whether some name could match both. It looks only at the text outside the wildcards, so it errs towards yes. */

@@ -4,11 +4,11 @@ import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.source.Source;
-import dev.toolbridge.internal.core.text.Glob;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.FunctionConfig;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.config.ServiceConfig;
+import dev.toolbridge.internal.netty.config.ToolFilter;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.outbound.functions.FunctionSource;
@@ -55,11 +55,11 @@ final class Mounts {
 
     private Mount mcpServer(McpServerConfig server) {
         Source source = McpSources.create(loop, limits, server);
-        List<Glob> disabled = server.disabledTools();
+
         return new Mount(
                 server.name(),
                 server.prefix(),
-                disabled.isEmpty() ? source : new WithoutTools(source, disabled),
+                server.tools().equals(ToolFilter.ALL) ? source : new WithoutTools(source, server.tools()),
                 server.isolation() == null ? Set.of() : Set.of(Mount.Trait.ISOLATED),
                 tool -> server.forwardHeaders());
     }

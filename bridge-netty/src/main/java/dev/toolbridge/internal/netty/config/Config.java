@@ -66,6 +66,17 @@ public record Config(
                 TelemetryConfig.read(root));
     }
 
+    /** A warning if there is neither a source of tools nor a provider, as when a host's file was not understood. */
+    public Optional<String> emptinessWarning() {
+        return mcpServers.isEmpty()
+                        && functions.isEmpty()
+                        && services.isEmpty()
+                        && chat.providers().isEmpty()
+                ? Optional.of(
+                        "The config has no sources: nothing is enabled under mcpServers, functions, functionServers or openapi, nor under a host's servers, mcp, mcp_servers or context_servers")
+                : Optional.empty();
+    }
+
     public boolean hasSource(String name) {
         return Stream.concat(
                         mcpServers.stream().map(McpServerConfig::name),

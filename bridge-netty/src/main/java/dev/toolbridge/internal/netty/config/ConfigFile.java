@@ -56,9 +56,16 @@ public final class ConfigFile {
         JsonNode inputs = document.has("inputs")
                 ? document.path("inputs")
                 : document.path("mcp").path("inputs");
-        Setting.File file =
-                new Setting.File(name, folder.normalize(), new Variables(environment, folder.normalize(), inputs));
-        return Config.read(HostConfigs.toOurs(new Setting(file, "", document)));
+        Variables variables = new Variables(environment, folder.normalize(), inputs);
+        Setting root = new Setting(new Setting.File(name, folder.normalize(), variables, false), "", document);
+        for (HostFormat format : HostFormat.ALL) {
+            if (format.recognizes(root)) {
+                root = format.rewrite(
+                        new Setting(new Setting.File(name, folder.normalize(), variables, true), "", document));
+                break;
+            }
+        }
+        return Config.read(HostConfigs.toOurs(root));
     }
 
     /** No sources, and every default. */

@@ -9,10 +9,10 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.function.Predicate;
+import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
 
-/** Reads JSON or YAML that a person saved: in any Unicode encoding, with comments and trailing commas. */
+/** Reads JSON, YAML or TOML that a person saved: in any Unicode encoding, with comments and trailing commas. */
 public final class Documents {
     private Documents() {}
 
@@ -34,21 +34,26 @@ public final class Documents {
         }
     }
 
-    /** {@code name} decides the format where it ends in {@code .json} or {@code .yaml}; otherwise the content does. */
+    /** {@code name} decides the format where it ends in {@code .json}, {@code .yaml} or {@code .toml}; otherwise the content does. */
     public static JsonNode parse(String name, byte[] bytes) {
-        return parse(name, bytes, text -> isYaml(name.toLowerCase(Locale.ROOT), text));
+        String lowerCase = name.toLowerCase(Locale.ROOT);
+        return parse(
+                name,
+                bytes,
+                text -> lowerCase.endsWith(".toml")
+                        ? TomlReader.read(text)
+                        : isYaml(lowerCase, text)
+                                ? YamlReader.read(text)
+                                : JsonReader.lenient().read(text));
     }
 
     public static JsonNode parseJson(String name, byte[] bytes) {
-        return parse(name, bytes, text -> false);
+        return parse(name, bytes, text -> JsonReader.lenient().read(text));
     }
 
-    private static JsonNode parse(String name, byte[] bytes, Predicate<String> isYaml) {
+    private static JsonNode parse(String name, byte[] bytes, Function<String, JsonNode> reader) {
         try {
-            String text = SavedText.decode(bytes);
-            return isYaml.test(text)
-                    ? YamlReader.read(text)
-                    : JsonReader.lenient().read(text);
+            return reader.apply(SavedText.decode(bytes));
         } catch (MalformedJsonException | IllegalArgumentException e) {
             throw new ConfigException(name + ": " + e.getMessage());
         }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.config;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,6 +31,33 @@ final class HostConfigs {
         return ours;
     }
 
+    /** Adds a host's {@code servers}, each as {@code rewrite} leaves it, to those under {@code mcpServers}. */
+    static Setting withServers(
+            Setting root, Map<String, Setting> servers, BiFunction<String, Setting, Setting> rewrite) {
+        Setting all = root.get("mcpServers");
+        for (Map.Entry<String, Setting> server : servers.entrySet()) {
+            requireUnused(server.getKey(), server.getValue(), all);
+            all = all.with(server.getKey(), rewrite.apply(server.getKey(), server.getValue()));
+        }
+        return root.with("mcpServers", all);
+    }
+
+    /** Under {@code tools}, ours are objects. A host's are not, apart from those {@code named}. */
+    static Setting withoutHostTools(Setting root, String... named) {
+        Setting tools = root.get("tools").without(named);
+        return root.with(
+                "tools",
+                tools.without(tools.entries().keySet().stream()
+                        .filter(key -> !tools.json().path(key).isObject())
+                        .toArray(String[]::new)));
+    }
+
+    private static void requireUnused(String name, Setting server, Setting gathered) {
+        if (gathered.json().has(name)) {
+            throw server.invalid("another section has a server of this name; rename one");
+        }
+    }
+
     private static Setting gatherServers(Setting root) {
         Setting all = root.get("mcpServers").holding(Json.object());
         all = add(all, root.get("mcpServers"), HostServers::toOurs);
@@ -52,9 +80,7 @@ final class HostConfigs {
             if (name.isBlank()) {
                 throw section.invalid("a server's name cannot be empty");
             }
-            if (all.json().has(name)) {
-                throw server.invalid("another section has a server of this name; rename one");
-            }
+            requireUnused(name, server, all);
             if ("inMemory".equals(Json.string(server.json(), "type"))) {
                 log.warn("The server {} is left out, since it is built into Cherry Studio and runs only there", name);
             } else {

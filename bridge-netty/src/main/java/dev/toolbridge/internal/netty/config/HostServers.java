@@ -8,16 +8,80 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.StringNode;
 
 /** Rewrites one MCP server's entry from a host's spelling to ours. */
 final class HostServers {
+    private static final Logger log = LoggerFactory.getLogger(HostServers.class);
     private static final Pattern WORD = Pattern.compile("\"([^\"]*)\"|'([^']*)'|(\\S+)");
     private static final Pattern COMMAND_LINE = Pattern.compile("[\\w.+-]+\\s+\\S.*");
 
+    private static final String[] ALLOW_LISTS = {
+        "includeTools", "include_tools", "enabledTools", "enabled_tools", "allowedTools", "allowed_tools"
+    };
+    private static final String[] DENY_LISTS = {"disabledTools", "disabled_tools", "excludeTools", "exclude_tools"};
+
     private HostServers() {}
+
+    static boolean isDisabled(Setting server) {
+        return !server.get("isActive").flag(true)
+                || !server.get("enabled").flag(true)
+                || server.get("disabled").flag(false);
+    }
+
+    /** Disables, with a warning, an entry that says neither what to start nor where to connect. */
+    static Setting orLeftOut(String name, Setting server, String why) {
+        if (isDisabled(server)
+                || server.get("command").isPresent()
+                || server.get("url").isPresent()) {
+            return server;
+        }
+        log.warn("The server {} is left out, since {}", name, why);
+        return server.holding(Json.object().put("disabled", true));
+    }
+
+    /** Puts {@code rules} of a {@link ToolFilter} before the entry's own, which so have the last word. */
+    static Setting disabling(Setting server, List<String> rules) {
+        ArrayNode all = Json.array();
+        rules.forEach(all::add);
+        Stream.of(DENY_LISTS)
+                .flatMap(key -> server.get(key).elements().stream())
+                .forEach(rule -> all.add(rule.json()));
+        return server.without(DENY_LISTS)
+                .with("disabledTools", server.get("disabledTools").holding(all));
+    }
+
+    /** Copilot's {@code tools} is such a list too. gemini-cli lets a name end in arguments, which it ignores. */
+    private static Setting withOneAllowList(Setting server) {
+        List<Setting> lists = Stream.concat(
+                        Stream.of(ALLOW_LISTS).map(server::get).filter(Setting::isPresent),
+                        Stream.of(server.get("tools"))
+                                .filter(tools -> tools.json().isArray()
+                                        && tools.json().valueStream().allMatch(JsonNode::isString)))
+                .toList();
+        if (lists.size() > 1) {
+            throw lists.get(1).invalid("is a second list of the allowed tools; keep one");
+        }
+        return lists.isEmpty()
+                ? server
+                : server.without(ALLOW_LISTS)
+                        .with("includeTools", lists.get(0).mapTexts(name -> name.replaceFirst("\\(.*", "")));
+    }
+
+    private static Setting withOAuthKeysRenamed(Setting server) {
+        Setting oauth = server.get("oauth");
+        if (!oauth.json().isObject()) {
+            return server;
+        }
+        oauth = renamed(renamed(oauth, "clientId", "client_id"), "clientSecret", "client_secret");
+        return server.with(
+                "oauth", renamed(renamed(oauth, "callbackPort", "callback_port"), "redirectUri", "redirect_uri"));
+    }
 
     /** To VS Code, {@code http} means either of the two transports over HTTP. */
     static Setting fromVsCode(Setting server) {
@@ -26,15 +90,15 @@ final class HostServers {
     }
 
     static Setting toOurs(Setting written) {
-        if (!written.get("isActive").flag(true) || !written.get("enabled").flag(true)) {
+        if (isDisabled(written)) {
             return written.holding(Json.object().put("disabled", true));
-        }
-        if (written.get("disabled").flag(false)) {
-            return written;
         }
         Setting server = renamed(written, "url", "baseUrl", "serverUrl", "httpUrl");
         server = renamed(server, "type", "transport", "transportType");
-        server = renamed(server, "disabledTools", "disabled_tools", "excludeTools");
+        server = withOAuthKeysRenamed(withOneAllowList(disabling(server, List.of())));
+        if (!server.get("env").isPresent() && server.get("environment").json().isObject()) {
+            server = server.with("env", server.get("environment"));
+        }
         // Cursor's OAuth client.
         Setting auth = server.get("auth");
         if (auth.json().has("CLIENT_ID")) {
@@ -71,9 +135,13 @@ final class HostServers {
         return runs(server, image.holding(StringNode.valueOf("docker")), arguments.add(image.json()));
     }
 
-    /** Cursor takes a whole command line. A path may hold spaces, so only a bare program's name is split off. */
+    /** opencode takes a list, and Cursor a whole command line. A path may hold spaces, so only a bare program's name is split off. */
     private static Setting withCommandSplit(Setting server) {
         Setting command = server.get("command");
+        if (command.json() instanceof ArrayNode list && !list.isEmpty()) {
+            ArrayNode rest = list.deepCopy();
+            return runs(server, command.holding(rest.remove(0)), rest);
+        }
         String line = command.json().stringValue("").strip();
         if (!COMMAND_LINE.matcher(line).matches()) {
             return server;
@@ -116,8 +184,7 @@ final class HostServers {
             Setting path = moved.get(key);
             if (path.isPresent()) {
                 Path resolved = path.path(requireNonNull(server.file().folder().getParent()));
-                moved = moved.with(
-                        key, path.holding(StringNode.valueOf(resolved.toString().replace("${", "$${"))));
+                moved = moved.with(key, path.holding(StringNode.valueOf(Variables.escape(resolved.toString()))));
             }
         }
         return moved;

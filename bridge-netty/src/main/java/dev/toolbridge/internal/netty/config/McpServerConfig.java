@@ -3,7 +3,6 @@ package dev.toolbridge.internal.netty.config;
 import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.text.Excerpt;
-import dev.toolbridge.internal.core.text.Glob;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import dev.toolbridge.internal.netty.net.pipes.Command;
 import java.net.URI;
@@ -30,7 +29,7 @@ public record McpServerConfig(
         UpstreamSettings.@Nullable Isolation isolation,
         boolean resourcesAsTools,
         boolean promptsAsTools,
-        List<Glob> disabledTools,
+        ToolFilter tools,
         List<String> forwardHeaders) {
 
     private static final Duration DEFAULT_START_TIMEOUT = Duration.ofSeconds(30);
@@ -70,7 +69,16 @@ public record McpServerConfig(
     /** The one server of {@code serve -- COMMAND}. */
     public static McpServerConfig unprefixed(String name, Command command) {
         return new McpServerConfig(
-                name, "", new Child(command), null, DEFAULT_START_TIMEOUT, null, false, false, List.of(), List.of());
+                name,
+                "",
+                new Child(command),
+                null,
+                DEFAULT_START_TIMEOUT,
+                null,
+                false,
+                false,
+                ToolFilter.ALL,
+                List.of());
     }
 
     static List<McpServerConfig> readAll(Setting servers) {
@@ -107,6 +115,7 @@ public record McpServerConfig(
                 "announcedOrigin",
                 "prefix",
                 "disabled",
+                "includeTools",
                 "disabledTools",
                 "protocolVersion",
                 "startTimeout",
@@ -130,7 +139,7 @@ public record McpServerConfig(
                 server.get("isolation").choice("shared", "session").equals("session") ? isolation : null,
                 server.get("resourcesAsTools").flag(false),
                 server.get("promptsAsTools").flag(false),
-                server.get("disabledTools").globs(),
+                ToolFilter.read(server),
                 forwardHeaders(server));
     }
 

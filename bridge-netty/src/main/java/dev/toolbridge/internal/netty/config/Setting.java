@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +33,11 @@ final class Setting {
     private static final Logger log = LoggerFactory.getLogger(Setting.class);
     private static final Pattern HEADER_NAME = Pattern.compile("[!#$%&'*+.^_`|~0-9A-Za-z-]+");
 
-    /** The config as a whole. Relative paths start from its {@code folder}. */
-    record File(String name, Path folder, Variables variables) {}
+    /** The config as a whole. Relative paths start from its {@code folder}.
+     *
+     * @param isHostsOwn whether its top level is a host's settings, whose keys may look like ours
+     */
+    record File(String name, Path folder, Variables variables, boolean isHostsOwn) {}
 
     private final File file;
     private final String path;
@@ -88,6 +92,24 @@ final class Setting {
         return new Setting(file, path, other);
     }
 
+    /** This value with each string in it, however deep, changed. */
+    Setting mapTexts(UnaryOperator<String> change) {
+        if (value.isString()) {
+            return holding(StringNode.valueOf(change.apply(value.stringValue())));
+        }
+        if (value.isArray()) {
+            return holding(Json.array()
+                    .addAll(elements().stream()
+                            .map(each -> each.mapTexts(change).json())
+                            .toList()));
+        }
+        Setting changed = this;
+        for (String key : value.propertyNames()) {
+            changed = changed.with(key, get(key).mapTexts(change));
+        }
+        return changed;
+    }
+
     Setting orElse(String fallback) {
         return isPresent() ? this : holding(StringNode.valueOf(fallback));
     }
@@ -130,6 +152,9 @@ final class Setting {
 
     /** For an object that MCP hosts write too: ignores other keys, unless they look like a typo for one of ours. */
     Setting among(String... keys) {
+        if (path.isEmpty() && file.isHostsOwn()) {
+            return this;
+        }
         unknownKeys(keys).forEach(key -> log.debug("{}: ignoring {}", file.name(), get(key).path));
         return this;
     }

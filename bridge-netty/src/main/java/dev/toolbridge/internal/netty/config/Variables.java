@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 final class Variables {
     private static final Pattern USE =
             Pattern.compile("\\$(\\$)?\\{(?:input:([^{}]+)|(?:env:)?([A-Za-z_]\\w*|/)(?::-([^}]*))?)}");
-    private static final Set<String> EDITOR_FOLDERS = Set.of(".vscode", ".cursor");
+    private static final Set<String> EDITOR_FOLDERS = Set.of(".vscode", ".cursor", ".zed");
 
     private final Map<String, String> environment;
     private final Path workspace;
@@ -38,6 +38,20 @@ final class Variables {
     /** Throws {@link IllegalArgumentException} for a variable that has no value. */
     String expand(String text) {
         return USE.matcher(text).replaceAll(use -> Matcher.quoteReplacement(valueOf(use)));
+    }
+
+    boolean isSet(String name) {
+        return !environment.getOrDefault(name, "").isEmpty();
+    }
+
+    /** The text that stands for a variable. */
+    static String use(String name) {
+        return "${" + name + "}";
+    }
+
+    /** The text that {@link #expand} makes {@code literal} of. */
+    static String escape(String literal) {
+        return USE.matcher(literal).replaceAll("\\$$0");
     }
 
     /** Escapes each use of one of {@code names} that has no value here, so that it stays as it is written. */

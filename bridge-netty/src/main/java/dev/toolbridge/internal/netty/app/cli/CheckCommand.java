@@ -37,7 +37,9 @@ final class CheckCommand implements Callable<Integer> {
         Config loaded = config.load();
         try (Bridge bridge = Lifetime.forOneJob(loaded, context)) {
             Survey survey = Survey.of(bridge);
-            long problems = survey.failures();
+            long problems =
+                    survey.failures() + loaded.emptinessWarning().stream().count();
+            loaded.emptinessWarning().ifPresent(this::print);
             for (SourceStatus source : survey.sources()) {
                 print(source.name() + ": "
                         + (source.error() == null

@@ -87,13 +87,16 @@ final class ServeCommand implements Callable<Integer> {
         Path file = command.isEmpty() ? config.find() : config.file;
         ConfigWatcher watcher = file == null ? null : new ConfigWatcher(file, () -> loadConfig(file));
         Preload.await();
-        Bridge bridge = Lifetime.forServer(loadConfig(file), context);
+        Config loaded = loadConfig(file);
+        Bridge bridge = Lifetime.forServer(loaded, context);
+
         if (watcher != null) {
             watcher.start(bridge, context);
         }
         if (!stdio || port != null) {
             log.info("Listening on {}", bridge.listen(new Bridge.Listen(host, port, allowAnonymous)));
         }
+        loaded.emptinessWarning().ifPresent(log::warn);
         if (!stdio) {
             return Lifetime.serveForever();
         }
