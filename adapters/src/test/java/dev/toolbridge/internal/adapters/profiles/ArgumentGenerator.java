@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.BooleanNode;
@@ -96,6 +97,11 @@ final class ArgumentGenerator {
                         : pick(part.get("enum").values());
             }
             types.retainAll(JsonType.allowedBy(part));
+        }
+        Set<JsonType> implied =
+                parts.stream().flatMap(part -> Laws.impliedTypes(part).stream()).collect(Collectors.toSet());
+        if (!implied.isEmpty() && under(parts, "type").isEmpty()) {
+            types.retainAll(implied);
         }
         boolean hinted =
                 types.contains(JsonType.OBJECT) && !under(parts, "properties").isEmpty() && random.nextInt(3) > 0;

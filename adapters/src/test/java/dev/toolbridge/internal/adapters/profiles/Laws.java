@@ -6,13 +6,18 @@ import com.networknt.schema.SchemaRegistryConfig;
 import com.networknt.schema.SpecificationVersion;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
+import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -30,13 +35,17 @@ final class Laws {
 
     /** How the law fails for the first of {@code samples} for which it does. */
     static Optional<String> roundTripFailure(ObjectNode original, Target target, List<JsonNode> samples) {
-        LoweredSchema lowered = target.lower(original);
+        return roundTripFailure(original, target, target.lower(original), samples);
+    }
+
+    static Optional<String> roundTripFailure(
+            ObjectNode original, Target target, LoweredSchema lowered, List<JsonNode> samples) {
         Schema judge =
                 STOCK.getSchema(target == Target.GEMINI_OPENAPI ? fromOpenApi(lowered.schema()) : lowered.schema());
         // Where null is the default, it and absence are the same.
         boolean nullIsAbsence =
                 target == Target.OPENAI_STRICT && original.findValues("default").contains(NullNode.getInstance());
-        for (JsonNode value : samples) {
+        for (JsonNode value : meant(original, samples)) {
             JsonNode written = Json.parse(Json.text(lowered.lower(value)));
             JsonNode restored = lowered.restore(written);
             List<?> errors = judge.validate(written);
@@ -54,6 +63,42 @@ final class Laws {
             }
         }
         return Optional.empty();
+    }
+
+    /** Where a schema's keywords imply its type, values of other types need not be sayable. */
+    private static List<JsonNode> meant(ObjectNode original, List<JsonNode> samples) {
+        CanonicalSchema canonical = CanonicalSchema.of(original);
+        ObjectNode typed =
+                (ObjectNode) withImpliedTypes(Json.copy(canonical.root()).set("$defs", canonical.definitions()));
+        CompiledSchema asMeant = new SchemaCompiler().compile(typed);
+        return samples.stream()
+                .filter(value -> asMeant.violations(value).isEmpty())
+                .toList();
+    }
+
+    private static JsonNode withImpliedTypes(JsonNode schema) {
+        if (!schema.isObject()) {
+            return schema;
+        }
+        ObjectNode typed = Json.object();
+        schema.forEachEntry((keyword, value) -> typed.set(
+                keyword,
+                Set.of("not", "if").contains(keyword)
+                        ? value
+                        : Keywords.mapSubschemas(keyword, value, Laws::withImpliedTypes)));
+        if (Stream.of("type", "enum", "const").noneMatch(schema::has)) {
+            impliedTypes(schema).forEach(type -> typed.withArrayProperty("type").add(type.keyword()));
+        }
+        return typed;
+    }
+
+    static List<JsonType> impliedTypes(JsonNode schema) {
+        return Stream.of(JsonType.values())
+                .filter(type -> schema.propertyNames().stream()
+                        .anyMatch(keyword -> !keyword.equals("required")
+                                && Keywords.constrains(keyword, type)
+                                && !Keywords.constrains(keyword, JsonType.NULL)))
+                .toList();
     }
 
     static List<?> stockErrors(ObjectNode schema, JsonNode value) {

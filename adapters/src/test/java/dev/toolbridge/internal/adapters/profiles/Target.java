@@ -29,6 +29,10 @@ enum Target {
     }
 
     LoweredSchema lower(ObjectNode schema) {
+        return lower(schema, Integer.MAX_VALUE);
+    }
+
+    LoweredSchema lower(ObjectNode schema, int maxBytes) {
         return Lowering.lower(
                 schema,
                 switch (this) {
@@ -37,7 +41,8 @@ enum Target {
                     case ANTHROPIC -> Profiles.ANTHROPIC;
                     case GEMINI -> Profiles.GEMINI;
                     case GEMINI_OPENAPI -> Profiles.GEMINI_OPENAPI;
-                });
+                },
+                maxBytes);
     }
 
     RuleLinter linter() {

@@ -146,7 +146,11 @@ final class FlattenPass {
             flat = flat.and(flatten(member, nesting + 1));
         }
         for (String union : List.of("anyOf", "oneOf")) {
-            List<Flat> branches = flattenAll(schema.path(union).values(), nesting);
+            ObjectNode shared = flat.certain();
+            List<Flat> branches = flattenAll(schema.path(union).values(), nesting).stream()
+                    .filter(branch -> !Contradictions.in(
+                            Intersection.of(shared, branch.certain()).put("type", "object"), position))
+                    .toList();
             if (!branches.isEmpty()) {
                 flat = flat.and(either(branches));
                 Keywords.describe(

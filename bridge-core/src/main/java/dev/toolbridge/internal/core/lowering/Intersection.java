@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.JsonType;
 import dev.toolbridge.internal.core.schema.Keywords;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -42,12 +43,27 @@ final class Intersection {
         });
         Set<JsonType> types = JsonType.allowedBy(first);
         types.retainAll(JsonType.allowedBy(second));
-        if (types.isEmpty() || Schemas.acceptsNothing(second)) {
+        if (types.isEmpty() || Schemas.acceptsNothing(second) || shareNoLiteral(first, second)) {
             merged.set("not", Json.object());
         } else if (merged.has("type")) {
             merged.set("type", Types.spell(types));
         }
+        if (merged.has("const")
+                && merged.has("enum")
+                && merged.get("enum").valueStream().anyMatch(merged.get("const")::equals)) {
+            merged.remove("enum");
+        }
         return merged;
+    }
+
+    private static boolean shareNoLiteral(ObjectNode first, ObjectNode second) {
+        List<JsonNode> ours = Schemas.literals(first);
+        List<JsonNode> theirs = Schemas.literals(second);
+        return ours != null
+                && theirs != null
+                && Collections.disjoint(
+                        ours.stream().map(Types::identity).collect(Collectors.toSet()),
+                        theirs.stream().map(Types::identity).toList());
     }
 
     /** A copy of {@code schema} whose properties obey the {@code additionalProperties} of {@code other} where it applies. */

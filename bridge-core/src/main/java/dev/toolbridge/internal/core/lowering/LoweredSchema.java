@@ -26,6 +26,19 @@ public final class LoweredSchema {
         this.usesJsonString = attempt.usesJsonString;
     }
 
+    private LoweredSchema(LoweredSchema other, List<Note> notes) {
+        this.schema = other.schema;
+        this.mapping = other.mapping;
+        this.notes = notes;
+        this.aliases = other.aliases;
+        this.usesJsonString = other.usesJsonString;
+    }
+
+    LoweredSchema withNote(Note first) {
+        return new LoweredSchema(
+                this, Stream.concat(Stream.of(first), notes.stream()).toList());
+    }
+
     /** Shared, and the original itself if that needed no change. */
     public ObjectNode schema() {
         return schema;

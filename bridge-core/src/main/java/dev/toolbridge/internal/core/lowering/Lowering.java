@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
+import dev.toolbridge.internal.core.schema.SchemaSize;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Lowers schemas to what a provider accepts. Safe to call from any thread. */
@@ -28,6 +29,24 @@ public final class Lowering {
         return CACHE.get(
                 new Key(Json.text(schema), profile),
                 key -> lowerAnew(schema, key.content().length(), profile));
+    }
+
+    /** The same within {@code maxBytes}, or as near to that as the few hundred bytes of the barest schema come. */
+    public static LoweredSchema lower(ObjectNode schema, Profile profile, int maxBytes) {
+        long room = maxBytes;
+        while (true) {
+            ObjectNode truncated = Truncation.to((int) room, schema);
+            LoweredSchema lowered = lower(truncated, profile);
+            long size = SchemaSize.upTo(lowered.schema(), Long.MAX_VALUE);
+            if (size <= maxBytes || room == 0) {
+                return truncated.equals(schema)
+                        ? lowered
+                        : lowered.withNote(new Note(
+                                "", "left out the details of the deepest parts: maxSchemaBytes is " + maxBytes));
+            }
+            // Lowering has made it larger, so it needs that much less to start from.
+            room = Math.min(room, SchemaSize.upTo(truncated, room)) * maxBytes / size * 7 / 8;
+        }
     }
 
     /** Tries with less and less room, so that the deepest parts are the first to become JSON in a string. */

@@ -36,7 +36,7 @@ final class Passes {
                 KeywordPass::dropRefusedAnnotations,
                 // Down to a schema with no combinator...
                 ReferencePass::keepOrInline,
-                TypePass::splitUntypedObject,
+                TypePass::typeUntypedObject,
                 FlattenPass::flattenObject,
                 UnionPass::lowerBranches,
                 AllOfPass::merge,

@@ -38,46 +38,37 @@ final class TypePass {
             position.note("took the type from the allowed values", "needs each value's type");
             return position.lower(Json.copy(schema).set("type", Types.spell(types)));
         }
-        List<JsonNode> branches = byHintedType(schema, position);
-        return branches.size() == 1
-                ? null
-                : position.lower(Json.object().set("anyOf", Json.array().addAll(branches)));
+        JsonNode typed = withImpliedType(schema, position);
+        return typed.has("type") && !schema.has("type") ? position.lower(typed) : null;
     }
 
     /**
-     * A schema with {@code properties} or {@code items} but no type is meant for objects or arrays, yet accepts every
-     * other value too. Both cases are kept, as two branches. Any other schema is its own only branch.
+     * A schema with {@code properties} or {@code minLength} but no type accepts every number too, yet nobody meant one.
+     * A model is shown only the types that the keywords speak of.
      */
-    static List<JsonNode> byHintedType(JsonNode schema, SchemaPosition position) {
+    static JsonNode withImpliedType(JsonNode schema, SchemaPosition position) {
         boolean untyped =
                 !schema.has("type") && Schemas.literals(schema) == null && !Schemas.hasAny(schema, Schemas.COMBINATORS);
-        if (!untyped || Schemas.acceptsNothing(schema) || !(Schemas.listsProperties(schema) || schema.has("items"))) {
-            return List.of(schema);
-        }
-        return hintedAndOthers(schema, position);
+        Set<JsonType> implied = Types.impliedBy(schema);
+        return !untyped || Schemas.acceptsNothing(schema) || implied.isEmpty()
+                ? schema
+                : typed(schema, implied, position);
     }
 
-    private static List<JsonNode> hintedAndOthers(JsonNode schema, SchemaPosition position) {
-        ObjectNode hinted = Schemas.ofType(Schemas.listsProperties(schema) ? JsonType.OBJECT : JsonType.ARRAY);
-        position.at(schema)
-                .note(
-                        "added the type that the keywords suggest, and a branch for other values",
-                        "needs each value's type");
-        return List.of(
-                Json.copy(hinted).setAll((ObjectNode) schema), Json.object().set("not", hinted));
+    private static ObjectNode typed(JsonNode schema, Set<JsonType> types, SchemaPosition position) {
+        position.at(schema).note("added the type that the keywords imply", "needs each value's type");
+        return Json.object().set("type", Types.spell(types)).setAll((ObjectNode) schema);
     }
 
     /** Lets an object that lacks only its type be flattened, so that the keys of several branches can stand together. */
-    static @Nullable Lowered splitUntypedObject(ObjectNode schema, SchemaPosition position) {
+    static @Nullable Lowered typeUntypedObject(ObjectNode schema, SchemaPosition position) {
         boolean applies = schema.has("anyOf")
                 && Schemas.listsProperties(schema)
                 && !Schemas.hasAny(schema, MAY_GIVE_A_TYPE)
                 && schema.get("anyOf")
                         .valueStream()
                         .noneMatch(branch -> branch.has("anyOf") || Schemas.hasAny(branch, MAY_GIVE_A_TYPE));
-        return applies
-                ? position.lower(Json.object().set("anyOf", Json.array().addAll(hintedAndOthers(schema, position))))
-                : null;
+        return applies ? position.lower(typed(schema, Set.of(JsonType.OBJECT), position)) : null;
     }
 
     static @Nullable Lowered dropStrayKeywords(ObjectNode schema, SchemaPosition position) {

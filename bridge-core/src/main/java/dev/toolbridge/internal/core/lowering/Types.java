@@ -1,10 +1,12 @@
 package dev.toolbridge.internal.core.lowering;
 
 import dev.toolbridge.internal.core.schema.JsonType;
+import dev.toolbridge.internal.core.schema.Keywords;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 
@@ -41,6 +43,22 @@ final class Types {
         List<JsonNode> literals = Schemas.literals(schema);
         return Collections.disjoint(JsonType.allowedBy(schema), Set.of(JsonType.OBJECT, JsonType.ARRAY))
                 || (literals != null && !schema.has("type") && literals.stream().noneMatch(JsonNode::isContainer));
+    }
+
+    /**
+     * The types that a schema's keywords speak of. {@code required} implies none, since an object that listed only those
+     * keys would have no room for the others.
+     */
+    static Set<JsonType> impliedBy(JsonNode schema) {
+        Set<JsonType> types = EnumSet.noneOf(JsonType.class);
+        for (String keyword : schema.propertyNames()) {
+            if (!keyword.equals("required") && !Keywords.constrains(keyword, JsonType.NULL)) {
+                Stream.of(JsonType.values())
+                        .filter(type -> Keywords.constrains(keyword, type))
+                        .forEach(types::add);
+            }
+        }
+        return types;
     }
 
     /** How a schema names {@code types}: one name, or a list. */

@@ -3,7 +3,6 @@ package dev.toolbridge.internal.core.lowering;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -64,10 +63,10 @@ final class UnionPass {
         List<JsonNode> branches = new ArrayList<>();
         for (JsonNode written : schema.get(keyword)) {
             JsonNode branch = shared.isEmpty() ? written : Intersection.of(Schemas.asObject(written), shared);
-            branches.addAll(TypePass.byHintedType(branch, position));
+            branches.add(TypePass.withImpliedType(branch, position));
         }
         List<JsonNode> useful = branches.stream()
-                .filter(Predicate.not(Schemas::acceptsNothing))
+                .filter(branch -> !Contradictions.in(branch, position))
                 .distinct()
                 .toList();
         if (useful.size() < branches.size()) {
