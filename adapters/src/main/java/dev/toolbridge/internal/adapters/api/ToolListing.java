@@ -39,7 +39,7 @@ public final class ToolListing {
     }
 
     private static ToolListing make(Catalog catalog, Dialect dialect) {
-        return new ToolListing(dialect.writeTools(catalog.tools().stream()
+        return new ToolListing(dialect.writeTools(catalog.toolsToList().stream()
                 .map(tool -> OfferedTool.of(tool, dialect))
                 .toList()));
     }

@@ -47,7 +47,7 @@ public final class RestDescription {
                         .put("type", "http")
                         .put("scheme", "bearer");
             }
-            catalog.tools().forEach(description::add);
+            catalog.toolsToList().forEach(description::add);
             return Json.bytes(document);
         });
     }
@@ -55,7 +55,7 @@ public final class RestDescription {
     /** Clients such as Open WebUI hand the operation's id to a model as a function's name, so it is the portable one. */
     private void add(CatalogTool tool) {
         String name = tool.portableName();
-        Tool definition = tool.definition();
+        Tool definition = tool.shown();
         ObjectNode operation = Json.objectAt(document, "paths")
                 .putObject("/v1/tools/" + name)
                 .putObject("post")

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.memory.Reservation;
+import dev.toolbridge.internal.core.schema.SchemaSize;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.NearMiss;
 import java.util.HashMap;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** An immutable snapshot of what callers can use, with its renderings cached. Safe to share between threads. */
 public final class Catalog {
     private static final int MAX_SUGGESTION_EDITS = 3;
+    private static final long MAX_LISTED_BYTES = 32 << 20;
 
     private final List<CatalogTool> tools;
     private final Library library;
@@ -54,6 +56,26 @@ public final class Catalog {
     /** In the order of the config, then of each source. */
     public List<CatalogTool> tools() {
         return tools;
+    }
+
+    /** The same, for a listing. Throws {@link CallException} if that would be larger than any provider or host takes. */
+    public List<CatalogTool> toolsToList() {
+        if (!rendering("fits a listing", Boolean.class, Catalog::fitsListing)) {
+            throw new CallException(
+                    CallException.Kind.INVALID_ARGUMENTS,
+                    "The schemas of these " + tools.size() + " tools come to over " + (MAX_LISTED_BYTES >> 20)
+                            + " MiB, too much to list. Use the tool search (?toolSearch=on, or serve --stdio --tool-search), narrow the tools with X-Toolbridge-Tools, or lower tools.*.maxSchemaBytes");
+        }
+        return tools;
+    }
+
+    private boolean fitsListing() {
+        long room = MAX_LISTED_BYTES;
+        for (int i = 0; i < tools.size() && room >= 0; i++) {
+            int most = tools.get(i).policy().shape().maxSchemaBytes();
+            room -= Math.min(most, SchemaSize.upTo(tools.get(i).definition().inputSchema(), most));
+        }
+        return room >= 0;
     }
 
     /** The same with the tools that only an MCP App's view may call, which are otherwise left out to keep them from models. */

@@ -47,7 +47,7 @@ public final class CatalogChange {
             case TOOLS ->
                 view.withAppTools().tools().stream()
                         .filter(tool -> tool.mount().name().equals(source))
-                        .map(CatalogTool::definition)
+                        .map(tool -> List.of(tool.definition(), tool.policy().shape()))
                         .toList();
             case PROMPTS -> exposed.prompts();
             case RESOURCES ->

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.catalog;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.lowering.Truncation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.text.Glob;
@@ -17,6 +18,17 @@ import java.util.List;
 public record CatalogTool(
         String name, String portableName, Tool definition, Mount mount, CompiledSchema inputSchema, ToolPolicy policy) {
 
+    /** The tool with the description that the config gives it, and without its fixed arguments. */
+    public Tool shaped() {
+        return policy.shape().applyTo(definition);
+    }
+
+    /** The same with its schema within bounds, for callers that take a schema as it is. That can be slow, so not on the loop. */
+    public Tool shown() {
+        Tool shaped = shaped();
+        return shaped.withInputSchema(Truncation.to(policy.shape().maxSchemaBytes(), shaped.inputSchema()));
+    }
+
     /** By the config if it says, and else by the tool's own word. */
     public boolean isReadOnly() {
         return requireNonNullElse(policy.readOnly(), hints("readOnlyHint"));
@@ -31,7 +43,11 @@ public record CatalogTool(
         return definition.extras().path("annotations").path(annotation).booleanValue(false);
     }
 
+    /** A tool that the config has renamed still counts under its source's prefix. */
     boolean matchesAny(List<Glob> globs) {
-        return globs.stream().anyMatch(glob -> glob.matches(name) || glob.matches(portableName));
+        return globs.stream()
+                .anyMatch(glob -> glob.matches(name)
+                        || glob.matches(portableName)
+                        || (policy.shape().name() != null && glob.matches(mount.publicName(definition.name()))));
     }
 }

@@ -4,6 +4,7 @@ import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.schema.BrokenSchemaException;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
+import dev.toolbridge.internal.core.schema.SchemaSize;
 import dev.toolbridge.internal.core.source.Offering;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -31,6 +32,9 @@ record CompiledOffering(
         @Nullable String outage) {
     private static final Logger log = LoggerFactory.getLogger(CompiledOffering.class);
 
+    /** Of large schemas. Thousands of tools may each reach the same megabyte of definitions. */
+    private static final long MAX_BYTES_COMPILED_AHEAD = 4 << 20;
+
     record Item(Tool tool, CompiledSchema schema, ToolPolicy policy) {}
 
     static CompiledOffering empty(Mount mount) {
@@ -43,11 +47,19 @@ record CompiledOffering(
         List<Item> items = new ArrayList<>();
         Map<String, String> broken = new LinkedHashMap<>(offering.leftOut());
         Set<String> seen = new HashSet<>();
+        long room = MAX_BYTES_COMPILED_AHEAD;
         for (Tool tool : offering.tools()) {
             String name = mount.publicName(tool.name());
             if (!seen.add(tool.name())) {
                 log.warn("{} lists the tool {} twice; the first one is used", mount.name(), tool.name());
                 continue;
+            }
+            if (SchemaCompiler.isLarge(tool.inputSchema())) {
+                room -= SchemaSize.upTo(tool.inputSchema(), room);
+                if (room < 0) {
+                    items.add(new Item(tool, compiler.compileOnFirstUse(tool.inputSchema()), policies.apply(name)));
+                    continue;
+                }
             }
             try {
                 CompiledSchema schema = compiler.compile(tool.inputSchema());

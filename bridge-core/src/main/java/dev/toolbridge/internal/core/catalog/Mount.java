@@ -48,7 +48,11 @@ public record Mount(
 
     /** The public name, with the source's name before it where an earlier source has taken that. */
     String freeName(String ownName, Set<String> taken) {
-        String free = publicName(ownName);
+        return untaken(publicName(ownName), taken);
+    }
+
+    String untaken(String wanted, Set<String> taken) {
+        String free = wanted;
         while (taken.contains(free)) {
             free = name + SEPARATOR + free;
         }

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.core.catalog;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -94,7 +95,10 @@ final class Snapshot {
             if (compiled.mount().name().equals(source)) {
                 Offering offering = compiled.offering();
                 List<?> entries = switch (section) {
-                    case TOOLS -> offering.tools();
+                    case TOOLS ->
+                        compiled.items().stream()
+                                .map(item -> List.of(item.tool(), item.policy().shape()))
+                                .toList();
                     case PROMPTS -> offering.prompts();
                     case RESOURCES ->
                         Stream.concat(offering.resources().stream(), offering.templates().stream())
@@ -184,8 +188,10 @@ final class Snapshot {
         Map<String, MountedTool> byName = new LinkedHashMap<>();
         for (CompiledOffering compiled : offerings) {
             for (CompiledOffering.Item item : compiled.items()) {
-                String wanted = compiled.mount().publicName(item.tool().name());
-                String name = compiled.mount().freeName(item.tool().name(), byName.keySet());
+                String wanted = requireNonNullElse(
+                        item.policy().shape().name(),
+                        compiled.mount().publicName(item.tool().name()));
+                String name = compiled.mount().untaken(wanted, byName.keySet());
                 if (!name.equals(wanted)) {
                     log.warn(
                             "Two sources offer {}; that of {} is called {}",

@@ -21,14 +21,14 @@ public record ToolPolicy(
         int maxConcurrent,
         int maxQueued,
         Duration cacheTtl,
-        @Nullable Undo undo) {
-
+        @Nullable Undo undo,
+        ToolShape shape) {
     public static final ToolPolicy DEFAULT = new ToolPolicy(Duration.ofSeconds(60), Integer.MAX_VALUE);
 
     private static final int DEFAULT_MAX_QUEUED = 100;
 
     public ToolPolicy(Duration timeout, int maxResultChars) {
-        this(timeout, maxResultChars, 0, null, null, 0, DEFAULT_MAX_QUEUED, Duration.ZERO, null);
+        this(timeout, maxResultChars, 0, null, null, 0, DEFAULT_MAX_QUEUED, Duration.ZERO, null, ToolShape.DEFAULT);
     }
 
     /**

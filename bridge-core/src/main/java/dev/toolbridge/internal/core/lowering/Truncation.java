@@ -116,19 +116,19 @@ public final class Truncation {
 
         boolean replace(Stub stub) {
             ObjectNode written = write(stub.original());
-            long cost =
-                    SchemaSize.upTo(written, room + MAX_SUMMARY_CHARS) - SchemaSize.upTo(stub.shown(), Long.MAX_VALUE);
+            long available = room + SchemaSize.upTo(stub.shown(), Long.MAX_VALUE);
+            long cost = SchemaSize.upTo(written, available);
             ObjectNode added = Json.object();
-            while (!unwritten.isEmpty() && cost <= room) {
+            while (!unwritten.isEmpty() && cost <= available) {
                 String name = unwritten.remove();
                 JsonNode definition = inPlace(originalDefinitions.get(name));
                 added.set(name, definition);
-                cost += SchemaSize.upTo(Json.object().set(name, definition), room);
+                cost += SchemaSize.upTo(Json.object().set(name, definition), available - cost);
             }
-            if (cost > room) {
+            if (cost > available) {
                 return false;
             }
-            room -= cost;
+            room = available - cost;
             stub.shown().removeAll().setAll(written);
             definitions.setAll(added);
             stubs.addAll(newStubs);

@@ -29,4 +29,8 @@ public record Tool(
     public Tool withName(String newName) {
         return new Tool(newName, description, inputSchema, outputSchema, extras);
     }
+
+    public Tool withInputSchema(ObjectNode schema) {
+        return new Tool(name, description, schema, outputSchema, extras);
+    }
 }

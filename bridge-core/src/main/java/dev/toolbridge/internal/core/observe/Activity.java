@@ -168,6 +168,9 @@ public final class Activity {
 
     /** On a source's own route, a tool's mount has no prefix. */
     private String catalogName(CatalogTool tool) {
+        if (tool.policy().shape().name() != null) {
+            return tool.name();
+        }
         Mount mount = tool.mount().is(Mount.Trait.RELAY)
                 ? tool.mount()
                 : mounts.getOrDefault(tool.mount().name(), tool.mount());

@@ -6,16 +6,23 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.catalog.ToolShape;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
 import dev.toolbridge.internal.core.schema.Verdict;
+import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Refuses arguments that break the tool's own schema, after repairing small mistakes in those that a model wrote. */
+/** Adds the fixed arguments, and refuses arguments that break the tool's own schema, after repairing small mistakes in those that a model wrote. */
 final class ValidationStage implements Stage {
+    private static final Logger log = LoggerFactory.getLogger(ValidationStage.class);
+
     private final Loop loop;
 
     ValidationStage(Loop loop) {
@@ -23,7 +30,12 @@ final class ValidationStage implements Stage {
     }
 
     @Override
-    public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
+    public CompletableFuture<ToolResult> invoke(Invocation asCalled, Invoker next) {
+        ToolShape shape = asCalled.tool().policy().shape();
+        Invocation invocation = shape.arguments().isEmpty()
+                ? asCalled
+                : asCalled.withArguments(shape.withFixedArguments(
+                        asCalled.arguments(), asCalled.tool().definition().inputSchema()));
         return Futures.attempt(() -> check(invocation, invocation.arguments())
                 .thenCompose(verdict -> verdict.violations().isEmpty() || invocation.fromModel()
                         ? proceed(invocation, next, verdict)
@@ -65,6 +77,17 @@ final class ValidationStage implements Stage {
             return failedFuture(cancelled);
         }
         if (verdict.violations().isEmpty()) {
+            return next.invoke(invocation.withArguments((ObjectNode) verdict.value()));
+        }
+        if (!invocation.tool().policy().shape().enforcesSchema()) {
+            // A violation starts with its argument, and goes on to quote the value.
+            log.warn(
+                    "Sending on a call to {} that breaks its schema at: {}",
+                    invocation.name(),
+                    Excerpt.of(verdict.violations().stream()
+                            .map(violation -> violation.replaceFirst("(?s) (must|is|has) .*", ""))
+                            .distinct()
+                            .collect(Collectors.joining(", "))));
             return next.invoke(invocation.withArguments((ObjectNode) verdict.value()));
         }
         return failedFuture(new CallException(

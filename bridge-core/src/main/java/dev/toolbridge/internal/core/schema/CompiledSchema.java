@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.schema;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.networknt.schema.Error;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -26,9 +28,9 @@ public final class CompiledSchema {
     private static final int MAX_WARNINGS = 20;
 
     /** A validator takes several times the heap of its schema, so one that is quick to make again waits for a first use. */
-    private static final int QUICK_TO_COMPILE_CHARS = 8 * 1024;
+    static final int QUICK_TO_COMPILE_CHARS = 8 * 1024;
 
-    private record Checker(ObjectNode root, Validator validator) {
+    record Checker(ObjectNode root, Validator validator) {
         static Checker of(CanonicalSchema schema) {
             Validator validator = new Validator(schema.definitions());
             validator.compile(schema.root());
@@ -37,33 +39,52 @@ public final class CompiledSchema {
     }
 
     private final ObjectNode original;
-    private final List<String> warnings;
+    private final Supplier<List<String>> warnings;
+    /** Holds the checker of a schema that is compiled on first use, for as long as there is room. */
+    private final @Nullable Cache<ObjectNode, Checker> shared;
+
     private volatile @Nullable Checker checker;
 
     CompiledSchema(ObjectNode original, int length, CanonicalSchema schema) {
         this.original = original;
-        this.warnings = schema.changes().stream()
-                .filter(CanonicalSchema.Change::fault)
-                .limit(MAX_WARNINGS)
-                .map(change -> "#" + Excerpt.of(change.pointer()) + ": " + change.text())
-                .toList();
+        List<String> faults = faultsOf(schema);
+        this.warnings = () -> faults;
+        this.shared = null;
         // Made in any case, so that a broken schema is found now.
         Checker made = Checker.of(schema);
         this.checker = length > QUICK_TO_COMPILE_CHARS ? made : null;
     }
 
+    CompiledSchema(ObjectNode original, Cache<ObjectNode, Checker> shared) {
+        this.original = original;
+        this.warnings = () -> faultsOf(CanonicalSchema.of(original));
+        this.shared = shared;
+    }
+
+    private static List<String> faultsOf(CanonicalSchema schema) {
+        return schema.changes().stream()
+                .filter(CanonicalSchema.Change::fault)
+                .limit(MAX_WARNINGS)
+                .map(change -> "#" + Excerpt.of(change.pointer()) + ": " + change.text())
+                .toList();
+    }
+
     private Checker checker() {
-        Checker known = checker;
+        Checker known = shared == null ? checker : shared.getIfPresent(original);
         if (known == null) {
             known = Checker.of(CanonicalSchema.of(original));
-            checker = known;
+            if (shared == null) {
+                checker = known;
+            } else {
+                shared.put(original, known);
+            }
         }
         return known;
     }
 
     /** What was wrong with the schema and is ignored. Its other constraints hold. */
     public List<String> warnings() {
-        return warnings;
+        return warnings.get();
     }
 
     /** One sentence for each rule that {@code value} breaks, up to a limit; empty if it is valid. */
@@ -82,6 +103,10 @@ public final class CompiledSchema {
     }
 
     public @Nullable Verdict checkQuickly(JsonNode value, boolean repair, Map<String, String> aliases) {
+        // The library compiles each definition as it is first reached, which the budget does not count.
+        if (shared != null) {
+            return null;
+        }
         try {
             return judge(value, repair, aliases, WorkBudget.quick(value));
         } catch (WorkBudget.ExhaustedException | StackOverflowError tooCostly) {

@@ -12,6 +12,23 @@ public final class SchemaCompiler {
     private final Cache<String, CompiledSchema> compiled =
             Caffeine.newBuilder().weakValues().executor(Runnable::run).build();
 
+    /** Of the schemas that are compiled on first use. Each may take many megabytes. */
+    private final Cache<ObjectNode, CompiledSchema.Checker> recentlyUsed = Caffeine.newBuilder()
+            .weakKeys()
+            .maximumSize(16)
+            .executor(Runnable::run)
+            .build();
+
+    /** Whether compiling it takes long enough to matter. */
+    public static boolean isLarge(ObjectNode schema) {
+        return SchemaSize.exceeds(schema, CompiledSchema.QUICK_TO_COMPILE_CHARS);
+    }
+
+    /** Does no work now, so what is wrong with {@code schema} shows only once it is used. */
+    public CompiledSchema compileOnFirstUse(ObjectNode schema) {
+        return new CompiledSchema(schema, recentlyUsed);
+    }
+
     /** Throws {@link BrokenSchemaException} for a schema that cannot be used. */
     public CompiledSchema compile(ObjectNode schema) {
         try {

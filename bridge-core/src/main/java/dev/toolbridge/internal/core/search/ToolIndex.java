@@ -51,13 +51,12 @@ final class ToolIndex {
         }
 
         String of(CatalogTool tool) {
-            Tool definition = tool.definition();
+            Tool definition = tool.shaped();
             String description = requireNonNullElse(definition.description(), "");
             int gap = description.indexOf(' ', SUMMARY_CHARS);
             int cut = gap < 0 ? description.length() : gap;
             return switch (this) {
-                case NAME ->
-                    definition.name() + " " + requireNonNullElse(Json.string(definition.extras(), "title"), "");
+                case NAME -> ownName(tool) + " " + requireNonNullElse(Json.string(definition.extras(), "title"), "");
                 case SOURCE -> tool.mount().name();
                 case SUMMARY -> description.substring(0, cut);
                 case DETAILS -> parameters(definition.inputSchema()) + description.substring(cut);
@@ -73,7 +72,7 @@ final class ToolIndex {
     ToolIndex(Catalog catalog) {
         this.catalog = catalog;
         this.nameTerms = catalog.tools().stream()
-                .map(tool -> Set.copyOf(Terms.of(Excerpt.of(tool.definition().name(), MAX_FIELD_CHARS))))
+                .map(tool -> Set.copyOf(Terms.of(Excerpt.of(ownName(tool), MAX_FIELD_CHARS))))
                 .toList();
         for (Field field : Field.values()) {
             List<List<String>> texts = catalog.tools().stream()
@@ -88,6 +87,12 @@ final class ToolIndex {
                 }
             }
         }
+    }
+
+    /** Without the prefix of its source. */
+    private static String ownName(CatalogTool tool) {
+        return requireNonNullElse(
+                tool.policy().shape().name(), tool.definition().name());
     }
 
     private static String parameters(JsonNode schema) {

@@ -7,6 +7,7 @@ import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Truncation;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -27,6 +28,9 @@ public final class ToolSearch implements Source {
     public static final String CALL = "call_tool";
 
     private static final int DEFAULT_LIMIT = 5;
+    /** Shared by the tools of a page. A page of one has all that its policy allows. */
+    private static final int MAX_PAGE_SCHEMA_BYTES = 256 * 1024;
+
     private static final int MAX_SOURCES_NAMED = 60;
     private static final SchemaCompiler COMPILER = new SchemaCompiler();
     private static final ObjectNode SEARCH_SCHEMA = (ObjectNode) Json.parse("""
@@ -139,10 +143,17 @@ public final class ToolSearch implements Source {
         ArrayNode tools = page.putArray("tools");
         for (CatalogTool match : matches.subList(from, to)) {
             ObjectNode entry = tools.addObject().put("name", match.name());
-            if (match.definition().description() != null) {
-                entry.put("description", match.definition().description());
+            Tool shaped = match.shaped();
+            if (shaped.description() != null) {
+                entry.put("description", shaped.description());
             }
-            entry.set("inputSchema", match.definition().inputSchema());
+            entry.set(
+                    "inputSchema",
+                    Truncation.to(
+                            Math.min(
+                                    match.policy().shape().maxSchemaBytes(),
+                                    to - from == 1 ? Integer.MAX_VALUE : MAX_PAGE_SCHEMA_BYTES / (to - from)),
+                            shaped.inputSchema()));
         }
         return ToolResult.json(to < matches.size() ? page.put("nextOffset", to) : page);
     }

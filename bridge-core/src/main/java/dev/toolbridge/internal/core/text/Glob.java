@@ -46,7 +46,8 @@ public record Glob(String pattern) {
     /** The globs that the rest of a name must match, one or another, if the name starts with {@code prefix}. */
     public List<Glob> after(String prefix) {
         Set<Integer> positions = withStarsSkipped(Set.of(0));
-        for (char next : prefix.toCharArray()) {
+        for (int i = 0; i < prefix.length(); i++) {
+            char next = prefix.charAt(i);
             Set<Integer> advanced = new TreeSet<>();
             for (int at : positions) {
                 if (at < pattern.length() && pattern.charAt(at) == '*') {

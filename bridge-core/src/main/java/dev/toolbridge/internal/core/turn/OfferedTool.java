@@ -31,7 +31,17 @@ public record OfferedTool(
     }
 
     public static OfferedTool of(CatalogTool tool, ToolFormat dialect) {
-        return of(dialect.nameOf(tool), tool.definition(), Extras.NONE, dialect);
+        Profile profile = dialect.profile();
+        if (profile == null) {
+            return new OfferedTool(dialect.nameOf(tool), tool.shown(), null, Extras.NONE);
+        }
+        Tool shaped = tool.shaped();
+        return new OfferedTool(
+                dialect.nameOf(tool),
+                shaped,
+                Lowering.lower(
+                        shaped.inputSchema(), profile, tool.policy().shape().maxSchemaBytes()),
+                Extras.NONE);
     }
 
     /** Adds the name, the description and the schema to {@code target}, and returns it. */

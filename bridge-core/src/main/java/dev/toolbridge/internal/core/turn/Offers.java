@@ -31,7 +31,7 @@ public final class Offers {
 
     /** Whether {@link #get} is quick enough for the loop. */
     boolean isReady(CatalogTool tool) {
-        return dialect.profile() == null || byName.containsKey(tool.name());
+        return byName.containsKey(tool.name());
     }
 
     private record Key(ToolFormat dialect) {}

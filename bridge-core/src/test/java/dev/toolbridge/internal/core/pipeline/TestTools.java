@@ -11,6 +11,7 @@ import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.catalog.ToolShape;
 import dev.toolbridge.internal.core.conversation.ResultParts;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
@@ -78,7 +79,8 @@ public final class TestTools implements Source, CallObserver {
                 Duration.ofSeconds(given.path("cacheTtl").asInt(0)),
                 given.has("undo")
                         ? new ToolPolicy.Undo(given.get("undo").asString(), pointers.isEmpty() ? null : pointers)
-                        : null);
+                        : null,
+                ToolShape.DEFAULT);
     }
 
     public CatalogTool tool(String name, String policy) {

@@ -1,10 +1,16 @@
 package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.catalog.ToolShape;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The {@code tools} and {@code breakers} sections. */
 final class PolicySections {
@@ -14,27 +20,71 @@ final class PolicySections {
     private PolicySections() {}
 
     static GlobRules<ToolPolicy> tools(Setting section) {
-        return new GlobRules<>(section, ToolPolicy.DEFAULT, (rule, inherited) -> {
-            rule.only(
-                    "timeout",
-                    "maxResultChars",
-                    "retries",
-                    "idempotent",
-                    "readOnly",
-                    "maxConcurrent",
-                    "maxQueued",
-                    "cacheTtl",
-                    "undo");
-            return new ToolPolicy(
-                    rule.get("timeout").duration(inherited.timeout()),
-                    rule.get("maxResultChars").number(inherited.maxResultChars(), 1, Integer.MAX_VALUE),
-                    rule.get("retries").number(inherited.retries(), 0, 100),
-                    flag(rule.get("idempotent"), inherited.idempotent()),
-                    flag(rule.get("readOnly"), inherited.readOnly()),
-                    rule.get("maxConcurrent").number(inherited.maxConcurrent(), 1, Integer.MAX_VALUE),
-                    rule.get("maxQueued").number(inherited.maxQueued(), 0, Integer.MAX_VALUE),
-                    rule.get("cacheTtl").duration(inherited.cacheTtl()),
-                    rule.get("undo").isPresent() ? undo(rule.get("undo")) : inherited.undo());
+        requireOneToolForEachName(section);
+        return new GlobRules<>(
+                section,
+                ToolPolicy.DEFAULT,
+                (rule, inherited) -> {
+                    rule.only(
+                            "timeout",
+                            "maxResultChars",
+                            "retries",
+                            "idempotent",
+                            "readOnly",
+                            "maxConcurrent",
+                            "maxQueued",
+                            "cacheTtl",
+                            "undo",
+                            "name",
+                            "description",
+                            "arguments",
+                            "validation",
+                            "maxSchemaBytes");
+                    return new ToolPolicy(
+                            rule.get("timeout").duration(inherited.timeout()),
+                            rule.get("maxResultChars").number(inherited.maxResultChars(), 1, Integer.MAX_VALUE),
+                            rule.get("retries").number(inherited.retries(), 0, 100),
+                            flag(rule.get("idempotent"), inherited.idempotent()),
+                            flag(rule.get("readOnly"), inherited.readOnly()),
+                            rule.get("maxConcurrent").number(inherited.maxConcurrent(), 1, Integer.MAX_VALUE),
+                            rule.get("maxQueued").number(inherited.maxQueued(), 0, Integer.MAX_VALUE),
+                            rule.get("cacheTtl").duration(inherited.cacheTtl()),
+                            rule.get("undo").isPresent() ? undo(rule.get("undo")) : inherited.undo(),
+                            shape(rule, inherited.shape()));
+                },
+                policy -> Optional.ofNullable(policy.shape().name()));
+    }
+
+    private static ToolShape shape(Setting rule, ToolShape inherited) {
+        ObjectNode arguments = Json.copy(inherited.arguments());
+        rule.get("arguments").entries().forEach((name, value) -> arguments.set(name, value.withVariablesFilledIn()));
+        Setting validation = rule.get("validation");
+        return new ToolShape(
+                rule.get("name").isPresent() ? rule.get("name").text() : inherited.name(),
+                rule.get("description").isPresent() ? rule.get("description").text() : inherited.description(),
+                arguments,
+                rule.get("maxSchemaBytes").number(inherited.maxSchemaBytes(), 1, Integer.MAX_VALUE),
+                validation.isPresent()
+                        ? validation.choice("strict", "warn").equals("strict")
+                        : inherited.enforcesSchema());
+    }
+
+    private static void requireOneToolForEachName(Setting section) {
+        Set<String> taken = new HashSet<>();
+        section.entries().forEach((glob, rule) -> {
+            Setting name = rule.get("name");
+            if (!name.isPresent()) {
+                return;
+            }
+            if (glob.contains("*") || glob.contains("?")) {
+                throw name.invalid("is for one tool, so it cannot stand under a wildcard");
+            }
+            if (!name.text().matches("[\\w.-]{1,128}")) {
+                throw name.invalid("must be 1 to 128 letters, digits, _, - and .");
+            }
+            if (!taken.add(name.text())) {
+                throw name.invalid("is already the new name of another tool");
+            }
         });
     }
 

@@ -110,6 +110,11 @@ final class Setting {
         return changed;
     }
 
+    /** Any JSON value, with the variables in its strings filled in. */
+    JsonNode withVariablesFilledIn() {
+        return mapTexts(text -> holding(StringNode.valueOf(text)).text()).json();
+    }
+
     Setting orElse(String fallback) {
         return isPresent() ? this : holding(StringNode.valueOf(fallback));
     }

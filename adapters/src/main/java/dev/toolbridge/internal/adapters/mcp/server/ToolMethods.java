@@ -40,13 +40,13 @@ final class ToolMethods {
 
     static List<ObjectNode> list(Catalog catalog, Revision revision, boolean apps) {
         return (apps ? catalog.withAppTools() : catalog)
-                .tools().stream()
+                .toolsToList().stream()
                         .map(tool -> RevisionAdapter.tool(published(tool, catalog.library()), revision))
                         .toList();
     }
 
     private static Tool published(CatalogTool tool, Library library) {
-        Tool own = tool.definition();
+        Tool own = tool.shown();
         return new Tool(
                 nameOf(tool),
                 own.description(),

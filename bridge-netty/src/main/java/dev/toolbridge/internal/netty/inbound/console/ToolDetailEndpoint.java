@@ -42,11 +42,11 @@ record ToolDetailEndpoint(BridgeCore core) implements DataEndpoint {
 
     private static ObjectNode write(CatalogTool tool, Dialect dialect) {
         OfferedTool offered = OfferedTool.of(tool, dialect);
-        ObjectNode original = tool.definition().inputSchema();
+        ObjectNode original = tool.shown().inputSchema();
         ObjectNode detail = Json.object()
                 .put("name", tool.name())
                 .put("source", tool.mount().name())
-                .put("description", tool.definition().description())
+                .put("description", tool.shaped().description())
                 .put("readOnly", tool.isReadOnly())
                 .put("original", Json.pretty(original))
                 .put("dialect", dialect.name())

@@ -40,7 +40,7 @@ record ToolIndexEndpoint(BridgeCore core) implements DataEndpoint {
                     .put("source", tool.mount().name())
                     .put(
                             "description",
-                            Excerpt.of(requireNonNullElse(tool.definition().description(), ""), MAX_DESCRIPTION));
+                            Excerpt.of(requireNonNullElse(tool.shaped().description(), ""), MAX_DESCRIPTION));
         }
         return ETaggedBody.of(Json.bytes(tools));
     }
