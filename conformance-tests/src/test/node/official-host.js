@@ -33,9 +33,16 @@ answer('sampling/createMessage', types.CreateMessageRequestSchema, {
 });
 answer('roots/list', types.ListRootsRequestSchema, { roots: [{ uri: root }] });
 
+async function callAsTask(call) {
+  for await (const { type, result, error } of host.experimental.tasks.callToolStream(call)) {
+    if (type === 'error') throw error;
+    if (type === 'result') return result;
+  }
+}
+
 await host.connect(transports[transport]());
 await host.listTools();
 const results = [];
-for (const call of calls) results.push(await host.callTool(call));
+for (const { asTask, ...call } of calls) results.push(await (asTask ? callAsTask(call) : host.callTool(call)));
 console.log(JSON.stringify(results));
 await host.close();

@@ -40,6 +40,16 @@ class OfficialSuiteTest {
             assertThat(run.out().lines().filter(line -> line.startsWith("✓ ")))
                     .as(run.out())
                     .hasSizeGreaterThanOrEqualTo(required);
+            if (revision.equals("2026-07-28")) {
+                // The suite runs these without requiring them. The bridge serves a call that needs a task to a host
+                // that takes none.
+                assertThat(run.out().lines().filter(line -> line.matches("\\s*. tasks-.*")))
+                        .as(run.out())
+                        .hasSizeGreaterThanOrEqualTo(10)
+                        .filteredOn(line -> !line.contains("✓"))
+                        .isNotEmpty()
+                        .allMatch(line -> line.contains("tasks-required-task-error"));
+            }
         }
     }
 

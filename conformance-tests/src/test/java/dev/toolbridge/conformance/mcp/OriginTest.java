@@ -32,7 +32,7 @@ class OriginTest {
     private static final TestBridge bridge = TestBridge.serve(json(
             "{'mcpServers':{'a':$,'b':$},'keys':{'all':{'key':'all'},'narrow':{'key':'narrow','tools':['b__link'],'sources':['a']}}}",
             A.config(),
-            B.config()));
+            B.config().put("resourcesAsTools", true)));
 
     @AutoClose
     private final Host host = Host.connect(bridge.url(""), Host.Transport.HTTP, "x-api-key", "all");
@@ -101,6 +101,26 @@ class OriginTest {
     }
 
     @Test
+    void soIsALinkFromAToolThatTheSearchFound() {
+        try (Host searching = Host.connect(
+                bridge.url(""), Host.Transport.HTTP, "x-api-key", "all", "X-Toolbridge-Tool-Search", "on")) {
+            JsonNode answer = request(
+                    searching,
+                    "tools/call",
+                    json("{'name':'call_tool','arguments':{'name':'b__link','arguments':{'uri':'report://latest'}}}"));
+
+            assertThat(read(answer.at("/result/content/0/uri").asString())).isEqualTo("b has report://latest");
+        }
+    }
+
+    @Test
+    void aServersOwnReadingToolTakesItsLinks() {
+        assertThat(bridge.call(
+                        "b__read_resource", json("{'uri':$}", link(host, "b", "report://latest")), "x-api-key", "all"))
+                .contains("b has report://latest");
+    }
+
+    @Test
     void aLinkToTheWebIsLeftForTheHostToFetch() {
         assertThat(link(host, "b", "https://example.com/a")).isEqualTo("https://example.com/a");
     }
@@ -129,6 +149,7 @@ class OriginTest {
         List<String> views = request(host, "tools/list", json("{}"))
                 .at("/result/tools")
                 .valueStream()
+                .filter(tool -> tool.has("_meta"))
                 .map(tool -> tool.at("/_meta/ui/resourceUri").asString())
                 .toList();
 

@@ -8,6 +8,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * An MCP server over Streamable HTTP whose answer to each method a test writes. It speaks the handshake era unless it is
@@ -62,8 +63,10 @@ public final class StubMcpServer {
         http.on("/" + name, this::serve);
     }
 
-    public JsonNode config() {
-        return json("{'type':'http','url':$}", url);
+    /** A stateless server's revision is named, since a probe that is slow on a busy machine would be overtaken by {@code initialize}. */
+    public ObjectNode config() {
+        ObjectNode config = json("{'type':'http','url':$}", url);
+        return methods.containsKey("server/discover") ? config.put("protocolVersion", Host.STATELESS) : config;
     }
 
     public StubMcpServer on(String method, Consumer<Call> handler) {

@@ -83,6 +83,15 @@ public final class ResourceRouter {
         templates.add(contested ? Json.copy(definition).put("uriTemplate", qualified(mount, template)) : definition);
     }
 
+    /** What {@code source} itself calls a URI that may be qualified with its name. */
+    public static String ownUri(String source, String uri) {
+        String name = URLEncoder.encode(source, UTF_8) + "/";
+        if (uri.startsWith(QUALIFIED_VIEW + name)) {
+            return VIEW_SCHEME + uri.substring(QUALIFIED_VIEW.length() + name.length());
+        }
+        return uri.startsWith(QUALIFIED + name) ? uri.substring(QUALIFIED.length() + name.length()) : uri;
+    }
+
     private static String encodedName(Mount mount) {
         return URLEncoder.encode(mount.name(), UTF_8);
     }

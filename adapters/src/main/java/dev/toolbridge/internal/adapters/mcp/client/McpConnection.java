@@ -3,7 +3,6 @@ package dev.toolbridge.internal.adapters.mcp.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.adapters.mcp.Extensions;
-import dev.toolbridge.internal.adapters.mcp.McpHeaders;
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
@@ -150,7 +149,8 @@ final class McpConnection implements McpTransport.TransportListener {
     }
 
     CompletableFuture<?> sendMessage(RpcMessage message) {
-        return transport.send(message, transport.isStreamableHttp() ? versionHeader() : Map.of());
+        return transport.send(
+                message, transport.isStreamableHttp() ? RequestMetadata.versionHeader(revision) : Map.of());
     }
 
     private CompletableFuture<ObjectNode> send(
@@ -161,12 +161,16 @@ final class McpConnection implements McpTransport.TransportListener {
             return entry.answer();
         }
         RequestId id = RequestId.of(entry.id());
-        ObjectNode meta = meta(id, entry.context());
+        ObjectNode meta = RequestMetadata.meta(id, entry.context(), revision, settings.clientInfo());
         if (!meta.isEmpty()) {
             params.set(Meta.KEY, meta);
         }
         transport
-                .send(new RpcMessage.Request(id, method, params), headers(method, params, extraHeaders))
+                .send(
+                        new RpcMessage.Request(id, method, params),
+                        transport.isStreamableHttp()
+                                ? RequestMetadata.headers(method, params, revision, extraHeaders)
+                                : extraHeaders)
                 .whenComplete((sent, problem) -> {
                     if (problem != null) {
                         CallException cause = CallException.from(problem);
@@ -175,40 +179,6 @@ final class McpConnection implements McpTransport.TransportListener {
                 });
         entry.context().cancellation().onCancel(cause -> abandon(entry, method, cause));
         return entry.answer();
-    }
-
-    private ObjectNode meta(RequestId id, CallContext context) {
-        ObjectNode meta = Json.copy(context.meta());
-        CallListener listener = context.listener();
-        if (listener.wantsProgress()) {
-            meta.set(Meta.PROGRESS_TOKEN, id.json());
-        }
-        if (revision.isStateless()) {
-            meta.put(Meta.PROTOCOL_VERSION, revision.date())
-                    .set(Meta.CLIENT_INFO, settings.clientInfo())
-                    .set(Meta.CLIENT_CAPABILITIES, listener.abilities());
-            LogLevel level = listener.logLevel();
-            if (level != null) {
-                meta.put(Meta.LOG_LEVEL, level.label());
-            }
-        }
-        return meta;
-    }
-
-    private Map<String, String> headers(String method, ObjectNode params, Map<String, String> extra) {
-        if (!transport.isStreamableHttp() || method.equals("initialize")) {
-            return extra;
-        }
-        Map<String, String> headers = new HashMap<>(extra);
-        headers.putAll(versionHeader());
-        if (revision.isStateless()) {
-            headers.putAll(McpHeaders.mirror(method, params));
-        }
-        return headers;
-    }
-
-    private Map<String, String> versionHeader() {
-        return Map.of(McpHeaders.PROTOCOL_VERSION, revision.date());
     }
 
     /** A handshake-era server has one level for the connection: the lowest that any caller has wanted. */

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.catalog.ResourceRouter;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.Tool;
@@ -33,6 +34,7 @@ public final class ResourceTools extends RevisedSource {
             tool("get_prompt", "Fetches one prompt with its arguments filled in.", """
             {"name": {"type": "string"}, "arguments": {"type": "object", "additionalProperties": {"type": "string"}}}""", "[\"name\"]");
 
+    private final String sourceName;
     private final boolean resources;
     private final boolean prompts;
     /** Our tools by the names that they got beside the source's own. */
@@ -40,8 +42,9 @@ public final class ResourceTools extends RevisedSource {
 
     private Offering offering = Offering.NOTHING;
 
-    public ResourceTools(Source source, boolean resources, boolean prompts) {
+    public ResourceTools(String sourceName, Source source, boolean resources, boolean prompts) {
         super(source);
+        this.sourceName = sourceName;
         this.resources = resources;
         this.prompts = prompts;
     }
@@ -87,7 +90,8 @@ public final class ResourceTools extends RevisedSource {
             return super.call(tool, arguments, context);
         }
         if (ours.equals(READ_RESOURCE)) {
-            return fetch(Fetch.RESOURCE, arguments, context).thenApply(ResourceTools::contents);
+            String uri = ResourceRouter.ownUri(sourceName, arguments.path("uri").asString());
+            return fetch(Fetch.RESOURCE, Json.object().put("uri", uri), context).thenApply(ResourceTools::contents);
         }
         if (ours.equals(GET_PROMPT)) {
             return fetch(Fetch.PROMPT, arguments, context).thenApply(ResourceTools::messages);

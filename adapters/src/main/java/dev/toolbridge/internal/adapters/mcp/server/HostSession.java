@@ -2,10 +2,8 @@ package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.Meta;
-import dev.toolbridge.internal.adapters.mcp.QuestionSource;
 import dev.toolbridge.internal.adapters.mcp.Questions;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.Revision;
@@ -13,14 +11,9 @@ import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
-import dev.toolbridge.internal.core.call.CallException;
-import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Caller;
-import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.LogLevel;
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
@@ -31,11 +24,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One handshake-era host, from its {@code initialize} until its transport ends the session. */
@@ -43,7 +34,7 @@ public final class HostSession {
 
     private final McpServer server;
     private final Scope scope;
-    private final ReplyChannel unsolicited;
+    final ReplyChannel unsolicited;
     private final Caller caller = new Caller();
     private final HostSubscriptions subscriptions;
     private final SessionTasks tasks;
@@ -51,9 +42,9 @@ public final class HostSession {
     /** For what the host has sent that lasts as long as the session. */
     private final Reservation kept;
     /** Not keyed by id: over HTTP, requests that share an id still each have their own way back. */
-    private final Set<InFlightRequest> calls = new HashSet<>();
+    private final Set<SessionRequest> calls = new HashSet<>();
 
-    private final HostQuestions questions = new HostQuestions();
+    final HostQuestions questions = new HostQuestions();
     /** What the host has subscribed to, here or on another replica, whether or not that has worked here. */
     private Set<String> resources = Set.of();
 
@@ -72,8 +63,9 @@ public final class HostSession {
         caller.actAs(origin.principal());
         this.unsolicited = unsolicited;
         this.tasks = new SessionTasks(server.tasks(), unsolicited);
-        this.subscriptions = new HostSubscriptions(server.core().federation(), scope, caller, unsolicited::offer);
-        caller.setBackground(new HostListener(unsolicited, null));
+        this.subscriptions =
+                new HostSubscriptions(server.core().federation(), scope, caller, unsolicited::offer, () -> {});
+        caller.setBackground(new SessionListener(this, unsolicited, null));
     }
 
     public Revision revision() {
@@ -135,13 +127,9 @@ public final class HostSession {
     public void serve(RpcMessage.Request request, RequestOrigin origin, ReplyChannel reply) {
         server.core().loop().assertInLoop();
         caller.actAs(origin.principal());
-        InFlightRequest call = new InFlightRequest(request, request.id(), reply);
-        run(
-                request,
-                call,
-                () -> SessionTasks.isAskedFor(request, revision)
-                        ? startTask(request, origin)
-                        : dispatch(request, origin, call));
+        SessionRequest call = new SessionRequest(this, request, reply, false, calls);
+        call.answerWith(() ->
+                SessionTasks.isAskedFor(request, revision) ? startTaskIfKnown(call, origin) : dispatch(call, origin));
     }
 
     /** Takes the rights of a request that is no JSON-RPC request, such as one that opens a stream. */
@@ -149,35 +137,27 @@ public final class HostSession {
         caller.actAs(principal);
     }
 
-    private void run(RpcMessage.Request request, InFlightRequest call, Supplier<CompletableFuture<ObjectNode>> work) {
-        calls.add(call);
-        Futures.attempt(work).whenComplete((result, failure) -> {
-            if (calls.remove(call)) {
-                call.reply.end(
-                        failure == null
-                                ? new RpcMessage.Result(request.id(), result)
-                                : new RpcMessage.Failure(request.id(), error(failure)));
-            }
-        });
-    }
-
-    private RpcError error(Throwable failure) {
-        RpcError error = HostErrors.render(failure, revision);
-        return scope.source() == null && RpcError.behind(failure) != null
-                ? QuestionSource.inError(error, QuestionSource::show)
-                : error;
+    /** A call of an unknown tool needs no task to be refused. */
+    private CompletableFuture<ObjectNode> startTaskIfKnown(SessionRequest call, RequestOrigin origin) {
+        String name = HostRequest.requireString(call.message.params(), "name");
+        return server.core()
+                .federation()
+                .resolve(scope.within(origin.scope()), List.of(name), origin.memory())
+                .thenCompose(catalog -> call.isOpen() && catalog.withAppTools().find(name) != null
+                        ? startTask(call.message, origin)
+                        : dispatch(call, origin));
     }
 
     private CompletableFuture<ObjectNode> startTask(RpcMessage.Request request, RequestOrigin origin) {
         return tasks.start(request, origin, (channel, cancellation) -> {
-            InFlightRequest call = new InFlightRequest(request, null, channel);
+            SessionRequest call = new SessionRequest(this, request, channel, true, calls);
             cancellation.onCancel(cause -> call.cancel(cause.getMessage()));
-            run(request, call, () -> dispatch(request, origin, call));
+            call.answerWith(() -> dispatch(call, origin));
         });
     }
 
-    private CompletableFuture<ObjectNode> dispatch(
-            RpcMessage.Request request, RequestOrigin origin, InFlightRequest call) {
+    private CompletableFuture<ObjectNode> dispatch(SessionRequest call, RequestOrigin origin) {
+        RpcMessage.Request request = call.message;
         ObjectNode params = request.params();
         switch (request.method()) {
             case "initialize" -> {
@@ -282,8 +262,8 @@ public final class HostSession {
     private boolean cancel(ObjectNode params) {
         RequestId id = RequestId.from(params.get("requestId"));
         String reason = requireNonNullElse(Json.string(params, "reason"), "Cancelled by the caller");
-        List<InFlightRequest> named =
-                calls.stream().filter(call -> id != null && id.equals(call.id)).toList();
+        List<SessionRequest> named =
+                calls.stream().filter(call -> call.hasId(id)).toList();
         named.forEach(call -> call.cancel(reason));
         return !named.isEmpty();
     }
@@ -294,90 +274,5 @@ public final class HostSession {
         subscriptions.close();
         caller.leave();
         kept.close();
-    }
-
-    /** Speaks to the host through one channel. */
-    private class HostListener implements CallListener {
-        final ReplyChannel reply;
-        private final @Nullable JsonNode progressToken;
-
-        HostListener(ReplyChannel reply, @Nullable JsonNode progressToken) {
-            this.reply = reply;
-            this.progressToken = progressToken;
-        }
-
-        @Override
-        public boolean wantsProgress() {
-            return progressToken != null;
-        }
-
-        @Override
-        public void progress(ObjectNode progress) {
-            new RequestNotifier(reply, progressToken, logLevel).progress(progress);
-        }
-
-        @Override
-        public LogLevel logLevel() {
-            return logLevel;
-        }
-
-        @Override
-        public void log(ObjectNode line) {
-            new RequestNotifier(reply, progressToken, logLevel).log(line);
-        }
-
-        @Override
-        public ObjectNode abilities() {
-            return abilities;
-        }
-
-        @Override
-        public CompletableFuture<ObjectNode> ask(Question question) {
-            CallException obstacle = Questions.obstacle(question, abilities);
-            if (obstacle != null) {
-                return failedFuture(obstacle);
-            }
-            // The request's own stream may have ended with the call.
-            return questions.ask(
-                    scope.source() == null ? QuestionSource.show(question) : question,
-                    revision,
-                    reply,
-                    notice -> (isOpen() ? reply : unsolicited).offer(notice));
-        }
-
-        @Override
-        public void pageDone(ObjectNode notice) {
-            if (abilities.path("elicitation").has("url")) {
-                reply.offer(new RpcMessage.Notification("notifications/elicitation/complete", notice));
-            }
-        }
-
-        boolean isOpen() {
-            return true;
-        }
-    }
-
-    private final class InFlightRequest extends HostListener {
-        /** Null for the call behind a task, whose request has had its answer. */
-        final @Nullable RequestId id;
-
-        final Cancellation cancellation = new Cancellation();
-
-        InFlightRequest(RpcMessage.Request request, @Nullable RequestId id, ReplyChannel reply) {
-            super(reply, RequestNotifier.progressToken(request.params()));
-            this.id = id;
-        }
-
-        @Override
-        boolean isOpen() {
-            return calls.contains(this);
-        }
-
-        void cancel(String reason) {
-            if (calls.remove(this)) {
-                cancellation.cancel(reason);
-                reply.end(null);
-            }
-        }
     }
 }

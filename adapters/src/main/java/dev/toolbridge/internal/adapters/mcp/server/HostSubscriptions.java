@@ -38,14 +38,22 @@ final class HostSubscriptions implements Federation.CatalogObserver {
     private Set<Federation.Section> sections = Set.of();
     private boolean closed;
 
-    HostSubscriptions(Federation federation, Scope scope, Caller caller, Consumer<RpcMessage.Notification> out) {
+    /** {@code onExpired} runs in place of a notification once the caller's credentials are no longer valid. */
+    HostSubscriptions(
+            Federation federation,
+            Scope scope,
+            Caller caller,
+            Consumer<RpcMessage.Notification> out,
+            Runnable onExpired) {
         this.federation = federation;
         this.sessionScope = scope;
         this.caller = caller;
-        // A stream may outlive the credentials that opened it.
+
         this.out = change -> {
             if (caller.principal().valid().getAsBoolean()) {
                 out.accept(change);
+            } else {
+                onExpired.run();
             }
         };
     }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.mcp.server;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.adapters.mcp.Revision;
 import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.core.access.Grants;
@@ -13,6 +14,7 @@ import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Secrets;
@@ -91,7 +93,7 @@ final class HostTasks {
         RunningTask local = running.get(key);
         CompletableFuture<JsonNode> entry = local != null
                 ? completedFuture(local.entry())
-                : store.get(key).thenCompose(stored -> read(stored.orElseThrow(HostTasks::unknown)));
+                : store.get(key).thenCompose(stored -> read(stored.orElseThrow(HostTasks::unknown), origin.memory()));
         return entry.thenApply(json -> {
             if (json.path("version").asInt(0) != FORMAT_VERSION
                     || !origin.principal().credentialTag(id).equals(Json.string(json, "credential"))
@@ -102,10 +104,10 @@ final class HostTasks {
         });
     }
 
-    private CompletableFuture<JsonNode> read(byte[] entry) {
+    private CompletableFuture<JsonNode> read(byte[] entry, Reservation memory) {
         return entry.length <= MAX_BYTES_READ_ON_LOOP
                 ? completedFuture(READER.read(entry))
-                : loop.offload(() -> READER.read(entry));
+                : loop.offload(memory, () -> READER.read(entry));
     }
 
     private static RpcError unknown() {
@@ -269,13 +271,37 @@ final class HostTasks {
                     state.updatedAt(),
                     total,
                     state.payload());
-            Duration keptFor = Collections.max(List.of(total.minus(age), MIN_RESULT_TTL));
             if (!state.hasEnded()) {
-                keptFor = RUNNING_TTL;
                 renewal = loop.schedule(RENEWAL, this::save);
             }
-            return store.put(origin.principal().id(), key, Json.bytes(entry()), keptFor)
+            Duration keptFor =
+                    state.hasEnded() ? Collections.max(List.of(total.minus(age), MIN_RESULT_TTL)) : RUNNING_TTL;
+            return Futures.attempt(this::serialize)
+                    .thenCompose(bytes -> store.put(origin.principal().id(), key, bytes, keptFor))
                     .exceptionally(unavailable -> null);
+        }
+
+        /** A result may be large, and is the last state, so it alone is written off the loop. If it cannot be, the task has failed. */
+        private CompletableFuture<byte[]> serialize() {
+            JsonNode entry = entry();
+            if (!state.payload().has("result")) {
+                return completedFuture(Json.bytes(entry));
+            }
+            Reservation memory = origin.memory().fork();
+            return loop.offload(memory, () -> Json.bytes(entry))
+                    .whenComplete((bytes, failure) -> memory.close())
+                    .exceptionally(failure -> {
+                        RpcError error = HostErrors.render(failure, Revision.LATEST);
+                        state = new TaskState(
+                                state.id(),
+                                TaskState.FAILED,
+                                error.getMessage(),
+                                state.createdAt(),
+                                state.updatedAt(),
+                                state.timeToLive(),
+                                Json.object().set("error", error.toJson()));
+                        return Json.bytes(entry());
+                    });
         }
 
         private JsonNode entry() {

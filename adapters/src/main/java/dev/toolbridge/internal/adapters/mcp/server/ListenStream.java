@@ -37,7 +37,8 @@ final class ListenStream {
         this.origin = origin;
         this.allOpen = allOpen;
         this.caller = origin.callerOrNew();
-        this.subscriptions = new HostSubscriptions(core.federation(), origin.scope(), caller, this::notify);
+        this.subscriptions =
+                new HostSubscriptions(core.federation(), origin.scope(), caller, this::notify, this::finish);
     }
 
     void open(Cancellation hangUp) {
@@ -46,6 +47,9 @@ final class ListenStream {
         }
         if (!origin.principal().valid().getAsBoolean()) {
             throw HostErrors.render(CallException.credentialsLapsed(), Revision.LATEST);
+        }
+        if (wanted.has("taskIds")) {
+            StatelessTasks.requireExtension(current);
         }
         allOpen.add(this, origin.principal());
         hangUp.onCancel(cause -> {

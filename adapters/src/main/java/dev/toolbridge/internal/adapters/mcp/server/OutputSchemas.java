@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.schema.BrokenSchemaException;
@@ -39,7 +40,7 @@ final class OutputSchemas {
         this.loop = loop;
     }
 
-    CompletableFuture<ToolResult> conform(ToolResult result, ObjectNode outputSchema) {
+    CompletableFuture<ToolResult> conform(ToolResult result, ObjectNode outputSchema, Reservation memory) {
         if (result.error() && result.structured() == null) {
             return completedFuture(result);
         }
@@ -50,7 +51,7 @@ final class OutputSchemas {
             Verdict quick = result.structured() == null ? null : usable.get().checkQuickly(result.structured(), false);
             return quick != null && quick.violations().isEmpty()
                     ? completedFuture(result)
-                    : loop.offload(() -> repair(result, usable.get()));
+                    : loop.offload(memory, () -> repair(result, usable.get()));
         });
     }
 

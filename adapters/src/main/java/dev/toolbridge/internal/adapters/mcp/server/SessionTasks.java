@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.adapters.mcp.Meta;
 import dev.toolbridge.internal.adapters.mcp.RequestId;
@@ -60,11 +59,7 @@ final class SessionTasks {
                 origin, wanted <= 0 ? HostTasks.DEFAULT_TTL : Duration.ofMillis(Math.min(wanted, MAX_TTL.toMillis())));
         running.put(channel.task.id(), channel);
         call.accept(channel, channel.cancellation);
-        // A call that was refused outright, as for an unknown tool, needs no task to say so.
-        JsonNode refusal = channel.task.state().payload().get("error");
-        return refusal != null
-                ? failedFuture(RpcError.fromJson(refusal))
-                : channel.task.created().thenApply(created -> Json.object().set("task", created.toSessionJson()));
+        return channel.task.created().thenApply(created -> Json.object().set("task", created.toSessionJson()));
     }
 
     CompletableFuture<ObjectNode> serve(

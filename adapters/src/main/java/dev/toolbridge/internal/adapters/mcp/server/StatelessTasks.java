@@ -19,8 +19,7 @@ final class StatelessTasks {
         return METHODS.contains(method);
     }
 
-    /** Throws {@link RpcError} for a request that is malformed. */
-    static void serve(HostTasks tasks, StatelessRequest current, RequestOrigin origin) {
+    static void requireExtension(StatelessRequest current) {
         if (!Extensions.declares(current.abilities(), Extensions.TASKS)) {
             throw new RpcError(
                     RpcError.MISSING_CAPABILITY,
@@ -30,6 +29,11 @@ final class StatelessTasks {
                                     "requiredCapabilities",
                                     Extensions.with(Json.object(), Extensions.TASKS, Json.object())));
         }
+    }
+
+    /** Throws {@link RpcError} for a request that is malformed. */
+    static void serve(HostTasks tasks, StatelessRequest current, RequestOrigin origin) {
+        requireExtension(current);
         RpcMessage.Request request = current.request();
         JsonNode answers = StatelessCall.inputResponses(request.params());
         tasks.find(HostRequest.requireString(request.params(), "taskId"), origin)

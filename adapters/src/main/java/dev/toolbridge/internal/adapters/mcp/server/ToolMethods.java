@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.toolbridge.internal.adapters.mcp.Extensions;
 import dev.toolbridge.internal.adapters.mcp.ParamHeaders;
 import dev.toolbridge.internal.adapters.mcp.Revision;
@@ -9,6 +11,8 @@ import dev.toolbridge.internal.core.catalog.AppMetadata;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
+import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -79,13 +83,24 @@ final class ToolMethods {
             ObjectNode outputSchema = tool.definition().outputSchema();
             return (outputSchema == null
                             ? outcome
-                            : outcome.thenCompose(result -> outputSchemas.conform(result, outputSchema)))
+                            : outcome.thenCompose(result -> outputSchemas.conform(result, outputSchema, memory)))
                     .handle((result, failure) -> failure == null
-                            ? ResourceMethods.withPublicUris(result, tool.mount(), catalog.library())
+                            ? ResourceMethods.withPublicUris(result, sourceOf(tool, request), catalog.library())
                             : asResult(CallException.from(failure), request.revision()))
                     .thenCompose(result -> core.loop()
                             .compute(memory, () -> RevisionAdapter.result(result, outputSchema, request.revision())));
         });
+    }
+
+    /** The source that a result is from, which for the search's call tool is that of the tool that it called. */
+    private Mount sourceOf(CatalogTool tool, HostRequest request) {
+        if (!tool.mount().is(Mount.Trait.RELAY)) {
+            return tool.mount();
+        }
+        Catalog granted = core.federation()
+                .current(Scope.of(request.scope().source(), request.scope().grants()));
+        return requireNonNullElse(granted.find(request.arguments().path("name").asString("")), tool)
+                .mount();
     }
 
     /** The tools that a view could mean by a name which no model was shown. */

@@ -43,7 +43,7 @@ public final class McpSources {
                 Product.info());
         Source source = new McpSource(loop, settings);
         return config.resourcesAsTools() || config.promptsAsTools()
-                ? new ResourceTools(source, config.resourcesAsTools(), config.promptsAsTools())
+                ? new ResourceTools(config.name(), source, config.resourcesAsTools(), config.promptsAsTools())
                 : source;
     }
 
