@@ -119,7 +119,7 @@ public final class SmokeTest {
                 throw new IOException("The stream ended in an error: " + chunk.get("error"));
             }
             text.append(chunk.at("/choices/0/delta/content").asString(""));
-            // The bridge streams each call whole.
+            // Beside tools of its own, the bridge streams each call whole.
             chunk.at("/choices/0/delta/tool_calls")
                     .forEach(call -> message.withArrayProperty("tool_calls").add(call));
         }

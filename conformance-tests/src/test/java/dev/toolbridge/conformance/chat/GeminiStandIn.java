@@ -15,7 +15,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Gemini 3's {@code generateContent}: calls have no ids, and the first of each turn is signed. */
 final class GeminiStandIn extends StandIn {
-    private final Set<String> honoured = new CopyOnWriteArraySet<>(Set.of("skip_thought_signature_validator"));
+    private final Set<String> honoured =
+            new CopyOnWriteArraySet<>(Set.of("skip_thought_signature_validator", "skip/thought/signature/validator"));
 
     /** Accepts a signature that a raw step sends. */
     void honour(String signature) {

@@ -31,9 +31,11 @@ record Heard(ObjectNode message, String finish, JsonNode usage, JsonNode report,
         assertThat(finishes).hasSize(1);
         assertThat(at(chunks, "/choices/0/delta/role")).containsExactly("assistant");
         ObjectNode message = json("{'role':'assistant','content':$}", text(chunks));
+        Streams.join("openai", answer.body())
+                .at("/choices/0/message")
+                .optional("tool_calls")
+                .ifPresent(calls -> message.set("tool_calls", calls));
         for (JsonNode chunk : chunks) {
-            chunk.at("/choices/0/delta/tool_calls")
-                    .forEach(call -> message.withArrayProperty("tool_calls").add(call));
             chunk.at("/choices/0/delta")
                     .optional("function_call")
                     .ifPresent(call -> message.set("function_call", call));

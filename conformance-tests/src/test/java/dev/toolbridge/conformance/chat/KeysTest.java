@@ -1,6 +1,7 @@
 package dev.toolbridge.conformance.chat;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Host;
@@ -10,6 +11,8 @@ import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -240,10 +243,36 @@ class KeysTest {
         assertRefused(ask("late"), "chat.maxConcurrent");
 
         reload(whole -> whole.withObject("/models/added").put("provider", "openai"));
+        assertRefused(ask("late"), "chat.maxConcurrent");
+
+        reload(whole -> whole.withObject("/chat").put("maxConcurrent", 3));
         stage.script("openai", Say.text("New."), Say.text("Old."));
         assertThat(stage.chat(Stage.request("added", false), as("late")).text()).isEqualTo("New.");
         assertThat(Heard.of(first.reply(TIDE)).text()).isEqualTo("Old.");
         assertThat(Heard.of(second.reply(Say.text("Older."))).text()).isEqualTo("Older.");
+        reload(whole -> whole.withObject("/chat").put("maxConcurrent", 2));
+    }
+
+    @Test
+    void aRequestThatIsUploadingDuringAReloadIsServed() throws IOException {
+        stage.script("openai", Say.text("Hello."));
+        byte[] body = Stage.request("later", false).toString().getBytes(UTF_8);
+        try (Socket socket = new Socket(
+                InetAddress.getLoopbackAddress(), stage.bridge.url("").getPort())) {
+            socket.getOutputStream()
+                    .write(("POST " + Stage.CHAT
+                                    + " HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nExpect: 100-continue\r\n"
+                                    + "Content-Type: application/json\r\n" + String.join(": ", as("free"))
+                                    + "\r\nContent-Length: " + body.length + "\r\n\r\n")
+                            .getBytes(UTF_8));
+            assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
+                    .isEqualTo("HTTP/1.1 100");
+            reload(whole -> whole.withObject("/models/later").put("provider", "openai"));
+            socket.getOutputStream().write(body);
+
+            assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+                    .contains("HTTP/1.1 200", "Hello.");
+        }
     }
 
     @Test

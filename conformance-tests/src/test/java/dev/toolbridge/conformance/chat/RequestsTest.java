@@ -60,10 +60,8 @@ record RequestsTest(Stage stage) {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            400 | parallel_tool_calls | {'model':'gemini','parallel_tool_calls':false}
             400 | response_format     | {'model':'anthropic','response_format':{'type':'json_object'}}
             400 | stop                | {'model':'responses','stop':'END'}
-            400 | custom              | {'model':'anthropic','tools':[{'type':'custom','custom':{'name':'sql'}}]}
             400 | "file" content      | {'model':'gemini','messages':[{'role':'user','content':[{'type':'file','file':{'file_id':'f'}}]}]}
             400 | audio/wav           | {'model':'anthropic','messages':[{'role':'user','content':[{'type':'input_audio','input_audio':{'data':'AAAA','format':'wav'}}]}]}
             400 | "n"                 | {'n':2}
@@ -191,7 +189,7 @@ record RequestsTest(Stage stage) {
 
         Heard heard = stage.chat(Stage.request("openai", false));
 
-        assertThat(heard.usage().path("completion_tokens").intValue()).isEqualTo(100);
+        assertThat(heard.usage().path("total_tokens").intValue()).isEqualTo(130);
         assertThat(heard.report().path("cost").doubleValue()).isEqualTo(0.23);
     }
 

@@ -20,7 +20,7 @@ final class ResponsesStandIn extends StandIn {
         require(("Bearer " + KEY).equals(request.header("Authorization")), "Incorrect API key");
         requireOnly(
                 body,
-                "model input tools tool_choice parallel_tool_calls stream store include temperature top_p max_output_tokens reasoning text user");
+                "model instructions input tools tool_choice parallel_tool_calls stream store include temperature top_p max_output_tokens reasoning text user");
         List<String> tools = new ArrayList<>();
         for (JsonNode tool : body.path("tools")) {
             tools.add(text(tool, "/name"));

@@ -102,7 +102,7 @@ record RoutingTest(Stage stage) {
     void routesPastAModelThatCannotTakeTheRequest() {
         stage.script("openai", Say.text("Hello."));
 
-        assertThat(stage.chat(Stage.request("auto", false).put("parallel_tool_calls", false))
+        assertThat(stage.chat(Stage.request("auto", false).put("logprobs", true))
                         .report())
                 .isEqualTo(json("{'model':'medium','rounds':1,'calls':0,'cost':0.00014,'tier':'simple'}"));
     }

@@ -29,6 +29,9 @@ import tools.jackson.databind.JsonNode;
 abstract class StandIn implements AutoCloseable {
     static final String KEY = "stand-in-secret-key";
 
+    /** How everything starts that {@link #sign} makes. */
+    static final String SIGNATURE_START = "c2VhbGVk";
+
     /** What to do with one request that passed the checks. */
     interface Step {}
 

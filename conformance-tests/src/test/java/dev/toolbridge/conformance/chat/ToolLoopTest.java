@@ -49,7 +49,7 @@ record ToolLoopTest(String type, boolean stream, Stage stage) {
 
         assertThat(heard.text()).isEqualTo((stream ? "Looking.\n\n" : "") + "High \"tide\" 🌊\nat noon.");
         assertThat(heard.finish()).isEqualTo("stop");
-        assertThat(heard.raw()).doesNotContain("get_tide", "tool_calls", "Let me think");
+        assertThat(heard.raw()).doesNotContain("get_tide", "tool_calls", StandIn.SIGNATURE_START);
         assertThat(heard.usage().path("prompt_tokens").intValue()).isEqualTo(300);
         assertThat(heard.usage().path("completion_tokens").intValue()).isEqualTo(30);
         assertThat(heard.report()).isEqualTo(json("{'model':$,'rounds':3,'calls':5,'cost':0.36}", type));

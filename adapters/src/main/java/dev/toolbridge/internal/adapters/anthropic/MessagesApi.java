@@ -4,19 +4,23 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
-import dev.toolbridge.internal.adapters.provider.ModelRequest;
-import dev.toolbridge.internal.adapters.provider.Options;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
+import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
-import dev.toolbridge.internal.adapters.provider.ToolChoice;
+import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
-import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
-import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.Option;
+import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.json.Json;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -26,14 +30,35 @@ import tools.jackson.databind.node.ObjectNode;
 public final class MessagesApi implements ProviderApi {
     public static final ProviderApi INSTANCE = new MessagesApi();
 
-    private static final String VERSION_HEADER = "anthropic-version";
+    static final String VERSION_HEADER = "anthropic-version";
     /** The last version that takes sampling options, which most clients of Chat Completions send. */
     private static final String DEFAULT_VERSION = "2023-06-01";
 
     private static final String FIRST_VERSION_WITHOUT_SAMPLING = "2026-10-21";
     private static final int DEFAULT_MAX_TOKENS = 8_192;
 
+    private static final int MIN_THINKING_BUDGET = 1_024;
+
+    /** The route for counting refuses the other fields of a request. */
+    private static final List<String> COUNTED_FIELDS = List.of(
+            "model",
+            "messages",
+            "system",
+            "tools",
+            "tool_choice",
+            "thinking",
+            "output_config",
+            "cache_control",
+            "mcp_servers",
+            "context_management",
+            "speed");
+
     private MessagesApi() {}
+
+    @Override
+    public CacheMarkers cacheMarkers() {
+        return new CacheMarkers(format(), CacheMarkers.Style.CACHE_CONTROL);
+    }
 
     @Override
     public Dialect dialect(boolean strict) {
@@ -64,30 +89,28 @@ public final class MessagesApi implements ProviderApi {
     }
 
     @Override
-    public ObjectNode settings(Model model, Options options) {
+    public ObjectNode settings(Model model, OptionWriter options) {
         ObjectNode body = Json.object()
                 .put("max_tokens", DEFAULT_MAX_TOKENS)
                 .setAll(model.parameters())
                 .put("model", model.id());
-        options.moveMaxTokens(body, "max_tokens");
-        options.moveStop(body, "stop_sequences");
+        options.move(Option.MAX_TOKENS, body, "max_tokens");
+        options.move(Option.STOP, body, "stop_sequences");
         options.pass(body, "thinking", "output_config", "cache_control");
         if (options.header(VERSION_HEADER).orElse(DEFAULT_VERSION).compareTo(FIRST_VERSION_WITHOUT_SAMPLING) < 0) {
-            options.pass(body, "temperature", "top_p", "top_k");
+            options.move(Option.TEMPERATURE, body, "temperature");
+            options.move(Option.TOP_P, body, "top_p");
+            options.move(Option.TOP_K, body, "top_k");
         }
-        options.take("safety_identifier")
-                .or(() -> options.take("user"))
-                .ifPresent(user -> Options.section(body, "metadata").set("user_id", user));
-        options.take("reasoning_effort").ifPresent(effort -> {
-            String level = effort.asString("");
-            Options.section(body, "output_config")
-                    .set("effort", level.equals("none") || level.equals("minimal") ? body.stringNode("low") : effort);
-        });
-        options.take("response_format").ifPresent(format -> {
-            if (!(format.path("json_schema").get("schema") instanceof ObjectNode schema)) {
+        options.take(Option.SAFETY_ID)
+                .or(() -> options.take(Option.USER))
+                .ifPresent(user -> OptionWriter.section(body, "metadata").set("user_id", user));
+        think(options, body);
+        options.take(Option.OUTPUT_FORMAT).ifPresent(format -> {
+            if (!(format.get("schema") instanceof ObjectNode schema)) {
                 throw options.refusal("a response_format without a schema, such as json_object");
             }
-            Options.section(body, "output_config")
+            OptionWriter.section(body, "output_config")
                     .putObject("format")
                     .put("type", "json_schema")
                     .set("schema", schema);
@@ -95,17 +118,35 @@ public final class MessagesApi implements ProviderApi {
         return body;
     }
 
+    private static void think(OptionWriter options, ObjectNode body) {
+        // Whatever thinking there is comes with its text.
+        options.take(Option.SHOW_THINKING);
+        long room = body.path("max_tokens").asLong(0) - 1;
+        if (room >= MIN_THINKING_BUDGET) {
+            options.take(Option.REASONING_BUDGET)
+                    .ifPresent(budget -> body.putObject("thinking")
+                            .put("type", "enabled")
+                            .put("budget_tokens", Math.max(MIN_THINKING_BUDGET, Math.min(room, budget.asLong(0)))));
+        }
+        options.take(Option.REASONING_EFFORT)
+                .map(effort -> effort.asString(""))
+                .ifPresent(level -> OptionWriter.section(body, "output_config")
+                        .put("effort", level.equals("none") || level.equals("minimal") ? "low" : level));
+    }
+
     @Override
-    public void write(ModelRequest request, ObjectNode body) {
-        body.setAll(request.conversation());
-        if (request.tools() != null) {
-            body.set("tools", request.tools());
+    public List<String> conversationFields() {
+        return List.of("messages", "system", "tools", "tool_choice");
+    }
+
+    @Override
+    public void write(RoundFields round, ObjectNode body) {
+        round.addTo(body, "messages");
+        boolean serial = Boolean.FALSE.equals(round.parallel());
+        if (round.choice() != null || serial) {
+            body.set("tool_choice", choice(requireNonNullElse(round.choice(), ToolChoice.AUTO), serial));
         }
-        boolean serial = Boolean.FALSE.equals(request.parallel());
-        if (request.choice() != null || serial) {
-            body.set("tool_choice", choice(requireNonNullElse(request.choice(), ToolChoice.AUTO), serial));
-        }
-        if (request.stream()) {
+        if (round.stream()) {
             body.put("stream", true);
         }
     }
@@ -118,38 +159,64 @@ public final class MessagesApi implements ProviderApi {
     }
 
     @Override
+    public void addToSystemPrompt(String text, ObjectNode body) {
+        body.set("system", Wire.withText(body.path("system"), text));
+    }
+
+    @Override
     public ModelTurn read(JsonNode response) {
         ProviderErrors.check(response);
         if (!response.path("content").isArray()) {
             throw ModelException.badReply("The provider's response has no content");
         }
-        ModelTurn.Finish finish = switch (Wire.text(response, "stop_reason")) {
+        return new ModelTurn(
+                AnthropicDialect.INSTANCE.readTurn(response),
+                finish(Wire.text(response, "stop_reason")),
+                usage(response.path("usage")),
+                new WireForm(format(), response));
+    }
+
+    static ModelTurn.Finish finish(String reason) {
+        return switch (reason) {
             case "max_tokens", "model_context_window_exceeded", "pause_turn" -> ModelTurn.Finish.LENGTH;
             case "refusal" -> ModelTurn.Finish.CONTENT_FILTER;
             default -> ModelTurn.Finish.STOP;
         };
-        return new ModelTurn(
-                AnthropicDialect.INSTANCE.readTurn(response), finish, usage(response.path("usage")), Extras.NONE);
     }
 
     /** Here, tokens that were read from the cache or written to it are not among the input tokens. */
     private static @Nullable Usage usage(JsonNode usage) {
         long cached = usage.path("cache_read_input_tokens").asLong(0);
+        long written = usage.path("cache_creation_input_tokens").asLong(0);
         return usage.isEmpty()
                 ? null
                 : Usage.reported(
-                        usage.path("input_tokens").asLong(0)
-                                + usage.path("cache_creation_input_tokens").asLong(0)
-                                + cached,
-                        cached,
-                        usage.path("output_tokens").asLong(0),
-                        usage.path("output_tokens_details")
-                                .path("thinking_tokens")
-                                .asLong(0));
+                                usage.path("input_tokens").asLong(0) + written + cached,
+                                cached,
+                                usage.path("output_tokens").asLong(0),
+                                usage.path("output_tokens_details")
+                                        .path("thinking_tokens")
+                                        .asLong(0))
+                        .withCacheWrite(written);
     }
 
     @Override
-    public StreamReader streamReader(TurnListener listener) {
-        return new MessagesStream(listener);
+    public List<Block> blocks(JsonNode response) {
+        return response.path("content").valueStream().map(MessagesBlocks::of).toList();
+    }
+
+    @Override
+    public TokenCount tokenCount(Model model, ObjectNode body) {
+        return new TokenCount("/messages/count_tokens", body.retain(COUNTED_FIELDS), "input_tokens");
+    }
+
+    @Override
+    public String modelsTarget() {
+        return "/models?limit=1000";
+    }
+
+    @Override
+    public StreamReader streamReader(BlockEvents events) {
+        return new MessagesStream(events);
     }
 }

@@ -1,11 +1,12 @@
 package dev.toolbridge.internal.adapters.anthropic;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
 import dev.toolbridge.internal.adapters.provider.Fragments;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
+import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.ModelException;
-import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
@@ -20,55 +21,102 @@ import tools.jackson.databind.node.ObjectNode;
 final class MessagesStream implements StreamReader {
     private static final String INPUT_TEXT = "partial_json";
 
-    private final TurnListener listener;
-    private final Map<Integer, Fragments> blocks = new TreeMap<>();
+    private static final class OpenBlock {
+        final Fragments fragments;
+        final int index;
+
+        @Nullable
+        ObjectNode whole;
+
+        OpenBlock(Fragments fragments, int index) {
+            this.fragments = fragments;
+            this.index = index;
+        }
+    }
+
+    private final BlockEvents events;
+    private final Map<Integer, OpenBlock> blocks = new TreeMap<>();
+    private final ObjectNode message = Json.object().put("role", "assistant");
     private final ObjectNode usage = Json.object();
-    private @Nullable String stopReason;
     private boolean stopped;
 
-    MessagesStream(TurnListener listener) {
-        this.listener = listener;
+    MessagesStream(BlockEvents events) {
+        this.events = events;
     }
 
     @Override
     public boolean event(JsonNode event) {
         switch (Wire.text(event, "type")) {
-            case "content_block_delta" -> extend(event.path("index").asInt(0), event.path("delta"));
-            case "content_block_start" -> {
-                blocks.put(event.path("index").asInt(0), new Fragments(event.path("content_block")));
-                say(event.path("content_block"));
+            case "content_block_delta" -> extend(blockOf(event), event);
+            case "content_block_start" -> start(event);
+            case "content_block_stop" -> end(blockOf(event), event);
+            case "message_start" -> {
+                message.setAll(Json.without(event.path("message"), "role"));
+                count(event.path("message"));
+                events.opening(event);
             }
-            case "message_start" -> count(event.path("message"));
             case "message_delta" -> {
+                message.setAll(Json.without(event, "type", "delta")).setAll(Json.without(event.path("delta"), "role"));
                 count(event);
-                stopReason = Json.string(event.path("delta"), "stop_reason");
             }
             case "message_stop" -> stopped = true;
-            default -> ProviderErrors.check(event);
+            case "ping" -> {}
+            default -> {
+                ProviderErrors.check(event);
+                events.other(event);
+            }
         }
         return stopped;
     }
 
-    private void extend(int index, JsonNode delta) {
-        Fragments block = blocks.get(index);
+    private void start(JsonNode event) {
+        JsonNode begun = event.path("content_block");
+        Block block = MessagesBlocks.of(begun);
+        int index = events.start(block, event);
+        blocks.put(event.path("index").asInt(0), new OpenBlock(new Fragments(begun), index));
+        if (block.kind() != Block.Kind.CALL && !block.content().isEmpty()) {
+            events.grow(index, block.content(), BlockEvents.PASSED_ON);
+        }
+    }
+
+    private OpenBlock blockOf(JsonNode event) {
+        OpenBlock block = blocks.get(event.path("index").asInt(0));
         if (block == null) {
             throw ModelException.badReply("The provider's stream continues a block that it never started");
         }
-        delta.forEachEntry((key, piece) -> {
-            if (key.equals("citation")) {
-                block.add("citations", Json.array().add(piece));
-            } else if (!key.equals("type")) {
-                block.add(key, piece);
-            }
-        });
-        say(delta);
+        return block;
     }
 
-    private void say(JsonNode piece) {
-        String text = Wire.text(piece, "text");
-        if (!text.isEmpty()) {
-            listener.text(text);
+    private void extend(OpenBlock block, JsonNode event) {
+        JsonNode delta = event.path("delta");
+        delta.forEachEntry((key, piece) -> {
+            if (key.equals("citation")) {
+                block.fragments.add("citations", Json.array().add(piece));
+            } else if (!key.equals("type")) {
+                block.fragments.add(key, piece);
+            }
+        });
+        events.grow(
+                block.index,
+                Wire.text(delta, delta.has("text") ? "text" : delta.has("thinking") ? "thinking" : INPUT_TEXT),
+                event);
+    }
+
+    private ObjectNode end(OpenBlock block, @Nullable JsonNode event) {
+        if (block.whole == null) {
+            ObjectNode whole = block.fragments.whole();
+            String input = Wire.text(whole, INPUT_TEXT);
+            whole.remove(INPUT_TEXT);
+            if (!input.isBlank()) {
+                // Input that does not parse stays text, and the model is told so.
+                whole.set(
+                        "input",
+                        StructuredContent.parse(input).map(JsonNode.class::cast).orElse(whole.stringNode(input)));
+            }
+            block.whole = whole;
+            events.end(block.index, MessagesBlocks.of(whole), event);
         }
+        return block.whole;
     }
 
     /** Each count is a running total. */
@@ -78,30 +126,13 @@ final class MessagesStream implements StreamReader {
 
     @Override
     public boolean isComplete() {
-        return stopped || stopReason != null;
+        return stopped || message.hasNonNull("stop_reason");
     }
 
     @Override
-    public JsonNode response() {
-        ObjectNode response = Json.object()
-                .put("role", "assistant")
-                .put("stop_reason", stopReason)
-                .set("usage", usage);
-        ArrayNode content = response.putArray("content");
-        for (Fragments fragments : blocks.values()) {
-            ObjectNode block = fragments.whole();
-            String input = Wire.text(block, INPUT_TEXT);
-            block.remove(INPUT_TEXT);
-            // Input that does not parse stays text, and the model is told so.
-            content.add(
-                    input.isBlank()
-                            ? block
-                            : block.set(
-                                    "input",
-                                    StructuredContent.parse(input)
-                                            .map(JsonNode.class::cast)
-                                            .orElse(block.stringNode(input))));
-        }
-        return response;
+    public JsonNode finish() {
+        ArrayNode content = message.set("usage", usage).putArray("content");
+        blocks.values().forEach(block -> content.add(end(block, null)));
+        return message;
     }
 }

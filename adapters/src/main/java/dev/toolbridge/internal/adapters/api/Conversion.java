@@ -47,7 +47,8 @@ public final class Conversion {
 
         ConversionNotes notes = new ConversionNotes();
         List<Message> history = read(source, messages);
-        ToolConversion converted = new ToolConversion(tools, history, source, target, notes);
+        ToolConversion converted =
+                new ToolConversion(tools, SpecialTools.addedBy(messages), history, source, target, notes);
         history.addAll(0, system(request));
         ObjectNode answer = converted.write();
         answer.setAll(target.writeMessages(new HistoryConversion(converted, target, notes).apply(history), notes));

@@ -84,7 +84,8 @@ final class Detection {
         if (type.equals("reasoning")
                 || type.endsWith("_call")
                 || type.endsWith("_call_output")
-                || type.equals("item_reference")) {
+                || type.equals("item_reference")
+                || type.equals("additional_tools")) {
             return ResponsesDialect.PLAIN;
         }
         for (JsonNode block : message.path("content")) {

@@ -46,6 +46,10 @@ final class HistoryConversion {
 
     private Part.Call call(Part.Call call, Message message) {
 
+        Part.Call special = tools.special().inOwnForm(call);
+        if (special != null) {
+            return special;
+        }
         String name = tools.name(call.name());
         if (!name.equals(call.name()) && !tools.defines(call.name())) {
             notes.add(call.name(), "", SchemaReport.renamed(name));
@@ -59,7 +63,7 @@ final class HistoryConversion {
         notes.add(
                 message,
                 "made the call to the custom tool " + call.name() + " a function call, with its text under \"input\"");
-        return call.withFreeform(false).with(call.id(), name, Json.object().put("input", Wire.argumentText(call)));
+        return call.asFunction().with(call.id(), name, call.asFunction().arguments());
     }
 
     private JsonNode arguments(Part.Call call) {
@@ -81,7 +85,8 @@ final class HistoryConversion {
         for (Part part : message.parts()) {
             if (!(part instanceof Part.Opaque opaque)) {
                 noteLosses(part.extras(), message);
-            } else if (!opaque.extras().format().equals(target.format())) {
+            } else if (!opaque.extras().format().equals(target.format())
+                    && !opaque.kind().equals("additional_tools")) {
                 notes.add(message, ConversionNotes.leftOut(List.of(opaque.kind()), target));
             }
             if (part instanceof Part.Result result && !result.extras().format().equals(target.format())) {

@@ -6,7 +6,10 @@ import dev.toolbridge.internal.adapters.dialect.IdRule;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
+import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
+import dev.toolbridge.internal.adapters.responses.ResponsesTools;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
@@ -31,6 +34,7 @@ final class ToolConversion {
     private final ConversionNotes notes;
     private final Map<String, DefinitionReader.Definition> definitions = new LinkedHashMap<>();
     private final List<JsonNode> providersOwn = new ArrayList<>();
+    private final SpecialTools special = new SpecialTools();
     /** A history may call a tool by the name that a provider was given for it. */
     private final Map<String, String> byPortableName = new HashMap<>();
 
@@ -38,12 +42,27 @@ final class ToolConversion {
     private final Map<String, OfferedTool> inSource = new HashMap<>();
     private final Map<String, OfferedTool> inTarget = new LinkedHashMap<>();
 
-    ToolConversion(JsonNode tools, List<Message> history, Dialect source, Dialect target, ConversionNotes notes) {
+    /** {@code added} are the entries that the history itself declares. */
+    ToolConversion(
+            JsonNode tools,
+            List<JsonNode> added,
+            List<Message> history,
+            Dialect source,
+            Dialect target,
+            ConversionNotes notes) {
         this.source = source;
         this.target = target;
         this.notes = notes;
         for (int i = 0; i < tools.size(); i++) {
             read(tools.get(i), "/tools/" + i);
+        }
+        if (!keepsProvidersOwn()) {
+            // A tool that a search has found may be declared already.
+            for (ClientTool tool : ResponsesTools.read(added)) {
+                if (!definitions.containsKey(tool.name())) {
+                    addAsFunction(tool, ResponsesDialect.PLAIN, "/messages");
+                }
+            }
         }
         PortableNames.assign(definitions.keySet()).forEach((name, portable) -> byPortableName.put(portable, name));
         Set<String> names = new HashSet<>(definitions.keySet());
@@ -54,6 +73,17 @@ final class ToolConversion {
     }
 
     private void read(JsonNode entry, String pointer) {
+        SpecialTools.Declared declared = SpecialTools.read(entry);
+        if (declared != null
+                && declared.dialect().format().equals(target.format())
+                && !target.ids().equals(IdRule.NONE)) {
+            providersOwn.add(entry);
+            declared.tools().forEach(special::keep);
+            return;
+        } else if (declared != null) {
+            declared.tools().forEach(tool -> addAsFunction(tool, declared.dialect(), pointer));
+            return;
+        }
         Dialect assumed = DefinitionReader.isGeminiEntry(entry) ? GeminiDialect.JSON_SCHEMA : source;
         for (JsonNode json : DefinitionReader.unwrap(entry)) {
             DefinitionReader.Definition definition;
@@ -63,17 +93,47 @@ final class ToolConversion {
                 throw new BadRequestException("At " + pointer + ": " + e.getMessage());
             }
             if (definition != null) {
-                String name = definition.tool().name();
-                if (definitions.putIfAbsent(name, definition) != null) {
-                    throw new BadRequestException(
-                            "At " + pointer + ": a second tool is named \"" + Excerpt.of(name) + "\"");
-                }
+                add(definition, pointer);
             } else if (keepsProvidersOwn()) {
                 providersOwn.add(json);
             } else {
-                notes.add(null, pointer, "left out a tool that is no function: " + Excerpt.of(Json.text(json), 80));
+                leaveOut(json, pointer);
             }
         }
+    }
+
+    private void add(DefinitionReader.Definition definition, String pointer) {
+        String name = definition.tool().name();
+        if (definitions.putIfAbsent(name, definition) != null) {
+            throw new BadRequestException("At " + pointer + ": a second tool is named \"" + Excerpt.of(name) + "\"");
+        }
+    }
+
+    private void addAsFunction(ClientTool tool, Dialect dialect, String pointer) {
+        if (tool.kind() == ClientTool.Kind.BUILT_IN) {
+            leaveOut(tool.wire(), pointer);
+            return;
+        }
+        add(
+                new DefinitionReader.Definition(
+                        tool.definition(), tool.strict() ? ResponsesDialect.STRICT : dialect, tool.extras()),
+                pointer);
+        if (tool.kind() == ClientTool.Kind.FREEFORM) {
+            notes.add(tool.name(), "", "made the custom tool a function, with its text under \"input\"");
+        } else if (tool.kind() == ClientTool.Kind.SEARCH) {
+            notes.add(tool.name(), "", "made the tool search a function");
+        }
+        if (tool.namespace() != null) {
+            notes.add(tool.name(), "", "took it out of the namespace " + Excerpt.of(tool.namespace()));
+        }
+    }
+
+    private void leaveOut(JsonNode tool, String pointer) {
+        notes.add(null, pointer, "left out a tool that is no function: " + Excerpt.of(Json.text(tool), 80));
+    }
+
+    SpecialTools special() {
+        return special;
     }
 
     /** Whether tools that are no functions, and calls to them, can stay as they are. */

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
 
 /** Small steps that every format's reader and writer takes. */
 public final class Wire {
@@ -150,13 +151,8 @@ public final class Wire {
         return call;
     }
 
-    /** Arguments for a format that writes them as text. Text stays as the model wrote it. */
-    public static String argumentText(Part.Call call) {
-        JsonNode arguments = call.arguments();
-        if (arguments.isString()) {
-            return arguments.stringValue();
-        }
-        return arguments.isNull() || arguments.isMissingNode() ? "{}" : Json.text(arguments);
+    public static ObjectNode argumentObject(Part.Call call) {
+        return argumentObject(call, Message.of(Message.Role.ASSISTANT, List.of()), Notes.IGNORED);
     }
 
     /** Arguments for a format that takes nothing but an object. */
@@ -168,8 +164,18 @@ public final class Wire {
                     message,
                     "kept the arguments for " + call.name()
                             + " under \"invalid_arguments\": they are not a JSON object");
-            return Json.object().put("invalid_arguments", argumentText(call));
+            return Json.object().put("invalid_arguments", call.argumentText());
         }
+    }
+
+    /** A copy of {@code content}, which is text, a list of blocks or nothing, with one more paragraph. */
+    public static JsonNode withText(JsonNode content, String text) {
+        if (content.isArray()) {
+            return Json.array()
+                    .addAll(content.values())
+                    .add(Json.object().put("type", "text").put("text", text));
+        }
+        return StringNode.valueOf(content.isString() ? content.stringValue() + "\n\n" + text : text);
     }
 
     /** A list that holds one plain text block as that block's text, which is how most people write it. */

@@ -68,7 +68,7 @@ final class GeminiReader {
                 position);
     }
 
-    private static Part part(JsonNode json) {
+    static Part part(JsonNode json) {
         ObjectNode part = ProtoJson.fields(json);
         if (part.has("functionCall")) {
             return call(part);

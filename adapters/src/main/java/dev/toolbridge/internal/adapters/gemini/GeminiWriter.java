@@ -107,7 +107,7 @@ final class GeminiWriter {
         return json.put("name", call.name());
     }
 
-    private static void media(Part.Media media, ObjectNode json) {
+    static void media(Part.Media media, ObjectNode json) {
         ObjectNode data = json.putObject(media.inline() ? "inlineData" : "fileData");
         if (media.mimeType().equals(Attachments.ANY_IMAGE)) {
             // The type is required, and a link has only its ending to go by.

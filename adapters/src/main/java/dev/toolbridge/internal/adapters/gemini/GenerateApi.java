@@ -4,43 +4,45 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
-import dev.toolbridge.internal.adapters.provider.ModelRequest;
-import dev.toolbridge.internal.adapters.provider.Options;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
+import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
-import dev.toolbridge.internal.adapters.provider.ToolChoice;
+import dev.toolbridge.internal.core.chat.Block;
+import dev.toolbridge.internal.core.chat.ListedModel;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
-import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
-import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.Option;
+import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.BooleanNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Gemini's {@code generateContent}. */
 public final class GenerateApi implements ProviderApi {
     public static final ProviderApi INSTANCE = new GenerateApi();
 
-    /** Endings in which the model tried to answer and produced nothing usable. Another try often works. */
-    private static final Set<String> MISHAPS = Set.of(
-            "MALFORMED_FUNCTION_CALL",
-            "UNEXPECTED_TOOL_CALL",
-            "TOO_MANY_TOOL_CALLS",
-            "MALFORMED_RESPONSE",
-            "MISSING_THOUGHT_SIGNATURE");
-
     private GenerateApi() {}
+
+    @Override
+    public CacheMarkers cacheMarkers() {
+        return new CacheMarkers(format(), CacheMarkers.Style.NONE);
+    }
 
     @Override
     public Dialect dialect(boolean strict) {
@@ -62,12 +64,18 @@ public final class GenerateApi implements ProviderApi {
         return true;
     }
 
-    /** The name of a model that is not listed comes from the client, so it must stay one segment of the path. */
     @Override
     public String target(Model model, boolean stream) {
-        String id = model.id().startsWith("models/") ? model.id().substring("models/".length()) : model.id();
-        return "/models/" + URLEncoder.encode(id, UTF_8).replace("+", "%20")
-                + (stream ? ":streamGenerateContent?alt=sse" : ":generateContent");
+        return path(model) + (stream ? ":streamGenerateContent?alt=sse" : ":generateContent");
+    }
+
+    /** The name of a model that is not listed comes from the client, so it must stay one segment of the path. */
+    private static String path(Model model) {
+        return "/models/" + URLEncoder.encode(bareName(model.id()), UTF_8).replace("+", "%20");
+    }
+
+    private static String bareName(String name) {
+        return name.startsWith("models/") ? name.substring("models/".length()) : name;
     }
 
     @Override
@@ -76,29 +84,17 @@ public final class GenerateApi implements ProviderApi {
     }
 
     @Override
-    public ObjectNode settings(Model model, Options options) {
-        if (options.isSerial()) {
-            throw options.refusal("parallel_tool_calls: false");
-        }
+    public ObjectNode settings(Model model, OptionWriter options) {
         ObjectNode body = Json.copy(model.parameters());
         options.pass(body, "safetySettings", "cachedContent");
-        ObjectNode config = Options.section(body, "generationConfig");
+        ObjectNode config = OptionWriter.section(body, "generationConfig");
         options.take("generationConfig").ifPresent(own -> config.setAll(Json.without(own)));
-        options.pass(config, "temperature", "seed");
-        options.move("top_p", config, "topP");
-        options.move("top_k", config, "topK");
-        options.move("frequency_penalty", config, "frequencyPenalty");
-        options.move("presence_penalty", config, "presencePenalty");
-        options.moveMaxTokens(config, "maxOutputTokens");
-        options.moveStop(config, "stopSequences");
-        options.take("reasoning_effort")
-                .ifPresent(effort -> think(effort.asString(""), Options.section(config, "thinkingConfig")));
-        options.take("response_format").ifPresent(format -> {
+        GenerationConfig.OPTIONS.forEach((field, option) -> options.move(option, config, field));
+        think(options, config);
+        options.take(Option.OUTPUT_FORMAT).ifPresent(format -> {
             config.put("responseMimeType", "application/json");
-            if (format.path("json_schema").hasNonNull("schema")) {
-                config.set("responseJsonSchema", format.get("json_schema").get("schema"));
-            } else if (!Wire.text(format, "type").startsWith("json_")) {
-                throw options.refusal("this type of response_format");
+            if (format.hasNonNull("schema")) {
+                config.set("responseJsonSchema", format.get("schema"));
             }
         });
         if (config.isEmpty()) {
@@ -107,34 +103,90 @@ public final class GenerateApi implements ProviderApi {
         return body;
     }
 
-    private static void think(String effort, ObjectNode thinking) {
+    private static void think(OptionWriter options, ObjectNode config) {
+        ObjectNode thinking = Json.without(config.path("thinkingConfig"));
+        boolean shown = options.take(Option.SHOW_THINKING).isPresent();
+        Optional<JsonNode> budget = options.take(Option.REASONING_BUDGET);
+        String effort = options.take(Option.REASONING_EFFORT)
+                .map(level -> level.asString(""))
+                .orElse("");
         switch (effort) {
+            case "" -> budget.ifPresent(tokens -> thinking.set("thinkingBudget", tokens));
             case "none" -> thinking.put("thinkingBudget", 0);
             case "xhigh", "max" -> thinking.put("thinkingLevel", "HIGH");
             default -> thinking.put("thinkingLevel", effort.toUpperCase(Locale.ROOT));
         }
+        if (!effort.equals("none") && (shown || !effort.isEmpty())) {
+            thinking.putIfAbsent("includeThoughts", BooleanNode.TRUE);
+        }
+        if (!thinking.isEmpty()) {
+            config.set("thinkingConfig", thinking);
+        }
+    }
+
+    /** The model is named in the URL. */
+    @Override
+    public ObjectNode settingsAsSent(Model model, ObjectNode body) {
+        ObjectNode settings = Json.copy(model.parameters());
+        body.propertyNames().forEach(key -> settings.remove(ProtoJson.camelCase(key)));
+        return settings.setAll(body);
     }
 
     @Override
-    public void write(ModelRequest request, ObjectNode body) {
-        // No SDK reads this body, so the placeholder has the spelling that gateways know too.
-        for (JsonNode content : request.conversation().path("messages")) {
+    public List<String> conversationFields() {
+        return List.of("contents", "systemInstruction", "system_instruction", "tools", "toolConfig", "tool_config");
+    }
+
+    @Override
+    public JsonNode history(ObjectNode body) {
+        JsonNode contents = body.path("contents");
+        return contents.isObject() ? Json.array().add(contents) : contents;
+    }
+
+    /** No SDK reads a request, so the placeholder gets the spelling that gateways know too. */
+    @Override
+    public JsonNode sendable(JsonNode entries, ObjectNode settings) {
+        for (JsonNode content : entries) {
             for (JsonNode part : content.path("parts")) {
                 if (Wire.text(part, "thoughtSignature").equals(GeminiDialect.UNSIGNED)) {
                     ((ObjectNode) part).put("thoughtSignature", GeminiDialect.UNSIGNED.replace('/', '_'));
                 }
             }
         }
-        request.conversation().forEachEntry((key, value) -> body.set(key.equals("messages") ? "contents" : key, value));
-        if (request.tools() != null) {
-            // Each group of tools was written as an entry of its own, but functions must all be in one.
-            ArrayNode declarations = body.putArray("tools").addObject().putArray("functionDeclarations");
-            request.tools().forEach(entry -> entry.path("functionDeclarations").forEach(declarations::add));
+        return entries;
+    }
+
+    /** Each group of functions was written as an entry of its own, but they must all be in one. */
+    private static ArrayNode joinDeclarations(JsonNode tools) {
+        ArrayNode joined = Json.array();
+        ArrayNode declarations = null;
+        for (JsonNode entry : tools) {
+            String key = ProtoJson.key(entry, "functionDeclarations");
+            if (!entry.hasNonNull(key)) {
+                joined.add(entry);
+                continue;
+            }
+            ObjectNode rest = Json.without(entry, key);
+            declarations = declarations == null ? rest.putArray(key) : declarations;
+            Wire.oneOrMany(entry.get(key)).forEach(declarations::add);
+            if (!rest.isEmpty()) {
+                joined.add(rest);
+            }
         }
-        ToolChoice choice = request.choice();
+        return joined;
+    }
+
+    @Override
+    public void write(RoundFields round, ObjectNode body) {
+        round.addTo(body, "contents");
+        if (round.tools() != null) {
+            body.set("tools", joinDeclarations(round.tools()));
+        }
+        ToolChoice choice = round.choice();
         if (choice != null) {
-            ObjectNode config = Options.section(body, "toolConfig")
-                    .putObject("functionCallingConfig")
+            ObjectNode toolConfig = OptionWriter.section(body, ProtoJson.key(body, "toolConfig"));
+            ObjectNode config = toolConfig
+                    .putObject(ProtoJson.key(toolConfig, "functionCallingConfig"))
                     .put(
                             "mode",
                             choice.mode() == ToolChoice.Mode.REQUIRED
@@ -147,26 +199,45 @@ public final class GenerateApi implements ProviderApi {
     }
 
     @Override
+    public void addToSystemPrompt(String text, ObjectNode body) {
+        ObjectNode instruction = OptionWriter.section(body, ProtoJson.key(body, "systemInstruction"));
+        ArrayNode parts = Json.array();
+        Wire.oneOrMany(instruction.path("parts")).forEach(parts::add);
+        instruction.set("parts", parts.add(Json.object().put("text", text)));
+    }
+
+    @Override
     public ModelTurn read(JsonNode response) {
         ProviderErrors.check(response);
         JsonNode candidate = response.path("candidates").path(0);
         Usage usage = usage(response.path("usageMetadata"));
         if (response.path("promptFeedback").hasNonNull("blockReason")) {
-            return new ModelTurn(List.of(), ModelTurn.Finish.CONTENT_FILTER, usage, Extras.NONE);
+            return new ModelTurn(List.of(), ModelTurn.Finish.CONTENT_FILTER, usage, new WireForm(format(), response));
         }
         String reason = Wire.text(candidate, "finishReason");
-        if (!candidate.isObject() || MISHAPS.contains(reason)) {
-            throw ModelException.badReply(
-                    reason.isEmpty()
-                            ? "The provider's response has no candidate"
-                            : "The model's reply ended with " + reason);
+        if (!candidate.isObject()) {
+            throw ModelException.badReply("The provider's response has no candidate");
         }
-        ModelTurn.Finish finish = switch (reason) {
+        return new ModelTurn(
+                GeminiDialect.JSON_SCHEMA.readTurn(response),
+                finish(reason),
+                usage,
+                new WireForm(format(), response),
+                false,
+                reason);
+    }
+
+    static ModelTurn.Finish finish(String reason) {
+        return switch (reason) {
             case "", "STOP", "OTHER", "FINISH_REASON_UNSPECIFIED" -> ModelTurn.Finish.STOP;
             case "MAX_TOKENS", "CONTINUATION" -> ModelTurn.Finish.LENGTH;
+            case "MALFORMED_FUNCTION_CALL",
+                    "UNEXPECTED_TOOL_CALL",
+                    "TOO_MANY_TOOL_CALLS",
+                    "MALFORMED_RESPONSE",
+                    "MISSING_THOUGHT_SIGNATURE" -> ModelTurn.Finish.MALFORMED;
             default -> ModelTurn.Finish.CONTENT_FILTER;
         };
-        return new ModelTurn(GeminiDialect.JSON_SCHEMA.readTurn(response), finish, usage, Extras.NONE);
     }
 
     /** Here, thoughts are not among the candidates' tokens. */
@@ -183,7 +254,39 @@ public final class GenerateApi implements ProviderApi {
     }
 
     @Override
-    public StreamReader streamReader(TurnListener listener) {
-        return new GenerateStream(listener);
+    public List<Block> blocks(JsonNode response) {
+        return GenerateBlocks.of(response.path("candidates").path(0));
+    }
+
+    @Override
+    public TokenCount tokenCount(Model model, ObjectNode body) {
+        // Only the longer form takes tools and a system prompt.
+        boolean bare = body.size() == 1 && body.has("contents");
+        return new TokenCount(
+                path(model) + ":countTokens",
+                bare
+                        ? body
+                        : Json.object()
+                                .set("generateContentRequest", body.put("model", "models/" + bareName(model.id()))),
+                "totalTokens");
+    }
+
+    @Override
+    public String modelsTarget() {
+        return "/models?pageSize=1000";
+    }
+
+    @Override
+    public List<ListedModel> readModels(JsonNode listing) {
+        return listing.path("models")
+                .valueStream()
+                .filter(model -> model.path("name").isString())
+                .map(model -> new ListedModel(bareName(Wire.text(model, "name")), new WireForm(format(), model)))
+                .toList();
+    }
+
+    @Override
+    public StreamReader streamReader(BlockEvents events) {
+        return new GenerateStream(events);
     }
 }

@@ -1,53 +1,83 @@
 package dev.toolbridge.internal.adapters.gemini;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
-import dev.toolbridge.internal.core.chat.TurnListener;
+import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.json.Json;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Joins Gemini's partial responses. A part with a signature stays as it came, since the signature is for it alone. */
 final class GenerateStream implements StreamReader {
-    private final TurnListener listener;
-    private final ObjectNode totals = Json.object();
+    private final BlockEvents events;
+    private final ObjectNode response = Json.object();
     private final ArrayNode parts = Json.array();
     private final StringBuilder plainText = new StringBuilder();
-    private @Nullable String finish;
+    private final StringBuilder lastText = new StringBuilder();
+    private ObjectNode ending = Json.object();
 
-    GenerateStream(TurnListener listener) {
-        this.listener = listener;
+    GenerateStream(BlockEvents events) {
+        this.events = events;
     }
 
     @Override
     public boolean event(JsonNode chunk) {
         ProviderErrors.check(chunk);
-        for (String key : List.of("usageMetadata", "promptFeedback")) {
-            if (!chunk.path(key).isEmpty()) {
-                totals.set(key, chunk.get(key));
+        if (response.isEmpty()) {
+            events.opening(chunk);
+        }
+        chunk.forEachEntry((key, value) -> {
+            if (value.isValueNode() ? !value.isNull() : !value.isEmpty()) {
+                response.set(key, value);
+            }
+        });
+        JsonNode candidate = chunk.path("candidates").path(0);
+        boolean last = !Wire.text(candidate, "finishReason").isEmpty();
+        if (last) {
+            ending = Json.without(candidate, "content");
+        }
+        // What else the candidate says goes along with its text, or else with the end of the answer.
+        ObjectNode beside = last ? Json.object() : Json.without(candidate, "content");
+        for (JsonNode part : candidate.path("content").path("parts")) {
+            Block block = GenerateBlocks.ofPart(part);
+            keep(part);
+            if (block.kind() != Block.Kind.TEXT && block.kind() != Block.Kind.THINKING) {
+                lastText.setLength(0);
+                events.whole(block);
+            } else if (!block.text().isEmpty() || part.size() > 1) {
+                lastText.append(block.kind() == Block.Kind.TEXT ? block.text() : "");
+                events.say(block.kind(), block.text(), only(part, beside, chunk));
+                beside = Json.object();
             }
         }
-        JsonNode candidate = chunk.path("candidates").path(0);
-        candidate.path("content").path("parts").forEach(this::add);
-        String reason = Wire.text(candidate, "finishReason");
-        finish = reason.isEmpty() ? finish : reason;
+        if (!Json.without(beside, "index").isEmpty()) {
+            events.other(only(Json.object().put("text", ""), beside, chunk));
+        }
         return false;
     }
 
-    private void add(JsonNode part) {
-        String text = Wire.text(part, "text");
+    /** The chunk with one part, and without the counts of a round that may not be the last. */
+    private static JsonNode only(JsonNode part, ObjectNode beside, JsonNode chunk) {
+        ObjectNode single = Json.without(chunk, "usageMetadata");
+        single.putArray("candidates")
+                .addObject()
+                .setAll(beside)
+                .putObject("content")
+                .put("role", "model")
+                .putArray("parts")
+                .add(part);
+        return single;
+    }
+
+    private void keep(JsonNode part) {
         if (part.size() == 1 && part.has("text")) {
-            plainText.append(text);
+            plainText.append(Wire.text(part, "text"));
         } else {
             endText();
             parts.add(part);
-        }
-        if (!text.isEmpty() && !part.path("thought").booleanValue(false)) {
-            listener.text(text);
         }
     }
 
@@ -60,19 +90,15 @@ final class GenerateStream implements StreamReader {
 
     @Override
     public boolean isComplete() {
-        return finish != null || totals.path("promptFeedback").hasNonNull("blockReason");
+        return !ending.isEmpty() || response.path("promptFeedback").hasNonNull("blockReason");
     }
 
     @Override
-    public JsonNode response() {
+    public JsonNode finish() {
         endText();
-        ObjectNode response = Json.copy(totals);
+        events.endRunning(GenerateBlocks.citations(ending, lastText.toString()));
         response.putArray("candidates")
-                .addObject()
-                .put("finishReason", finish)
-                .putObject("content")
-                .put("role", "model")
-                .set("parts", parts);
+                .add(ending.set("content", Json.object().put("role", "model").set("parts", parts)));
         return response;
     }
 }

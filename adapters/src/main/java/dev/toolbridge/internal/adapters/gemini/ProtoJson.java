@@ -20,7 +20,15 @@ public final class ProtoJson {
         return fields;
     }
 
-    private static String camelCase(String key) {
+    /** The spelling that {@code json} has of the field {@code camel}, or {@code camel} if it has none. */
+    static String key(JsonNode json, String camel) {
+        return json.propertyNames().stream()
+                .filter(key -> camelCase(key).equals(camel))
+                .findFirst()
+                .orElse(camel);
+    }
+
+    static String camelCase(String key) {
         if (key.indexOf('_', 1) < 0) {
             return key;
         }

@@ -2,9 +2,10 @@ package dev.toolbridge.internal.adapters.openai;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.api.ToolTurn;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
 import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.json.Json;
@@ -28,6 +29,18 @@ final class CallDeltas {
         String id = "";
         String name = "";
         boolean custom;
+        /** Of its block, once that has started. */
+        int index = -1;
+
+        int piecesEnd;
+        boolean ended;
+
+        ObjectNode json() {
+            String type = custom ? "custom" : "function";
+            ObjectNode json = Json.copy(extras).put("id", id).put("type", type);
+            json.putObject(type).put("name", name).put(custom ? "input" : "arguments", arguments.toString());
+            return json;
+        }
 
         boolean isWhole() {
             int end = arguments.length() - 1;
@@ -44,7 +57,12 @@ final class CallDeltas {
     private final List<Call> calls = new ArrayList<>();
     private final Map<String, Call> byId = new HashMap<>();
     private final Map<Integer, Call> byIndex = new HashMap<>();
+    private final BlockEvents events;
     private @Nullable Call last;
+
+    CallDeltas(BlockEvents events) {
+        this.events = events;
+    }
 
     void add(JsonNode delta) {
         boolean custom = delta.path("custom").isObject();
@@ -86,6 +104,27 @@ final class CallDeltas {
         call.arguments.append(piece);
         call.extras.setAll(extras);
         last = call;
+        tell(call);
+    }
+
+    /** A call's block starts with its first real arguments: until then its name and id may still change. */
+    private void tell(Call call) {
+        if (call.index < 0 && !call.name.isEmpty() && call.arguments.length() > "{}".length()) {
+            call.index = events.start(ChatBlocks.call(call.json()), null);
+        }
+        if (call.index >= 0 && !call.ended && call.arguments.length() > call.piecesEnd) {
+            events.grow(call.index, call.arguments.substring(call.piecesEnd), null);
+            call.piecesEnd = call.arguments.length();
+        }
+    }
+
+    private void end(Call call) {
+        if (call.index < 0) {
+            events.whole(ChatBlocks.call(call.json()));
+        } else {
+            events.end(call.index, ChatBlocks.call(call.json()), null);
+        }
+        call.ended = true;
     }
 
     /** The call that a piece belongs to, going by its id, index and name; null if it opens one. */
@@ -110,8 +149,11 @@ final class CallDeltas {
 
     /** A nameless piece after a whole call is that tool called again, or the same call sent twice. */
     private Call open(@Nullable Call before, String name) {
-        if (calls.size() >= ToolTurn.MAX_CALLS) {
-            throw ModelException.badReply("The model's reply has more than " + ToolTurn.MAX_CALLS + " calls");
+        if (calls.size() >= ModelTurn.MAX_CALLS) {
+            throw ModelException.badReply("The model's reply has more than " + ModelTurn.MAX_CALLS + " calls");
+        }
+        if (last != null && last.index >= 0 && !last.ended && last.isWhole()) {
+            end(last);
         }
         Call call = new Call();
         if (before != null && name.isEmpty()) {
@@ -122,17 +164,14 @@ final class CallDeltas {
         return call;
     }
 
-    ArrayNode whole() {
+    /** Ends the blocks that are open, and gives the calls. */
+    ArrayNode finish() {
         ArrayNode list = Json.array();
         for (Call call : calls) {
-            String type = call.custom ? "custom" : "function";
-            list.addObject()
-                    .setAll(call.extras)
-                    .put("id", call.id)
-                    .put("type", type)
-                    .putObject(type)
-                    .put("name", call.name)
-                    .put(call.custom ? "input" : "arguments", call.arguments.toString());
+            if (!call.ended) {
+                end(call);
+            }
+            list.add(call.json());
         }
         return list;
     }

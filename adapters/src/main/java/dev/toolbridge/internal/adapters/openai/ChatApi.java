@@ -2,26 +2,29 @@ package dev.toolbridge.internal.adapters.openai;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
-import dev.toolbridge.internal.adapters.provider.ModelRequest;
-import dev.toolbridge.internal.adapters.provider.Options;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
+import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
-import dev.toolbridge.internal.adapters.provider.ToolChoice;
+import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
-import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
-import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.Option;
+import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** OpenAI's Chat Completions, and the many servers that copy it. */
@@ -42,7 +45,12 @@ public final class ChatApi implements ProviderApi {
 
     @Override
     public boolean takes(Part part) {
-        return true;
+        return part instanceof Part.Media media ? ChatWriter.fitsUserMessage(media) : !(part instanceof Part.Opaque);
+    }
+
+    @Override
+    public CacheMarkers cacheMarkers() {
+        return new CacheMarkers(format(), CacheMarkers.Style.BREAKPOINT);
     }
 
     @Override
@@ -56,17 +64,38 @@ public final class ChatApi implements ProviderApi {
     }
 
     @Override
-    public ObjectNode settings(Model model, Options options) {
-        return Json.copy(model.parameters()).setAll(options.takeAll()).put("model", model.id());
+    public ObjectNode settings(Model model, OptionWriter options) {
+        ObjectNode body = Json.copy(model.parameters()).put("model", model.id());
+        OpenAiOptions.SHARED.forEach((field, option) -> options.move(option, body, field));
+        options.move(Option.MAX_TOKENS, body, body.has("max_tokens") ? "max_tokens" : "max_completion_tokens");
+        options.move(Option.STOP, body, "stop");
+        options.move(Option.SEED, body, "seed");
+        options.move(Option.FREQUENCY_PENALTY, body, "frequency_penalty");
+        options.move(Option.PRESENCE_PENALTY, body, "presence_penalty");
+        options.move(Option.VERBOSITY, body, "verbosity");
+        options.takeEffort().ifPresent(effort -> body.put("reasoning_effort", effort));
+        // A server that has thinking to show sends it unasked.
+        options.take(Option.SHOW_THINKING);
+        options.take(Option.OUTPUT_FORMAT)
+                .ifPresent(format -> body.set(
+                        "response_format",
+                        format.has("schema")
+                                ? Json.object()
+                                        .put("type", "json_schema")
+                                        .set("json_schema", OpenAiOptions.named(format))
+                                : Json.object().put("type", "json_object")));
+        return body;
     }
 
     @Override
-    public void write(ModelRequest request, ObjectNode body) {
-        body.setAll(request.conversation());
-        if (request.tools() != null) {
-            body.set("tools", request.tools());
-        }
-        ToolChoice choice = request.choice();
+    public List<String> conversationFields() {
+        return List.of("messages", "tools", "tool_choice", "parallel_tool_calls");
+    }
+
+    @Override
+    public void write(RoundFields round, ObjectNode body) {
+        round.addTo(body, "messages");
+        ToolChoice choice = round.choice();
         if (choice != null && choice.name() != null) {
             body.putObject("tool_choice")
                     .put("type", "function")
@@ -75,18 +104,35 @@ public final class ChatApi implements ProviderApi {
         } else if (choice != null) {
             body.put("tool_choice", choice.word());
         }
-        if (request.parallel() != null) {
-            body.put("parallel_tool_calls", request.parallel());
+        if (round.parallel() != null) {
+            body.put("parallel_tool_calls", round.parallel());
+        }
+        if (body.path("tools").isEmpty()) {
+            // The client meant these for the bridge's tools, and got none.
+            body.remove(List.of("tool_choice", "parallel_tool_calls"));
         }
         // A null in the model's parameters is the way out for a server that refuses the field.
-        if (!request.stream() || body.path("stream_options").isNull()) {
+        if (!round.stream() || body.path("stream_options").isNull()) {
             body.remove("stream_options");
         } else {
-            Options.section(body, "stream_options").put("include_usage", true);
+            OptionWriter.section(body, "stream_options").put("include_usage", true);
         }
-        if (request.stream()) {
+        if (round.stream()) {
             body.put("stream", true);
         }
+    }
+
+    /** Many chat templates refuse a second system message. */
+    @Override
+    public void addToSystemPrompt(String text, ObjectNode body) {
+        ArrayNode messages = Json.array().addAll(body.path("messages").values());
+        JsonNode first = messages.path(0);
+        if (Wire.text(first, "role").matches("system|developer")) {
+            messages.set(0, Json.without(first).set("content", Wire.withText(first.path("content"), text)));
+        } else {
+            messages.insertObject(0).put("role", "system").put("content", text);
+        }
+        body.set("messages", messages);
     }
 
     @Override
@@ -98,51 +144,48 @@ public final class ChatApi implements ProviderApi {
             ProviderErrors.check(choice);
             throw ModelException.badReply("The provider's response has no message");
         }
-        List<Message> read = new ArrayList<>(1);
-        ChatDialect.PLAIN.readMessage(Json.without(choice.get("message")).put("role", "assistant"), -1, read);
-        ModelTurn.Finish finish = switch (reason) {
+        Message message = ChatReader.message(Json.without(choice.get("message")).put("role", "assistant"), -1);
+        ModelTurn.Finish finish = finish(reason);
+        return new ModelTurn(
+                List.of(finish == ModelTurn.Finish.LENGTH ? Wire.cutOff(message) : message),
+                finish,
+                usage(response.path("usage")),
+                new WireForm(format(), response));
+    }
+
+    static ModelTurn.Finish finish(String reason) {
+        return switch (reason) {
             case "length", "model_length" -> ModelTurn.Finish.LENGTH;
             case "content_filter" -> ModelTurn.Finish.CONTENT_FILTER;
             default -> ModelTurn.Finish.STOP;
         };
-        Extras extras = Extras.of(
-                        ChatDialect.FORMAT,
-                        response,
-                        "id",
-                        "object",
-                        "created",
-                        "model",
-                        "choices",
-                        "usage",
-                        "toolbridge")
-                .spelled(choice, "logprobs");
-        return new ModelTurn(
-                finish == ModelTurn.Finish.LENGTH ? List.of(Wire.cutOff(read.get(0))) : read,
-                finish,
-                usage(response.path("usage")),
-                extras);
     }
 
     /** Some servers count reasoning in the total alone, though it is paid for as output. */
     private static @Nullable Usage usage(JsonNode usage) {
         long input = usage.path("prompt_tokens").asLong(0);
+        JsonNode details = usage.path("prompt_tokens_details");
         return usage.isEmpty()
                 ? null
                 : Usage.reported(
-                        input,
-                        usage.path("prompt_tokens_details")
-                                .path("cached_tokens")
-                                .asLong(0),
-                        Math.max(
-                                usage.path("completion_tokens").asLong(0),
-                                usage.path("total_tokens").asLong(0) - input),
-                        usage.path("completion_tokens_details")
-                                .path("reasoning_tokens")
-                                .asLong(0));
+                                input,
+                                details.path("cached_tokens").asLong(0),
+                                Math.max(
+                                        usage.path("completion_tokens").asLong(0),
+                                        usage.path("total_tokens").asLong(0) - input),
+                                usage.path("completion_tokens_details")
+                                        .path("reasoning_tokens")
+                                        .asLong(0))
+                        .withCacheWrite(details.path("cache_write_tokens").asLong(0));
     }
 
     @Override
-    public StreamReader streamReader(TurnListener listener) {
-        return new ChatStream(listener);
+    public List<Block> blocks(JsonNode response) {
+        return ChatBlocks.of(response.path("choices").path(0).path("message"));
+    }
+
+    @Override
+    public StreamReader streamReader(BlockEvents events) {
+        return new ChatStream(events);
     }
 }

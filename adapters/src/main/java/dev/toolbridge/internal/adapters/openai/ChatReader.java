@@ -74,7 +74,7 @@ final class ChatReader {
         List<Part> parts = Wire.parts(json.path("content"), position, ChatReader::part);
         JsonNode calls = Wire.list(json, "tool_calls", position);
         calls.forEach(each -> parts.add(call(each)));
-        if (calls.isEmpty() && json.hasNonNull("function_call")) {
+        if (calls.isEmpty() && hasLegacyCall(json)) {
             parts.add(call(json.get("function_call")));
         }
         Extras extras = Extras.of(FORMAT, json, "role", "content", "tool_calls", "function_call");
@@ -86,8 +86,18 @@ final class ChatReader {
         return new Message(role, parts, role == Message.Role.SYSTEM ? extras.spelled(json, "role") : extras, position);
     }
 
+    /** Some servers write a blank {@code function_call} into every message. */
+    static boolean hasLegacyCall(JsonNode message) {
+        JsonNode call = message.path("function_call");
+        return message.hasNonNull("function_call")
+                && !(call.size() == 2
+                        && call.valueStream()
+                                .allMatch(value ->
+                                        value.isString() && value.stringValue().isEmpty()));
+    }
+
     /** Reads a tool call, or the bare function of a legacy one. */
-    private static Part.Call call(JsonNode written) {
+    static Part.Call call(JsonNode written) {
         JsonNode json = Wire.withArgumentsAt("arguments", written);
         boolean custom = json.path("custom").isObject() && !json.hasNonNull("function");
         JsonNode body = custom ? json.get("custom") : json.hasNonNull("function") ? json.get("function") : json;

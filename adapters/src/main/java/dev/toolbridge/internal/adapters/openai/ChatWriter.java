@@ -82,7 +82,7 @@ final class ChatWriter {
                 }
             } else if (part instanceof Part.Media media) {
                 boolean carried = media.extras().format().equals(FORMAT)
-                        || (message.role() == Message.Role.USER && (fitsResult(media) || isAudio(media)));
+                        || (message.role() == Message.Role.USER && fitsUserMessage(media));
                 content.add(carried ? media(media) : text(Results.notice(media, message, notes)));
             } else if (part instanceof Part.Opaque && part.extras().format().equals(FORMAT)) {
                 content.add(part.extras().onto(FORMAT, Json.object()));
@@ -114,7 +114,7 @@ final class ChatWriter {
             json.put("type", "custom")
                     .putObject("custom")
                     .put("name", call.name())
-                    .put("input", Wire.argumentText(call));
+                    .put("input", call.argumentText());
         } else {
             json.put("type", "function").set("function", function(call));
         }
@@ -125,7 +125,7 @@ final class ChatWriter {
     }
 
     private static ObjectNode function(Part.Call call) {
-        return Json.object().put("name", call.name()).put("arguments", Wire.argumentText(call));
+        return Json.object().put("name", call.name()).put("arguments", call.argumentText());
     }
 
     private void result(Part.Result result, Message message) {
@@ -159,8 +159,8 @@ final class ChatWriter {
         return media.inline() ? Attachments.isWebImageOrPdf(media) : Attachments.isWebImage(media);
     }
 
-    private static boolean isAudio(Part.Media media) {
-        return media.inline() && AUDIO_FORMATS.containsKey(media.mimeType());
+    static boolean fitsUserMessage(Part.Media media) {
+        return fitsResult(media) || (media.inline() && AUDIO_FORMATS.containsKey(media.mimeType()));
     }
 
     private static ObjectNode text(String text) {

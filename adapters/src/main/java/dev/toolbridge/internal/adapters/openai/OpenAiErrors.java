@@ -1,11 +1,19 @@
 package dev.toolbridge.internal.adapters.openai;
 
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.json.Json;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The error body of OpenAI's APIs. */
 public final class OpenAiErrors {
     private OpenAiErrors() {}
+
+    /** With the provider's own type and code, where it gave them. */
+    public static ObjectNode body(ModelException failure) {
+        ObjectNode body = body(failure.status(), failure.getMessage());
+        body.withObjectProperty("error").setAll(failure.detail());
+        return body;
+    }
 
     public static ObjectNode body(int status, String message) {
         String type = switch (status) {

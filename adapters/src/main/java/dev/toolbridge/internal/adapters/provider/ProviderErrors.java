@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.provider;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.core.chat.WireForm;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -37,25 +38,41 @@ public final class ProviderErrors {
     private ProviderErrors() {}
 
     /** The error of a response whose status is no success. {@code headers} gives a header's value, or null. */
-    public static ModelException of(int status, String body, Function<String, @Nullable String> headers) {
-        JsonNode error;
+    public static ModelException of(int status, String body, Function<String, @Nullable String> headers, Instant now) {
+        JsonNode json;
         try {
-            error = unwrapped(Json.parse(body));
+            json = Json.parse(body);
         } catch (MalformedJsonException notJson) {
-            error = Json.object();
+            json = Json.object();
         }
+        JsonNode error = unwrapped(json);
         String fallback =
                 "The provider answered HTTP " + status + (body.isBlank() ? "" : ": " + Excerpt.of(body.strip()));
         String advice = headers.apply("x-should-retry");
         ModelException.Remedy remedy = "true".equals(advice)
                 ? ModelException.Remedy.RETRY
                 : remedy(status, "false".equals(advice) || isOutOfCredit(error));
-        return new ModelException(
-                status >= 400 && status < 600 ? status : 502,
-                message(error, fallback),
-                remedy,
-                delay(headers, error),
-                detail(error));
+        return withBody(
+                new ModelException(
+                        status >= 400 && status < 600 ? status : 502,
+                        message(error, fallback),
+                        remedy,
+                        delay(headers, error, now),
+                        detail(error)),
+                json);
+    }
+
+    /** Its format is left to whoever knows the provider. */
+    private static ModelException withBody(ModelException failure, JsonNode json) {
+        JsonNode body = json.isArray() ? json.path(0) : json;
+        // A failed response is not an error's body, but holds its error.
+        return failure.withWire(
+                failure.getMessage(),
+                new WireForm(
+                        "",
+                        body.has("output") || body.has("choices") || body.has("index")
+                                ? Json.object().set("error", body.get("error"))
+                                : body));
     }
 
     /** Throws the error that an event, or a response with a status of success, holds, if it holds one. */
@@ -73,12 +90,14 @@ public final class ProviderErrors {
         int status = code >= 400 && code < 600
                 ? code
                 : STATUSES.getOrDefault(Wire.text(error, "code"), STATUSES.getOrDefault(Wire.text(error, "type"), 502));
-        throw new ModelException(
-                status,
-                message(error, "The provider reported an error without a message"),
-                remedy(status, isOutOfCredit(error)),
-                delay(name -> null, error),
-                detail(error));
+        throw withBody(
+                new ModelException(
+                        status,
+                        message(error, "The provider reported an error without a message"),
+                        remedy(status, isOutOfCredit(error)),
+                        delayIn(error),
+                        detail(error)),
+                json);
     }
 
     private static JsonNode unwrapped(JsonNode json) {
@@ -114,12 +133,17 @@ public final class ProviderErrors {
         return detail;
     }
 
-    private static @Nullable Duration delay(Function<String, @Nullable String> headers, JsonNode error) {
+    private static @Nullable Duration delay(Function<String, @Nullable String> headers, JsonNode error, Instant now) {
         Duration delay = amount(headers.apply("retry-after-ms"), 1);
         String header = headers.apply("retry-after");
         if (delay == null && header != null) {
-            delay = AMOUNT.matcher(header).matches() ? amount(header, 1_000) : until(header);
+            delay = AMOUNT.matcher(header).matches() ? amount(header, 1_000) : until(header, now);
         }
+        return delay != null ? delay : delayIn(error);
+    }
+
+    private static @Nullable Duration delayIn(JsonNode error) {
+        Duration delay = null;
         for (JsonNode detail : error.path("details")) {
             if (delay == null) {
                 delay = amount(Wire.text(detail, "retryDelay").replace("s", ""), 1_000);
@@ -134,10 +158,9 @@ public final class ProviderErrors {
                 : null;
     }
 
-    private static @Nullable Duration until(String date) {
+    private static @Nullable Duration until(String date, Instant now) {
         try {
-            Duration delay =
-                    Duration.between(Instant.now(), DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
+            Duration delay = Duration.between(now, DateTimeFormatter.RFC_1123_DATE_TIME.parse(date, Instant::from));
             return delay.isNegative() ? Duration.ZERO : delay;
         } catch (DateTimeParseException e) {
             return null;

@@ -3,31 +3,60 @@ package dev.toolbridge.internal.adapters.responses;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.openai.ChatApi;
-import dev.toolbridge.internal.adapters.provider.ModelRequest;
-import dev.toolbridge.internal.adapters.provider.Options;
+import dev.toolbridge.internal.adapters.openai.OpenAiOptions;
+import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
+import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
-import dev.toolbridge.internal.adapters.provider.ToolChoice;
+import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
-import dev.toolbridge.internal.core.chat.TurnListener;
 import dev.toolbridge.internal.core.chat.Usage;
-import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.Option;
+import dev.toolbridge.internal.core.chat.request.ToolChoice;
+import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The Responses API, used without its stored state: reasoning travels encrypted in the history. */
+/** The Responses API. For a client of another API it is used without stored state: reasoning travels encrypted. */
 public final class ResponsesApi implements ProviderApi {
     public static final ProviderApi INSTANCE = new ResponsesApi();
 
+    /** The route for counting refuses the other fields of a request. */
+    private static final List<String> COUNTED_FIELDS = List.of(
+            "model",
+            "input",
+            "instructions",
+            "tools",
+            "tool_choice",
+            "parallel_tool_calls",
+            "reasoning",
+            "text",
+            "truncation",
+            "conversation",
+            "previous_response_id");
+
     private ResponsesApi() {}
+
+    @Override
+    public CacheMarkers cacheMarkers() {
+        return new CacheMarkers(format(), CacheMarkers.Style.BREAKPOINT);
+    }
 
     @Override
     public Dialect dialect(boolean strict) {
@@ -50,46 +79,64 @@ public final class ResponsesApi implements ProviderApi {
     }
 
     @Override
-    public ObjectNode settings(Model model, Options options) {
+    public ObjectNode settings(Model model, OptionWriter options) {
         ObjectNode body = Json.object().put("store", false);
         body.putArray("include").add("reasoning.encrypted_content");
         body.setAll(model.parameters()).put("model", model.id());
-        options.pass(
-                body,
-                "temperature",
-                "top_p",
-                "metadata",
-                "store",
-                "user",
-                "safety_identifier",
-                "service_tier",
-                "prompt_cache_key",
-                "prompt_cache_retention",
-                "prompt_cache_options",
-                "moderation",
-                "reasoning",
-                "truncation");
-        options.moveMaxTokens(body, "max_output_tokens");
-        options.take("reasoning_effort")
-                .ifPresent(effort -> Options.section(body, "reasoning").set("effort", effort));
-        options.take("verbosity")
-                .ifPresent(verbosity -> Options.section(body, "text").set("verbosity", verbosity));
-        options.take("response_format")
-                .ifPresent(format -> Options.section(body, "text")
+        OpenAiOptions.SHARED.forEach((field, option) -> options.move(option, body, field));
+        options.pass(body, "metadata", "store", "reasoning", "truncation");
+        options.move(Option.MAX_TOKENS, body, "max_output_tokens");
+        options.takeEffort()
+                .ifPresent(effort -> OptionWriter.section(body, "reasoning").put("effort", effort));
+        options.take(Option.SHOW_THINKING)
+                .ifPresent(show -> OptionWriter.section(body, "reasoning").put("summary", "auto"));
+        options.take(Option.VERBOSITY)
+                .ifPresent(verbosity -> OptionWriter.section(body, "text").set("verbosity", verbosity));
+        options.take(Option.OUTPUT_FORMAT)
+                .ifPresent(format -> OptionWriter.section(body, "text")
                         .set(
                                 "format",
-                                Json.without(format, "json_schema").setAll(Json.objectAt(format, "json_schema"))));
+                                format.has("schema")
+                                        ? Json.object()
+                                                .put("type", "json_schema")
+                                                .setAll(OpenAiOptions.named(format))
+                                        : Json.object().put("type", "json_object")));
         return body;
     }
 
     @Override
-    public void write(ModelRequest request, ObjectNode body) {
-        JsonNode items = request.conversation().path("messages");
-        body.set("input", body.path("store").asBoolean(true) ? items : selfContained(items));
-        if (request.tools() != null) {
-            body.set("tools", request.tools());
-        }
-        ToolChoice choice = request.choice();
+    public List<String> conversationFields() {
+        return List.of("input", "instructions", "tools", "tool_choice", "parallel_tool_calls");
+    }
+
+    @Override
+    public JsonNode history(ObjectNode body) {
+        return items(body.path("input"));
+    }
+
+    /** A request's {@code input} as a list. */
+    static JsonNode items(JsonNode input) {
+        return input.isString()
+                ? Json.array().add(Json.object().put("role", "user").set("content", input))
+                : input;
+    }
+
+    @Override
+    public boolean holdsHistory(ObjectNode settings) {
+        return settings.hasNonNull("conversation");
+    }
+
+    @Override
+    public JsonNode sendable(JsonNode entries, ObjectNode settings) {
+        return settings.path("store").asBoolean(true) || settings.path("store").isNull()
+                ? entries
+                : selfContained(entries);
+    }
+
+    @Override
+    public void write(RoundFields round, ObjectNode body) {
+        round.addTo(body, "input");
+        ToolChoice choice = round.choice();
         if (choice != null) {
             body.set(
                     "tool_choice",
@@ -97,10 +144,10 @@ public final class ResponsesApi implements ProviderApi {
                             ? body.stringNode(choice.word())
                             : Json.object().put("type", "function").put("name", choice.name()));
         }
-        if (request.parallel() != null) {
-            body.put("parallel_tool_calls", request.parallel());
+        if (round.parallel() != null) {
+            body.put("parallel_tool_calls", round.parallel());
         }
-        if (request.stream()) {
+        if (round.stream()) {
             body.put("stream", true);
         }
     }
@@ -138,36 +185,86 @@ public final class ResponsesApi implements ProviderApi {
     }
 
     @Override
+    public void addToSystemPrompt(String text, ObjectNode body) {
+        body.set("instructions", Wire.withText(body.path("instructions"), text));
+    }
+
+    @Override
     public ModelTurn read(JsonNode response) {
         ProviderErrors.check(response);
         String status = Wire.text(response, "status");
         if (!response.path("output").isArray() || status.equals("failed") || status.equals("cancelled")) {
             throw ModelException.badReply("The provider's response failed, or has no output");
         }
-        ModelTurn.Finish finish = ModelTurn.Finish.STOP;
-        if (status.equals("incomplete")) {
-            boolean filtered =
-                    Wire.text(response.path("incomplete_details"), "reason").equals("content_filter");
-            finish = filtered ? ModelTurn.Finish.CONTENT_FILTER : ModelTurn.Finish.LENGTH;
+        ModelTurn.Finish finish = finish(response);
+        List<Message> messages = new ArrayList<>();
+        JsonNode output = response.path("output");
+        for (int i = 0; i < output.size(); i++) {
+            Message message = ResponsesReader.item(output.get(i), -1, true);
+            boolean cutOff = Wire.text(output.get(i), "status").equals("incomplete")
+                    || (finish != ModelTurn.Finish.STOP && i == output.size() - 1);
+            messages.add(cutOff ? Wire.cutOff(message) : message);
         }
         return new ModelTurn(
-                ResponsesDialect.PLAIN.readTurn(response), finish, usage(response.path("usage")), Extras.NONE);
+                messages,
+                finish,
+                usage(response.path("usage")),
+                new WireForm(format(), response),
+                awaitsClient(output),
+                "");
+    }
+
+    static ModelTurn.Finish finish(JsonNode response) {
+        if (!Wire.text(response, "status").equals("incomplete")) {
+            return ModelTurn.Finish.STOP;
+        }
+        return Wire.text(response.path("incomplete_details"), "reason").equals("content_filter")
+                ? ModelTurn.Finish.CONTENT_FILTER
+                : ModelTurn.Finish.LENGTH;
+    }
+
+    /** Whether an item that is no function call wants an answer that the response does not hold. */
+    private static boolean awaitsClient(JsonNode output) {
+        Set<String> open = new HashSet<>();
+        for (JsonNode item : output) {
+            String type = Wire.text(item, "type");
+            if (type.equals("mcp_approval_request")) {
+                return true;
+            } else if (type.endsWith("_output")) {
+                open.remove(Wire.text(item, "call_id"));
+            } else if (item.hasNonNull("call_id") && ResponsesReader.part(item, true) instanceof Part.Opaque) {
+                open.add(Wire.text(item, "call_id"));
+            }
+        }
+        return !open.isEmpty();
     }
 
     private static @Nullable Usage usage(JsonNode usage) {
+        JsonNode details = usage.path("input_tokens_details");
         return usage.isEmpty()
                 ? null
                 : Usage.reported(
-                        usage.path("input_tokens").asLong(0),
-                        usage.path("input_tokens_details").path("cached_tokens").asLong(0),
-                        usage.path("output_tokens").asLong(0),
-                        usage.path("output_tokens_details")
-                                .path("reasoning_tokens")
-                                .asLong(0));
+                                usage.path("input_tokens").asLong(0),
+                                details.path("cached_tokens").asLong(0),
+                                usage.path("output_tokens").asLong(0),
+                                usage.path("output_tokens_details")
+                                        .path("reasoning_tokens")
+                                        .asLong(0))
+                        .withCacheWrite(details.path("cache_write_tokens").asLong(0));
     }
 
     @Override
-    public StreamReader streamReader(TurnListener listener) {
-        return new ResponsesStream(listener);
+    public List<Block> blocks(JsonNode response) {
+        return response.path("output").valueStream().map(ResponsesBlocks::of).toList();
+    }
+
+    @Override
+    public TokenCount tokenCount(Model model, ObjectNode body) {
+        return new TokenCount("/responses/input_tokens", body.retain(COUNTED_FIELDS), "input_tokens");
+    }
+
+    @Override
+    public StreamReader streamReader(BlockEvents events) {
+        return new ResponsesStream(events);
     }
 }

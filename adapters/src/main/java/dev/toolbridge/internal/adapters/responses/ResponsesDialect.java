@@ -55,7 +55,7 @@ public final class ResponsesDialect extends Dialect {
         boolean recognised = items.isArray() && items.isEmpty();
         for (JsonNode item : Wire.oneOrMany(items)) {
             if (item.path("type").isString() || item.has("role")) {
-                Message message = ResponsesReader.item(item, -1);
+                Message message = ResponsesReader.item(item, -1, false);
                 recognised |= message.role() == Message.Role.ASSISTANT;
                 messages.add(Wire.text(item, "status").equals("incomplete") ? Wire.cutOff(message) : message);
             }
@@ -71,7 +71,7 @@ public final class ResponsesDialect extends Dialect {
 
     @Override
     public void readMessage(JsonNode json, int position, List<Message> messages) {
-        messages.add(ResponsesReader.item(json, position));
+        messages.add(ResponsesReader.item(json, position, true));
     }
 
     @Override

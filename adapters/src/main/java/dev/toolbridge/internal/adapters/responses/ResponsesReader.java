@@ -4,6 +4,7 @@ import static dev.toolbridge.internal.adapters.responses.ResponsesDialect.FORMAT
 
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
@@ -17,38 +18,90 @@ import tools.jackson.databind.JsonNode;
 final class ResponsesReader {
     private ResponsesReader() {}
 
-    static Message item(JsonNode json, int position) {
+    /**
+     * Reads one item as a message.
+     *
+     * @param asFunctions whether a call in a namespace, or to the client's tool search, is read as one to the function that
+     * stands for its tool
+     */
+    static Message item(JsonNode json, int position, boolean asFunctions) {
         String type = Wire.text(json, "type");
         if (type.isEmpty() || type.equals("message")) {
             return new Message(
                     Wire.role(json, position),
-                    Wire.parts(json.path("content"), position, ResponsesReader::part),
+                    Wire.parts(json.path("content"), position, ResponsesReader::content),
                     Extras.of(FORMAT, json, "type", "role", "id", "status", "content")
                             .spelled(json, "type", "role", "id", "status"),
                     position);
         }
-        Part part = switch (type) {
-            case "function_call" -> call(json, "arguments");
-            case "custom_tool_call" -> call(json, "input").withFreeform(true);
-            case "function_call_output", "custom_tool_call_output" -> result(json);
-            default -> Wire.opaque(FORMAT, type, json);
-        };
+        Part part = part(json, asFunctions);
         Message.Role role = part instanceof Part.Result ? Message.Role.TOOL : Message.Role.ASSISTANT;
         return new Message(role, List.of(part), Extras.NONE, position);
     }
 
-    private static Part.Call call(JsonNode written, String argumentsKey) {
+    /** What an item says that is no message. */
+    static Part part(JsonNode json, boolean asFunctions) {
+        String type = Wire.text(json, "type");
+        boolean search = asFunctions && Wire.text(json, "execution").equals("client") && json.hasNonNull("call_id");
+        return switch (type) {
+            case "function_call" -> call(json, "arguments", asFunctions);
+            case "custom_tool_call" -> call(json, "input", asFunctions).withFreeform(true);
+            case "function_call_output", "custom_tool_call_output" -> result(json);
+            case "tool_search_call" ->
+                search
+                        ? Part.Call.of(
+                                Wire.id(json, "call_id"),
+                                ResponsesTools.SEARCH,
+                                json.path("arguments"),
+                                asWritten(json))
+                        : Wire.opaque(FORMAT, type, json);
+            case "tool_search_output" -> search ? found(json) : Wire.opaque(FORMAT, type, json);
+            default -> Wire.opaque(FORMAT, type, json);
+        };
+    }
+
+    private static Part.Result found(JsonNode json) {
+        List<String> names = ResponsesTools.read(json.path("tools")).stream()
+                .map(ClientTool::name)
+                .toList();
+        return new Part.Result(
+                Part.Call.reference(Wire.id(json, "call_id"), null),
+                ToolResult.text(
+                        names.isEmpty()
+                                ? "No tools were found."
+                                : "These tools can now be called: " + String.join(", ", names)),
+                asWritten(json));
+    }
+
+    private static Extras asWritten(JsonNode json) {
+        return new Extras(FORMAT, Json.object(), Json.without(json, "call_id"));
+    }
+
+    private static Part.Call call(JsonNode written, String argumentsKey, boolean asFunction) {
         JsonNode json = Wire.withArgumentsAt(argumentsKey, written);
+        String name = Json.string(json, "name");
+        Extras extras = Extras.of(
+                        FORMAT,
+                        json,
+                        "type",
+                        "id",
+                        "status",
+                        "call_id",
+                        "name",
+                        "namespace",
+                        argumentsKey,
+                        "parsed_arguments")
+                .spelled(json, "id", "status", "namespace");
+        boolean qualified = asFunction && name != null && json.path("namespace").isString();
         return Part.Call.of(
                 Wire.id(json, json.hasNonNull("call_id") ? "call_id" : "id"),
-                Json.string(json, "name"),
+                qualified ? ResponsesTools.functionName(Wire.text(json, "namespace"), Wire.text(json, "name")) : name,
                 json.path(argumentsKey),
-                Extras.of(FORMAT, json, "type", "id", "status", "call_id", "name", argumentsKey, "parsed_arguments")
-                        .spelled(json, "id", "status"));
+                qualified ? extras.spelled(json, "name") : extras);
     }
 
     private static Part.Result result(JsonNode json) {
-        ToolResult result = Results.readUnflagged(json.path("output"), ResponsesReader::part);
+        ToolResult result = Results.readUnflagged(json.path("output"), ResponsesReader::content);
         Extras extras = Extras.of(FORMAT, json, "type", "id", "status", "call_id", "output")
                 .spelled(json, "id", "status");
         return new Part.Result(
@@ -57,7 +110,7 @@ final class ResponsesReader {
                 result.structured() == null ? extras.spelled(json, "output") : extras);
     }
 
-    private static Part part(JsonNode block) {
+    private static Part content(JsonNode block) {
         String type = Wire.text(block, "type");
         if (block.path("text").isString()) {
             return new Part.Text(

@@ -97,8 +97,10 @@ final class ResponsesWriter {
                 .put("type", call.freeform() ? "custom_tool_call" : "function_call")
                 .put("call_id", call.id())
                 .put("name", call.name())
-                .put(call.freeform() ? "input" : "arguments", Wire.argumentText(call));
-        call.extras().onto(FORMAT, json);
+                .put(call.freeform() ? "input" : "arguments", call.argumentText());
+        if (Wire.text(call.extras().onto(FORMAT, json), "type").equals("tool_search_call")) {
+            json.remove("name");
+        }
     }
 
     private void result(Part.Result result, Message message) {
@@ -117,7 +119,9 @@ final class ResponsesWriter {
             ArrayNode output = json.putArray("output");
             parts.forEach(part -> output.add(block(part)));
         }
-        result.extras().onto(FORMAT, json);
+        if (Wire.text(result.extras().onto(FORMAT, json), "type").equals("tool_search_output")) {
+            json.remove("output");
+        }
     }
 
     private static ObjectNode block(Part part) {

@@ -1,42 +1,36 @@
 package dev.toolbridge.internal.core.chat;
 
-import dev.toolbridge.internal.core.conversation.Extras;
-import dev.toolbridge.internal.core.conversation.Part;
-import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
- * How a conversation ended.
+ * How a conversation ended. What was said has been sent as {@link Event}s.
  *
- * @param turn the model's last reply
- * @param text that reply's text; if it has none, the latest that there was
- * @param clientCalls the calls that the client is to run
- * @param added the messages of this conversation, with a placeholder for the result of each of {@code clientCalls}
- * @param stop why the bridge ended the loop; null if the model did
+ * @param usage the sum over all rounds
+ * @param replies the provider's response in each round, never none
  */
-public record Answer(
-        ModelTurn turn,
-        String text,
-        List<Part.Call> clientCalls,
-        List<Transcript.Entry> added,
-        @Nullable Stop stop) {
+public record Answer(Ending ending, Usage usage, List<WireForm> replies, LoopReport report) {
+    public enum Ending {
+        STOP,
+        /** The client has calls to run. */
+        TOOL_CALLS,
+        LENGTH,
+        CONTENT_FILTER;
 
-    /** Stands for a result that the client has yet to give. Compared by identity. */
-    private static final ToolResult AWAITED = ToolResult.failure("The application gave no result for this call.");
-
-    public enum Stop {
-        MAX_ROUNDS,
-        MAX_REPEATS,
-        MAX_COST
+        public static Ending of(ModelTurn.Finish finish) {
+            return switch (finish) {
+                case STOP, MALFORMED -> STOP;
+                case LENGTH -> LENGTH;
+                case CONTENT_FILTER -> CONTENT_FILTER;
+            };
+        }
     }
 
-    static Part.Result placeholder(Part.Call call) {
-        return new Part.Result(call, AWAITED, Extras.NONE);
-    }
-
-    @SuppressWarnings("ReferenceEquality")
-    public static boolean isPlaceholder(Part part) {
-        return part instanceof Part.Result result && result.result() == AWAITED;
+    /** The last response if it is in {@code format}, else an empty object. A shallow copy. */
+    public ObjectNode lastReply(String format) {
+        JsonNode reply = WireForm.in(format, replies.get(replies.size() - 1));
+        return reply == null ? Json.object() : Json.without(reply);
     }
 }

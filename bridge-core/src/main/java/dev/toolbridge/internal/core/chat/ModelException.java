@@ -26,6 +26,8 @@ public final class ModelException extends RuntimeException {
     private final Remedy remedy;
     private final @Nullable Duration retryAfter;
     private final transient ObjectNode detail;
+    private transient @Nullable WireForm wire;
+    private transient @Nullable LoopReport report;
 
     public ModelException(int status, String message, Remedy remedy) {
         this(status, message, remedy, null, Json.object());
@@ -38,6 +40,35 @@ public final class ModelException extends RuntimeException {
         this.remedy = remedy;
         this.retryAfter = retryAfter;
         this.detail = detail;
+    }
+
+    /** A request that cannot be served as it is. */
+    public static ModelException badRequest(String message) {
+        return new ModelException(400, message, Remedy.NONE);
+    }
+
+    /** The same failure with the provider's own error, for a client of its API. */
+    public ModelException withWire(String newMessage, @Nullable WireForm error) {
+        ModelException copy = new ModelException(status, newMessage, remedy, retryAfter, detail);
+        copy.wire = error;
+        copy.report = report;
+        return copy;
+    }
+
+    /** The same failure as the end of a conversation. */
+    public ModelException withReport(LoopReport work) {
+        ModelException copy = withWire(getMessage(), wire);
+        copy.report = work;
+        return copy;
+    }
+
+    public @Nullable WireForm wire() {
+        return wire;
+    }
+
+    /** Null until a model has been chosen. */
+    public @Nullable LoopReport report() {
+        return report;
     }
 
     /** A reply that broke off or makes no sense. */

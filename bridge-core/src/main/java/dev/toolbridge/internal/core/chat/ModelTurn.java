@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.core.chat;
 
-import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import java.util.List;
@@ -10,22 +9,37 @@ import org.jspecify.annotations.Nullable;
  * One reply of a model.
  *
  * @param usage null if the provider gave none
- * @param extras what the response said outside its messages
+ * @param wire the whole response
+ * @param awaitsClient whether it calls one of the provider's own tools that the client runs, such as a shell
+ * @param malformation the provider's word for what is wrong with a {@link Finish#MALFORMED} reply
  */
 public record ModelTurn(
-        List<Message> messages, Finish finish, @Nullable Usage usage, Extras extras) {
+        List<Message> messages,
+        Finish finish,
+        @Nullable Usage usage,
+        WireForm wire,
+        boolean awaitsClient,
+        String malformation) {
+    /** The most calls that one reply may hold. */
+    public static final int MAX_CALLS = 1024;
 
     public enum Finish {
         STOP,
         LENGTH,
-        CONTENT_FILTER
+        CONTENT_FILTER,
+        /** The model tried to answer and produced nothing usable. Another try often works. */
+        MALFORMED
+    }
+
+    public ModelTurn(List<Message> messages, Finish finish, @Nullable Usage usage, WireForm wire) {
+        this(messages, finish, usage, wire, false, "");
     }
 
     public List<Part.Call> calls() {
         return messages.stream().flatMap(message -> message.calls().stream()).toList();
     }
 
-    public ModelTurn withMessages(List<Message> newMessages) {
-        return new ModelTurn(newMessages, finish, usage, extras);
+    public ModelTurn with(List<Message> newMessages, Finish newFinish) {
+        return new ModelTurn(newMessages, newFinish, usage, wire, awaitsClient, malformation);
     }
 }

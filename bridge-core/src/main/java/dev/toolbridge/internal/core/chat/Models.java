@@ -24,6 +24,11 @@ public final class Models {
         this.onlyProvider = onlyProvider;
     }
 
+    /** Null unless the config has exactly one. */
+    public @Nullable String onlyProvider() {
+        return onlyProvider;
+    }
+
     /** Whether {@link #AUTO} has any model to choose from. */
     public boolean routes() {
         return byName.values().stream().anyMatch(model -> model.tier() != null);

@@ -61,8 +61,7 @@ public record Routing(Rule standard, Rule complex) {
                 && asked.stream().flatMap(message -> message.parts().stream()).anyMatch(Part.Media.class::isInstance)) {
             return "it has an attachment";
         }
-        String question =
-                asked.isEmpty() ? "" : searched(Transcript.text(asked.subList(asked.size() - 1, asked.size())));
+        String question = asked.isEmpty() ? "" : searched(Message.text(asked.subList(asked.size() - 1, asked.size())));
         return rule.keywords().stream()
                 .filter(keyword -> says(question, keyword.toLowerCase(Locale.ROOT)))
                 .findFirst()

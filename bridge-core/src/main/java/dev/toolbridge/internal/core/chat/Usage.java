@@ -3,22 +3,30 @@ package dev.toolbridge.internal.core.chat;
 /**
  * Tokens that a model read and wrote.
  *
- * @param input all that it read, {@code cachedInput} included
+ * @param input all that it read, {@code cachedInput} and {@code cacheWrite} included
+ * @param cachedInput read from the provider's prompt cache
+ * @param cacheWrite written to that cache
  * @param output all that it wrote, {@code reasoning} included
  * @param estimated whether any of them are the bridge's guess, because the provider gave no count
  */
-public record Usage(long input, long cachedInput, long output, long reasoning, boolean estimated) {
-    public static final Usage NONE = new Usage(0, 0, 0, 0, false);
+public record Usage(long input, long cachedInput, long cacheWrite, long output, long reasoning, boolean estimated) {
+    public static final Usage NONE = new Usage(0, 0, 0, 0, 0, false);
 
     /** A provider's own counts, made consistent. */
     public static Usage reported(long input, long cachedInput, long output, long reasoning) {
         long read = Math.max(0, input);
         return new Usage(
-                read, Math.max(0, Math.min(read, cachedInput)), Math.max(0, output), Math.max(0, reasoning), false);
+                read, Math.max(0, Math.min(read, cachedInput)), 0, Math.max(0, output), Math.max(0, reasoning), false);
     }
 
     public static Usage guessed(long input, long output) {
-        return new Usage(input, 0, output, 0, true);
+        return new Usage(input, 0, 0, output, 0, true);
+    }
+
+    /** Counts {@code tokens} of the input as written to the cache. */
+    public Usage withCacheWrite(long tokens) {
+        return new Usage(
+                input, cachedInput, Math.max(0, Math.min(input - cachedInput, tokens)), output, reasoning, estimated);
     }
 
     public long total() {
@@ -29,6 +37,7 @@ public record Usage(long input, long cachedInput, long output, long reasoning, b
         return new Usage(
                 input + more.input,
                 cachedInput + more.cachedInput,
+                cacheWrite + more.cacheWrite,
                 output + more.output,
                 reasoning + more.reasoning,
                 estimated || more.estimated);

@@ -1,4 +1,4 @@
-/** The tool loop, with its routing, retries and cost. Start at {@link dev.toolbridge.internal.core.chat.ToolLoop}. */
+/** Models and what they say, in no API's format: the configured models, routing, events, answers, usage and errors. */
 @NullMarked
 package dev.toolbridge.internal.core.chat;
 

@@ -58,12 +58,7 @@ public final class History {
         List<Message> joined = new ArrayList<>(messages.size());
         int start = 0;
         while (start < messages.size()) {
-            int end = start + 1;
-            while (end < messages.size()
-                    && messages.get(start).role() == Message.Role.ASSISTANT
-                    && messages.get(end).role() == Message.Role.ASSISTANT) {
-                end++;
-            }
+            int end = endOfTurn(messages, start);
             List<Message> run = messages.subList(start, end);
             if (run.size() > 1 && run.stream().anyMatch(each -> !each.calls().isEmpty())) {
                 List<Part> parts = new ArrayList<>();
@@ -77,18 +72,35 @@ public final class History {
         return joined;
     }
 
+    /** Where the run of assistant messages ends that starts at {@code start}; {@code start + 1} for another message. */
+    public static int endOfTurn(List<Message> messages, int start) {
+        int end = start + 1;
+        while (end < messages.size()
+                && messages.get(start).role() == Message.Role.ASSISTANT
+                && messages.get(end).role() == Message.Role.ASSISTANT) {
+            end++;
+        }
+        return end;
+    }
+
     /** Replaces each call of a paired history, in order, both where it is made and where it is answered. */
     public static List<Message> mapCalls(List<Message> paired, BiFunction<Part.Call, Message, Part.Call> change) {
         // Results follow their calls, and in the same order.
         Deque<Part.Call> open = new ArrayDeque<>();
         List<Message> mapped = new ArrayList<>(paired.size());
+        Message.Role previous = null;
         for (Message message : paired) {
+            if (message.role() == Message.Role.ASSISTANT && previous != Message.Role.ASSISTANT) {
+                // Where a provider holds part of the history, a call or a result may stand alone.
+                open.clear();
+            }
+            previous = message.role();
             List<Part> parts = new ArrayList<>(message.parts());
             for (int i = 0; i < parts.size(); i++) {
                 if (parts.get(i) instanceof Part.Call call) {
                     open.add(change.apply(call, message));
                     parts.set(i, open.getLast());
-                } else if (parts.get(i) instanceof Part.Result result) {
+                } else if (parts.get(i) instanceof Part.Result result && !open.isEmpty()) {
                     parts.set(i, new Part.Result(open.removeFirst(), result.result(), result.extras()));
                 }
             }

@@ -25,6 +25,19 @@ public record Message(Role role, List<Part> parts, Extras extras, int position) 
         return new Message(role, List.copyOf(parts), Extras.NONE, -1);
     }
 
+    /** All the text of {@code messages}, with nothing between its pieces. */
+    public static String text(List<Message> messages) {
+        StringBuilder text = new StringBuilder();
+        for (Message message : messages) {
+            for (Part part : message.parts()) {
+                if (part instanceof Part.Text said) {
+                    text.append(said.text());
+                }
+            }
+        }
+        return text.toString();
+    }
+
     public Message withParts(List<Part> newParts) {
         return new Message(role, newParts, extras, position);
     }

@@ -1,11 +1,15 @@
 package dev.toolbridge.internal.core.conversation;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
 
 /** One piece of a message. */
 public sealed interface Part {
@@ -63,6 +67,9 @@ public sealed interface Part {
             Extras extras)
             implements Part {
 
+        /** The one argument of the function that stands for a free-text tool. */
+        public static final String FREEFORM_ARGUMENT = "input";
+
         /** A null id or name is a missing one. */
         public static Call of(@Nullable String id, @Nullable String name, JsonNode arguments, Extras extras) {
             String defect = name == null || name.isEmpty() ? "The call names no tool." : null;
@@ -80,6 +87,40 @@ public sealed interface Part {
                 throw new CallException(CallException.Kind.INVALID_ARGUMENTS, defect);
             }
             return Arguments.read(arguments);
+        }
+
+        /** The arguments for a format that writes them as text. Text stays as the model wrote it. */
+        public String argumentText() {
+            if (arguments.isString()) {
+                return arguments.stringValue();
+            }
+            return arguments.isNull() || arguments.isMissingNode() ? "{}" : Json.text(arguments);
+        }
+
+        /** A call to a free-text tool as one to the function that stands for it, or the same call if it is none. */
+        public Call asFunction() {
+            return freeform
+                    ? new Call(
+                            id,
+                            name,
+                            Json.object().put(FREEFORM_ARGUMENT, argumentText()),
+                            false,
+                            defect,
+                            signature,
+                            Extras.NONE)
+                    : this;
+        }
+
+        /** The reverse. A model that ignores the function's schema has most likely written the text itself. */
+        public Call asFreeform() {
+            String text;
+            try {
+                text = Json.string(Arguments.read(arguments), FREEFORM_ARGUMENT);
+            } catch (CallException notJson) {
+                text = null;
+            }
+            return with(id, name, StringNode.valueOf(requireNonNullElse(text, argumentText())))
+                    .withFreeform(true);
         }
 
         public Call with(String newId, String newName, JsonNode newArguments) {

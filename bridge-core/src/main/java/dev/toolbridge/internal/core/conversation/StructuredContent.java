@@ -96,7 +96,7 @@ public final class StructuredContent {
                 : mapStrings(data, text -> markers.getOrDefault(ResultParts.unbroken(text), text));
     }
 
-    static JsonNode mapStrings(JsonNode value, UnaryOperator<String> change) {
+    public static JsonNode mapStrings(JsonNode value, UnaryOperator<String> change) {
         if (value.isObject()) {
             ObjectNode copy = Json.object();
             value.forEachEntry((key, field) -> copy.set(key, mapStrings(field, change)));

@@ -71,6 +71,11 @@ public final class LoweredSchema {
         return mapping.restore(arguments);
     }
 
+    /** Whether every value is written as the original schema has it. */
+    public boolean keepsValues() {
+        return mapping == Mapping.IDENTITY;
+    }
+
     /** False if the schema describes no argument at all. */
     public boolean takesArguments() {
         return Stream.of("properties", "patternProperties", "required", "anyOf", "oneOf", "allOf", "then", "else")

@@ -33,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** Checks a request's credentials against the current config. Belongs to the loop. */
 public final class Authenticator implements Gatekeeper {
     private static final AsciiString API_KEY = AsciiString.cached("x-api-key");
+    private static final AsciiString GOOGLE_API_KEY = AsciiString.cached("x-goog-api-key");
     private static final String BEARER = "bearer ";
 
     /** An issuer's subjects cannot be counted, so limited things are shared out as if there were this many. */
@@ -123,9 +124,14 @@ public final class Authenticator implements Gatekeeper {
         String bearer = authorization != null && authorization.regionMatches(true, 0, BEARER, 0, BEARER.length())
                 ? authorization.substring(BEARER.length()).strip()
                 : null;
-        String apiKey = exchange.header(API_KEY);
+        AsciiString keyHeader = exchange.header(API_KEY) != null ? API_KEY : GOOGLE_API_KEY;
+        String apiKey = exchange.header(keyHeader);
         // An SDK may insist on filling one of the two with a placeholder.
         Principal byApiKey = apiKey == null ? null : find(apiKey);
+        if (byApiKey != null && keyHeader.equals(GOOGLE_API_KEY)) {
+            // A config may forward this header to a source, which must not learn a key of the bridge's.
+            exchange.blankHeader(GOOGLE_API_KEY);
+        }
         Principal known = byApiKey != null || bearer == null ? byApiKey : find(bearer);
         if (known != null) {
             return completedFuture(known);

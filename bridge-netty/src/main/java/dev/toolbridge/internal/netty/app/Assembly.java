@@ -20,29 +20,27 @@ import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Durations;
 import dev.toolbridge.internal.netty.access.Authenticator;
 import dev.toolbridge.internal.netty.access.SourceGatekeeper;
-import dev.toolbridge.internal.netty.config.ChatConfig;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.GlobRules;
 import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.config.StoreConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
-import dev.toolbridge.internal.netty.inbound.models.Chat;
+import dev.toolbridge.internal.netty.inbound.models.ModelRoutes;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.server.BrowserGuard;
 import dev.toolbridge.internal.netty.net.server.HttpServer;
 import dev.toolbridge.internal.netty.net.server.Router;
 import dev.toolbridge.internal.netty.observe.Telemetry;
+import dev.toolbridge.internal.netty.outbound.providers.HttpProviders;
 import dev.toolbridge.internal.netty.store.RedisStore;
 import io.netty.handler.ssl.SslContext;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -70,10 +68,7 @@ final class Assembly {
     private final Callers callers;
     private final Router router;
     private final Telemetry telemetry;
-    /** Also those of earlier configs, until their last conversation has ended. */
-    private final Set<Chat> chats = new HashSet<>();
-
-    private @Nullable ChatConfig chatConfig;
+    private final ModelRoutes models;
     private @Nullable HttpServer server;
     private boolean stopping;
 
@@ -100,6 +95,14 @@ final class Assembly {
         this.callers = new Callers(
                 loop, config.sessions().idleTimeout(), config.sessions().max());
         this.router = Routes.of(core, store, shared, callers, hosts, authenticator, telemetry);
+        this.models = new ModelRoutes(
+                core,
+                store,
+                limits,
+                callers,
+                telemetry.watching(new QuotaMeter(pipeline.quotas())),
+                chat -> new HttpProviders(loop, limits, chat.providers()));
+        models.addTo(router);
         telemetry
                 .gauge(
                         "toolbridge_open_sessions",
@@ -130,36 +133,14 @@ final class Assembly {
                 .filter(breakers::matches)
                 .forEach(name -> bySource.put(name, breakers.forName(name)));
         core.pipeline().configureBreakers(bySource::get);
-        telemetry.activity().configure(mounted, config.chat().models().names());
+        telemetry.activity().configure(mounted, config.chat().loop().models().names());
         CompletableFuture<?> inForce = core.federation().mount(mounted, config.tools()::forName);
-        if (!config.chat().equals(chatConfig)) {
-            replaceChat(config.chat());
-        }
+        models.configure(config);
         List<String> fixed = config.needsRestartSince(initial);
         if (!fixed.isEmpty()) {
             log.warn("Changes to {} take effect at the next start", String.join(", ", fixed));
         }
         return inForce;
-    }
-
-    private void replaceChat(ChatConfig config) {
-        for (Chat old : List.copyOf(chats)) {
-            old.drain().thenRun(() -> {
-                if (chats.remove(old)) {
-                    old.close();
-                }
-            });
-        }
-        Chat chat = new Chat(
-                loop,
-                core,
-                store,
-                limits,
-                config,
-                telemetry.watching(new QuotaMeter(core.pipeline().quotas())));
-        chat.addRoutes(router, callers);
-        chats.add(chat);
-        chatConfig = config;
     }
 
     CompletableFuture<InetSocketAddress> listen(InetSocketAddress address, @Nullable SslContext tls) {
@@ -201,12 +182,11 @@ final class Assembly {
                     core.pipeline().inFlight());
         }
         // A running conversation still has calls to make, so the pipeline stays open for it.
-        CompletableFuture<?> idle = CompletableFuture.allOf(
-                        List.copyOf(chats).stream().map(Chat::drain).toArray(CompletableFuture<?>[]::new))
-                .thenCompose(ended -> core.pipeline().drain());
+        CompletableFuture<?> idle =
+                models.drain().thenCompose(ended -> core.pipeline().drain());
         // Each step starts in a later turn of the loop, so that the answers which ended the one before are written.
         return loop.atMost(drainTimeout, idle)
-                .thenRun(() -> List.copyOf(chats).forEach(Chat::close))
+                .thenRun(models::close)
                 .thenComposeAsync(drained -> core.federation().close(), loop)
                 .thenComposeAsync(ended -> loop.atMost(FLUSH_TIMEOUT, hosts.close()), loop)
                 .thenComposeAsync(

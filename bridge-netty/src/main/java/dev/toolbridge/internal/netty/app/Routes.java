@@ -19,7 +19,7 @@ import dev.toolbridge.internal.netty.net.server.Router;
 import dev.toolbridge.internal.netty.observe.Telemetry;
 import org.jspecify.annotations.Nullable;
 
-/** Every route of the bridge but those of chat, which change with the config. */
+/** Every route of the bridge but those of the model APIs, which bring their own. */
 final class Routes {
     private Routes() {}
 

@@ -1,31 +1,15 @@
 package dev.toolbridge.internal.netty.config;
 
-import dev.toolbridge.internal.core.chat.Failover;
-import dev.toolbridge.internal.core.chat.Models;
 import dev.toolbridge.internal.core.chat.Routing;
+import dev.toolbridge.internal.core.toolloop.LoopSettings;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The {@code providers}, {@code models} and {@code chat} sections.
- *
- * @param maxCost in dollars for each request; null for no cap
- * @param toolSearch null to search only where a model cannot take the whole list
- */
-public record ChatConfig(
-        Map<String, ProviderConfig> providers,
-        Models models,
-        Routing routing,
-        int maxRounds,
-        int maxRepeats,
-        @Nullable BigDecimal maxCost,
-        Failover.Policy retries,
-        @Nullable Boolean toolSearch,
-        Duration hiddenTtl,
-        int maxConcurrent) {
+/** The {@code providers}, {@code models} and {@code chat} sections. */
+public record ChatConfig(Map<String, ProviderConfig> providers, LoopSettings loop, int maxConcurrent) {
 
     static ChatConfig read(Setting root) {
         Map<String, ProviderConfig> providers = new LinkedHashMap<>();
@@ -38,6 +22,8 @@ public record ChatConfig(
                         "retries",
                         "maxRetryDelay",
                         "toolSearch",
+                        "onlyWithClientTools",
+                        "serverInstructions",
                         "hiddenTtl",
                         "maxConcurrent",
                         "routing");
@@ -48,18 +34,20 @@ public record ChatConfig(
                 search.json().isBoolean() ? (search.flag(true) ? "on" : "off") : search.choice("auto", "on", "off");
         return new ChatConfig(
                 providers,
-                ModelsConfig.read(root.get("models"), providers),
-                new Routing(
-                        rule(routing.get("standard"), Routing.DEFAULT.standard()),
-                        rule(routing.get("complex"), Routing.DEFAULT.complex())),
-                chat.get("maxRounds").number(10, 1, 1_000),
-                chat.get("maxRepeats").number(3, 2, 1_000),
-                cap(chat.get("maxCostUsd")),
-                new Failover.Policy(
+                new LoopSettings(
+                        ModelsConfig.read(root.get("models"), providers),
+                        new Routing(
+                                rule(routing.get("standard"), Routing.DEFAULT.standard()),
+                                rule(routing.get("complex"), Routing.DEFAULT.complex())),
+                        chat.get("maxRounds").number(10, 1, 1_000),
+                        chat.get("maxRepeats").number(3, 2, 1_000),
+                        cap(chat.get("maxCostUsd")),
                         chat.get("retries").number(2, 0, 10),
-                        chat.get("maxRetryDelay").duration(Duration.ofSeconds(30))),
-                searchMode.equals("auto") ? null : searchMode.equals("on"),
-                chat.get("hiddenTtl").duration(Duration.ofHours(24)),
+                        chat.get("maxRetryDelay").duration(Duration.ofSeconds(30)),
+                        searchMode.equals("auto") ? null : searchMode.equals("on"),
+                        chat.get("onlyWithClientTools").flag(false),
+                        chat.get("serverInstructions").flag(false),
+                        chat.get("hiddenTtl").duration(Duration.ofHours(24))),
                 chat.get("maxConcurrent").number(20_000, 1, 1_000_000));
     }
 

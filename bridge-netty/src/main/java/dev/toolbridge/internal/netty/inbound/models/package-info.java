@@ -1,4 +1,4 @@
-/** The chat routes, and the connections to model providers. Start at {@link dev.toolbridge.internal.netty.inbound.models.Chat}. */
+/** The routes of the model APIs. Start at {@link dev.toolbridge.internal.netty.inbound.models.ModelRoutes}. */
 @NullMarked
 package dev.toolbridge.internal.netty.inbound.models;
 

@@ -22,6 +22,7 @@ public final class EventStream {
     private final Channel channel;
     private final Duration keepAlive;
     private final Consumer<ChannelFuture> onFinished;
+    private byte[] filler = KEEP_ALIVE;
     private Runnable onWritable = () -> {};
     private Loop.Timer keepAliveTimer;
     private boolean wroteLately;
@@ -44,6 +45,11 @@ public final class EventStream {
 
     public void onWritable(Runnable action) {
         onWritable = action;
+    }
+
+    /** For a reader that takes every line for data, and skips only blank ones. */
+    public void keepAliveWithoutComments() {
+        filler = new byte[] {'\n', '\n'};
     }
 
     /** Writes one event. None of its parts may hold a line break. */
@@ -81,7 +87,7 @@ public final class EventStream {
 
     private void keepAlive() {
         if (!wroteLately && !isFull()) {
-            write(Unpooled.wrappedBuffer(KEEP_ALIVE));
+            write(Unpooled.wrappedBuffer(filler));
         }
         wroteLately = false;
         keepAliveTimer = loop.schedule(keepAlive, this::keepAlive);

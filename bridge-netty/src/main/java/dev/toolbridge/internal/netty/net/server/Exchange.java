@@ -174,6 +174,11 @@ public final class Exchange {
         return head.headers().get(name);
     }
 
+    /** Hides the value of one of the request's headers from all that comes later. */
+    public void blankHeader(CharSequence name) {
+        head.headers().set(name, "");
+    }
+
     public @Nullable String query(String name) {
         try {
             List<String> values = target.parameters().get(name);

@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.toolbridge.internal.core.text.Excerpt;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.net.URLEncoder;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.function.Predicate;
@@ -24,14 +26,21 @@ public final class Router {
     private final Map<String, Match> routes = new HashMap<>();
     private final Map<String, Endpoint> perSource = new HashMap<>();
     private final Map<String, Endpoint> subtrees = new HashMap<>();
+    private final List<String> customMethods = new ArrayList<>();
     private final Predicate<String> sourceExists;
 
     public Router(Predicate<String> sourceExists) {
         this.sourceExists = sourceExists;
     }
 
-    /** A path that ends in {@code /{name}} takes any last segment, which is {@link Exchange#pathParameter}. */
+    /**
+     * A path that ends in {@code /{name}} takes any last segment, which is {@link Exchange#pathParameter}. In one that ends in
+     * {@code /{name}:verb}, as Google's APIs have them, the name may hold slashes and colons too.
+     */
     public Router add(String path, Endpoint endpoint) {
+        if (path.contains(PARAMETER + ":")) {
+            customMethods.add(path);
+        }
         routes.put(path, new Match(endpoint, null, ""));
         return this;
     }
@@ -59,20 +68,20 @@ public final class Router {
         String path =
                 rawPath.length() > 1 && rawPath.endsWith("/") ? rawPath.substring(0, rawPath.length() - 1) : rawPath;
         Match match = routes.get(path);
-        if (match != null && !path.endsWith(PARAMETER)) {
+        if (match != null && !path.contains(PARAMETER)) {
             return match;
         }
-        int lastSegment = path.lastIndexOf('/') + 1;
-        String template = path.substring(0, lastSegment) + PARAMETER;
-        String parameter = decode(path.substring(lastSegment));
-        match = routes.get(template);
+        int nameEnd = path.startsWith(SOURCE_PREFIX) ? path.indexOf('/', SOURCE_PREFIX.length()) : -1;
+        String local = path.substring(Math.max(0, nameEnd));
+        String template = templateOf(local);
+        int start = template.indexOf(PARAMETER);
+        String parameter =
+                decode(local.substring(start, local.length() - (template.length() - start - PARAMETER.length())));
+        match = nameEnd < 0 ? routes.get(template) : null;
         if (match != null) {
             return new Match(match.endpoint(), null, parameter);
         }
-        int nameEnd = path.startsWith(SOURCE_PREFIX) ? path.indexOf('/', SOURCE_PREFIX.length()) : -1;
-        Endpoint endpoint = nameEnd < 0
-                ? null
-                : perSource.getOrDefault(path.substring(nameEnd), perSource.get(template.substring(nameEnd)));
+        Endpoint endpoint = nameEnd < 0 ? null : perSource.getOrDefault(local, perSource.get(template));
         if (endpoint == null) {
             for (Map.Entry<String, Endpoint> subtree : subtrees.entrySet()) {
                 if (path.startsWith(subtree.getKey())) {
@@ -88,6 +97,19 @@ public final class Router {
             throw unknownSource(source);
         }
         return new Match(endpoint, source, parameter);
+    }
+
+    /** The path with {@code {name}} where a route's parameter would be. */
+    private String templateOf(String path) {
+        for (String template : customMethods) {
+            int start = template.indexOf(PARAMETER);
+            if (path.length() > template.length() - PARAMETER.length()
+                    && path.regionMatches(0, template, 0, start)
+                    && path.endsWith(template.substring(start + PARAMETER.length()))) {
+                return template;
+            }
+        }
+        return path.substring(0, path.lastIndexOf('/') + 1) + PARAMETER;
     }
 
     public static HttpError unknownSource(String name) {

@@ -1,0 +1,14 @@
+package dev.toolbridge.internal.core.chat;
+
+/** Takes events in order, on the loop. */
+public interface EventSink {
+    void accept(Event event);
+
+    /** Whether its reader is behind, so that a producer which can wait should. */
+    default boolean isBehind() {
+        return false;
+    }
+
+    /** Replaces what is run when the reader has caught up. */
+    default void onCaughtUp(Runnable action) {}
+}

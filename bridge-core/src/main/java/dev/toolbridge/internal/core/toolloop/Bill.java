@@ -1,0 +1,69 @@
+package dev.toolbridge.internal.core.toolloop;
+
+import dev.toolbridge.internal.core.chat.Model;
+import dev.toolbridge.internal.core.chat.Usage;
+import dev.toolbridge.internal.core.chat.UsageMeter;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** What one conversation has used so far. */
+final class Bill {
+    private final UsageMeter meter;
+    private final UsageMeter.Client client;
+    private Usage usage = Usage.NONE;
+    private BigDecimal knownCost = BigDecimal.ZERO;
+    private boolean unpriced;
+    private int rounds;
+    private int calls;
+
+    public Bill(UsageMeter meter, UsageMeter.Client client) {
+        this.meter = meter;
+        this.client = client;
+    }
+
+    CompletableFuture<Void> admit(Model model) {
+        return meter.admit(client, model);
+    }
+
+    void add(Model model, Usage used, Duration time, UsageMeter.Outcome outcome) {
+        BigDecimal cost = model.cost(used);
+        usage = usage.plus(used);
+        if (cost != null) {
+            knownCost = knownCost.add(cost);
+        }
+        if (outcome == UsageMeter.Outcome.ANSWERED) {
+            unpriced |= cost == null;
+            rounds++;
+        }
+        meter.record(client, new UsageMeter.Spending(model, used, cost, time, outcome));
+    }
+
+    void addCall() {
+        calls++;
+    }
+
+    boolean reaches(@Nullable BigDecimal cap) {
+        return cap != null && knownCost.compareTo(cap) >= 0;
+    }
+
+    public Usage usage() {
+        return usage;
+    }
+
+    /** In dollars; null if a model without a price has answered. */
+    public @Nullable BigDecimal cost() {
+        return unpriced ? null : knownCost;
+    }
+
+    /** How many replies models have given. */
+    public int rounds() {
+        return rounds;
+    }
+
+    /** How many calls the bridge has answered itself. */
+    public int calls() {
+        return calls;
+    }
+}
