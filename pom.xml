@@ -23,7 +23,7 @@
     <project.build.outputTimestamp>2026-12-18T00:00:00Z</project.build.outputTimestamp>
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/.* -Xep:FutureReturnValueIgnored:OFF</errorprone.flags>
     <!-- A hostile default charset, so that code which relies on the default fails here first. -->
-    <test.jvm.flags>-Dfile.encoding=US-ASCII -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm.flags>
+    <test.jvm.flags>-Dfile.encoding=US-ASCII -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=192m -Xms256m -XX:+UseSerialGC</test.jvm.flags>
   </properties>
 
   <dependencyManagement>
@@ -136,6 +136,7 @@
           <version>3.5.6</version>
           <configuration>
             <argLine>${test.jvm.flags}</argLine>
+            <forkCount>2</forkCount>
             <properties>
               <configurationParameters>
                 junit.jupiter.execution.timeout.default = 3m
@@ -188,16 +189,6 @@
                   </compilerArgs>
                 </configuration>
               </execution>
-              <execution>
-                <id>default-testCompile</id>
-                <configuration>
-                  <compilerArgs>
-                    <arg>-XDcompilePolicy=simple</arg>
-                    <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>${errorprone.flags} -Xep:NullAway:OFF -XepOpt:NullAway:AnnotatedPackages=dev.toolbridge</arg>
-                  </compilerArgs>
-                </configuration>
-              </execution>
             </executions>
           </plugin>
           <plugin>
@@ -238,6 +229,29 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Lints the tests too, which takes most of a minute. .ci/run asks for it. -->
+    <profile>
+      <id>lint-tests</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <configuration>
+                  <compilerArgs>
+                    <arg>-XDcompilePolicy=simple</arg>
+                    <arg>--should-stop=ifError=FLOW</arg>
+                    <arg>${errorprone.flags} -Xep:NullAway:OFF -XepOpt:NullAway:AnnotatedPackages=dev.toolbridge</arg>
+                  </compilerArgs>
+                </configuration>
               </execution>
             </executions>
           </plugin>

@@ -47,6 +47,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <!-- Its classes run side by side in one JVM. -->
+          <forkCount>1</forkCount>
           <excludedGroups>${excluded.tags}</excludedGroups>
           <systemPropertyVariables>
             <project.version>${project.version}</project.version>
