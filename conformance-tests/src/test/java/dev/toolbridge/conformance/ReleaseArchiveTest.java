@@ -15,10 +15,12 @@ import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The archive, unpacked outside the checkout under a name with a space, and run through a link as docs/install.md says. */
+@Order(2)
 class ReleaseArchiveTest {
     @TempDir
     static Path outside;

@@ -21,11 +21,13 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** MCP servers that are child processes, at their worst. */
+@Order(2)
 class ChildProcessesTest {
     private static JsonNode state(TestBridge bridge, String source) {
         return Jsons.parse(bridge.call(source + "__state", "{}"));
@@ -120,8 +122,7 @@ class ChildProcessesTest {
     void aHostOnStdioCanHaveToolSearch() throws IOException {
         String config = Checkout.configFile(json("{'mcpServers':{'s':$}}", ScriptedServer.config()))
                 .toString();
-        try (Host host = new Host.OverStdio(
-                        Checkout.toolbridge(List.of(), "serve", "--stdio", "--tool-search", "--config", config))
+        try (Host host = Host.OverStdio.inProcess("serve", "--stdio", "--tool-search", "--config", config)
                 .initialized()) {
             assertThat(host.request("tools/list", json("{}"))
                             .at("/result/tools")

@@ -42,6 +42,11 @@ class HostTransportsTest {
     abstract static class Suite {
         abstract Host connect() throws IOException;
 
+        /** For tests of what a process does with its streams: their charset, their size and their end. */
+        Host connectToProcess() throws IOException {
+            return connect();
+        }
+
         @ParameterizedTest
         @CsvSource({
             "2024-11-05, 2024-11-05",
@@ -63,7 +68,7 @@ class HostTransportsTest {
 
         @Test
         void argumentsAndUnknownMetadataCrossUnchanged() throws IOException {
-            try (Host host = connect().initialized()) {
+            try (Host host = connectToProcess().initialized()) {
                 String arguments = "{\"id\":8123456789012345679,\"price\":1.10,\"text\":\"世界 🦀\"}";
                 host.send(
                         "{\"jsonrpc\":\"2.0\",\"id\":90071992547409931,\"method\":\"tools/call\",\"params\":{\"name\":\"s__echo\",\"arguments\":"
@@ -108,7 +113,7 @@ class HostTransportsTest {
 
         @Test
         void aHostThatGoesAwayCancelsItsCalls() throws IOException {
-            try (Host host = connect().initialized()) {
+            try (Host host = connectToProcess().initialized()) {
                 host.startCall("s__hold", json("{}"));
                 awaitHeld(1);
             }
@@ -172,7 +177,7 @@ class HostTransportsTest {
 
         @Test
         void aTenMegabyteResultArrivesWhole() throws IOException {
-            try (Host host = connect().initialized()) {
+            try (Host host = connectToProcess().initialized()) {
                 assertThat(Host.text(host.call("s__big", json("{'size':10000000}"))))
                         .hasSize(10_000_000);
             }
@@ -208,10 +213,18 @@ class HostTransportsTest {
     class Stdio extends Suite {
         @Override
         Host connect() throws IOException {
+            return Host.OverStdio.inProcess(arguments());
+        }
+
+        @Override
+        Host connectToProcess() throws IOException {
+            return new Host.OverStdio(Checkout.toolbridge(List.of(), arguments()));
+        }
+
+        private String[] arguments() {
             Path config =
                     Checkout.configFile(json("{'mcpServers':{'first':{'url':$,'prefix':''}}}", bridge.url("/mcp")));
-            return new Host.OverStdio(
-                    Checkout.toolbridge(List.of(), "serve", "--stdio", "--config", config.toString()));
+            return new String[] {"serve", "--stdio", "--config", config.toString()};
         }
     }
 }

@@ -9,7 +9,10 @@ import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.UrlPrinter;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,6 +21,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The official {@code @modelcontextprotocol/conformance} suite, with the bridge in each of its roles. */
 @Tag("npm")
+@Order(1)
+@Execution(ExecutionMode.CONCURRENT)
 class OfficialSuiteTest {
     private static Run suite(String... arguments) {
         return Run.of(

@@ -140,12 +140,12 @@ class BatchesTest {
 
     @Test
     void anUndoIsMadeFromTheArgumentsThatTheToolWasGiven() {
-        String slips = json("{'line':$}", "{\"count\":\"3\"}").toString();
+        String mistyped = json("{'line':$}", "{\"count\":\"3\"}").toString();
         bridge.post(
                 "/v1/tool-calls?mode=atomic",
                 List.of(
-                        toolCall("a", "reserve", slips),
-                        toolCall("b", "hold", slips),
+                        toolCall("a", "reserve", mistyped),
+                        toolCall("b", "hold", mistyped),
                         toolCall("c", "look", "{\"item\":\"broken\"}")));
 
         assertThat(shop.requests().stream()

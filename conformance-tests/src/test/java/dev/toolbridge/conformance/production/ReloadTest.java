@@ -52,6 +52,7 @@ class ReloadTest {
         ProcessHandle before = ProcessHandle.of(pid("old")).orElseThrow();
         config.withObject("/mcpServers/old").set("env", json("{'LABEL':'changed'}"));
         Files.writeString(file, config.toString());
+        bridge.hangUp();
         Waiting.soon().until(() -> pid("old") != before.pid());
         return before;
     }
@@ -190,9 +191,11 @@ class ReloadTest {
     @Test
     @DisabledOnOs(OS.WINDOWS)
     void sighupReloadsAtOnce() {
-        bridge.hangUp();
+        try (TestBridge process = TestBridge.fork(config).awaitReady()) {
+            process.hangUp();
 
-        Waiting.soon().until(() -> bridge.log().contains("Reloaded"));
-        assertThat(bridge.toolNames()).contains("old__echo");
+            Waiting.soon().until(() -> process.log().contains("Reloaded"));
+            assertThat(process.toolNames()).contains("old__echo");
+        }
     }
 }

@@ -33,6 +33,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -46,6 +47,7 @@ import tools.jackson.databind.node.ObjectNode;
  * <p>The remote sources are a second bridge in front of a {@link TaggingServer}, behind a {@link FaultyLink}.
  */
 @EnabledOnOs(OS.LINUX)
+@Order(1)
 class FaultRunTest {
     private static final int CALLS = Integer.getInteger("fault.calls", 3_000);
     private static final int CALLS_BETWEEN_FAULTS = Math.min(500, CALLS / 12);

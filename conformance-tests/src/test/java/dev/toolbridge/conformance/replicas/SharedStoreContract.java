@@ -47,10 +47,10 @@ abstract class SharedStoreContract extends StoreContract {
     }
 
     SharedStore open(ObjectNode section) {
-        ObjectNode patient = json("{'timeout':'20s'}").setAll(section);
+        ObjectNode withLongTimeout = json("{'timeout':'20s'}").setAll(section);
         SharedStore made = RedisStore.of(
                 loop,
-                ConfigFile.load(Checkout.configFile(json("{'store':$}", patient)))
+                ConfigFile.load(Checkout.configFile(json("{'store':$}", withLongTimeout)))
                         .store());
         opened.add(made);
         loop.execute(made::start);

@@ -14,10 +14,12 @@ import dev.toolbridge.internal.conformance.check.CheckResult;
 import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 /** The broken bridge is the real one with a fault injector on each side. */
+@Order(2)
 class BridgeSuiteTest extends SuiteProof {
     private static final String CALL = "tools/call|^POST /functions";
 

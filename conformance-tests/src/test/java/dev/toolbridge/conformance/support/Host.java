@@ -4,12 +4,19 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
 import java.io.PrintStream;
 import java.net.URI;
 import java.net.http.WebSocket;
+import java.nio.channels.Channels;
+import java.nio.channels.Pipe;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -274,10 +281,10 @@ public abstract class Host implements AutoCloseable {
         }
     }
 
-    /** Starts {@code command} and speaks to it over stdio. */
+    /** Speaks over a command's standard input and output. */
     public static final class OverStdio extends Host {
-        private final Process process;
         private final PrintStream input;
+        private final CompletableFuture<Integer> exit;
 
         public OverStdio(List<String> command) throws IOException {
             this(new ProcessBuilder(command)
@@ -286,15 +293,36 @@ public abstract class Host implements AutoCloseable {
         }
 
         public OverStdio(Process process) {
-            this.process = process;
-            input = new PrintStream(process.getOutputStream(), true, UTF_8);
-            Thread reader = new Thread(() -> process.inputReader(UTF_8).lines().forEach(this::arrived));
+            this(
+                    process.getOutputStream(),
+                    process.getInputStream(),
+                    process.onExit().thenApply(Process::exitValue));
+        }
+
+        private OverStdio(OutputStream input, InputStream output, CompletableFuture<Integer> exit) {
+            this.input = new PrintStream(input, true, UTF_8);
+            this.exit = exit;
+            Thread reader = new Thread(() -> new BufferedReader(new InputStreamReader(output, UTF_8))
+                    .lines()
+                    .forEach(this::arrived));
             reader.setDaemon(true);
             reader.start();
         }
 
-        public Process process() {
-            return process;
+        /** Runs a {@code toolbridge} command in this JVM, on a pair of pipes. */
+        public static Host inProcess(String... arguments) throws IOException {
+            Pipe in = Pipe.open();
+            Pipe out = Pipe.open();
+            PrintStream written = new PrintStream(Channels.newOutputStream(out.sink()));
+            InProcessCommand command =
+                    new InProcessCommand(Map.of(), Channels.newInputStream(in.source()), written, arguments);
+            return new OverStdio(
+                    Channels.newOutputStream(in.sink()),
+                    Channels.newInputStream(out.source()),
+                    command.exit().whenComplete((status, failure) -> {
+                        written.close();
+                        TestBridge.assertClean(command.err());
+                    }));
         }
 
         @Override
@@ -305,7 +333,7 @@ public abstract class Host implements AutoCloseable {
         @Override
         public void close() {
             input.close();
-            assertThat(process.onExit().join().exitValue()).isZero();
+            assertThat(Waiting.result(exit)).isZero();
         }
     }
 }

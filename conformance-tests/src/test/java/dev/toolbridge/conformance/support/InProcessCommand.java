@@ -9,6 +9,7 @@ import dev.toolbridge.internal.netty.net.Environment;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,6 +35,7 @@ public final class InProcessCommand implements RunningCommand {
     private final AtomicBoolean exiting = new AtomicBoolean();
     private final CompletableFuture<Integer> exit = new CompletableFuture<>();
     private final Environment environment;
+    private final OutputStream protocol;
     private final CommandScope scope;
     private final Thread main;
     private volatile boolean expectsSignal;
@@ -41,7 +43,13 @@ public final class InProcessCommand implements RunningCommand {
 
     /** Starts it, with {@code variables} on top of this JVM's. */
     public InProcessCommand(Map<String, String> variables, InputStream in, String... arguments) {
-        if (List.of(arguments).contains("--stdio") || List.of(arguments).indexOf("demo") == 0) {
+        this(variables, in, null, arguments);
+    }
+
+    /** {@code protocol} is where {@code serve --stdio} writes to; if it is null, to {@link #out}. */
+    InProcessCommand(Map<String, String> variables, InputStream in, OutputStream protocol, String... arguments) {
+        this.protocol = protocol == null ? out : protocol;
+        if (List.of(arguments).indexOf("demo") == 0) {
             throw new IllegalArgumentException("This command needs a JVM of its own");
         }
         Map<String, String> all = new HashMap<>(System.getenv());
@@ -120,6 +128,11 @@ public final class InProcessCommand implements RunningCommand {
         @Override
         public Environment environment() {
             return environment;
+        }
+
+        @Override
+        public OutputStream takeOutput() {
+            return protocol;
         }
 
         @Override

@@ -1,9 +1,6 @@
 package dev.toolbridge.conformance.support;
 
-import java.util.Arrays;
-import java.util.Iterator;
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
@@ -15,6 +12,7 @@ public final class Jsons {
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
             .build();
+    private static final Pattern PLACEHOLDER = Pattern.compile("\\$(?![\\w{])");
 
     private Jsons() {}
 
@@ -24,10 +22,12 @@ public final class Jsons {
 
     /** An object written with single quotes for double ones, in which each {@code $} takes the next value as JSON. */
     public static ObjectNode json(String template, Object... values) {
-        Iterator<Object> next = Arrays.asList(values).iterator();
-        return (ObjectNode) parse(Pattern.compile("\\$(?![\\w{])")
-                .matcher(template.replace('\'', '"'))
-                .replaceAll(found -> Matcher.quoteReplacement(MAPPER.writeValueAsString(next.next()))));
+        String[] pieces = PLACEHOLDER.split(template.replace('\'', '"'), -1);
+        StringBuilder text = new StringBuilder(pieces[0]);
+        for (int i = 1; i < pieces.length; i++) {
+            text.append(MAPPER.writeValueAsString(values[i - 1])).append(pieces[i]);
+        }
+        return (ObjectNode) parse(text.toString());
     }
 
     /** The string under {@code key} in each element of {@code list}. */

@@ -83,7 +83,8 @@ public final class ScriptedServer {
         JsonNode message = Jsons.parse(line);
         JsonNode id = message.get("id");
         JsonNode params = message.path("params");
-        Consumer<JsonNode> answer = result -> out.accept(json("{'jsonrpc':'2.0','id':$,'result':$}", id, result));
+        Consumer<JsonNode> answer =
+                result -> out.accept(json("{'jsonrpc':'2.0','id':$}", id).set("result", result));
         Consumer<JsonNode> refuse = error -> out.accept(json("{'jsonrpc':'2.0','id':$,'error':$}", id, error));
         String uri = params.path("uri").asString("");
         switch (message.path("method").asString("")) {
@@ -148,7 +149,7 @@ public final class ScriptedServer {
 
     private void call(JsonNode id, String line, JsonNode params, Consumer<JsonNode> out, Consumer<JsonNode> answer) {
         JsonNode arguments = params.path("arguments");
-        Consumer<Object> say = text -> answer.accept(json("{'content':[{'type':'text','text':$}]}", text.toString()));
+        Consumer<Object> say = text -> answer.accept(textResult(text.toString()));
         switch (params.path("name").asString()) {
             case "hold" ->
                 held.put(
@@ -225,6 +226,13 @@ public final class ScriptedServer {
                 "q" + id,
                 question.get("method"),
                 question.get("params")));
+    }
+
+    /** Built in place, since the text may be tens of megabytes long. */
+    private static JsonNode textResult(String text) {
+        ObjectNode result = json("{}");
+        result.putArray("content").addObject().put("type", "text").put("text", text);
+        return result;
     }
 
     private static JsonNode notification(String method, JsonNode params) {

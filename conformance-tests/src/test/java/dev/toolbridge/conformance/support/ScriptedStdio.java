@@ -19,6 +19,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
 
 /**
  * A {@link ScriptedServer} over stdio. A JVM for each would cost most of the suite's time, so the child that the bridge
@@ -36,7 +37,11 @@ final class ScriptedStdio {
             exit %d""".formatted(END_OF_INPUT, CRASHED);
 
     /** The process that a server runs in, or seems to. */
-    record Child(long pid, Map<String, String> variables, PrintStream out, Runnable crash) {}
+    record Child(long pid, Map<String, String> variables, PrintStream out, Runnable crash) {
+        void send(JsonNode message) {
+            out.writeBytes((message + "\n").getBytes(UTF_8));
+        }
+    }
 
     private ScriptedStdio() {}
 
@@ -62,7 +67,7 @@ final class ScriptedStdio {
 
     private static void serve(Child child, List<String> quirks, BufferedReader in) throws IOException {
         ScriptedServer server =
-                new ScriptedServer(child.variables().getOrDefault("LABEL", "scripted"), child.out()::println, child);
+                new ScriptedServer(child.variables().getOrDefault("LABEL", "scripted"), child::send, child);
         if (quirks.contains("banner")) {
             child.out().println("warming cache...\n\n{\"level\":\"info\"}\n[1, 2");
         }
@@ -71,7 +76,7 @@ final class ScriptedStdio {
             if (probe && quirks.contains("dies-of-probe")) {
                 child.crash().run();
             } else if (!line.isEmpty() && !quirks.contains("mute") && !(probe && quirks.contains("ignores-probe"))) {
-                server.receive(line, child.out()::println);
+                server.receive(line, child::send);
             }
         }
     }

@@ -137,10 +137,14 @@ public final class TestBridge implements AutoCloseable {
         terminate();
         int status = command.awaitExit();
         assertThat(status).as(log()).isZero();
-        assertThat(log()).doesNotContain("LEAK", "Unexpected failure", "\tat ");
+        assertClean(log());
         Waiting.soon()
                 .alias("its descendants have ended")
                 .until(() -> descendants.stream().noneMatch(TestBridge::isRunning));
+    }
+
+    static void assertClean(String log) {
+        assertThat(log).doesNotContain("LEAK", "Unexpected failure", "\tat ");
     }
 
     /** A zombie is alive to the JDK, but has no command any more. */

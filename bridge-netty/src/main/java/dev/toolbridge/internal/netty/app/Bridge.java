@@ -18,6 +18,7 @@ import io.netty.util.NetUtil;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
@@ -120,19 +121,18 @@ public final class Bridge implements AutoCloseable {
 
     /** Serves one host on standard input and output until it has gone. */
     public void serveStdio() {
-        serveStdio(Scope.ALL);
-    }
-
-    /** The same for a host that sees the catalog through {@code scope}. */
-    public void serveStdio(Scope scope) {
         PrintStream protocol = System.out;
         System.setOut(System.err);
         try {
-            OutputStream out = new FileOutputStream(FileDescriptor.out);
-            loop.await(() -> parts.hosts.serveStdio(scope, System.in, out));
+            serve(Scope.ALL, System.in, new FileOutputStream(FileDescriptor.out));
         } finally {
             System.setOut(protocol);
         }
+    }
+
+    /** Serves one host, which sees the catalog through {@code scope}, on a pair of streams until it has gone. */
+    public void serve(Scope scope, InputStream in, OutputStream out) {
+        loop.await(() -> parts.hosts.serveStdio(scope, in, out));
     }
 
     /** Stops taking calls, lets those in flight finish, and then ends every connection and child. */

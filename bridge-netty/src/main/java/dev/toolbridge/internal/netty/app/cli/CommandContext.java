@@ -1,10 +1,14 @@
 package dev.toolbridge.internal.netty.app.cli;
 
 import dev.toolbridge.internal.netty.net.Environment;
+import java.io.OutputStream;
 
 /** What a command needs of the process that runs it. */
 public interface CommandContext {
     Environment environment();
+
+    /** Reserves standard output for a protocol, so that no stray print can corrupt it. Its failures are thrown. */
+    OutputStream takeOutput();
 
     /** From now on, logs only warnings and progress, unless the user has chosen a level. */
     void quietenLog();

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.netty.net.Environment;
 import io.netty.util.LeakPresenceDetector;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.OutputStream;
 import java.io.PrintStream;
 import java.lang.reflect.Proxy;
 import java.util.Deque;
@@ -35,6 +36,12 @@ final class JvmContext implements CommandContext {
     @Override
     public Environment environment() {
         return environment;
+    }
+
+    @Override
+    public OutputStream takeOutput() {
+        System.setOut(System.err);
+        return new FileOutputStream(FileDescriptor.out);
     }
 
     @Override

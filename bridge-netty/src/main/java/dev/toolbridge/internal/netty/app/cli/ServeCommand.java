@@ -100,7 +100,10 @@ final class ServeCommand implements Callable<Integer> {
         if (!stdio) {
             return Lifetime.serveForever();
         }
-        bridge.serveStdio(toolSearch ? Scope.ALL.throughSearch() : Scope.ALL);
+        bridge.serve(
+                toolSearch ? Scope.ALL.throughSearch() : Scope.ALL,
+                context.environment().in(),
+                context.takeOutput());
         return Main.OK;
     }
 
