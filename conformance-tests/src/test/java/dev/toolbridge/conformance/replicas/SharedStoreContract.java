@@ -63,7 +63,7 @@ abstract class SharedStoreContract extends StoreContract {
         return made;
     }
 
-    SharedStore.Status status(SharedStore of) {
+    SharedStore.Health status(SharedStore of) {
         return run(() -> completedFuture(of.status()));
     }
 

@@ -15,12 +15,12 @@ public interface SharedStore extends Store {
     }
 
     /** {@code error} says why it has failed, and holds no secret. */
-    record Status(String type, Connectivity state, @Nullable String error) {}
+    record Health(String type, Connectivity state, @Nullable String error) {}
 
     /** Starts connecting. */
     void start();
 
-    Status status();
+    Health status();
 
     /** Runs {@code action} whenever the store has been reached. Entries and messages may have been lost before that. */
     void whenReached(Runnable action);

@@ -71,8 +71,8 @@ final class RedisConnectionManager {
         this.onReached = onReached;
     }
 
-    SharedStore.Status status() {
-        return new SharedStore.Status("redis", state, error);
+    SharedStore.Health status() {
+        return new SharedStore.Health("redis", state, error);
     }
 
     void connect() {

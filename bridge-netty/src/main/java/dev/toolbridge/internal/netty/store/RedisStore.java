@@ -53,7 +53,7 @@ public final class RedisStore implements SharedStore {
     }
 
     @Override
-    public Status status() {
+    public Health status() {
         return connections.status();
     }
 

@@ -14,15 +14,15 @@ final class StoreProbe {
     private StoreProbe() {}
 
     /** Called on the loop. The attempt's own timeouts bound the wait. */
-    static CompletableFuture<SharedStore.Status> of(Loop loop, StoreConfig config) {
+    static CompletableFuture<SharedStore.Health> of(Loop loop, StoreConfig config) {
         SharedStore store = RedisStore.of(loop, config);
-        CompletableFuture<SharedStore.Status> outcome = new CompletableFuture<>();
+        CompletableFuture<SharedStore.Health> outcome = new CompletableFuture<>();
         store.start();
         await(loop, store, outcome);
         return outcome.thenCompose(status -> store.close().handle((closed, failure) -> status));
     }
 
-    private static void await(Loop loop, SharedStore store, CompletableFuture<SharedStore.Status> outcome) {
+    private static void await(Loop loop, SharedStore store, CompletableFuture<SharedStore.Health> outcome) {
         if (store.status().state() == SharedStore.Connectivity.CONNECTING) {
             loop.schedule(POLL, () -> await(loop, store, outcome));
         } else {

@@ -85,7 +85,7 @@ public final class HealthEndpoint implements Endpoint {
         health.put("version", Product.VERSION)
                 .put("callsInFlight", viewer.overseer() ? core.pipeline().inFlight() : activity.inFlight(viewer));
         if (store != null) {
-            SharedStore.Status status = store.status();
+            SharedStore.Health status = store.status();
             ObjectNode shown = health.putObject("store")
                     .put("type", status.type())
                     .put("state", status.state().name().toLowerCase(Locale.ROOT));

@@ -156,7 +156,7 @@ final class OAuthSource implements Source, Credentials {
     }
 
     /** A class of its own, so that nothing of OAuth is loaded before it is needed. */
-    private final class Access implements Authorizer.Observer {
+    private final class Access implements Authorizer.AccessObserver {
         private boolean reported;
 
         Authorizer authorizer() {

@@ -22,7 +22,7 @@ record AuthorizationServer(String issuer, ObjectNode metadata) {
     }
 
     URI endpoint(String name, OAuthHttp http) {
-        return http.vetted(Json.string(metadata, name), "authorization server's " + name);
+        return http.checkedUrl(Json.string(metadata, name), "authorization server's " + name);
     }
 
     boolean lists(String list, String value) {
@@ -33,14 +33,14 @@ record AuthorizationServer(String issuer, ObjectNode metadata) {
         return metadata.path(flag).booleanValue(false);
     }
 
-    boolean takes(Client.Method method) {
+    boolean takes(OAuthClient.Method method) {
         return lists("token_endpoint_auth_methods_supported", method.label());
     }
 
     /** How to present a client secret. Basic is the default of RFC 8414. */
-    Client.Method secretMethod() {
-        return takes(Client.Method.CLIENT_SECRET_POST) && !takes(Client.Method.CLIENT_SECRET_BASIC)
-                ? Client.Method.CLIENT_SECRET_POST
-                : Client.Method.CLIENT_SECRET_BASIC;
+    OAuthClient.Method secretMethod() {
+        return takes(OAuthClient.Method.CLIENT_SECRET_POST) && !takes(OAuthClient.Method.CLIENT_SECRET_BASIC)
+                ? OAuthClient.Method.CLIENT_SECRET_POST
+                : OAuthClient.Method.CLIENT_SECRET_BASIC;
     }
 }

@@ -27,15 +27,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Authorizer implements Credentials {
     private static final Duration FILE_POLL = Duration.ofSeconds(1);
-    private static final Duration MAX_HEAD_START = Duration.ofMinutes(1);
+    private static final Duration MAX_EARLY_RENEWAL = Duration.ofMinutes(1);
     private static final Duration FIRST_PAUSE = Duration.ofSeconds(1);
     private static final Duration MAX_PAUSE = Duration.ofMinutes(1);
-    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(5);
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
     /** Enough to find a stored token, refresh it and step up. */
     private static final int MAX_REPEATS = 3;
 
     /** Hears whether the server lets the bridge in. */
-    public interface Observer {
+    public interface AccessObserver {
         /** {@code entirely} if a token has stopped working, rather than lacked a scope or never been there. */
         void lockedOut(String reason, boolean entirely);
 
@@ -49,7 +49,7 @@ public final class Authorizer implements Credentials {
     private final NettyLoop loop;
     private final OAuthHttp http;
     private final Grant grant;
-    private final Observer observer;
+    private final AccessObserver observer;
     private final CompletableFuture<?> started;
     private CompletableFuture<?> lastTurn = completedFuture(null);
     private CompletableFuture<?> earlyRenewal = completedFuture(null);
@@ -63,13 +63,13 @@ public final class Authorizer implements Credentials {
     private boolean hadToken;
     private boolean lockedOut;
     /** Why the header could not be renewed, which stands until {@link #pausedUntil}. */
-    private @Nullable OAuthException setback;
+    private @Nullable OAuthException lastFailure;
 
     private long pausedUntil;
     private Duration pause = FIRST_PAUSE;
     private boolean closed;
 
-    public Authorizer(NettyLoop loop, ProtectedServer server, Observer observer) {
+    public Authorizer(NettyLoop loop, ProtectedServer server, AccessObserver observer) {
         this.loop = loop;
         this.observer = observer;
         this.http = new OAuthHttp(loop, server);
@@ -85,10 +85,11 @@ public final class Authorizer implements Credentials {
 
     @Override
     public CompletableFuture<String> authorization() {
+        loop.assertInLoop();
         if (!started.isDone()) {
             return started.thenCompose(done -> authorization());
         }
-        Instant now = Instant.now();
+        Instant now = loop.now();
         if (now.isAfter(renewAt) && earlyRenewal.isDone() && grant.canRenew() && !isPaused() && !closed) {
             earlyRenewal = replacing(header, () -> renew(null));
         }
@@ -109,7 +110,7 @@ public final class Authorizer implements Credentials {
             return null;
         }
         boolean stepUp = challenge.insufficientScope() && !sent.isEmpty();
-        CompletableFuture<?> mended = repeats >= MAX_REPEATS
+        CompletableFuture<?> recovered = repeats >= MAX_REPEATS
                 ? failedFuture(grant.refusedOutright())
                 : replacing(sent, () -> {
                     if (stepUp) {
@@ -119,7 +120,7 @@ public final class Authorizer implements Credentials {
                             ? failedFuture(pauseAfter(grant.refusedOutright()))
                             : renew(challenge);
                 });
-        return mended.exceptionally(failure -> {
+        return recovered.exceptionally(failure -> {
             String reason = OAuthException.from(failure).getMessage();
             lockedOut = true;
             observer.lockedOut(reason, hadToken && !stepUp);
@@ -156,7 +157,7 @@ public final class Authorizer implements Credentials {
 
     private CompletableFuture<?> renew(@Nullable Challenge challenge) {
         if (isPaused()) {
-            return failedFuture(requireNonNull(setback));
+            return failedFuture(requireNonNull(lastFailure));
         }
         return Futures.attempt(() -> grant.renew(challenge).thenRun(() -> adopt(true)))
                 .exceptionally(failure -> {
@@ -173,20 +174,19 @@ public final class Authorizer implements Credentials {
         header = current;
         renewed = fromRenewal;
         hadToken |= tokens != null;
-        setback = null;
+        lastFailure = null;
         expiresAt = tokens == null || tokens.expiresAt() == null ? Instant.MAX : tokens.expiresAt();
-        long secondsLeft =
-                Math.max(0, expiresAt.getEpochSecond() - Instant.now().getEpochSecond());
-        renewAt = expiresAt.minusSeconds(Math.min(secondsLeft / 4, MAX_HEAD_START.toSeconds()));
+        long secondsLeft = Math.max(0, expiresAt.getEpochSecond() - loop.now().getEpochSecond());
+        renewAt = expiresAt.minusSeconds(Math.min(secondsLeft / 4, MAX_EARLY_RENEWAL.toSeconds()));
     }
 
     private boolean isPaused() {
-        return setback != null && System.nanoTime() - pausedUntil < 0;
+        return lastFailure != null && loop.nanoTime() - pausedUntil < 0;
     }
 
     private OAuthException pauseAfter(OAuthException failure) {
-        setback = failure;
-        pausedUntil = System.nanoTime() + pause.toNanos();
+        lastFailure = failure;
+        pausedUntil = loop.nanoTime() + pause.toNanos();
         pause = Collections.min(List.of(pause.multipliedBy(2), MAX_PAUSE));
         return failure;
     }
@@ -214,6 +214,6 @@ public final class Authorizer implements Credentials {
     public CompletableFuture<Void> close() {
         closed = true;
         poll.cancel();
-        return loop.atMost(CLOSE_PATIENCE, lastTurn).thenRun(http::close);
+        return loop.atMost(CLOSE_TIMEOUT, lastTurn).thenRun(http::close);
     }
 }

@@ -34,8 +34,7 @@ final class ClientAssertion {
     private ClientAssertion() {}
 
     /** Blocks. The key is read each time, so it can be replaced while the bridge runs. */
-    static String sign(OAuthConfig.SigningKey key, String clientId, String audience) {
-        Instant now = Instant.now();
+    static String sign(OAuthConfig.SigningKey key, String clientId, String audience, Instant now) {
         JWTClaimsSet claims = new JWTClaimsSet.Builder()
                 .issuer(clientId)
                 .subject(clientId)

@@ -59,7 +59,7 @@ final class Discovery {
         String named = challenge == null ? null : challenge.resourceMetadata();
         return Futures.attempt(() -> firstOf(
                         named != null
-                                ? List.of(http.vetted(server.reachable(named), "resource_metadata"))
+                                ? List.of(http.checkedUrl(server.reachable(named), "resource_metadata"))
                                 : urls(
                                         server.origin() + RESOURCE_PATH + server.path(),
                                         server.origin() + RESOURCE_PATH)))
@@ -148,7 +148,7 @@ final class Discovery {
 
     /** The metadata at this URL, whichever issuer it claims. */
     private CompletableFuture<Optional<AuthorizationServer>> document(String issuer) {
-        URI url = http.vetted(issuer, "authorization server");
+        URI url = http.checkedUrl(issuer, "authorization server");
         String origin = HttpOrigin.of(url).origin();
         String path = Urls.withoutFinalSlash(url.getRawPath());
         return firstOf(urls(origin + OAUTH_PATH + path, origin + OPENID_PATH + path, origin + path + OPENID_PATH))

@@ -57,9 +57,9 @@ record Login(
 
     /** Throws {@link IllegalArgumentException}, naming the field but never its value. */
     static Login fromJson(JsonNode json) {
-        Client client = new Client(
+        OAuthClient client = new OAuthClient(
                 text(json, "clientId"),
-                required("clientAuthentication", Client.Method.of(Json.string(json, "clientAuthentication"))),
+                required("clientAuthentication", OAuthClient.Method.of(Json.string(json, "clientAuthentication"))),
                 Json.string(json, "clientSecret"));
         URI url = required("tokenEndpoint", Urls.parse(Json.string(json, "tokenEndpoint")));
         String access = text(json, "accessToken");

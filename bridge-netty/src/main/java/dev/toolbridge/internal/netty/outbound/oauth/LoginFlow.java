@@ -46,7 +46,7 @@ public final class LoginFlow {
     /**
      * Returns the page to send the user to.
      *
-     * @param refusal the headers with which the server refuses a stranger, if it does
+     * @param refusal the headers with which the server refuses a request without a token, if it does
      * @param chosenScopes what the user asks for in place of all others, if not empty
      */
     public URI begin(@Nullable HttpHeaders refusal, List<String> chosenScopes) {
@@ -72,7 +72,7 @@ public final class LoginFlow {
                 chosen.isEmpty() ? Scopes.union(usualScopes(found, continued), stepUpScopes) : chosen, authority);
 
         URI redirectUri = await(() -> RedirectListener.open(loop, server.oauth().redirectUri(), this::receive));
-        Client client = await(() -> Registration.obtain(http, server.oauth(), authority, redirectUri, scopes));
+        OAuthClient client = await(() -> Registration.obtain(http, server.oauth(), authority, redirectUri, scopes));
         TokenEndpoint endpoint = new TokenEndpoint(tokenUrl, authority.issuer(), client, found.resource());
         AuthorizationRequest request = new AuthorizationRequest(authority, redirectUri);
         pending = new Pending(request, endpoint, scopes, stepUpScopes);
@@ -137,11 +137,11 @@ public final class LoginFlow {
                 .thenCompose(login -> file.locked(() -> file.write(login)));
     }
 
-    /** Waits for the user for at most {@code patience}, and returns the file that the login is saved in. */
-    public Path finish(Duration patience) {
-        await(() -> loop.atMost(patience, response).thenCompose(over -> {
+    /** Waits for the user for at most {@code timeout}, and returns the file that the login is saved in. */
+    public Path finish(Duration timeout) {
+        await(() -> loop.atMost(timeout, response).thenCompose(over -> {
             if (!response.isDone()) {
-                throw new OAuthException("the browser did not come back within " + Durations.format(patience));
+                throw new OAuthException("the browser did not come back within " + Durations.format(timeout));
             }
             return outcome;
         }));

@@ -29,11 +29,11 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The requests that OAuth makes for one server, and the rule for where they may go. Belongs to the loop. */
 final class OAuthHttp {
-    private static final Duration PATIENCE = Duration.ofSeconds(15);
+    private static final Duration TIMEOUT = Duration.ofSeconds(15);
     private static final JsonLimits LIMITS = new JsonLimits(1024 * 1024, 64);
 
     /** A response, whose {@code json} is null unless its body is an object. */
-    record Answer(ClientResponse reply, @Nullable ObjectNode json) {}
+    record JsonReply(ClientResponse reply, @Nullable ObjectNode json) {}
 
     private final NettyLoop loop;
     private final ProtectedServer server;
@@ -51,7 +51,7 @@ final class OAuthHttp {
      * Checks a URL that a server has named. Sites that the config names are the user's own choice. Any other must use
      * TLS, and only a server on this machine may point at this machine.
      */
-    URI vetted(@Nullable String text, String what) {
+    URI checkedUrl(@Nullable String text, String what) {
         URI url = Urls.parse(text);
         if (url == null || !url.getScheme().toLowerCase(Locale.ROOT).startsWith("http")) {
             throw new OAuthException("its " + what + " is " + (text == null ? "missing" : "not an HTTP URL"));
@@ -68,7 +68,7 @@ final class OAuthHttp {
     }
 
     /** A gateway may want the server's own headers even for its metadata. No other site sees them. */
-    CompletableFuture<Answer> get(URI url) {
+    CompletableFuture<JsonReply> get(URI url) {
         ClientRequest request = new ClientRequest(HttpMethod.GET, url);
         return send(
                 HttpOrigin.of(url).equals(server.site())
@@ -77,11 +77,11 @@ final class OAuthHttp {
                 url);
     }
 
-    CompletableFuture<Answer> postJson(URI url, ObjectNode body) {
+    CompletableFuture<JsonReply> postJson(URI url, ObjectNode body) {
         return send(new ClientRequest(HttpMethod.POST, url).body(Json.bytes(body)), url);
     }
 
-    CompletableFuture<Answer> postForm(URI url, Map<String, String> fields, Map<String, String> headers) {
+    CompletableFuture<JsonReply> postForm(URI url, Map<String, String> fields, Map<String, String> headers) {
         return send(
                 new ClientRequest(HttpMethod.POST, url)
                         .headers(headers)
@@ -90,13 +90,12 @@ final class OAuthHttp {
                 url);
     }
 
-    private CompletableFuture<Answer> send(ClientRequest request, URI url) {
+    private CompletableFuture<JsonReply> send(ClientRequest request, URI url) {
         HttpOrigin site = HttpOrigin.of(url);
         request.header(HttpHeaderNames.ACCEPT, MediaTypes.JSON);
         Cancellation giveUp = new Cancellation();
         Loop.Timer timer = loop.schedule(
-                PATIENCE,
-                () -> giveUp.cancel(site.authority() + " did not answer within " + Durations.format(PATIENCE)));
+                TIMEOUT, () -> giveUp.cancel(site.authority() + " did not answer within " + Durations.format(TIMEOUT)));
         // A server under a private authority may well have an authorization server under a public one.
         boolean mayBePublic = site.secure() && server.address().caFile() != null && !site.equals(server.site());
         return client.fetch(request, giveUp)
@@ -105,7 +104,7 @@ final class OAuthHttp {
                                 ? publicClient.fetch(request, giveUp)
                                 : failedFuture(failure))
                 .whenComplete((reply, failure) -> timer.cancel())
-                .thenApply(reply -> new Answer(reply, objectIn(reply)));
+                .thenApply(reply -> new JsonReply(reply, objectIn(reply)));
     }
 
     private static @Nullable ObjectNode objectIn(ClientResponse reply) {

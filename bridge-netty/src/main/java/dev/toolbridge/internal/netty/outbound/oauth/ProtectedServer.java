@@ -56,7 +56,7 @@ public record ProtectedServer(String name, McpServerConfig.Url address, OAuthCon
                 .toAbsolutePath();
     }
 
-    /** Ends a message with the command that mends what it describes. */
+    /** Ends a message with the command that fixes what it describes. */
     OAuthException needsLogin(String problem) {
         Path config = oauth.configFile();
         return new OAuthException(problem + "; run: toolbridge login " + shellWord(name)

@@ -17,23 +17,24 @@ final class Registration {
     private Registration() {}
 
     /**
-     * Each login registers anew. An earlier registration may have lapsed or name another port, and the user would learn
+     * Each login registers anew. An earlier registration may have expired or name another port, and the user would learn
      * that only from an error page.
      */
-    static CompletableFuture<Client> obtain(
+    static CompletableFuture<OAuthClient> obtain(
             OAuthHttp http, OAuthConfig oauth, AuthorizationServer authority, URI redirectUri, List<String> scopes) {
         if (oauth.clientId() != null) {
-            return completedFuture(Client.configured(oauth, authority));
+            return completedFuture(OAuthClient.configured(oauth, authority));
         }
         boolean takesDocuments = authority.says("client_id_metadata_document_supported");
         if (takesDocuments && oauth.clientMetadataUrl() != null) {
-            return completedFuture(new Client(oauth.clientMetadataUrl().toString(), Client.Method.NONE, null));
+            return completedFuture(
+                    new OAuthClient(oauth.clientMetadataUrl().toString(), OAuthClient.Method.NONE, null));
         }
         if (!authority.metadata().hasNonNull("registration_endpoint")) {
             throw new OAuthException("its authorization server does not register clients; set \"oauth.clientId\""
                     + (takesDocuments ? " or \"oauth.clientMetadataUrl\"" : ""));
         }
-        boolean needsSecret = !authority.takes(Client.Method.NONE) && authority.takes(authority.secretMethod());
+        boolean needsSecret = !authority.takes(OAuthClient.Method.NONE) && authority.takes(authority.secretMethod());
         ArrayNode grants = Json.array().add("authorization_code");
         if (!authority.metadata().has("grant_types_supported")
                 || authority.lists("grant_types_supported", "refresh_token")) {
@@ -44,7 +45,7 @@ final class Registration {
                 .put("application_type", "native")
                 .put(
                         "token_endpoint_auth_method",
-                        (needsSecret ? authority.secretMethod() : Client.Method.NONE).label())
+                        (needsSecret ? authority.secretMethod() : OAuthClient.Method.NONE).label())
                 .set("redirect_uris", Json.array().add(redirectUri.toString()))
                 .set("response_types", Json.array().add("code"))
                 .set("grant_types", grants);
@@ -55,7 +56,7 @@ final class Registration {
                 .thenApply(answer -> read(answer, authority));
     }
 
-    private static Client read(OAuthHttp.Answer answer, AuthorizationServer authority) {
+    private static OAuthClient read(OAuthHttp.JsonReply answer, AuthorizationServer authority) {
         ObjectNode json = requireNonNullElse(answer.json(), Json.object());
         String id = Json.string(json, "client_id");
         if (!answer.reply().isSuccess() || id == null) {
@@ -67,10 +68,10 @@ final class Registration {
                     + "); register it there yourself and set \"oauth.clientId\"");
         }
         String secret = json.path("client_secret").stringValue("");
-        Client.Method method = Client.Method.of(Json.string(json, "token_endpoint_auth_method"));
-        if (secret.isEmpty() || method == Client.Method.NONE) {
-            return new Client(id, Client.Method.NONE, null);
+        OAuthClient.Method method = OAuthClient.Method.of(Json.string(json, "token_endpoint_auth_method"));
+        if (secret.isEmpty() || method == OAuthClient.Method.NONE) {
+            return new OAuthClient(id, OAuthClient.Method.NONE, null);
         }
-        return new Client(id, method == null ? authority.secretMethod() : method, secret);
+        return new OAuthClient(id, method == null ? authority.secretMethod() : method, secret);
     }
 }

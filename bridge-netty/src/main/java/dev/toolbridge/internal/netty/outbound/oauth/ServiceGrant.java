@@ -62,7 +62,8 @@ final class ServiceGrant implements Grant {
             }
             URI url = oauth.tokenUrl() != null ? oauth.tokenUrl() : authority.endpoint("token_endpoint", http);
             return request(
-                    new TokenEndpoint(url, authority.issuer(), Client.configured(oauth, authority), found.resource()),
+                    new TokenEndpoint(
+                            url, authority.issuer(), OAuthClient.configured(oauth, authority), found.resource()),
                     oauth.scopes().isEmpty() ? Scopes.union(scopes, found.scopes()) : scopes);
         });
     }

@@ -25,7 +25,7 @@ import tools.jackson.databind.node.ObjectNode;
  *
  * @param issuer the authorization server that the endpoint and the client belong to
  */
-record TokenEndpoint(URI url, String issuer, Client client, String resource) {
+record TokenEndpoint(URI url, String issuer, OAuthClient client, String resource) {
     private static final long MAX_LIFETIME_SECONDS = Duration.ofDays(3650).toSeconds();
     /** Only a code of the usual form is repeated, since an answer may echo what it was sent. */
     private static final Pattern ERROR_CODE =
@@ -37,13 +37,13 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
         oauth.resource().addTo(form, resource);
         String secret = requireNonNullElse(client.secret(), requireNonNullElse(oauth.clientSecret(), ""));
         Map<String, String> headers = new HashMap<>();
-        if (client.method() == Client.Method.CLIENT_SECRET_BASIC) {
+        if (client.method() == OAuthClient.Method.CLIENT_SECRET_BASIC) {
             String pair = Urls.encode(client.id()) + ":" + Urls.encode(secret);
             headers.put("Authorization", BasicAuth.header(pair));
         } else {
             form.put("client_id", client.id());
         }
-        if (client.method() == Client.Method.CLIENT_SECRET_POST) {
+        if (client.method() == OAuthClient.Method.CLIENT_SECRET_POST) {
             form.put("client_secret", secret);
         }
         return assertion(loop, oauth.signingKey())
@@ -51,21 +51,21 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
                     form.putAll(assertion);
                     return http.postForm(url, form, headers);
                 })
-                .thenApply(this::read);
+                .thenApply(answer -> read(answer, loop.now()));
     }
 
     private CompletableFuture<Map<String, String>> assertion(Loop loop, OAuthConfig.@Nullable SigningKey key) {
-        if (key == null || client.method() != Client.Method.PRIVATE_KEY_JWT) {
+        if (key == null || client.method() != OAuthClient.Method.PRIVATE_KEY_JWT) {
             return completedFuture(Map.of());
         }
         return loop.offload(() -> Map.of(
                 "client_assertion_type",
                 "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
                 "client_assertion",
-                ClientAssertion.sign(key, client.id(), issuer)));
+                ClientAssertion.sign(key, client.id(), issuer, loop.now())));
     }
 
-    private TokenResponse read(OAuthHttp.Answer answer) {
+    private TokenResponse read(OAuthHttp.JsonReply answer, Instant now) {
         ObjectNode json = requireNonNullElse(answer.json(), Json.object());
         String access = json.path("access_token").stringValue("");
         String who = "the token endpoint at " + HttpOrigin.of(url).authority();
@@ -88,6 +88,6 @@ record TokenEndpoint(URI url, String issuer, Client client, String resource) {
         return new TokenResponse(
                 access,
                 refresh.isEmpty() ? null : refresh,
-                lifetime > 0 ? Instant.now().plusSeconds(lifetime).truncatedTo(ChronoUnit.MILLIS) : null);
+                lifetime > 0 ? now.plusSeconds(lifetime).truncatedTo(ChronoUnit.MILLIS) : null);
     }
 }

@@ -39,7 +39,7 @@ import tools.jackson.databind.JsonNode;
  * only, and several bridges may share the file.
  */
 final class TokenFile {
-    private static final Duration LOCK_PATIENCE = Duration.ofSeconds(20);
+    private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(20);
     private static final Duration LOCK_POLL = Duration.ofMillis(50);
     private static final int MAX_BYTES = 2 * 1024 * 1024;
     /** A lock belongs to the whole process, which loses it if a second channel on the file is closed. */
@@ -136,7 +136,7 @@ final class TokenFile {
     /** Runs {@code work} while no other process or source can change the file. */
     <T> CompletableFuture<T> locked(Supplier<CompletableFuture<T>> work) {
         CompletableFuture<Closeable> lock = new CompletableFuture<>();
-        acquire(lock, System.nanoTime() + LOCK_PATIENCE.toNanos());
+        acquire(lock, loop.nanoTime() + LOCK_TIMEOUT.toNanos());
         return lock.thenCompose(held -> {
             CompletableFuture<T> outcome = Futures.attempt(work);
             return outcome.handle((value, failure) -> true)
@@ -155,7 +155,7 @@ final class TokenFile {
                         failure instanceof IOException e ? problem("cannot be written: " + reason(e)) : failure);
             } else if (held.isPresent()) {
                 lock.complete(held.get());
-            } else if (System.nanoTime() - deadline > 0) {
+            } else if (loop.nanoTime() - deadline > 0) {
                 lock.completeExceptionally(problem("is locked by another process"));
             } else {
                 loop.schedule(LOCK_POLL, () -> acquire(lock, deadline));

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param secret one that came from dynamic registration; a configured secret stays in the config
  */
-record Client(String id, Method method, @Nullable String secret) {
+record OAuthClient(String id, Method method, @Nullable String secret) {
     /** How the client proves who it is at the token endpoint. */
     enum Method {
         NONE,
@@ -33,11 +33,11 @@ record Client(String id, Method method, @Nullable String secret) {
     }
 
     /** The client that the config names. */
-    static Client configured(OAuthConfig oauth, AuthorizationServer authority) {
+    static OAuthClient configured(OAuthConfig oauth, AuthorizationServer authority) {
         Method method = oauth.signingKey() != null
                 ? Method.PRIVATE_KEY_JWT
                 : oauth.clientSecret() != null ? authority.secretMethod() : Method.NONE;
-        return new Client(requireNonNull(oauth.clientId()), method, null);
+        return new OAuthClient(requireNonNull(oauth.clientId()), method, null);
     }
 
     @Override
