@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
+import dev.toolbridge.internal.netty.outbound.oauth.LoginFlow;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -160,7 +161,9 @@ class UserTokensTest extends ProtectedSource {
         TestBridge bridge = serve("-Xlog:class+load:stderr");
 
         assertThat(echo(bridge)).contains(ECHOED);
-        assertThat(bridge.log().lines().filter(line -> line.contains(".outbound.oauth.") || line.contains("nimbusds")))
+        assertThat(bridge.log()
+                        .lines()
+                        .filter(line -> line.contains(LoginFlow.class.getPackageName()) || line.contains("nimbusds")))
                 .isEmpty();
         assertThat(bridge.log()).contains("StreamableHttpTransport");
     }

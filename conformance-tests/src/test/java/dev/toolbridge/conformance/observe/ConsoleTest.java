@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -33,8 +34,13 @@ class ConsoleTest {
             .on("/v1/chat/completions", request -> request.reply(200, bookAndTell(request.json())));
 
     @AutoClose
-    private static final TestBridge bridge = TestBridge.serve(json(
-            """
+    private static TestBridge bridge;
+
+    /** Not in the field's initializer: the service could not answer until this class is initialized. */
+    @BeforeAll
+    static void start() {
+        bridge = TestBridge.serve(json(
+                """
         {'mcpServers':{'mcp':$,'gone':{'command':'no-such-program'}},
          'functionServers':{'many':{'toolsUrl':$,'callUrl':$}},
          'providers':{'local':{'type':'openai','baseUrl':$}},
@@ -46,16 +52,17 @@ class ConsoleTest {
            {'type':'object','properties':{$:{'type':'string','description':$}}}}}],
          'keys':{'admin':{'key':'admin-secret'},'narrow':{'key':'narrow-secret','tools':['book']},
                  'sparing':{'key':'sparing-secret','requestsPerMinute':1}}}""",
-            ScriptedServer.config(),
-            service.url("/tools"),
-            service.url("/echo"),
-            service.url("/v1"),
-            service.url("/echo"),
-            service.url("/echo"),
-            "odd/" + MARKUP + " & 100%?#",
-            MARKUP + "x".repeat(300),
-            MARKUP,
-            MARKUP));
+                ScriptedServer.config(),
+                service.url("/tools"),
+                service.url("/echo"),
+                service.url("/v1"),
+                service.url("/echo"),
+                service.url("/echo"),
+                "odd/" + MARKUP + " & 100%?#",
+                MARKUP + "x".repeat(300),
+                MARKUP,
+                MARKUP));
+    }
 
     private static JsonNode manyTools() {
         return json(

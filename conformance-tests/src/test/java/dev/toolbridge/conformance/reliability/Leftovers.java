@@ -15,16 +15,25 @@ import java.util.stream.Stream;
 /** What a bridge's process still holds, seen from outside it. Linux only. */
 record Leftovers(long pid) {
     private static final String ESTABLISHED = "01";
+    private static final List<String> CALL_CLASSES = List.of(
+            "dev.toolbridge.internal.core.call.TimedCall",
+            "dev.toolbridge.internal.core.pipeline.Invocation",
+            "dev.toolbridge.internal.core.turn.TurnRun",
+            "dev.toolbridge.internal.adapters.mcp.server.StatelessCall",
+            "dev.toolbridge.internal.adapters.mcp.server.SessionRequest");
 
     /** The live objects that stand for a call, by class; the histogram follows a full collection. */
     List<String> objectsOfCalls() {
+        // A class that was renamed would never be found.
+        assertThat(CALL_CLASSES)
+                .allMatch(name -> getClass().getResource("/" + name.replace('.', '/') + ".class") != null);
         String jcmd = Path.of(Checkout.JAVA).resolveSibling("jcmd").toString();
         Run histogram = Run.of(List.of(jcmd, String.valueOf(pid), "GC.class_histogram"), "");
         assertThat(histogram.out()).contains("dev.toolbridge.internal.core.pipeline.Pipeline");
         return histogram
                 .out()
                 .lines()
-                .filter(line -> line.matches(".*\\.(TimedCall|Invocation|StatelessCall|HostSession\\$Call|TurnRun)"))
+                .filter(line -> CALL_CLASSES.stream().anyMatch(name -> line.endsWith(" " + name)))
                 .toList();
     }
 

@@ -7,6 +7,7 @@ import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.RedisProcess;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
+import dev.toolbridge.internal.netty.store.RedisStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -63,9 +64,9 @@ class DeploymentTest {
             assertThat(Pair.store(bridge).isMissingNode()).isTrue();
             assertThat(bridge.log().lines())
                     .anyMatch(line -> line.contains("inbound.mcp.HttpSession "))
-                    .noneMatch(
-                            Pattern.compile("io\\.lettuce|reactor\\.|netty\\.store\\.|inbound\\.mcp\\.(Shared|Peers)")
-                                    .asPredicate());
+                    .noneMatch(line -> line.contains(RedisStore.class.getPackageName() + "."))
+                    .noneMatch(Pattern.compile("io\\.lettuce|reactor\\.|inbound\\.mcp\\.(Shared|ReplicaBus)")
+                            .asPredicate());
         }
     }
 }
