@@ -39,16 +39,16 @@ public final class ToolListing {
     }
 
     private static ToolListing make(Catalog catalog, Dialect dialect) {
-        return new ToolListing(dialect.writeTools(catalog.toolsToList().stream()
+        // It is kept with the catalog, so no one request pays for it.
+        return Reservation.UNLIMITED.meter(() -> new ToolListing(dialect.writeTools(catalog.toolsToList().stream()
                 .map(tool -> OfferedTool.of(tool, dialect))
-                .toList()));
+                .toList())));
     }
 
     /** Kept only once asked for, since most listings are only sent. */
     public JsonNode json() {
         JsonNode tree = json;
         if (tree == null) {
-            // It is kept with the catalog, so no one request pays for it.
             tree = Reservation.UNLIMITED.meter(() -> READER.read(body));
             json = tree;
         }

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Digests;
 import java.time.Duration;
@@ -78,20 +79,32 @@ public final class Idempotency {
      * @param giveUp stops the wait for a first attempt that is still running; never the work itself
      */
     public CompletableFuture<Outcome> once(
-            Rights rights, String key, JsonNode request, Cancellation giveUp, Supplier<CompletableFuture<Done>> work) {
+            Rights rights,
+            String key,
+            JsonNode request,
+            Reservation memory,
+            Cancellation giveUp,
+            Supplier<CompletableFuture<Done>> work) {
         loop.assertInLoop();
         String slot = "idempotency:v" + FORMAT_VERSION + ":"
                 + Digests.sha256Hex(
                         Json.bytes(Json.array().add(rights.principal().id()).add(key)));
-        Attempt attempt = new Attempt(
-                rights,
-                rights.principal().credentialTag(key),
-                slot,
-                Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request))),
-                giveUp,
-                work);
-        attempt.look(POLL);
-        return attempt.outcome;
+        memory.retain();
+        return loop.compute(memory, () -> fingerprint(request, memory))
+                .thenCompose(fingerprint -> {
+                    Attempt attempt = new Attempt(
+                            rights, rights.principal().credentialTag(key), slot, fingerprint, memory, giveUp, work);
+                    attempt.look(POLL);
+                    return attempt.outcome;
+                })
+                .whenComplete((outcome, failure) -> memory.close());
+    }
+
+    private static String fingerprint(JsonNode request, Reservation memory) {
+        try (Reservation sortedCopy = memory.fork()) {
+            sortedCopy.reserve(memory.held());
+            return Digests.sha256Hex(Json.bytes(Json.inKeyOrder(request)));
+        }
     }
 
     private final class Attempt {
@@ -100,6 +113,7 @@ public final class Idempotency {
         private final String credential;
         private final String slot;
         private final String fingerprint;
+        private final Reservation memory;
         private final Cancellation giveUp;
         private final Supplier<CompletableFuture<Done>> work;
 
@@ -108,12 +122,14 @@ public final class Idempotency {
                 String credential,
                 String slot,
                 String fingerprint,
+                Reservation memory,
                 Cancellation giveUp,
                 Supplier<CompletableFuture<Done>> work) {
             this.rights = rights;
             this.credential = credential;
             this.slot = slot;
             this.fingerprint = fingerprint;
+            this.memory = memory;
             this.giveUp = giveUp;
             this.work = work;
         }
@@ -121,8 +137,8 @@ public final class Idempotency {
         void look(Duration nextPause) {
             store.acquire(slot + ":lease", 1)
                     .thenCompose(lease -> store.get(slot)
-                            .thenCompose(
-                                    stored -> decide(stored.map(READER::read).orElse(null), lease.isPresent()))
+                            .thenCompose(this::read)
+                            .thenCompose(stored -> decide(stored.orElse(null), lease.isPresent()))
                             .whenComplete((decided, failure) -> lease.ifPresent(Store.Lease::release)))
                     .whenComplete((decided, failure) -> {
                         if (failure != null) {
@@ -137,6 +153,18 @@ public final class Idempotency {
                                     () -> look(Collections.min(List.of(nextPause.multipliedBy(2), MAX_POLL))));
                         }
                     });
+        }
+
+        private CompletableFuture<Optional<JsonNode>> read(Optional<byte[]> stored) {
+            Supplier<Optional<JsonNode>> reading = () -> stored.map(READER::read);
+            return stored.isPresent() && stored.get().length > Reservation.INLINE_BYTES
+                    ? loop.offload(memory, reading)
+                    : completedFuture(memory.meter(reading));
+        }
+
+        /** The calls have run, so this must not fail for want of memory. */
+        private CompletableFuture<byte[]> write(JsonNode entry) {
+            return loop.compute(memory, () -> Reservation.UNLIMITED.meter(() -> Json.bytes(entry)));
         }
 
         /** Empty while someone else is at it. */
@@ -187,7 +215,7 @@ public final class Idempotency {
                         Outcome first = new Outcome(State.FIRST, done.answer());
                         CompletableFuture<Void> recorded = done.didNothing()
                                 ? store.remove(slot)
-                                : save(Json.bytes(entry.set("answer", done.answer())), first);
+                                : write(entry.set("answer", done.answer())).thenCompose(bytes -> save(bytes, first));
                         return recorded.handle((stored, failure) -> Optional.of(first));
                     });
         }

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The store of a single process. Past its size, the least recently used values of the owner that holds most go first. */
 public final class MemoryStore implements Store {
-    private static final long MAX_BYTES = 64L * 1024 * 1024;
+    private static final long MAX_BYTES =
+            Math.min(64L * 1024 * 1024, Runtime.getRuntime().maxMemory() / 8);
     private static final int ENTRY_OVERHEAD_BYTES = 160;
 
     @SuppressWarnings("ArrayRecordComponent")

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.turn;
 
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -23,7 +24,7 @@ public final class Offers {
         OfferedTool offered = byName.get(tool.name());
         if (offered == null) {
             // Not computeIfAbsent: the loop must not wait for a worker that is lowering another tool.
-            offered = OfferedTool.of(tool, dialect);
+            offered = Reservation.UNLIMITED.meter(() -> OfferedTool.of(tool, dialect));
             byName.put(tool.name(), offered);
         }
         return offered;

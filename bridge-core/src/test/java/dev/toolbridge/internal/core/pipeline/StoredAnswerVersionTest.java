@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.store.MemoryStore;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.text.Digests;
@@ -29,6 +30,7 @@ class StoredAnswerVersionTest {
                                 rights,
                                 "k",
                                 Json.object(),
+                                Reservation.UNLIMITED,
                                 new Cancellation(),
                                 () -> completedFuture(
                                         new Idempotency.Done(Json.object().put("run", runs.incrementAndGet()), false))))

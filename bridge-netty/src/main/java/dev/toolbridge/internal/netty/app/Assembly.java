@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.chat.QuotaMeter;
 import dev.toolbridge.internal.core.memory.MemoryBudget;
 import dev.toolbridge.internal.core.model.Tool;
@@ -109,6 +110,10 @@ final class Assembly {
                         "Sessions of MCP hosts, and those named by a header.",
                         () -> hosts.openSessions() + callers.openSessions())
                 .gauge(
+                        "toolbridge_reserved_bytes",
+                        "Heap that is reserved for messages in flight.",
+                        limits.budget()::used)
+                .gauge(
                         "toolbridge_open_connections",
                         "Connections of callers, the scrape's own included.",
                         () -> server == null ? 0 : server.openConnections());
@@ -134,7 +139,10 @@ final class Assembly {
                 .forEach(name -> bySource.put(name, breakers.forName(name)));
         core.pipeline().configureBreakers(bySource::get);
         telemetry.activity().configure(mounted, config.chat().loop().models().names());
-        CompletableFuture<?> inForce = core.federation().mount(mounted, config.tools()::forName);
+        CompletableFuture<?> inForce = core.federation()
+                .mount(mounted, config.tools()::forName)
+                .thenRun(() -> core.pipeline()
+                        .configureLimits(core.federation().current(Scope.ALL).withAppTools()));
         models.configure(config);
         List<String> fixed = config.needsRestartSince(initial);
         if (!fixed.isEmpty()) {
@@ -163,7 +171,7 @@ final class Assembly {
                 initial.sessions().keepAlive(),
                 tls,
                 settings.publicUrl());
-        return server.listen(address);
+        return server.listen(loop.serverBootstrap(), address);
     }
 
     CompletableFuture<Void> shutDown() {

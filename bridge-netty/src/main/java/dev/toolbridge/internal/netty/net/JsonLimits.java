@@ -59,6 +59,10 @@ public final class JsonLimits {
         return memory.meter(() -> reader.read(json, offset, length));
     }
 
+    public JsonNode read(Reservation memory, String json) {
+        return memory.meter(() -> reader.read(json));
+    }
+
     /** The same for a small message whose tree is used at once. */
     public JsonNode read(byte[] json) {
         try (Reservation memory = budget.openForSource()) {

@@ -1,12 +1,12 @@
 package dev.toolbridge.internal.netty.observe;
 
-import java.util.function.IntSupplier;
+import java.util.function.LongSupplier;
 
 /** A figure of the whole process that goes up and down. */
-record Gauge(String name, String help, IntSupplier value) {
+record Gauge(String name, String help, LongSupplier value) {
     /** The same gauge, stopped at its present value, for another thread to read. */
     Gauge now() {
-        int now = value.getAsInt();
+        long now = value.getAsLong();
         return new Gauge(name, help, () -> now);
     }
 }

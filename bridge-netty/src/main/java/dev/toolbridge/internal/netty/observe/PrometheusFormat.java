@@ -69,7 +69,7 @@ final class PrometheusFormat {
         all.addSources(reading.sources());
         reading.gauges()
                 .forEach(gauge -> all.metrics.add(gauge(gauge.name(), gauge.help())
-                        .dataPoint(level(Labels.EMPTY, gauge.value().getAsInt()))
+                        .dataPoint(level(Labels.EMPTY, gauge.value().getAsLong()))
                         .build()));
         if (reading.auditLinesLost() != null) {
             all.metrics.add(counter("toolbridge_audit_lines_lost", "Audit lines that could not be queued or written.")
@@ -164,14 +164,14 @@ final class PrometheusFormat {
     private static CounterSnapshot.CounterDataPointSnapshot total(Labels labels, double value) {
         return CounterSnapshot.CounterDataPointSnapshot.builder()
                 .labels(labels)
-                .value(value)
+                .value((double) value)
                 .build();
     }
 
-    private static GaugeSnapshot.GaugeDataPointSnapshot level(Labels labels, int value) {
+    private static GaugeSnapshot.GaugeDataPointSnapshot level(Labels labels, long value) {
         return GaugeSnapshot.GaugeDataPointSnapshot.builder()
                 .labels(labels)
-                .value(value)
+                .value((double) value)
                 .build();
     }
 

@@ -22,7 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.IntSupplier;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -48,7 +48,7 @@ public final class Telemetry implements CallObserver {
     }
 
     /** Adds a figure of the whole process to the metrics. It is read on the loop, at each scrape. */
-    public Telemetry gauge(String name, String help, IntSupplier value) {
+    public Telemetry gauge(String name, String help, LongSupplier value) {
         gauges.add(new Gauge(name, help, value));
         return this;
     }

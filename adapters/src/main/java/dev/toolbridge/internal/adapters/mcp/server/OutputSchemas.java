@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.json.TreeSize;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -51,7 +52,10 @@ final class OutputSchemas {
             Verdict quick = result.structured() == null ? null : usable.get().checkQuickly(result.structured(), false);
             return quick != null && quick.violations().isEmpty()
                     ? completedFuture(result)
-                    : loop.offload(memory, () -> repair(result, usable.get()));
+                    : loop.offload(memory, () -> {
+                        memory.reserve(result.structured() == null ? 0 : TreeSize.weigh(result.structured()));
+                        return repair(result, usable.get());
+                    });
         });
     }
 

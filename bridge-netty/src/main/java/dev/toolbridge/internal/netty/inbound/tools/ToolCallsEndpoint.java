@@ -24,6 +24,7 @@ import io.netty.util.AsciiString;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -63,27 +64,24 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 exchange.json()
                         .thenCompose(body -> core.loop()
                                 .compute(exchange.memory(), () -> ToolTurn.read(dialect, body))
-                                .thenCompose(turn -> {
-                                    if (key == null) {
-                                        return run(exchange, turn, mode, exchange.hangUp(), reply);
-                                    }
-                                    JsonNode request = Json.array()
-                                            .add(exchange.source())
-                                            .add(dialect.name())
-                                            .add(mode.storedName())
-                                            .add(body);
-                                    return idempotency
-                                            .once(
-                                                    rights(exchange, turn),
-                                                    key,
-                                                    request,
-                                                    exchange.hangUp(),
-                                                    () -> run(exchange, turn, mode, new Cancellation(), reply)
-                                                            .thenApply(answer ->
-                                                                    new Idempotency.Done(answer, reply.wasShed())))
-                                            .thenApply(outcome -> answerOf(outcome, exchange));
-                                })),
+                                .thenCompose(turn -> key == null
+                                        ? run(exchange, turn, mode, exchange.hangUp(), reply)
+                                        : runOnce(exchange, key, body, turn, mode, reply))),
                 reply::finish);
+    }
+
+    private CompletableFuture<JsonNode> runOnce(
+            Exchange exchange, String key, JsonNode body, ToolTurn turn, BatchMode mode, TurnReply reply) {
+        JsonNode request = Json.array()
+                .add(exchange.source())
+                .add(dialect(exchange).name())
+                .add(mode.storedName())
+                .add(body);
+        Supplier<CompletableFuture<Idempotency.Done>> work = () -> run(exchange, turn, mode, new Cancellation(), reply)
+                .thenApply(answer -> new Idempotency.Done(answer, reply.wasShed()));
+        return idempotency
+                .once(rights(exchange, turn), key, request, exchange.memory(), exchange.hangUp(), work)
+                .thenApply(outcome -> answerOf(outcome, exchange));
     }
 
     private Idempotency.Rights rights(Exchange exchange, ToolTurn turn) {
@@ -96,7 +94,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 () -> reachesEverything
                         ? completedFuture(true)
                         : core.federation()
-                                .resolve(scope, turn.toolNames())
+                                .resolve(scope, turn.toolNames(), exchange.memory())
                                 .thenApply(catalog ->
                                         turn.toolNames().stream().allMatch(name -> catalog.find(name) != null)));
     }
@@ -131,7 +129,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
             Exchange exchange, ToolTurn turn, BatchMode mode, Cancellation cancellation, TurnReply reply) {
         Scope scope = Callers.offeredScope(exchange);
         Callers.Visit visit = callers.visit(exchange);
-        // With an idempotency key, the turn outlives a caller that hangs up.
+        // A rollback outlives a caller that hangs up.
         Reservation memory = exchange.memory().retain();
         // Each call counts against the key, and a turn without any must not be free.
         CompletableFuture<Void> counted = turn.calls().isEmpty()

@@ -54,6 +54,7 @@ public final class EventStream {
 
     /** Writes one event. None of its parts may hold a line break. */
     public void send(@Nullable String event, @Nullable String id, byte[] data) {
+        loop.assertInLoop();
         if (over) {
             return;
         }

@@ -1,8 +1,9 @@
 package dev.toolbridge.internal.netty.net.server;
 
 import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.netty.net.JsonLimits;
-import dev.toolbridge.internal.netty.net.NettyLoop;
+import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -27,7 +28,7 @@ public final class HttpServer {
     private static final int MAX_CHUNK_BYTES = 64 * 1024;
     private static final Duration SWEEP_INTERVAL = Duration.ofSeconds(5);
 
-    final NettyLoop loop;
+    final Loop loop;
     final Router router;
     final BrowserGuard guard;
     final Gatekeeper gatekeeper;
@@ -45,7 +46,7 @@ public final class HttpServer {
 
     /** {@code keepAlive} is how long a stream may be silent before it is sent a sign of life */
     public HttpServer(
-            NettyLoop loop,
+            Loop loop,
             Router router,
             BrowserGuard guard,
             Gatekeeper gatekeeper,
@@ -64,9 +65,10 @@ public final class HttpServer {
     }
 
     /** Completes with the address that was bound, or fails with the {@link IOException} that prevented it. */
-    public CompletableFuture<InetSocketAddress> listen(InetSocketAddress address) {
+    public CompletableFuture<InetSocketAddress> listen(ServerBootstrap bootstrap, InetSocketAddress address) {
+        loop.assertInLoop();
         CompletableFuture<InetSocketAddress> bound = new CompletableFuture<>();
-        ChannelFuture binding = loop.serverBootstrap()
+        ChannelFuture binding = bootstrap
                 .childHandler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
@@ -101,7 +103,7 @@ public final class HttpServer {
     }
 
     /** One timer for all connections costs a request nothing. */
-    private void sweep() {
+    void sweep() {
         List.copyOf(connections).forEach(connection -> connection.closeIfStalled(SWEEP_INTERVAL));
         loop.schedule(SWEEP_INTERVAL, this::sweep);
     }

@@ -42,7 +42,7 @@ final class JavaFunction implements ToolHandler {
     @Override
     public CompletableFuture<ToolResult> call(ObjectNode arguments, CallContext context) {
         CompletableFuture<ToolResult> outcome = new CompletableFuture<>();
-        Call call = new Call(arguments.deepCopy(), context.listener());
+        Call call = new Call(arguments, context.listener());
         Future<?> running = threads.submit(() -> {
             ToolResult result = run(call);
             loop.execute(() -> outcome.complete(result));
@@ -57,6 +57,8 @@ final class JavaFunction implements ToolHandler {
 
     private ToolResult run(Call call) {
         try {
+            // The function may change its copy. A large one takes a while to make, so not on the loop.
+            call.arguments = call.arguments.deepCopy();
             Object value = function.call(call);
             return toResult(value instanceof Future<?> later ? later.get() : value);
         } catch (Throwable thrown) {
@@ -87,7 +89,7 @@ final class JavaFunction implements ToolHandler {
     }
 
     private final class Call implements FunctionCall {
-        private final ObjectNode arguments;
+        private volatile ObjectNode arguments;
         private final CallListener listener;
         private volatile boolean cancelled;
 

@@ -3,8 +3,11 @@ package dev.toolbridge.internal.netty.outbound.http;
 import dev.toolbridge.internal.adapters.openai.FunctionCallCodec;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.CallIds;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -51,21 +54,26 @@ public final class HttpFunction implements ToolHandler {
         }
         return send(client, request, "Function " + name, context)
                 .thenCompose(reply -> callId != null && reply.isSuccess()
-                        ? toolMessage(reply, callId)
-                        : HttpResults.read(loop, limits, reply, name));
+                        ? toolMessage(reply, callId, context.memory().fork())
+                        : HttpResults.read(loop, limits, context.memory(), reply, name));
     }
 
     /** The reply, or a failure that names {@code subject}. */
     public static CompletableFuture<ClientResponse> send(
             HttpClient client, ClientRequest request, String subject, CallContext context) {
-        return client.fetch(request, context.cancellation()).exceptionally(failure -> {
-            CallException cause = CallException.from(failure);
-            throw new CallException(cause.kind(), subject + ": " + cause.getMessage());
-        });
+        return client.fetch(request.onBehalfOf(context.memory()), context.cancellation())
+                .exceptionally(failure -> {
+                    CallException cause = CallException.from(failure);
+                    throw new CallException(cause.kind(), subject + ": " + cause.getMessage());
+                });
     }
 
-    private CompletableFuture<ToolResult> toolMessage(ClientResponse reply, String callId) {
-        return limits.parse(loop, reply.body()).handle((json, failure) -> {
+    private CompletableFuture<ToolResult> toolMessage(ClientResponse reply, String callId, Reservation memory) {
+        return limits.parse(loop, memory, reply.body()).handle((json, failure) -> {
+            memory.close();
+            if (failure != null && Futures.unwrap(failure) instanceof InsufficientMemoryException full) {
+                throw CallException.insufficientMemory("Function " + name + " ran, but its reply", full);
+            }
             if (failure != null) {
                 throw new CallException(
                         CallException.Kind.LOST,

@@ -1,12 +1,14 @@
 package dev.toolbridge.internal.netty.outbound.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -19,6 +21,8 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
 /** An HTTP reply as a tool's result. */
 public final class HttpResults {
@@ -30,44 +34,62 @@ public final class HttpResults {
 
     private static final int MAX_TRANSIENT_BODY_CHARS = 64_000;
 
+    /** As bytes, and as text or base64. */
+    private static final long COPIES_OF_A_BODY = 3;
+
     private HttpResults() {}
 
     /** A reply that is worth asking for again fails the future, as a lost connection does; any other is a result. */
     public static CompletableFuture<ToolResult> read(
-            Loop loop, JsonLimits limits, ClientResponse reply, String toolName) {
+            Loop loop, JsonLimits limits, Reservation request, ClientResponse reply, String toolName) {
+        // The pipeline charges the request for the result. This is for making it.
+        Reservation memory = request.fork();
+        return Futures.attempt(() -> {
+                    memory.reserve(COPIES_OF_A_BODY * reply.body().length);
+                    return loop.compute(memory, () -> result(limits, memory, reply, toolName));
+                })
+                .whenComplete((result, failure) -> memory.close());
+    }
+
+    private static ToolResult result(JsonLimits limits, Reservation memory, ClientResponse reply, String toolName) {
         String type = reply.mediaType();
         if (!reply.isSuccess()) {
             String body = isText(reply) ? reply.text() : "(" + reply.body().length + " bytes of " + type + ")";
             String said = body.isBlank() ? "" : ": " + body;
-            return TRANSIENT.contains(reply.status())
-                    ? failedFuture(notNow(reply, said))
-                    : completedFuture(ToolResult.failure(reply.statusLine() + said));
+            if (TRANSIENT.contains(reply.status())) {
+                throw notNow(reply, said);
+            }
+            return ToolResult.failure(reply.statusLine() + said);
         }
         if (reply.body().length == 0) {
-            return completedFuture(ToolResult.text(reply.statusLine()));
+            return ToolResult.text(reply.statusLine());
         }
         if (type.startsWith("image/") && !type.endsWith("+xml")) {
-            return completedFuture(ToolResult.of(new Content.Image(type, base64(reply), Json.object())));
+            return ToolResult.of(new Content.Image(type, base64(reply), Json.object()));
         }
         if (type.startsWith("audio/")) {
-            return completedFuture(ToolResult.of(new Content.Audio(type, base64(reply), Json.object())));
+            return ToolResult.of(new Content.Audio(type, base64(reply), Json.object()));
         }
         if (!isText(reply)) {
             String uri = "toolbridge:reply/" + URLEncoder.encode(toolName, UTF_8);
-            return completedFuture(ToolResult.of(new Content.Embedded(
-                    uri, type.isEmpty() ? null : type, base64(reply), true, Json.object(), Json.object())));
+            return ToolResult.of(new Content.Embedded(
+                    uri, type.isEmpty() ? null : type, base64(reply), true, Json.object(), Json.object()));
         }
         String text = reply.text();
         if (!MediaTypes.isJson(type) && !type.isEmpty()) {
-            return completedFuture(ToolResult.text(text));
+            return ToolResult.text(text);
         }
-        // The text is the body as it came; a body that only claims to be JSON is still its text.
-        return limits.parse(loop, text.getBytes(UTF_8))
-                .handle((json, failure) -> new ToolResult(
-                        List.of(Content.text(text)),
-                        failure == null && !json.isNull() ? json : null,
-                        false,
-                        Json.object()));
+        return new ToolResult(List.of(Content.text(text)), data(limits, memory, text), false, Json.object());
+    }
+
+    /** The text is the body as it came, so a body that only claims to be JSON, or whose tree would not fit, loses nothing. */
+    private static @Nullable JsonNode data(JsonLimits limits, Reservation memory, String text) {
+        try {
+            JsonNode json = limits.read(memory, text);
+            return json.isNull() ? null : json;
+        } catch (MalformedJsonException | InsufficientMemoryException e) {
+            return null;
+        }
     }
 
     /** Behind a gateway the call may have run, so it is repeated only where that is harmless. */

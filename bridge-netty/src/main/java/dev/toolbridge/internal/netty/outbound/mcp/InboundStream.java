@@ -10,7 +10,9 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
 import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.ResponseCollector;
@@ -64,6 +66,7 @@ final class InboundStream implements ResponseHandler {
     private final RemoteServer remote;
     private final McpTransport.TransportListener listener;
     private final Purpose purpose;
+    private final OrderedParser parser;
 
     private final CompletableFuture<Void> done = new CompletableFuture<>();
     private Runnable abortTransfer = () -> {};
@@ -83,6 +86,7 @@ final class InboundStream implements ResponseHandler {
         this.remote = remote;
         this.listener = listener;
         this.purpose = purpose;
+        this.parser = remote.parser(listener, this::received);
     }
 
     /** The future fails if the request's answer can no longer come. */
@@ -140,12 +144,18 @@ final class InboundStream implements ResponseHandler {
     }
 
     private void event(String type, byte[] data) {
-        if (!type.equals("message") || done.isDone()) {
+        if (type.equals("message") && !done.isDone()) {
+            parser.add(data);
+        }
+    }
+
+    private void received(JsonNode json) {
+        if (done.isDone()) {
             return;
         }
-        JsonNode json = remote.deliver(
-                data, purpose instanceof Answering request ? request.message().id() : null, listener);
-        if (json != null && answers(json) && done.complete(null)) {
+        listener.received(
+                json, purpose instanceof Answering request ? request.message().id() : null);
+        if (answers(json) && done.complete(null)) {
             timer = remote.loop().schedule(END_TIMEOUT, this::stop);
         }
     }
@@ -173,6 +183,10 @@ final class InboundStream implements ResponseHandler {
 
     @Override
     public void end() {
+        parser.afterPending(this::ended);
+    }
+
+    private void ended() {
         timer.cancel();
         if (!(state instanceof ReadingWhole whole)) {
             broke(lost("it ended its stream without an answer"));
@@ -210,6 +224,8 @@ final class InboundStream implements ResponseHandler {
             // Has no effect on a request that was just answered.
             if (!reply.isSuccess()) {
                 fail(RemoteServer.refusal(reply));
+            } else if (failure != null && Futures.unwrap(failure) instanceof InsufficientMemoryException full) {
+                fail(CallException.insufficientMemory("its reply", full));
             } else {
                 fail(lost(
                         failure == null
@@ -222,10 +238,16 @@ final class InboundStream implements ResponseHandler {
 
     @Override
     public void failed(CallException cause) {
+        parser.afterPending(() -> transferFailed(cause));
+    }
+
+    private void transferFailed(CallException cause) {
         boolean unreachable = cause.kind() == CallException.Kind.UNAVAILABLE;
         if (unreachable && (isStandalone() || !everStreamed)) {
             // It may come back as another server, so the connection starts afresh.
             listener.stale(cause.getMessage());
+            fail(cause);
+        } else if (cause.kind() == CallException.Kind.INSUFFICIENT_MEMORY && !isStandalone()) {
             fail(cause);
         } else if (cause.kind() == CallException.Kind.REFUSED && !everStreamed) {
             // It wants other credentials. A stream that has been open is tried again, since a login may come.

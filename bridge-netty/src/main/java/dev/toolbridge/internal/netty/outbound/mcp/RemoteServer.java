@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.netty.outbound.mcp;
 
-import dev.toolbridge.internal.adapters.mcp.RequestId;
 import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.core.call.CallException;
-import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.Connector;
@@ -16,6 +16,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.net.URI;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -36,18 +37,19 @@ record RemoteServer(
         return new ClientRequest(method, target).headers(headers).alsoKnownAs(announcedOrigin);
     }
 
-    /** Parses one message and hands it on. Returns it, or null if it was not JSON. */
-    @Nullable
-    JsonNode deliver(byte[] message, @Nullable RequestId related, McpTransport.TransportListener listener) {
-        JsonNode json;
-        try {
-            json = limits.read(message);
-        } catch (MalformedJsonException e) {
-            listener.unreadable(e.getMessage(), message);
-            return null;
-        }
-        listener.received(json, related);
-        return json;
+    /** Parses the messages of one stream for {@code receiver}, and tells {@code listener} of those that cannot be read. */
+    OrderedParser parser(McpTransport.TransportListener listener, Consumer<JsonNode> receiver) {
+        return new OrderedParser(loop, limits, limits.budget().openForSource(), new OrderedParser.Listener() {
+            @Override
+            public void message(JsonNode json, Reservation memory) {
+                receiver.accept(json);
+            }
+
+            @Override
+            public void unreadable(String problem, byte[] message) {
+                listener.unreadable(problem, message);
+            }
+        });
     }
 
     /** A refusal by HTTP status. Its body is left out where it might echo credentials. */

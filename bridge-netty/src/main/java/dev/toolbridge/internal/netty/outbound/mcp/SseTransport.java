@@ -11,6 +11,7 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
@@ -38,6 +39,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
     private final TransportListener listener;
     private final HttpClient client;
     private final SseDecoder events;
+    private final OrderedParser parser;
     private final CookieJar cookies;
 
     /** Where the endpoint may be, likeliest first. */
@@ -52,6 +54,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
     SseTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
+        this.parser = remote.parser(listener, json -> listener.received(json, null));
         this.client = remote.newClient();
         this.cookies = new CookieJar(remote.loop(), remote.headers());
         this.events = new SseDecoder(remote.limits(), this::event);
@@ -140,7 +143,7 @@ final class SseTransport implements McpTransport, ResponseHandler {
 
     private void event(String type, byte[] data) {
         if (type.equals("message")) {
-            remote.deliver(data, null, listener);
+            parser.add(data);
         } else if (type.equals("endpoint")) {
             listener.transportConfirmed();
             String announced = new String(data, UTF_8).strip();
@@ -162,12 +165,12 @@ final class SseTransport implements McpTransport, ResponseHandler {
 
     @Override
     public void end() {
-        listener.closed("it ended its event stream");
+        parser.afterPending(() -> listener.closed("it ended its event stream"));
     }
 
     @Override
     public void failed(CallException cause) {
-        listener.closed(cause.getMessage());
+        parser.afterPending(() -> listener.closed(cause.getMessage()));
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcMessage;
 import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.WebSocketMessages;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.Credentials;
@@ -44,11 +45,13 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
 
     private final CompletableFuture<Channel> open = new CompletableFuture<>();
 
+    private final OrderedParser parser;
     private @Nullable Channel socket;
 
     WebSocketTransport(RemoteServer remote, TransportListener listener) {
         this.remote = remote;
         this.listener = listener;
+        this.parser = remote.parser(listener, json -> listener.received(json, null));
         // Later, so that even an instant failure finds the listener ready.
         remote.loop().execute(() -> connect(0));
     }
@@ -115,12 +118,12 @@ final class WebSocketTransport extends WebSocketMessages implements McpTransport
 
     @Override
     protected void message(byte[] utf8) {
-        remote.deliver(utf8, null, listener);
+        parser.add(utf8);
     }
 
     @Override
     protected void closed(boolean deliberate, String reason) {
-        listener.closed(reason);
+        parser.afterPending(() -> listener.closed(reason));
     }
 
     @Override

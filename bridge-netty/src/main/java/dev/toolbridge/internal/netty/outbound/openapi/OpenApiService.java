@@ -147,7 +147,11 @@ public final class OpenApiService implements ToolLoader {
         }
         return HttpFunction.send(client, outbound, config.name(), context)
                 .thenCompose(reply -> HttpResults.read(
-                                loop, limits, reply, operation.tool().name())
+                                loop,
+                                limits,
+                                context.memory(),
+                                reply,
+                                operation.tool().name())
                         .thenApply(result -> withAdvice(result, reply, operation)));
     }
 
