@@ -39,6 +39,21 @@ class ArchitectureTest {
                 .check(PRODUCT);
     }
 
+    /** The heap may be a host program's too, so it says nothing of what the bridge holds. */
+    @Test
+    void nothingReadsOrCollectsTheHeap() {
+        noClasses()
+                .should()
+                .callMethod(System.class, "gc")
+                .orShould()
+                .callMethod(Runtime.class, "gc")
+                .orShould()
+                .callMethod(Runtime.class, "freeMemory")
+                .orShould()
+                .callMethod(Runtime.class, "totalMemory")
+                .check(PRODUCT);
+    }
+
     @Test
     void packagesFormNoCycles() {
         slices().matching("dev.toolbridge.internal.(**)")

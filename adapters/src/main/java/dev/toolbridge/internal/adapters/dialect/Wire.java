@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.conversation.UnpairedException;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +24,8 @@ import tools.jackson.databind.node.StringNode;
 /** Small steps that every format's reader and writer takes. */
 public final class Wire {
     private static final List<String> ARGUMENT_KEYS = List.of("arguments", "parameters", "args", "input");
+
+    private static final long BYTES_FOR_AN_ELEMENT = 600;
 
     private Wire() {}
 
@@ -52,12 +55,21 @@ public final class Wire {
         if (parent.hasNonNull(key) && !list.isArray()) {
             throw bad(position, "has a \"" + key + "\" that is not a list");
         }
-        return list;
+        return reserved(list);
     }
 
     /** The elements of a list, or else the one value. */
     public static Iterable<JsonNode> oneOrMany(JsonNode json) {
-        return json.isArray() || json.isNull() || json.isMissingNode() ? json : List.of(json);
+        return json.isArray() || json.isNull() || json.isMissingNode() ? reserved(json) : List.of(json);
+    }
+
+    /** Each element, however small, becomes a message, a part or a tool, and is then written in some other form. */
+    private static JsonNode reserved(JsonNode list) {
+        Reservation memory = Reservation.current();
+        if (memory != null) {
+            memory.reserve(BYTES_FOR_AN_ELEMENT * list.size());
+        }
+        return list;
     }
 
     public static Message.Role role(JsonNode message, int position) {
