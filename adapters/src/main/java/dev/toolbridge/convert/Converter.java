@@ -2,8 +2,8 @@ package dev.toolbridge.convert;
 
 import dev.toolbridge.internal.adapters.api.Conversion;
 import dev.toolbridge.internal.adapters.api.Dialects;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import java.util.List;

@@ -1,5 +1,10 @@
 package dev.toolbridge.conformance;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,6 +13,9 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -52,6 +60,131 @@ class ArchitectureTest {
                 .orShould()
                 .callMethod(Runtime.class, "totalMemory")
                 .check(PRODUCT);
+    }
+
+    @Test
+    void theNettyModuleIsGroupedByTheWayItsPackagesFace() {
+        classes()
+                .that()
+                .resideInAPackage("..internal.netty..")
+                .should()
+                .resideInAnyPackage(
+                        "..netty.net..",
+                        "..netty.inbound..",
+                        "..netty.outbound..",
+                        "..netty.access",
+                        "..netty.store",
+                        "..netty.observe",
+                        "..netty.config",
+                        "..netty.app..")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void netKnowsNoToolsAndNoProtocolAboveHttp() {
+        noClasses()
+                .that()
+                .resideInAPackage("..internal.netty.net..")
+                .should()
+                .dependOnClassesThat(resideInAPackage("dev.toolbridge..")
+                        .and(not(resideInAnyPackage(
+                                "..netty.net..",
+                                "..core.json",
+                                "..core.text",
+                                "..core.memory",
+                                "..core.call",
+                                "..core.access"))))
+                .check(PRODUCT);
+    }
+
+    @Test
+    void inboundAndOutboundMeetOnlyInTheCoreAndTheAssembly() {
+        noClasses()
+                .that()
+                .resideInAPackage("..netty.inbound..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..netty.outbound..")
+                .check(PRODUCT);
+        noClasses()
+                .that()
+                .resideInAPackage("..netty.outbound..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..netty.inbound..")
+                .check(PRODUCT);
+        noClasses()
+                .that()
+                .resideInAPackage("..internal..")
+                .and()
+                .resideOutsideOfPackage("..netty.app..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..netty.app..")
+                .check(PRODUCT);
+    }
+
+    @Test
+    void oneKindOfRouteDoesNotDependOnAnother() {
+        slices().matching("..netty.inbound.(*)..")
+                .should()
+                .notDependOnEachOther()
+                .check(PRODUCT);
+    }
+
+    /** Only the MCP server, which is a protocol engine, starts calls at all. */
+    @Test
+    void adaptersHoldNoCallPolicy() {
+        noClasses()
+                .that()
+                .resideInAPackage("..internal.adapters..")
+                .should()
+                .dependOnClassesThat(nameMatching(
+                        ".*\\.core\\.(pipeline\\.(\\w*Stage|Guard|Idempotency)|turn\\.(TurnRun|CallRunner|Rollback))"))
+                .check(PRODUCT);
+        noClasses()
+                .that()
+                .resideInAPackage("..internal.adapters..")
+                .and()
+                .resideOutsideOfPackage("..adapters.mcp.server")
+                .should()
+                .dependOnClassesThat(nameMatching(".*\\.core\\.pipeline\\.(Pipeline|Invoker|Quotas|BridgeCore)"))
+                .check(PRODUCT);
+    }
+
+    @Test
+    void anApisPackageDependsOnNoOthersUnlessItIsBuiltOnIt() {
+        // Responses has OpenAI's errors and options, prompted calls travel in Chat Completions, and a REST result is
+        // MCP's.
+        Map<String, String> builtOn = Map.of("responses", "openai", "prompt", "openai", "openapi", "mcp");
+        List<String> apis = List.of("openai", "responses", "anthropic", "gemini", "prompt", "openapi", "mcp");
+        for (String api : apis) {
+            String[] others = apis.stream()
+                    .filter(other -> !other.equals(api) && !other.equals(builtOn.get(api)))
+                    .map(other -> "..adapters." + other + "..")
+                    .toArray(String[]::new);
+            noClasses()
+                    .that()
+                    .resideInAPackage("..adapters." + api + "..")
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(others)
+                    .check(PRODUCT);
+        }
+    }
+
+    /** Nested classes may share a name with each other, since they are read with that of their outer class. */
+    @Test
+    void noOtherClassHasTheNameOfATopLevelClass() {
+        Map<String, List<JavaClass>> byName = PRODUCT.stream()
+                .filter(type -> !type.getPackageName().contains(".conformance")
+                        && !type.getSimpleName().equals("package-info"))
+                .collect(Collectors.groupingBy(JavaClass::getSimpleName));
+
+        assertThat(byName.values())
+                .filteredOn(same -> same.stream().anyMatch(JavaClass::isTopLevelClass))
+                .filteredOn(same -> same.size() > 1)
+                .isEmpty();
     }
 
     @Test

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.anthropic;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.ApiCall;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.chat.request.HostedServer;
 import dev.toolbridge.internal.core.json.Json;

@@ -57,7 +57,7 @@ public final class MessagesApi implements ProviderApi {
 
     @Override
     public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.Style.CACHE_CONTROL);
+        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.CACHE_CONTROL);
     }
 
     @Override

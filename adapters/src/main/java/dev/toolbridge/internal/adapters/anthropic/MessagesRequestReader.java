@@ -2,12 +2,12 @@ package dev.toolbridge.internal.adapters.anthropic;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.ApiCall;
 import dev.toolbridge.internal.adapters.inbound.BridgeObject;
 import dev.toolbridge.internal.adapters.inbound.OptionReader;
 import dev.toolbridge.internal.adapters.inbound.Requests;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.chat.request.HostedServer;

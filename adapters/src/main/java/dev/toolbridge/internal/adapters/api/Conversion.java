@@ -3,10 +3,10 @@ package dev.toolbridge.internal.adapters.api;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.anthropic.AnthropicDialect;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;

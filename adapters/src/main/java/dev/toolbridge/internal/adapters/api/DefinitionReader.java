@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.anthropic.AnthropicDialect;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
@@ -11,6 +10,7 @@ import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;

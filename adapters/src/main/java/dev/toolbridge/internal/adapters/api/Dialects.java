@@ -1,13 +1,13 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.anthropic.AnthropicDialect;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.adapters.prompt.PromptDialect;
 import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
 

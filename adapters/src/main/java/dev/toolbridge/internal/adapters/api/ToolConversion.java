@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.adapters.api;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.IdRule;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
@@ -8,6 +7,7 @@ import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
 import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.adapters.responses.ResponsesTools;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Extras;

@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.api;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Notes;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.adapters.dialect;
 
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;

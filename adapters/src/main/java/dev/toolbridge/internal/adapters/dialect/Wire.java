@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.dialect;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.conversation.Extras;

@@ -41,7 +41,7 @@ public final class GenerateApi implements ProviderApi {
 
     @Override
     public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.Style.NONE);
+        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.NONE);
     }
 
     @Override

@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.adapters.inbound;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.Estimate;
 import dev.toolbridge.internal.core.chat.LoopReport;
 import dev.toolbridge.internal.core.chat.Tier;

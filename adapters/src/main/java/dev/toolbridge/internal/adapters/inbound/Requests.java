@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.adapters.inbound;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;

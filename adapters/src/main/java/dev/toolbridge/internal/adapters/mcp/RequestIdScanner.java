@@ -3,15 +3,14 @@ package dev.toolbridge.internal.adapters.mcp;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.core.json.Json;
-import java.util.Arrays;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the id of a message that cannot be parsed, so that its request can be failed at once. */
 public final class RequestIdScanner {
-    /** How much of each end of a message {@link #id(byte[])} looks at. */
-    public static final int END_BYTES = 256;
+    /** How much of each end of a message {@link #id(byte[])} looks at, which is what is kept of a line that is too long. */
+    private static final int END_BYTES = 256;
 
     private static final String VERSION = "\"jsonrpc\"\\s*:\\s*\"2\\.0\"\\s*";
     private static final String ID = "\"id\"\\s*:\\s*(\\d{1,18}|\"[\\w.:-]{1,100}\")\\s*";
@@ -21,13 +20,6 @@ public final class RequestIdScanner {
     private static final Pattern METHOD = Pattern.compile("^\\s*\\{[^{]*\"method\"\\s*:");
 
     private RequestIdScanner() {}
-
-    /** All that {@link #id} needs of a message longer than {@link #END_BYTES}. */
-    public static byte[] ends(byte[] message, int offset, int length) {
-        byte[] ends = Arrays.copyOfRange(message, offset, offset + 2 * END_BYTES);
-        System.arraycopy(message, offset + length - END_BYTES, ends, END_BYTES, END_BYTES);
-        return ends;
-    }
 
     public static @Nullable RequestId id(byte[] message) {
         Matcher leading = LEADING.matcher(head(message));

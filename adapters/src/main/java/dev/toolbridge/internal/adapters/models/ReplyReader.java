@@ -1,10 +1,10 @@
 package dev.toolbridge.internal.adapters.models;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.prompt.TagFilter;
 import dev.toolbridge.internal.adapters.provider.BlockEvents;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;

@@ -124,7 +124,7 @@ public final class RequestWriter {
                     messages -> written(messages).path("messages");
             conversation.set(
                     "messages",
-                    api.holdsHistory(settings) && round.stage() != Round.Stage.FIRST
+                    api.holdsHistory(settings) && round.stage() != Round.Phase.FIRST
                             ? write.apply(history.latestResults())
                             : history.write(api.history(settings), fit, write));
         }

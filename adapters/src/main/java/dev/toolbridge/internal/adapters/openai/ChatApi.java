@@ -50,7 +50,7 @@ public final class ChatApi implements ProviderApi {
 
     @Override
     public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.Style.BREAKPOINT);
+        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.BREAKPOINT);
     }
 
     @Override

@@ -1,11 +1,11 @@
 package dev.toolbridge.internal.adapters.openai;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.BridgeObject;
 import dev.toolbridge.internal.adapters.inbound.OptionReader;
 import dev.toolbridge.internal.adapters.inbound.Requests;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.Option;
 import dev.toolbridge.internal.core.chat.request.Options;

@@ -11,14 +11,14 @@ import java.util.List;
 import tools.jackson.databind.node.ObjectNode;
 
 /** How an API marks the end of a prefix for its prompt cache. */
-public record CacheMarkers(String format, Style style) {
+public record CacheMarkers(String format, MarkerStyle style) {
     private static final String CONTROL = "cache_control";
     private static final String BREAKPOINT = "prompt_cache_breakpoint";
 
     /** Both vendors refuse a request with more. */
     private static final int MAX_MARKERS = 4;
 
-    public enum Style {
+    public enum MarkerStyle {
         NONE,
         /** {@code cache_control} on any block or tool. */
         CACHE_CONTROL,
@@ -42,14 +42,14 @@ public record CacheMarkers(String format, Style style) {
 
     /** What a tool keeps of another API's {@code extras}. */
     public Extras onTool(Extras extras) {
-        return style == Style.CACHE_CONTROL && isMarked(extras) ? marker(extras) : Extras.NONE;
+        return style == MarkerStyle.CACHE_CONTROL && isMarked(extras) ? marker(extras) : Extras.NONE;
     }
 
     /** {@code history} with the last of another API's markers written in this one's way. */
     public List<Message> translate(List<Message> history) {
         List<Message> marked = new ArrayList<>(history);
         // One is left for the tools.
-        int left = MAX_MARKERS - (style == Style.CACHE_CONTROL ? 1 : 0);
+        int left = MAX_MARKERS - (style == MarkerStyle.CACHE_CONTROL ? 1 : 0);
         for (int i = marked.size() - 1; i >= 0; i--) {
             Message message = marked.get(i);
             List<Part> parts = new ArrayList<>(message.parts());
@@ -72,7 +72,7 @@ public record CacheMarkers(String format, Style style) {
     }
 
     private Extras marker(Extras foreign) {
-        ObjectNode field = style == Style.BREAKPOINT
+        ObjectNode field = style == MarkerStyle.BREAKPOINT
                 ? Json.object().set(BREAKPOINT, Json.object().put("mode", "explicit"))
                 : Json.object()
                         .set(

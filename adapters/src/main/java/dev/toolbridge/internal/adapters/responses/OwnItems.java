@@ -1,9 +1,9 @@
 package dev.toolbridge.internal.adapters.responses;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Results;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.Requests;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -3,9 +3,9 @@ package dev.toolbridge.internal.adapters.responses;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.ApiCall;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.json.Json;

@@ -55,7 +55,7 @@ public final class ResponsesApi implements ProviderApi {
 
     @Override
     public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.Style.BREAKPOINT);
+        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.BREAKPOINT);
     }
 
     @Override

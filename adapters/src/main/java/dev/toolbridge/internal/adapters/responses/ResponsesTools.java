@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.adapters.responses;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.Requests;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;

@@ -9,4 +9,4 @@ import org.jspecify.annotations.Nullable;
  * @param verdict what routing made of the request; null if that named its model
  */
 public record Estimate(
-        Model model, Usage usage, Routing.@Nullable Verdict verdict, boolean toolSearch, List<String> notes) {}
+        Model model, Usage usage, Routing.@Nullable Decision verdict, boolean toolSearch, List<String> notes) {}

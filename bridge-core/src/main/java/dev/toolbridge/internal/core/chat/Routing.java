@@ -33,21 +33,21 @@ public record Routing(Rule standard, Rule complex) {
     public record Rule(int minTokens, int minTurns, boolean attachments, List<String> keywords) {}
 
     /** A tier, and why a request has it. */
-    public record Verdict(Tier tier, String reason) {}
+    public record Decision(Tier tier, String reason) {}
 
-    public Verdict judge(List<Message> messages) {
+    public Decision judge(List<Message> messages) {
         long tokens = TokenEstimates.of(messages);
         List<Message> asked = messages.stream()
                 .filter(message -> message.role() == Message.Role.USER)
                 .toList();
         String reason = reason(complex, tokens, asked);
         if (reason != null) {
-            return new Verdict(Tier.COMPLEX, reason);
+            return new Decision(Tier.COMPLEX, reason);
         }
         reason = reason(standard, tokens, asked);
         return reason == null
-                ? new Verdict(Tier.SIMPLE, "it meets no rule of a higher tier")
-                : new Verdict(Tier.STANDARD, reason);
+                ? new Decision(Tier.SIMPLE, "it meets no rule of a higher tier")
+                : new Decision(Tier.STANDARD, reason);
     }
 
     private static @Nullable String reason(Rule rule, long tokens, List<Message> asked) {

@@ -14,7 +14,7 @@ public interface UsageMeter {
      */
     record Client(Caller caller, String identity, @Nullable String traceparent) {}
 
-    enum Outcome {
+    enum RequestOutcome {
         ANSWERED,
         FAILED,
         CANCELLED
@@ -25,7 +25,7 @@ public interface UsageMeter {
      *
      * @param cost in dollars; null if the model has no price
      */
-    record Spending(Model model, Usage usage, @Nullable BigDecimal cost, Duration time, Outcome outcome) {}
+    record Spending(Model model, Usage usage, @Nullable BigDecimal cost, Duration time, RequestOutcome outcome) {}
 
     /**
      * Fails with a {@link CallException} or a {@link ModelException} to refuse. That ends the conversation, and is neither

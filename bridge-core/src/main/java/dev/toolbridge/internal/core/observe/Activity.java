@@ -191,7 +191,7 @@ public final class Activity {
         if (listedModels.contains(name) || unlistedModels.contains(name)) {
             return name;
         }
-        if (spending.outcome() != UsageMeter.Outcome.ANSWERED
+        if (spending.outcome() != UsageMeter.RequestOutcome.ANSWERED
                 || unlistedModels.size() >= MAX_UNLISTED_MODELS
                 || name.length() > MAX_MODEL_NAME) {
             return OTHER;

@@ -10,7 +10,7 @@ public final class ModelSeries {
     public record Name(String key, String provider, String model) {}
 
     private final Name name;
-    private final Map<UsageMeter.Outcome, Long> byOutcome = new EnumMap<>(UsageMeter.Outcome.class);
+    private final Map<UsageMeter.RequestOutcome, Long> byOutcome = new EnumMap<>(UsageMeter.RequestOutcome.class);
     private final LatencyHistogram latencies = new LatencyHistogram();
     private ModelUse use = ModelUse.NONE;
 
@@ -36,7 +36,7 @@ public final class ModelSeries {
         return name;
     }
 
-    public long count(UsageMeter.Outcome outcome) {
+    public long count(UsageMeter.RequestOutcome outcome) {
         return byOutcome.getOrDefault(outcome, 0L);
     }
 

@@ -50,7 +50,7 @@ public final class Idempotency {
     }
 
     /** {@code answer} is empty unless the state is {@code FIRST} or {@code REPEAT}. */
-    public record Outcome(State state, JsonNode answer) {}
+    public record IdempotentAnswer(State state, JsonNode answer) {}
 
     /**
      * The rights of a request.
@@ -78,7 +78,7 @@ public final class Idempotency {
      * @param request what a repeat must be equal to
      * @param giveUp stops the wait for a first attempt that is still running; never the work itself
      */
-    public CompletableFuture<Outcome> once(
+    public CompletableFuture<IdempotentAnswer> once(
             Rights rights,
             String key,
             JsonNode request,
@@ -92,7 +92,7 @@ public final class Idempotency {
         memory.retain();
         return loop.compute(memory, () -> fingerprint(request, memory))
                 .thenCompose(fingerprint -> {
-                    Attempt attempt = new Attempt(
+                    KeyedRequest attempt = new KeyedRequest(
                             rights, rights.principal().credentialTag(key), slot, fingerprint, memory, giveUp, work);
                     attempt.look(POLL);
                     return attempt.outcome;
@@ -107,8 +107,8 @@ public final class Idempotency {
         }
     }
 
-    private final class Attempt {
-        final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+    private final class KeyedRequest {
+        final CompletableFuture<IdempotentAnswer> outcome = new CompletableFuture<>();
         private final Rights rights;
         private final String credential;
         private final String slot;
@@ -117,7 +117,7 @@ public final class Idempotency {
         private final Cancellation giveUp;
         private final Supplier<CompletableFuture<Done>> work;
 
-        Attempt(
+        KeyedRequest(
                 Rights rights,
                 String credential,
                 String slot,
@@ -168,7 +168,7 @@ public final class Idempotency {
         }
 
         /** Empty while someone else is at it. */
-        private CompletableFuture<Optional<Outcome>> decide(@Nullable JsonNode stored, boolean holdsLease) {
+        private CompletableFuture<Optional<IdempotentAnswer>> decide(@Nullable JsonNode stored, boolean holdsLease) {
             if (stored != null && stored.path("version").asInt(0) != FORMAT_VERSION) {
                 return decided(State.UNKNOWN, Json.object());
             }
@@ -201,7 +201,7 @@ public final class Idempotency {
             return store.put(rights.principal().id(), slot, entry, KEPT_FOR);
         }
 
-        private CompletableFuture<Optional<Outcome>> run() {
+        private CompletableFuture<Optional<IdempotentAnswer>> run() {
             ObjectNode entry = Json.object()
                     .put("version", FORMAT_VERSION)
                     .put("request", fingerprint)
@@ -212,7 +212,7 @@ public final class Idempotency {
                             .exceptionallyCompose(
                                     failure -> store.remove(slot).thenCompose(freed -> failedFuture(failure))))
                     .thenCompose(done -> {
-                        Outcome first = new Outcome(State.FIRST, done.answer());
+                        IdempotentAnswer first = new IdempotentAnswer(State.FIRST, done.answer());
                         CompletableFuture<Void> recorded = done.didNothing()
                                 ? store.remove(slot)
                                 : write(entry.set("answer", done.answer())).thenCompose(bytes -> save(bytes, first));
@@ -221,7 +221,7 @@ public final class Idempotency {
         }
 
         /** If the store has gone, the caller is answered now, and the lease keeps repeats waiting until it is back. */
-        private CompletableFuture<Void> save(byte[] entry, Outcome first) {
+        private CompletableFuture<Void> save(byte[] entry, IdempotentAnswer first) {
             return put(entry).exceptionallyCompose(failure -> {
                 outcome.complete(first);
                 if (unsavedBytes + entry.length > MAX_UNSAVED_BYTES
@@ -247,8 +247,8 @@ public final class Idempotency {
                     }));
         }
 
-        private static CompletableFuture<Optional<Outcome>> decided(State state, JsonNode answer) {
-            return completedFuture(Optional.of(new Outcome(state, answer)));
+        private static CompletableFuture<Optional<IdempotentAnswer>> decided(State state, JsonNode answer) {
+            return completedFuture(Optional.of(new IdempotentAnswer(state, answer)));
         }
     }
 }

@@ -27,13 +27,13 @@ final class Bill {
         return meter.admit(client, model);
     }
 
-    void add(Model model, Usage used, Duration time, UsageMeter.Outcome outcome) {
+    void add(Model model, Usage used, Duration time, UsageMeter.RequestOutcome outcome) {
         BigDecimal cost = model.cost(used);
         usage = usage.plus(used);
         if (cost != null) {
             knownCost = knownCost.add(cost);
         }
-        if (outcome == UsageMeter.Outcome.ANSWERED) {
+        if (outcome == UsageMeter.RequestOutcome.ANSWERED) {
             unpriced |= cost == null;
             rounds++;
         }

@@ -110,7 +110,7 @@ public final class Conversations {
     public CompletableFuture<Long> countTokens(ChatRequest request, Requester from) {
         return prepare(request, from).thenCompose(prepared -> {
             Plan plan = prepared.choice().plan();
-            return loop.offload(from.memory(), () -> plan.round(prepared.transcript(), Round.Stage.FIRST))
+            return loop.offload(from.memory(), () -> plan.round(prepared.transcript(), Round.Phase.FIRST))
                     .thenCompose(round -> plan.session().countTokens(round, from.context()))
                     .thenCompose(count -> count.isPresent()
                             ? completedFuture(count.getAsLong())
@@ -176,7 +176,7 @@ public final class Conversations {
                 context);
         Approvals approvals = new Approvals(store, from, settings.hiddenTtl());
         Function<LoopReport.@Nullable Stop, LoopReport> report = stop -> {
-            Routing.Verdict verdict = prepared.choice().verdict();
+            Routing.Decision verdict = prepared.choice().verdict();
             Plan plan = models.plan();
             return new LoopReport(
                     plan.model().name(),

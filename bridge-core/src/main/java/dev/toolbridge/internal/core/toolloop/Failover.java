@@ -61,15 +61,15 @@ final class Failover {
         return plan;
     }
 
-    CompletableFuture<ModelTurn> ask(Transcript transcript, Round.Stage stage) {
+    CompletableFuture<ModelTurn> ask(Transcript transcript, Round.Phase stage) {
         return new Request(transcript, stage).attempt(0);
     }
 
     private final class Request {
         private final Transcript transcript;
-        private final Round.Stage stage;
+        private final Round.Phase stage;
 
-        Request(Transcript transcript, Round.Stage stage) {
+        Request(Transcript transcript, Round.Phase stage) {
             this.transcript = transcript;
             this.stage = stage;
         }
@@ -95,11 +95,11 @@ final class Failover {
             EventSink events = relay.startRound(plan, round);
             return Futures.attempt(() -> plan.session().ask(round, events, context))
                     .whenComplete((turn, failure) -> {
-                        UsageMeter.Outcome outcome = failure == null && isUsable(turn)
-                                ? UsageMeter.Outcome.ANSWERED
+                        UsageMeter.RequestOutcome outcome = failure == null && isUsable(turn)
+                                ? UsageMeter.RequestOutcome.ANSWERED
                                 : context.cancellation().cause() == null
-                                        ? UsageMeter.Outcome.FAILED
-                                        : UsageMeter.Outcome.CANCELLED;
+                                        ? UsageMeter.RequestOutcome.FAILED
+                                        : UsageMeter.RequestOutcome.CANCELLED;
                         bill.add(plan.model(), usage(round, turn), Duration.ofNanos(loop.nanoTime() - start), outcome);
                     });
         }

@@ -85,7 +85,7 @@ final class HiddenTurns {
     }
 
     /** Stores what there is to hide. Never fails: the tools have run, so that would only make the client run them again. */
-    CompletableFuture<?> keep(ChatRequest request, Plan plan, ToolLoop.Outcome outcome, TurnKeys keys) {
+    CompletableFuture<?> keep(ChatRequest request, Plan plan, ToolLoop.LoopResult outcome, TurnKeys keys) {
         boolean echoed = plan.tools().asSent();
         // With none of its own tools in play, the bridge adds nothing to what a client of the same API sends.
         Set<String> dropped = plan.tools().listed().tools().isEmpty()
@@ -115,7 +115,7 @@ final class HiddenTurns {
 
     /** What to put under each key. Nothing, for a key under which an earlier conversation may have left a turn. */
     private Map<String, byte[]> values(
-            ToolLoop.Outcome outcome, TurnKeys keys, boolean echoed, Predicate<Message> survives) {
+            ToolLoop.LoopResult outcome, TurnKeys keys, boolean echoed, Predicate<Message> survives) {
         IdentityHashMap<Part.Call, ShownCall> shown = new IdentityHashMap<>();
         outcome.shown().forEach(call -> shown.put(call.written(), call));
         Map<String, byte[]> values = new LinkedHashMap<>();

@@ -29,7 +29,7 @@ final class Planner {
      *
      * @param verdict what routing made of the request; null if that named its model
      */
-    record Choice(Plan plan, Routing.@Nullable Verdict verdict) {}
+    record Choice(Plan plan, Routing.@Nullable Decision verdict) {}
 
     Planner(Models models, Routing routing, Map<String, Provider> providers) {
         this.models = models;
@@ -43,9 +43,9 @@ final class Planner {
             return new Choice(plan(request, named(request.model()), tools), null);
         }
         Tier asked = request.bridge().tier();
-        Routing.Verdict verdict = asked == null
+        Routing.Decision verdict = asked == null
                 ? routing.judge(transcript.messages())
-                : new Routing.Verdict(asked, "it asks for that tier");
+                : new Routing.Decision(asked, "it asks for that tier");
         // A turn that waited for the client's tools goes on with the model whose thinking it holds.
         String waiting = transcript.waitingModel();
         List<Model> candidates = waiting != null && models.names().contains(waiting)

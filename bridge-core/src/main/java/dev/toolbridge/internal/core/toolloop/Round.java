@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param choice null to leave it to the provider
  * @param choiceAsSent whether the client's own spelling of its choice still holds
  */
-public record Round(List<Message> history, @Nullable ToolChoice choice, boolean choiceAsSent, Stage stage) {
-    public enum Stage {
+public record Round(List<Message> history, @Nullable ToolChoice choice, boolean choiceAsSent, Phase stage) {
+    public enum Phase {
         /** The client's choice of tool holds. */
         FIRST,
         LATER,

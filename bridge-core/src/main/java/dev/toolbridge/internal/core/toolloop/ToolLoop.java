@@ -52,7 +52,7 @@ final class ToolLoop {
      *
      * @param added its messages, with a placeholder for each result that the client is to give
      */
-    record Outcome(
+    record LoopResult(
             Answer.Ending ending,
             List<WireForm> replies,
             List<Transcript.Entry> added,
@@ -79,15 +79,15 @@ final class ToolLoop {
     }
 
     /** Called once. Fails with a {@link ModelException}, or a {@link CallException} if it was cancelled. */
-    CompletableFuture<Outcome> run() {
-        return ask(Round.Stage.FIRST);
+    CompletableFuture<LoopResult> run() {
+        return ask(Round.Phase.FIRST);
     }
 
-    private CompletableFuture<Outcome> ask(Round.Stage stage) {
+    private CompletableFuture<LoopResult> ask(Round.Phase stage) {
         return models.ask(transcript, stage).thenCompose(this::act);
     }
 
-    private CompletableFuture<Outcome> act(ModelTurn turn) {
+    private CompletableFuture<LoopResult> act(ModelTurn turn) {
         Toolset tools = models.plan().tools();
         transcript.add(turn, models.plan().model());
         replies.add(turn.wire());
@@ -137,7 +137,7 @@ final class ToolLoop {
                 return goOn(results);
             }
             results.forEach(transcript::add);
-            return completedFuture(new Outcome(ending, replies, transcript.from(start), shown, stop));
+            return completedFuture(new LoopResult(ending, replies, transcript.from(start), shown, stop));
         });
     }
 
@@ -179,7 +179,7 @@ final class ToolLoop {
         return run;
     }
 
-    private CompletableFuture<Outcome> goOn(List<Part.Result> results) {
+    private CompletableFuture<LoopResult> goOn(List<Part.Result> results) {
         if (repeats.isStuckAfter(results)) {
             stop = LoopReport.Stop.MAX_REPEATS;
         } else if (bill.rounds() >= settings.maxRounds()) {
@@ -188,7 +188,7 @@ final class ToolLoop {
         Part.Result last = results.get(results.size() - 1);
         results.subList(0, results.size() - 1).forEach(transcript::add);
         transcript.add(stop == null ? last : noted(last));
-        return ask(stop == null ? Round.Stage.LATER : Round.Stage.FINAL);
+        return ask(stop == null ? Round.Phase.LATER : Round.Phase.FINAL);
     }
 
     /** Some servers ignore a choice of no tool, and some refuse a user's message after a result. */

@@ -188,7 +188,7 @@ public final class Toolset {
     }
 
     /** The tools stay listed when none may be called: thinking is bound to the list, and so are prompt caches. */
-    Round round(List<Message> history, Round.Stage stage) {
+    Round round(List<Message> history, Round.Phase stage) {
         ToolChoice now = switch (stage) {
             case FIRST -> choice;
             case LATER -> choice != null && choice.mode() == ToolChoice.Mode.REQUIRED ? ToolChoice.AUTO : choice;

@@ -43,7 +43,7 @@ class ActivityTest {
                 .finish(ToolResult.text("done"), null);
     }
 
-    private void ask(Principal principal, String model, UsageMeter.Outcome outcome) {
+    private void ask(Principal principal, String model, UsageMeter.RequestOutcome outcome) {
         activity.add(
                 principal,
                 new UsageMeter.Spending(
@@ -88,7 +88,7 @@ class ActivityTest {
     void subjectsOfTokensShareALabelAndSeeNothingOfEachOther() {
         call(token("ann"), "a");
         call(token("bob"), "b");
-        ask(token("ann"), "m", UsageMeter.Outcome.ANSWERED);
+        ask(token("ann"), "m", UsageMeter.RequestOutcome.ANSWERED);
 
         assertThat(activity.tools(Principal.ANONYMOUS))
                 .extracting(ToolSeries::key)
@@ -108,9 +108,9 @@ class ActivityTest {
 
     @Test
     void namesOfModelsAndSubjectsDoNotGrowWithoutBound() {
-        ask(token("ann"), "misspelt", UsageMeter.Outcome.FAILED);
+        ask(token("ann"), "misspelt", UsageMeter.RequestOutcome.FAILED);
         for (int i = 0; i < 3_000; i++) {
-            ask(token("s" + i), "m" + i, UsageMeter.Outcome.ANSWERED);
+            ask(token("s" + i), "m" + i, UsageMeter.RequestOutcome.ANSWERED);
         }
 
         List<ModelSeries> series = activity.models(Principal.ANONYMOUS);

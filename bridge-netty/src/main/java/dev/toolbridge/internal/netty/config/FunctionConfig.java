@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.adapters.api.DefinitionReader;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.netty.outbound.http.HttpBinding;

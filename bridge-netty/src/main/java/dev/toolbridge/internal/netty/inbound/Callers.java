@@ -45,7 +45,7 @@ public final class Callers {
      * @param named false if the request named no session, so that it is a caller of its own
      * @param identity the same for every request of the same principal and session, on any replica
      */
-    public record Visit(
+    public record RequestCaller(
             Caller caller, boolean named, String identity, Inbound inbound, Reservation memory, Runnable release) {
         public CallContext context(Cancellation cancellation) {
             return CallContext.of(caller, cancellation, CallListener.NONE, Json.object(), inbound)
@@ -89,13 +89,13 @@ public final class Callers {
     }
 
     /** A principal's requests that name the same {@code X-Toolbridge-Session} are one caller. */
-    public Visit visit(Exchange exchange) {
+    public RequestCaller identify(Exchange exchange) {
         Principal principal = exchange.principal();
         Inbound inbound = new Inbound("", exchange.headers());
         String name = exchange.header(SESSION);
         if (name == null) {
             Caller caller = new Caller().actAs(principal);
-            return new Visit(caller, false, principal.id(), inbound, exchange.memory(), caller::leave);
+            return new RequestCaller(caller, false, principal.id(), inbound, exchange.memory(), caller::leave);
         }
         if (name.isEmpty() || name.length() > MAX_NAME_LENGTH) {
             throw new HttpError(400, "X-Toolbridge-Session must have 1 to " + MAX_NAME_LENGTH + " characters");
@@ -107,7 +107,7 @@ public final class Callers {
             named.add(identity, principal, session);
         }
         session.requests++;
-        return new Visit(
+        return new RequestCaller(
                 session.caller.actAs(principal), true, identity, inbound, exchange.memory(), () -> session.requests--);
     }
 }

@@ -110,7 +110,7 @@ final class OtlpTracing {
         if (spending.cost() != null) {
             span.setAttribute("toolbridge.cost_usd", spending.cost().doubleValue());
         }
-        if (spending.outcome() == UsageMeter.Outcome.FAILED) {
+        if (spending.outcome() == UsageMeter.RequestOutcome.FAILED) {
             span.setStatus(StatusCode.ERROR).setAttribute("error.type", "failed");
         }
         span.end(end);

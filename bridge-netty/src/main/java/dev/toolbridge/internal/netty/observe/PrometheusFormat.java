@@ -117,7 +117,7 @@ final class PrometheusFormat {
         for (ModelSeries series : models) {
             ModelSeries.Name name = series.name();
             Labels labels = Labels.of("key", name.key(), "model", name.model(), "provider", name.provider());
-            for (UsageMeter.Outcome outcome : UsageMeter.Outcome.values()) {
+            for (UsageMeter.RequestOutcome outcome : UsageMeter.RequestOutcome.values()) {
                 requests.dataPoint(total(labels.add("outcome", outcome.name().toLowerCase(Locale.ROOT)), (double)
                         series.count(outcome)));
             }

@@ -29,7 +29,7 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
 
     /** Null if tracing is off. Variables are often set for a whole cluster, so a bad one turns it off and stops nothing. */
     static @Nullable TraceExport of(TelemetryConfig.@Nullable Tracing config, Map<String, String> environment) {
-        Variables otel = new Variables(environment);
+        OtelVariables otel = new OtelVariables(environment);
         boolean wanted = config == null ? !otel.exporter("ENDPOINT").isEmpty() && otel.namesOtlp() : config.enabled();
         if (!wanted || otel.get("SDK_DISABLED").equalsIgnoreCase("true")) {
             return null;
@@ -42,7 +42,7 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
         }
     }
 
-    private static TraceExport merged(TelemetryConfig.Tracing config, Variables otel) {
+    private static TraceExport merged(TelemetryConfig.Tracing config, OtelVariables otel) {
         URI endpoint = config.endpoint();
         // The variables' headers are credentials for the variables' collector, and go to no other.
         Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
@@ -90,7 +90,7 @@ record TraceExport(URI url, Map<String, String> headers, Map<String, String> res
     }
 
     /** The {@code OTEL_} variables. One that is not set reads as empty. */
-    private record Variables(Map<String, String> environment) {
+    private record OtelVariables(Map<String, String> environment) {
         String get(String name) {
             return environment.getOrDefault("OTEL_" + name, "").strip();
         }

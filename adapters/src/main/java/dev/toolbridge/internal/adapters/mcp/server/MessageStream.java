@@ -32,14 +32,14 @@ public final class MessageStream implements ReplyChannel {
     }
 
     /** Compared by identity, which is why it is not a record. */
-    static final class Event {
+    static final class NumberedMessage {
         private static final int OVERHEAD_BYTES = 96;
 
         final MessageStream stream;
         final long number;
         final byte[] json;
 
-        Event(MessageStream stream, long number, byte[] json) {
+        NumberedMessage(MessageStream stream, long number, byte[] json) {
             this.stream = stream;
             this.number = number;
             this.json = json;
@@ -55,8 +55,8 @@ public final class MessageStream implements ReplyChannel {
 
     private final StreamBudget budget;
     private final boolean resumable;
-    private final Deque<Event> waiting = new ArrayDeque<>(2);
-    private final Deque<Event> written = new ArrayDeque<>(2);
+    private final Deque<NumberedMessage> waiting = new ArrayDeque<>(2);
+    private final Deque<NumberedMessage> written = new ArrayDeque<>(2);
     private Runnable onDiscarded = () -> {};
     private @Nullable MessageSink sink;
     private long lastNumber;
@@ -96,7 +96,7 @@ public final class MessageStream implements ReplyChannel {
             return false;
         }
         while (!written.isEmpty() && written.getLast().number > number) {
-            Event again = written.removeLast();
+            NumberedMessage again = written.removeLast();
             budget.forget(again);
             waiting.addFirst(again);
             account(again.weight());
@@ -123,7 +123,7 @@ public final class MessageStream implements ReplyChannel {
         if (ended || discarded) {
             return;
         }
-        Event event = new Event(this, ++lastNumber, Json.bytes(json));
+        NumberedMessage event = new NumberedMessage(this, ++lastNumber, Json.bytes(json));
         if (waiting.isEmpty() && sink != null && !sink.isFull()) {
             write(sink, event);
         } else {
@@ -151,7 +151,7 @@ public final class MessageStream implements ReplyChannel {
 
     public void flush() {
         while (sink != null && !sink.isFull() && !waiting.isEmpty()) {
-            Event event = waiting.removeFirst();
+            NumberedMessage event = waiting.removeFirst();
             account(-event.weight());
             write(sink, event);
         }
@@ -165,7 +165,7 @@ public final class MessageStream implements ReplyChannel {
         }
     }
 
-    private void write(MessageSink target, Event event) {
+    private void write(MessageSink target, NumberedMessage event) {
         if (resumable) {
             written.addLast(event);
             budget.remember(event);
@@ -182,7 +182,7 @@ public final class MessageStream implements ReplyChannel {
         return waitingBytes;
     }
 
-    void evicted(Event event) {
+    void evicted(NumberedMessage event) {
         written.remove(event);
         discardIfDrained();
     }

@@ -14,7 +14,7 @@ public final class StreamBudget {
     private final long maxWaitingBytes;
     private final long maxReplayBytes;
     private final FairLru<MessageStream> behind = new FairLru<>();
-    private final FairLru<MessageStream.Event> replayable = new FairLru<>();
+    private final FairLru<MessageStream.NumberedMessage> replayable = new FairLru<>();
 
     /**
      * @param maxWaitingBytes for messages not yet written; past it, the host that is furthest behind is dropped
@@ -52,17 +52,17 @@ public final class StreamBudget {
         }
     }
 
-    void remember(MessageStream.Event event) {
+    void remember(MessageStream.NumberedMessage event) {
         replayable.put(event.stream.owner, event, event.weight());
         while (replayable.totalWeight() > maxReplayBytes) {
-            MessageStream.Event oldest =
+            MessageStream.NumberedMessage oldest =
                     replayable.evictionCandidates().iterator().next();
             forget(oldest);
             oldest.stream.evicted(oldest);
         }
     }
 
-    void forget(MessageStream.Event event) {
+    void forget(MessageStream.NumberedMessage event) {
         replayable.remove(event);
     }
 }

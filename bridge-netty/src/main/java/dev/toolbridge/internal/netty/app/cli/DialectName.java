@@ -1,8 +1,8 @@
 package dev.toolbridge.internal.netty.app.cli;
 
 import dev.toolbridge.internal.adapters.api.Dialects;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import java.util.Iterator;
 import picocli.CommandLine;
 

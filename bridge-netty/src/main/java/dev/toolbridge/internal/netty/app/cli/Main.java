@@ -2,7 +2,7 @@ package dev.toolbridge.internal.netty.app.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.net.Environment;

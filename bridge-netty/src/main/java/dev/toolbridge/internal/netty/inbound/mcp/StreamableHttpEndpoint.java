@@ -149,12 +149,12 @@ final class StreamableHttpEndpoint extends McpEndpoint {
     }
 
     private void serveStateless(Exchange exchange, RpcMessage.Request request) {
-        Callers.Visit visit = callers.visit(exchange);
+        Callers.RequestCaller requestCaller = callers.identify(exchange);
         RequestOrigin origin = new RequestOrigin(
                 Callers.offeredScope(exchange),
                 exchange.principal(),
-                visit.named() ? visit.caller() : null,
-                visit.identity(),
+                requestCaller.named() ? requestCaller.caller() : null,
+                requestCaller.identity(),
                 exchange.headers(),
                 true,
                 exchange.memory());
@@ -165,7 +165,7 @@ final class StreamableHttpEndpoint extends McpEndpoint {
             return stream;
         });
         server.serve(request, origin, exchange.hangUp(), new ForwardingReplyChannel(reply, answer -> {
-            visit.release().run();
+            requestCaller.release().run();
             reply.end(answer);
         }));
     }

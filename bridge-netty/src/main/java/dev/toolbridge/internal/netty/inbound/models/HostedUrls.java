@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.inbound.models;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.inbound.ApiCall;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.net.HostNames;
 import java.net.URI;

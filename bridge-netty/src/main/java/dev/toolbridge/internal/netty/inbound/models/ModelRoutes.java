@@ -102,11 +102,11 @@ public final class ModelRoutes {
 
     private CompletableFuture<?> serve(InboundApi api, ApiRoute route, Exchange exchange) {
         ModelService service = requireNonNull(current);
-        Callers.Visit visit = callers.visit(exchange);
+        Callers.RequestCaller requestCaller = callers.identify(exchange);
         Function<Cancellation, CompletableFuture<?>> work = cancellation -> {
             Requester from = new Requester(
-                    visit.context(cancellation),
-                    visit.identity(),
+                    requestCaller.context(cancellation),
+                    requestCaller.identity(),
                     Callers.scope(exchange),
                     Callers.toolSearch(exchange));
             ApiCall call = new HttpApiCall(
@@ -124,7 +124,7 @@ public final class ModelRoutes {
                         : (isFree(route, service) ? completedFuture(null) : quotas.countRequest(exchange.principal()))
                                 .thenCompose(
                                         counted -> work.apply(exchange.hangUp()).thenRun(() -> {})))
-                .whenComplete((done, failure) -> visit.release().run());
+                .whenComplete((done, failure) -> requestCaller.release().run());
     }
 
     private HostedUrls hostedUrls(Exchange exchange) {

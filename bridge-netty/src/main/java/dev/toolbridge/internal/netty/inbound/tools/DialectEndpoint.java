@@ -3,8 +3,8 @@ package dev.toolbridge.internal.netty.inbound.tools;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.api.Dialects;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.netty.net.server.Endpoint;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.HttpError;

@@ -108,7 +108,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
         };
     }
 
-    private static JsonNode answerOf(Idempotency.Outcome outcome, Exchange exchange) {
+    private static JsonNode answerOf(Idempotency.IdempotentAnswer outcome, Exchange exchange) {
         switch (outcome.state()) {
             case MISMATCH -> throw new HttpError(422, "This Idempotency-Key was already used with another request");
             case UNKNOWN ->
@@ -128,7 +128,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
     private CompletableFuture<JsonNode> run(
             Exchange exchange, ToolTurn turn, BatchMode mode, Cancellation cancellation, TurnReply reply) {
         Scope scope = Callers.offeredScope(exchange);
-        Callers.Visit visit = callers.visit(exchange);
+        Callers.RequestCaller requestCaller = callers.identify(exchange);
         // A rollback outlives a caller that hangs up.
         Reservation memory = exchange.memory().retain();
         // Each call counts against the key, and a turn without any must not be free.
@@ -139,7 +139,8 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 .thenCompose(catalog -> {
                     TurnRun run = reply.follow(
                             turn,
-                            new CallRunner(dialect(exchange), catalog, core.pipeline(), visit.context(cancellation)));
+                            new CallRunner(
+                                    dialect(exchange), catalog, core.pipeline(), requestCaller.context(cancellation)));
                     return switch (mode) {
                         case PARALLEL -> run.run(mode, catalog);
                         case SEQUENTIAL -> core.pipeline().inSeries(() -> run.run(mode, catalog));
@@ -152,7 +153,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                 })
                 .thenCompose(result -> core.loop().compute(memory, () -> turn.answer(result)))
                 .handle((answer, failure) -> {
-                    visit.release().run();
+                    requestCaller.release().run();
                     memory.close();
                     if (failure == null) {
                         return answer;

@@ -56,8 +56,8 @@ final class ToolEndpoint implements Endpoint {
         }
         String name = exchange.pathParameter();
         Scope scope = Callers.scope(exchange);
-        Callers.Visit visit = callers.visit(exchange);
-        CallContext context = visit.context(exchange.hangUp());
+        Callers.RequestCaller requestCaller = callers.identify(exchange);
+        CallContext context = requestCaller.context(exchange.hangUp());
         return core.federation()
                 .resolve(scope, List.of(name), context.memory())
                 .thenCompose(catalog -> {
@@ -75,7 +75,7 @@ final class ToolEndpoint implements Endpoint {
                             .thenCompose(result ->
                                     core.loop().compute(context.memory(), () -> answer(tool.definition(), result)));
                 })
-                .whenComplete((answer, failure) -> visit.release().run());
+                .whenComplete((answer, failure) -> requestCaller.release().run());
     }
 
     private static byte[] answer(Tool tool, ToolResult result) {

@@ -2,7 +2,6 @@ package dev.toolbridge.internal.netty.net.pipes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.internal.adapters.mcp.RequestIdScanner;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
@@ -22,6 +21,9 @@ import tools.jackson.databind.JsonNode;
 public final class LineReader implements LineFramer.Listener {
     /** Batches that the loop has yet to take; past this, reading waits. */
     private static final int MAX_BATCHES = 4;
+
+    /** How much is kept of each end of a line that is too long: enough to find the id of a message in it. */
+    private static final int END_BYTES = 256;
 
     /** Called on the loop, in the order of the input. */
     public interface Listener {
@@ -52,7 +54,7 @@ public final class LineReader implements LineFramer.Listener {
         LineReader reader = new LineReader(loop, limits, listener);
         LineFramer.startThread(name, () -> {
             try {
-                new LineFramer(reader::objectionTo, RequestIdScanner.END_BYTES, reader).drain(in, reader::handOver);
+                new LineFramer(reader::objectionTo, END_BYTES, reader).drain(in, reader::handOver);
             } finally {
                 reader.partialLine.close();
                 reader.batch.add(listener::ended);
@@ -88,7 +90,7 @@ public final class LineReader implements LineFramer.Listener {
                 }
             });
         } catch (InsufficientMemoryException e) {
-            tooLong(e.shortage(), RequestIdScanner.ends(bytes, offset, length));
+            tooLong(e.shortage(), ends(bytes, offset, length));
         } catch (MalformedJsonException e) {
             byte[] line = Arrays.copyOfRange(bytes, offset, offset + length);
             int start = messageAfterNoise(line);
@@ -124,5 +126,11 @@ public final class LineReader implements LineFramer.Listener {
             room.release();
             events.forEach(Runnable::run);
         });
+    }
+
+    private static byte[] ends(byte[] line, int offset, int length) {
+        byte[] ends = Arrays.copyOfRange(line, offset, offset + 2 * END_BYTES);
+        System.arraycopy(line, offset + length - END_BYTES, ends, END_BYTES, END_BYTES);
+        return ends;
     }
 }

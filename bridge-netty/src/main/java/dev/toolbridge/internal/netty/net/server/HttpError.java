@@ -2,7 +2,7 @@ package dev.toolbridge.internal.netty.net.server;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.FailureCodes;
 import dev.toolbridge.internal.core.call.Futures;

@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.netty.outbound.functions;
 
 import dev.toolbridge.internal.adapters.api.DefinitionReader;
-import dev.toolbridge.internal.adapters.dialect.BadRequestException;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.model.Tool;

@@ -79,7 +79,7 @@ final class DescriptionLoader {
                                 .thenCompose(done -> readWhole(parts, fetcher)));
     }
 
-    private static void add(PartFetcher.Part part, DescriptionFiles parts) {
+    private static void add(PartFetcher.FetchedPart part, DescriptionFiles parts) {
         String name = parts.nameOf(part.location);
         if (part.content == null) {
             parts.refuse(part.location, name + ": " + part.refusal);

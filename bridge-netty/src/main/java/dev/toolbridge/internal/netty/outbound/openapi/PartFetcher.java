@@ -25,12 +25,12 @@ final class PartFetcher {
     private static final int AT_ONCE = 6;
 
     /** A part's content, or why there is none. */
-    static final class Part {
+    static final class FetchedPart {
         final URI location;
         final byte @Nullable [] content;
         final String refusal;
 
-        private Part(URI location, byte @Nullable [] content, String refusal) {
+        private FetchedPart(URI location, byte @Nullable [] content, String refusal) {
             this.location = location;
             this.content = content;
             this.refusal = refusal;
@@ -62,7 +62,7 @@ final class PartFetcher {
     }
 
     /** Gives each part to {@code reader}, in order and off the loop. */
-    CompletableFuture<?> fetch(List<URI> locations, Consumer<Part> reader) {
+    CompletableFuture<?> fetch(List<URI> locations, Consumer<FetchedPart> reader) {
         CompletableFuture<?> done = completedFuture(null);
         for (int start = 0; start < locations.size(); start += AT_ONCE) {
             List<URI> batch = locations.subList(start, Math.min(start + AT_ONCE, locations.size()));
@@ -76,30 +76,31 @@ final class PartFetcher {
         return done;
     }
 
-    private CompletableFuture<Part> fetch(URI location) {
+    private CompletableFuture<FetchedPart> fetch(URI location) {
         if (++asked > MAX_PARTS) {
-            return completedFuture(new Part(location, null, "a description may have only " + MAX_PARTS + " parts"));
+            return completedFuture(
+                    new FetchedPart(location, null, "a description may have only " + MAX_PARTS + " parts"));
         }
         CallException late = cancellation.cause();
         CompletableFuture<byte[]> content = late == null ? home.part(location, room) : failedFuture(late);
-        return content.handle(
-                (bytes, failure) -> failure == null ? new Part(location, bytes, "") : refused(location, failure));
+        return content.handle((bytes, failure) ->
+                failure == null ? new FetchedPart(location, bytes, "") : refused(location, failure));
     }
 
-    private Part refused(URI location, Throwable failure) {
+    private FetchedPart refused(URI location, Throwable failure) {
         if (Futures.unwrap(failure) instanceof IllegalArgumentException refusal) {
-            return new Part(location, null, String.valueOf(refusal.getMessage()));
+            return new FetchedPart(location, null, String.valueOf(refusal.getMessage()));
         }
         CallException outage = CallException.from(failure);
         if (before.containsKey(location) && before.get(location).present()) {
             throw new CallException(outage.kind(), location.getRawPath() + ": " + outage.getMessage());
         }
-        return new Part(location, null, outage.getMessage());
+        return new FetchedPart(location, null, outage.getMessage());
     }
 
-    private Part counted(Part fetched) {
-        Part part = fetched.content != null && fetched.content.length > room
-                ? new Part(
+    private FetchedPart counted(FetchedPart fetched) {
+        FetchedPart part = fetched.content != null && fetched.content.length > room
+                ? new FetchedPart(
                         fetched.location, null, "a description's parts may hold only " + MAX_MEBIBYTES + " MiB in all")
                 : fetched;
         byte[] content = part.content;

@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.adapters.dialect;
+package dev.toolbridge.internal.core.call;
 
 import static java.util.Objects.requireNonNull;
 
