@@ -5,11 +5,12 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CAPACITY } from './capacity.js';
 import { CHAT_WORK } from './chat.js';
+import { NOISY_NEIGHBOUR } from './noisy-neighbour.js';
 import { WORK } from './processes.js';
 import { chart, ratios, rounded } from './report.js';
 import { THROUGHPUT } from './throughput.js';
 
-const ALL = { ...THROUGHPUT, ...CHAT_WORK, ...CAPACITY };
+const ALL = { ...THROUGHPUT, ...CHAT_WORK, ...CAPACITY, ...NOISY_NEIGHBOUR };
 const options = { 'warm-up': { type: 'string', default: '15' }, seconds: { type: 'string', default: '5' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true, strict: false });
 const timing = { warmUp: Number(values['warm-up']), run: Number(values.seconds) };

@@ -9,6 +9,8 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
@@ -59,6 +61,25 @@ class ArchitectureTest {
                 .callMethod(Runtime.class, "freeMemory")
                 .orShould()
                 .callMethod(Runtime.class, "totalMemory")
+                .check(PRODUCT);
+    }
+
+    /** So that a test can advance it. The exceptions time real work or a real process, on threads of their own. */
+    @Test
+    void timeComesFromTheLoop() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..conformance..")
+                .and()
+                .haveNameNotMatching(".*\\.(NettyLoop|WorkBudget|ChildProcess)(\\$.*)?")
+                .should()
+                .accessTargetWhere(
+                        DescribedPredicate.describe(
+                                "the system's clock",
+                                (JavaAccess<?> access) -> access.getTarget()
+                                        .getFullName()
+                                        .matches(
+                                                "java\\.lang\\.System\\.(nanoTime|currentTimeMillis)\\(\\)|java\\.time\\.\\w+\\.(now\\(\\)|system(UTC|DefaultZone)\\(\\))")))
                 .check(PRODUCT);
     }
 

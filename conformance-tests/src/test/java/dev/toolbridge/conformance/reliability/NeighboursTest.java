@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
@@ -22,18 +23,32 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What one key does, and what that leaves to another. */
 class NeighboursTest {
     private static final int LARGE = 300_000;
 
+    @AutoClose
+    private final StubServer provider = new StubServer().on("/v1", request -> {
+        String padding = "[" + "{},".repeat(LARGE) + "{}]";
+        if (request.json().path("stream").asBoolean(false)) {
+            request.stream("data: {\"choices\":[],\"padding\":" + padding + "}\n\n");
+            request.exchange().close();
+        } else {
+            request.reply(200, "{\"choices\":[],\"padding\":" + padding + "}");
+        }
+    });
+
     private final ObjectNode config = json("""
         {'mcpServers': {'a': $},
-         'limits': {'maxMemoryMb': 8},
+         'providers': {'local': {'type': 'openai', 'baseUrl': $}},
+             'limits': {'maxMemoryMb': 8},
          'tools': {'a__hold': {'maxConcurrent': 4}},
          'keys': {'noisy': {'key': 'noisy-dummy-key-0123'}, 'quiet': {'key': 'quiet-dummy-key-0123'},
-                  'metered': {'key': 'metered-dummy-key-0123', 'requestsPerMinute': 4}}}""", ScriptedServer.config());
+                  'metered': {'key': 'metered-dummy-key-0123', 'requestsPerMinute': 4}}}""", ScriptedServer.config(), provider.url("/v1"));
     private final Path file = Checkout.configFile(config);
 
     @AutoClose
@@ -109,6 +124,19 @@ class NeighboursTest {
             assertThat(Host.text(host.answerTo(large).get("result"))).hasSize(2);
             assertThat(Host.text(host.answerTo(small).get("result"))).hasSize(3);
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aProvidersReplyThatDoesNotFitIsNotPaidForTwice(boolean stream) {
+        Web.Answer answer = bridge.post(
+                "/v1/chat/completions",
+                json("{'model':'m','stream':$,'messages':[{'role':'user','content':'hi'}]}", stream),
+                as("noisy"));
+
+        assertThat(answer.status()).as(answer.body()).isEqualTo(503);
+        assertThat(answer.body()).contains("memory");
+        assertThat(provider.requests()).hasSize(1);
     }
 
     @Test

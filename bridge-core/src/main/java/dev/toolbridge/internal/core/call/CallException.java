@@ -69,7 +69,7 @@ public final class CallException extends RuntimeException {
                 Json.object().put(RETRY_AFTER, seconds));
     }
 
-    public static CallException credentialsLapsed() {
+    public static CallException credentialsExpired() {
         return new CallException(Kind.UNAUTHENTICATED, "The caller's credentials are no longer valid; connect again");
     }
 

@@ -13,7 +13,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public record Question(Kind kind, ObjectNode params, Cancellation withdrawn) {
     /** How long a person has to answer. The call's own timeout stands still meanwhile. */
-    public static final Duration PATIENCE = Duration.ofMinutes(10);
+    public static final Duration TIME_TO_ANSWER = Duration.ofMinutes(10);
 
     public enum Kind {
         /** Input from the user. */

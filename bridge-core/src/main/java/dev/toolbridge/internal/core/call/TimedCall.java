@@ -95,7 +95,8 @@ public final class TimedCall<T> extends ForwardingListener {
             timer.cancel();
             remainingNanos -= loop.nanoTime() - runningSince;
             timer = loop.schedule(
-                    Question.PATIENCE, () -> expire(subject + " had no answer to its question", Question.PATIENCE));
+                    Question.TIME_TO_ANSWER,
+                    () -> expire(subject + " had no answer to its question", Question.TIME_TO_ANSWER));
         }
         // A server that asks for roots wants them for later calls too.
         if (question.kind() != Question.Kind.ROOTS) {

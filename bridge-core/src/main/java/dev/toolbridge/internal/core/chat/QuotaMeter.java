@@ -20,7 +20,7 @@ public final class QuotaMeter implements UsageMeter {
     public CompletableFuture<Void> admit(UsageMeter.Client client, Model model) {
         Principal principal = client.caller().principal();
         if (!principal.valid().getAsBoolean()) {
-            return failedFuture(CallException.credentialsLapsed());
+            return failedFuture(CallException.credentialsExpired());
         }
         // Not the rates: they only say "later", and a conversation that was broken off would run its tools again then.
         return quotas.requireBudget(principal);

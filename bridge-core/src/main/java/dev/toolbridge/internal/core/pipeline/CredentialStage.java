@@ -14,6 +14,6 @@ final class CredentialStage implements Guard {
             Target target, CallContext context, Function<CallContext, CompletableFuture<T>> next) {
         return target.undoing() || context.principal().valid().getAsBoolean()
                 ? next.apply(context)
-                : failedFuture(CallException.credentialsLapsed());
+                : failedFuture(CallException.credentialsExpired());
     }
 }

@@ -142,7 +142,7 @@ public final class Conversations {
                 && asked.own().isEmpty()
                 && asked.hosted().isEmpty();
         CompletableFuture<Catalog> visible =
-                getsNone ? completedFuture(NO_TOOLS) : core.federation().list(from.scope());
+                getsNone ? completedFuture(NO_TOOLS) : core.federation().list(from.scope(), from.memory());
         return loop.compute(
                         from.memory(),
                         () -> new Splice(

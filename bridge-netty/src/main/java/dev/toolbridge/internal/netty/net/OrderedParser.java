@@ -21,8 +21,12 @@ public final class OrderedParser {
         /** {@code memory} holds the tree until this returns, or for longer if it is retained. */
         void message(JsonNode json, Reservation memory);
 
-        /** {@code message} is not JSON, or there was no memory for it. */
+        /** {@code message} is not JSON. */
         void unreadable(String problem, byte[] message);
+
+        default void noMemoryFor(byte[] message, InsufficientMemoryException cause) {
+            unreadable("it is " + cause.shortage(), message);
+        }
     }
 
     private final Loop loop;
@@ -53,7 +57,7 @@ public final class OrderedParser {
         try {
             backlog.reserve(bytes);
         } catch (InsufficientMemoryException e) {
-            listener.unreadable(problem(e), message);
+            listener.noMemoryFor(message, e);
             return;
         }
         waiting.add(() -> {
@@ -79,8 +83,10 @@ public final class OrderedParser {
             try (memory) {
                 if (failure == null) {
                     listener.message(json, memory);
+                } else if (Futures.unwrap(failure) instanceof InsufficientMemoryException full) {
+                    listener.noMemoryFor(message, full);
                 } else {
-                    listener.unreadable(problem(Futures.unwrap(failure)), message);
+                    listener.unreadable(String.valueOf(Futures.unwrap(failure).getMessage()), message);
                 }
             } catch (RuntimeException e) {
                 LoggerFactory.getLogger(OrderedParser.class).error("Unexpected failure", e);
@@ -98,11 +104,5 @@ public final class OrderedParser {
             waiting.remove().run();
         }
         draining = false;
-    }
-
-    private static String problem(Throwable failure) {
-        return failure instanceof InsufficientMemoryException full
-                ? "it is " + full.shortage()
-                : String.valueOf(failure.getMessage());
     }
 }

@@ -39,7 +39,7 @@ final class HostMethods {
 
     CompletableFuture<ObjectNode> serve(HostRequest request) {
         if (!request.context().principal().valid().getAsBoolean()) {
-            return failedFuture(CallException.credentialsLapsed());
+            return failedFuture(CallException.credentialsExpired());
         }
         // An answer that goes out on a stream outlives the HTTP request that asked for it.
         Reservation memory = request.context().memory().retain();

@@ -95,7 +95,7 @@ final class HostSubscriptions implements Federation.CatalogObserver {
 
     CompletableFuture<Void> add(String uri, Revision revision) {
         if (!caller.principal().valid().getAsBoolean()) {
-            return failedFuture(CallException.credentialsLapsed());
+            return failedFuture(CallException.credentialsExpired());
         }
         if (closed || resources.containsKey(uri)) {
             return completedFuture(null);

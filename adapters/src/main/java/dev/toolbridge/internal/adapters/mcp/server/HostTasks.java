@@ -87,7 +87,7 @@ final class HostTasks {
     /** Fails with an {@link RpcError} unless the request has the key and the grants that the task was made with. */
     CompletableFuture<TaskState> find(String id, RequestOrigin origin) {
         if (!origin.principal().valid().getAsBoolean()) {
-            return failedFuture(CallException.credentialsLapsed());
+            return failedFuture(CallException.credentialsExpired());
         }
         String key = key(id, origin);
         RunningTask local = running.get(key);

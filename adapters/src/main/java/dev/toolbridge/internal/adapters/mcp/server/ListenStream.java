@@ -46,7 +46,7 @@ final class ListenStream {
             throw RpcError.invalidParams("\"notifications\" must be an object");
         }
         if (!origin.principal().valid().getAsBoolean()) {
-            throw HostErrors.render(CallException.credentialsLapsed(), Revision.LATEST);
+            throw HostErrors.render(CallException.credentialsExpired(), Revision.LATEST);
         }
         if (wanted.has("taskIds")) {
             StatelessTasks.requireExtension(current);

@@ -41,7 +41,7 @@ final class ParkedCalls {
                 new ParkedCall(
                         call,
                         loop.schedule(
-                                Question.PATIENCE,
+                                Question.TIME_TO_ANSWER,
                                 () -> remove(ticket).cancel("The caller did not answer the server's question"))));
         return ticket;
     }

@@ -46,7 +46,7 @@ final class RequestStates {
     String seal(ObjectNode contents, RequestOrigin origin, RpcMessage.Request request) {
         ObjectNode payload = Json.copy(contents)
                 .put("version", FORMAT_VERSION)
-                .put("expires", clock.millis() + Question.PATIENCE.toMillis());
+                .put("expires", clock.millis() + Question.TIME_TO_ANSWER.toMillis());
         String encoded = encode(Json.bytes(payload));
         return encoded + "." + sign(encoded, origin, request);
     }

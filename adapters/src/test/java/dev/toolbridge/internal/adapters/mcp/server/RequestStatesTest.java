@@ -43,7 +43,7 @@ class RequestStatesTest {
 
     @Test
     void aStateExpires() {
-        Instant last = ISSUED.plus(Question.PATIENCE);
+        Instant last = ISSUED.plus(Question.TIME_TO_ANSWER);
         assertThat(open(last, state, CALLER, CALL).path("ticket").asString()).isEqualTo("t");
         assertThatThrownBy(() -> open(last.plusMillis(1), state, CALLER, CALL))
                 .isInstanceOf(RpcError.class)

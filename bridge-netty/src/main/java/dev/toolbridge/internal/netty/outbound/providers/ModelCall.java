@@ -21,6 +21,7 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.ProviderConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.MediaTypes;
+import dev.toolbridge.internal.netty.net.OrderedParser;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
@@ -34,16 +35,21 @@ import io.netty.handler.codec.http.HttpStatusClass;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
 /** One HTTP request to a model, which ends exactly once: with its reply, a failure, a timeout or a cancellation. */
-final class ModelCall implements ResponseHandler {
+final class ModelCall implements ResponseHandler, OrderedParser.Listener {
     private static final byte[] DONE = "[DONE]".getBytes(US_ASCII);
     private static final byte[] BLANK_LINE = {'\n', '\n'};
 
     /** Most of a stream is the envelopes of its chunks, so it may be this many times as large as a body. */
     private static final int STREAM_SIZE_FACTOR = 4;
+
+    /** About what a chunk takes beside the text that it carries. */
+    private static final int ENVELOPE_BYTES = 400;
 
     /** After its last event, a stream gets this long to end, so that its connection can be used again. */
     private static final Duration END_TIMEOUT = Duration.ofMillis(250);
@@ -57,6 +63,7 @@ final class ModelCall implements ResponseHandler {
     private final Reservation memory;
     private final boolean streams;
     private final ResponseCollector whole;
+    private final OrderedParser parser;
     private final long started;
     private HttpClient.@Nullable Transfer transfer;
     private @Nullable SseDecoder events;
@@ -82,6 +89,7 @@ final class ModelCall implements ResponseHandler {
         this.provider = provider;
         this.reader = reader;
         this.client = client;
+        this.parser = new OrderedParser(loop, limits, memory, this);
         this.whole = new ResponseCollector(limits);
     }
 
@@ -135,8 +143,7 @@ final class ModelCall implements ResponseHandler {
             return;
         }
         streamedBytes += piece.readableBytes();
-        // What is kept of a stream is its text, which is a small part of it.
-        memory.reserve(piece.readableBytes() / STREAM_SIZE_FACTOR);
+
         if (streamedBytes > (long) STREAM_SIZE_FACTOR * limits.maxBytes()) {
             fail(new ModelException(
                     502,
@@ -151,14 +158,45 @@ final class ModelCall implements ResponseHandler {
     }
 
     private void event(String type, byte[] data) {
-        if (sawLastEvent || outcome.isDone() || type.equals("ping")) {
+        if (type.equals("ping")) {
+            return;
+        }
+        if (isDone(data)) {
+            parser.afterPending(() -> take(() -> true));
+            return;
+        }
+        // What is kept of a stream is its text: a small part of a small chunk, and nearly all of a large one.
+        memory.reserve(Math.max(data.length / STREAM_SIZE_FACTOR, data.length - ENVELOPE_BYTES));
+        parser.add(data);
+    }
+
+    @Override
+    public void message(JsonNode json, Reservation held) {
+        take(() -> held.meter(() -> reader.event(json)));
+    }
+
+    @Override
+    public void unreadable(String problem, byte[] data) {
+        take(() -> {
+            throw notJson(provider, new String(data, UTF_8));
+        });
+    }
+
+    @Override
+    public void noMemoryFor(byte[] data, InsufficientMemoryException cause) {
+        take(() -> {
+            throw cause;
+        });
+    }
+
+    /** {@code event} tells whether it was the last one. */
+    private void take(BooleanSupplier event) {
+        if (sawLastEvent || outcome.isDone()) {
             return;
         }
         try {
-            sawLastEvent = isDone(data) || reader.event(limits.read(data));
-        } catch (MalformedJsonException e) {
-            fail(notJson(provider, new String(data, UTF_8)));
-        } catch (ModelException | InsufficientMemoryException e) {
+            sawLastEvent = event.getAsBoolean();
+        } catch (RuntimeException e) {
             fail(e);
         }
         if (sawLastEvent) {
@@ -184,7 +222,11 @@ final class ModelCall implements ResponseHandler {
             return;
         }
         // Some servers end their last event with the connection.
-        events.feed(Unpooled.wrappedBuffer(BLANK_LINE));
+        try {
+            events.feed(Unpooled.wrappedBuffer(BLANK_LINE));
+        } catch (InsufficientMemoryException e) {
+            fail(e);
+        }
         failed(new CallException(CallException.Kind.LOST, "its stream ended before the reply was complete"));
     }
 
@@ -212,6 +254,10 @@ final class ModelCall implements ResponseHandler {
 
     @Override
     public void failed(CallException cause) {
+        parser.afterPending(() -> ended(cause));
+    }
+
+    private void ended(CallException cause) {
         if (cause.kind() == CallException.Kind.INSUFFICIENT_MEMORY) {
             // The provider did no wrong, and asking again would pay for the reply twice.
             fail(cause);
