@@ -3,16 +3,19 @@ package dev.toolbridge.conformance.production;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
+import java.net.URLDecoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -30,6 +33,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -288,6 +292,44 @@ class JwtTest {
             assertThat(host.answerTo(1).at("/error/message").asString()).contains("unknown");
             assertThat(Host.text(host.request("tasks/result", json("{'taskId':$}", id))))
                     .contains("pid");
+        }
+    }
+
+    @Test
+    @Tag("npm")
+    void theOfficialClientSignsInForSomethingAndStepsUpForTheRest() {
+        issuer.on(
+                        "/.well-known/oauth-authorization-server",
+                        request -> request.reply(
+                                200,
+                                json(
+                                        "{'issuer':$,'authorization_endpoint':$,'token_endpoint':$,'response_types_supported':['code']}",
+                                        issuer.url(""),
+                                        issuer.url("/authorize"),
+                                        issuer.url("/token"))))
+                .on("/token", request -> {
+                    String scopes = URLDecoder.decode(request.body().replaceFirst(".*\\bcode=([^&]*).*", "$1"), UTF_8);
+                    String header = assertDoesNotThrow(
+                            () -> bearer(claims("ann", scopes).put("aud", "tools"), signer))[1];
+                    request.reply(
+                            200,
+                            json("{'token_type':'Bearer','access_token':$}", header.substring("Bearer ".length())));
+                });
+        try (TestBridge own = TestBridge.serve(json("""
+  {'mcpServers':{'a':$},'jwt':{'issuer':$,'audience':'tools','scopes':['mcp'],'grants':{'read':{'tools':['a__echo']},'admin':{'tools':['*']}}}}""", ScriptedServer.config(), issuer.url("")))) {
+            Run run = Run.of(
+                    List.of(
+                            Checkout.NODE,
+                            Checkout.script("signing-in-host.js"),
+                            own.url("/mcp").toString(),
+                            "a__state"),
+                    "");
+
+            assertThat(run.status()).as(run.err()).isZero();
+            JsonNode seen = Jsons.parse(run.out());
+            assertThat(seen.get("logins")).map(JsonNode::asString).containsExactly("mcp read", "mcp read admin");
+            assertThat(Jsons.pluck(seen.get("tools"), "name")).containsExactly("a__echo");
+            assertThat(Host.text(seen)).contains("pid");
         }
     }
 }

@@ -22,6 +22,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A key's rights end with it, show it nothing of others, and leave them their share. */
@@ -107,6 +108,19 @@ class RightsTest {
             soon().until(() -> held("new") == 0 && listener.latest().hasEnded());
             assertThat(bridge.get("/metrics", "x-api-key", "new").body()).contains("toolbridge_open_sessions 0");
         }
+    }
+
+    @Test
+    void aNewSecretDoesNotInheritTheChildOfANamedSession() throws IOException {
+        Function<String, JsonNode> child =
+                key -> Jsons.parse(bridge.call("b__state", "{}", "x-api-key", key, "X-Toolbridge-Session", "mine"))
+                        .get("pid");
+        JsonNode first = child.apply("x");
+        assertThat(child.apply("x")).isEqualTo(first);
+
+        setKeyX("{'key':'new'}");
+
+        assertThat(child.apply("new")).isNotEqualTo(first);
     }
 
     private int held(String key) {

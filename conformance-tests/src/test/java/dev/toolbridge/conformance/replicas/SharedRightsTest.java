@@ -8,11 +8,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.Events;
 import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Waiting;
 import dev.toolbridge.conformance.support.Web;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,9 +62,43 @@ class SharedRightsTest {
         assertThat(Host.text(awaitStatus(pair.b, task, "completed"))).isEqualTo("released");
 
         ObjectNode unwanted = startTask();
+        StubServer.Request held = Waiting.next(pair.waiting);
         request(pair.b, "main", "tasks/cancel", unwanted);
         awaitStatus(pair.a, unwanted, "cancelled");
-        Waiting.next(pair.waiting).exchange().close();
+        held.exchange().close();
+    }
+
+    @Test
+    void aSessionsTaskIsAwaitedAndCancelledOnAnotherReplica() {
+        String session = pair.a
+                .post(
+                        "/mcp",
+                        Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")),
+                        "x-api-key",
+                        "main")
+                .header("Mcp-Session-Id");
+        String[] headers = {"x-api-key", "main", "Mcp-Session-Id", session, "Accept", "application/json"};
+        Supplier<ObjectNode> start = () -> json(
+                "{'taskId':$}",
+                pair.a
+                        .post("/mcp", Host.message(2, "tools/call", json("{'name':'wait','task':{}}")), headers)
+                        .json()
+                        .at("/result/task/taskId"));
+
+        CompletableFuture<Web.Answer> result = Web.sendAsync(
+                Web.request("POST", pair.b.url("/mcp"), Host.message(3, "tasks/result", start.get()), headers));
+        Pair.release(Waiting.next(pair.waiting));
+        assertThat(Host.text(Waiting.result(result).json())).isEqualTo("released");
+
+        ObjectNode unwanted = start.get();
+        StubServer.Request held = Waiting.next(pair.waiting);
+        assertThat(pair.b
+                        .post("/mcp", Host.message(4, "tasks/cancel", unwanted), headers)
+                        .json()
+                        .at("/result/status")
+                        .asString())
+                .isEqualTo("cancelled");
+        held.exchange().close();
     }
 
     @ParameterizedTest

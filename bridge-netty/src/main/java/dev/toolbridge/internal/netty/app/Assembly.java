@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.app;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.function.ToolFunction;
+import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.Scope;
@@ -43,6 +44,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -129,7 +131,9 @@ final class Assembly {
         if (stopping) {
             return completedFuture(null);
         }
-        hosts.closeRevoked(authenticator.configure(config.access()));
+        Predicate<Principal> revoked = authenticator.configure(config.access());
+        hosts.closeRevoked(revoked);
+        callers.closeRevoked(revoked);
         GlobRules<BreakerPolicy> breakers = config.breakers();
         Map<String, BreakerPolicy> bySource = new HashMap<>();
         List<Mount> mounted = mounts.of(config);

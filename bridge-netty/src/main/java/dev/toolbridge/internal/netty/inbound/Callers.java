@@ -15,6 +15,7 @@ import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.HttpError;
 import io.netty.util.AsciiString;
 import java.time.Duration;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Tells from a request what it may see and, where it has no MCP session, who is calling. */
@@ -57,6 +58,11 @@ public final class Callers {
 
     public Callers(Loop loop, Duration idleTimeout, int max) {
         this.named = new Sessions<>(loop, idleTimeout, max);
+    }
+
+    /** Drops what sources keep for the named sessions of principals whose keys were withdrawn. */
+    public void closeRevoked(Predicate<Principal> revoked) {
+        named.closeIf(session -> revoked.test(session.caller.principal()));
     }
 
     public int openSessions() {
