@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.schema.RuleLinter;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.profiles;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.schema.RuleLinter;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

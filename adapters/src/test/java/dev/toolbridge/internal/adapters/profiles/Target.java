@@ -1,11 +1,8 @@
 package dev.toolbridge.internal.adapters.profiles;
 
-import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
 import dev.toolbridge.internal.core.lowering.Lowering;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
+import dev.toolbridge.internal.core.schema.RuleLinter;
 import java.util.EnumMap;
 import java.util.Map;
 import tools.jackson.databind.node.ObjectNode;
@@ -46,14 +43,6 @@ enum Target {
     }
 
     RuleLinter linter() {
-        return LINTERS.computeIfAbsent(this, first -> new RuleLinter(JsonReader.DEFAULT.read(rules()), dialect, field));
-    }
-
-    private static byte[] rules() {
-        try (InputStream in = Target.class.getResourceAsStream("/dialect-rules.json")) {
-            return in.readAllBytes();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        return LINTERS.computeIfAbsent(this, first -> new RuleLinter(dialect, field));
     }
 }

@@ -1,10 +1,14 @@
-package dev.toolbridge.internal.adapters.profiles;
+package dev.toolbridge.internal.core.schema;
 
 import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.JsonReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -20,7 +24,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.BooleanNode;
 
 /** Executes the providers' lint rules on a schema. It shares no code with lowering, which it is there to judge. */
-final class RuleLinter {
+public final class RuleLinter {
     private static final Schema META_SCHEMA = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12)
             .getSchema(SchemaLocation.of(SpecificationVersion.DRAFT_2020_12.getDialectId()));
     private static final List<String> MAPS =
@@ -47,8 +51,8 @@ final class RuleLinter {
     private final List<JsonNode> rules;
 
     /** {@code field} is the Gemini field that the schema goes into; other dialects ignore it. */
-    RuleLinter(JsonNode file, String dialect, String field) {
-        this.file = file;
+    public RuleLinter(String dialect, String field) {
+        this.file = JsonReader.DEFAULT.read(rulesFile());
         this.rules = file.get("dialects")
                 .get(dialect)
                 .get("rules")
@@ -58,8 +62,16 @@ final class RuleLinter {
                 .toList();
     }
 
+    private static byte[] rulesFile() {
+        try (InputStream in = RuleLinter.class.getResourceAsStream("/dialect-rules.json")) {
+            return in.readAllBytes();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
     /** The checks of that severity which {@code root} fails. */
-    List<String> broken(JsonNode root, String severity) {
+    public List<String> broken(JsonNode root, String severity) {
         List<JsonNode> nodes = new ArrayList<>();
         collect(root, nodes);
         return rules.stream()
