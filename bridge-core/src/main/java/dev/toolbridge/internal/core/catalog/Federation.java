@@ -304,4 +304,9 @@ public final class Federation {
             usable.complete(null);
         }
     }
+
+    /** The two tools that stand for {@code catalog} where it is searched. Callable from any thread. */
+    public Catalog searchTools(Catalog catalog) {
+        return searchTools.apply(catalog);
+    }
 }

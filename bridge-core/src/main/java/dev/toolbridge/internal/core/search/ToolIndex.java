@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Ranks a catalog's tools for a query by BM25F over their names, descriptions and parameters. Immutable. */
@@ -35,6 +36,7 @@ final class ToolIndex {
     /** A description opens with what the tool does, and goes on to caveats and to other tools. */
     private static final int SUMMARY_CHARS = 400;
 
+    private static final Pattern NAME_BREAK = Pattern.compile("[_.-]+|(?<=[a-z0-9])(?=[A-Z])");
     private static final int MAX_QUERY_CHARS = 2_000;
     private static final int MAX_FIELD_CHARS = 8_000;
 
@@ -66,11 +68,13 @@ final class ToolIndex {
 
     private final Catalog catalog;
     private final List<Set<String>> nameTerms;
+    private final List<String> summaries;
     /** For each term, how often it stands in each tool that has it, weighted by field and length. */
     private final Map<String, Map<Integer, Double>> postings = new HashMap<>();
 
     ToolIndex(Catalog catalog) {
         this.catalog = catalog;
+        this.summaries = catalog.tools().stream().map(ToolIndex::summary).toList();
         this.nameTerms = catalog.tools().stream()
                 .map(tool -> Set.copyOf(Terms.of(Excerpt.of(ownName(tool), MAX_FIELD_CHARS))))
                 .toList();
@@ -87,6 +91,18 @@ final class ToolIndex {
                 }
             }
         }
+    }
+
+    /** What is embedded of each tool, in the catalog's order. */
+    List<String> summaries() {
+        return summaries;
+    }
+
+    private static String summary(CatalogTool tool) {
+        String words = NAME_BREAK
+                .matcher(Excerpt.of(tool.mount().name() + " " + ownName(tool), SUMMARY_CHARS))
+                .replaceAll(" ");
+        return words + ": " + Excerpt.of(requireNonNullElse(tool.shaped().description(), ""), SUMMARY_CHARS);
     }
 
     /** Without the prefix of its source. */
@@ -108,24 +124,12 @@ final class ToolIndex {
     }
 
     /** Every tool that matches, best first. A blank query matches all. */
-    List<CatalogTool> search(String query) {
+    List<CatalogTool> search(String query, @Nullable Similarities meaning) {
         List<CatalogTool> tools = catalog.tools();
         if (query.isBlank()) {
             return tools;
         }
-        Map<Integer, Double> scores = new HashMap<>();
-        boolean question = QUESTION.matcher(query).lookingAt();
-        Set<String> meant = new HashSet<>(question ? READING : List.of());
-        for (String term : new LinkedHashSet<>(Terms.of(Excerpt.of(query, MAX_QUERY_CHARS)))) {
-            // A word counts once, by itself or by its best synonym.
-            Map<Integer, Double> best = new HashMap<>();
-            score(term, 1, best);
-            Terms.synonyms(term).forEach(synonym -> score(synonym, SYNONYM_WEIGHT, best));
-            best.forEach((tool, score) -> scores.merge(tool, score, Double::sum));
-            meant.add(term);
-            meant.addAll(Terms.synonyms(term));
-        }
-        scores.replaceAll((tool, score) -> score * bonus(nameTerms.get(tool), meant, question));
+        Map<Integer, Double> scores = meaning == null ? scoresByWords(query) : meaning.fuse(scoresByWords(query));
         String name = query.strip();
         for (int tool = 0; tool < tools.size(); tool++) {
             CatalogTool each = tools.get(tool);
@@ -141,6 +145,23 @@ final class ToolIndex {
                         .thenComparing(Map.Entry.comparingByKey()))
                 .map(entry -> tools.get(entry.getKey()))
                 .toList();
+    }
+
+    private Map<Integer, Double> scoresByWords(String query) {
+        Map<Integer, Double> scores = new HashMap<>();
+        boolean question = QUESTION.matcher(query).lookingAt();
+        Set<String> meant = new HashSet<>(question ? READING : List.of());
+        for (String term : new LinkedHashSet<>(Terms.of(Excerpt.of(query, MAX_QUERY_CHARS)))) {
+            // A word counts once, by itself or by its best synonym.
+            Map<Integer, Double> best = new HashMap<>();
+            score(term, 1, best);
+            Terms.synonyms(term).forEach(synonym -> score(synonym, SYNONYM_WEIGHT, best));
+            best.forEach((tool, score) -> scores.merge(tool, score, Double::sum));
+            meant.add(term);
+            meant.addAll(Terms.synonyms(term));
+        }
+        scores.replaceAll((tool, score) -> score * bonus(nameTerms.get(tool), meant, question));
+        return scores;
     }
 
     private static double bonus(Set<String> name, Set<String> meant, boolean question) {

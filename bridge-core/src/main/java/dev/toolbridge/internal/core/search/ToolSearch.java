@@ -1,5 +1,7 @@
 package dev.toolbridge.internal.core.search;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
@@ -18,7 +20,9 @@ import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -48,8 +52,10 @@ public final class ToolSearch implements Source {
     private final Catalog catalog;
     private final Loop loop;
     private final Pipeline pipeline;
+    private final Supplier<Optional<SemanticRanker>> ranker;
 
-    private ToolSearch(Catalog catalog, Loop loop, Pipeline pipeline) {
+    private ToolSearch(Catalog catalog, Loop loop, Pipeline pipeline, Supplier<Optional<SemanticRanker>> ranker) {
+        this.ranker = ranker;
         this.catalog = catalog;
         this.loop = loop;
         this.pipeline = pipeline;
@@ -58,10 +64,12 @@ public final class ToolSearch implements Source {
     /**
      * The two tools, made once for each catalog. They reach what {@code catalog} holds and nothing else, and a call goes
      * through {@code pipeline} with its caller's own context. Safe to call from any thread.
+     *
+     * @param ranker gives, on the loop, that of the config in force
      */
-    public static Catalog of(Catalog catalog, Loop loop, Pipeline pipeline) {
+    public static Catalog of(Catalog catalog, Loop loop, Pipeline pipeline, Supplier<Optional<SemanticRanker>> ranker) {
         return catalog.rendering(
-                new Key(pipeline), Catalog.class, unused -> new ToolSearch(catalog, loop, pipeline).offer());
+                new Key(pipeline), Catalog.class, unused -> new ToolSearch(catalog, loop, pipeline, ranker).offer());
     }
 
     private Catalog offer() {
@@ -104,7 +112,12 @@ public final class ToolSearch implements Source {
         if (tool.name().equals(SEARCH)) {
             return counted(context)
                     .thenCompose(counted -> index(context.memory()))
-                    .thenCompose(index -> loop.offload(context.memory(), () -> search(index, arguments)));
+                    .thenCompose(index -> meaning(arguments.path("query").asString(), index)
+                            .thenCompose(meaning -> loop.offload(
+                                    context.memory(),
+                                    () -> page(
+                                            index.search(arguments.path("query").asString(), meaning.orElse(null)),
+                                            arguments))));
         }
         String name = arguments.path("name").asString();
         CatalogTool target = catalog.find(name);
@@ -135,8 +148,14 @@ public final class ToolSearch implements Source {
                 .index();
     }
 
-    private static ToolResult search(ToolIndex index, ObjectNode arguments) {
-        List<CatalogTool> matches = index.search(arguments.path("query").asString());
+    private CompletableFuture<Optional<Similarities>> meaning(String query, ToolIndex index) {
+        return ranker.get()
+                .filter(unused -> !query.isBlank())
+                .map(present -> present.compare(query, index))
+                .orElse(completedFuture(Optional.empty()));
+    }
+
+    private static ToolResult page(List<CatalogTool> matches, ObjectNode arguments) {
         int from = Math.min(arguments.path("offset").asInt(0), matches.size());
         int to = Math.min(from + arguments.path("limit").asInt(DEFAULT_LIMIT), matches.size());
         ObjectNode page = Json.object().put("matches", matches.size());

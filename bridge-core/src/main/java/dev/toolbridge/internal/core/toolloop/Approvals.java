@@ -73,7 +73,11 @@ final class Approvals {
                             return completedFuture(resultIn(stored));
                         }
                         bill.addCall();
-                        return new CallRunner(Toolset.NOT_LOWERED, tools.catalog(), tools.pipeline(), context)
+                        return new CallRunner(
+                                        Toolset.NOT_LOWERED,
+                                        tools.catalog(),
+                                        tools.core().pipeline(),
+                                        context)
                                 .run(Part.Call.of(run.id(), entry.tool().name(), run.arguments(), Extras.NONE))
                                 .thenCompose(result -> remember(id, stored, result.result()));
                     })

@@ -2,7 +2,7 @@ package dev.toolbridge.internal.core.toolloop;
 
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
-import dev.toolbridge.internal.core.pipeline.Pipeline;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,15 +16,15 @@ record BridgeTools(
         HostedTools hosted,
         @Nullable Boolean search,
         @Nullable String instructions,
-        Pipeline pipeline) {
+        BridgeCore core) {
     /** Goes through the whole catalog for hosted servers, so it belongs off the loop. */
     static BridgeTools of(
-            ToolRequest asked, Catalog visible, @Nullable Boolean search, boolean instructs, Pipeline pipeline) {
+            ToolRequest asked, Catalog visible, @Nullable Boolean search, boolean instructs, BridgeCore core) {
         HostedTools hosted = new HostedTools(asked.hosted(), visible);
         // A call through the search would pass by the approval that its tool needs.
         return asked.hosted().isEmpty()
                 ? new BridgeTools(
-                        visible, hosted, search, instructs ? visible.library().instructions() : null, pipeline)
-                : new BridgeTools(hosted.catalog(), hosted, false, null, pipeline);
+                        visible, hosted, search, instructs ? visible.library().instructions() : null, core)
+                : new BridgeTools(hosted.catalog(), hosted, false, null, core);
     }
 }

@@ -151,8 +151,8 @@ public final class Conversations {
                         .find(splice.keys())
                         .thenCompose(found -> visible.thenCompose(catalog -> loop.offload(from.memory(), () -> {
                             Transcript transcript = splice.with(found);
-                            BridgeTools tools = BridgeTools.of(
-                                    asked, catalog, search, settings.serverInstructions(), core.pipeline());
+                            BridgeTools tools =
+                                    BridgeTools.of(asked, catalog, search, settings.serverInstructions(), core);
                             return new Prepared(
                                     transcript, splice.nextKeys(), tools, planner.choose(request, transcript, tools));
                         }))));

@@ -15,7 +15,6 @@ import dev.toolbridge.internal.core.chat.request.ToolRequest;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
-import dev.toolbridge.internal.core.search.ToolSearch;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.turn.CallRunner;
 import dev.toolbridge.internal.core.turn.Offers;
@@ -139,7 +138,7 @@ public final class Toolset {
 
     /** A provider can force only a tool that is listed. */
     private Catalog searchWithForcedTool() {
-        Catalog search = ToolSearch.of(catalog, bridge.pipeline().loop(), bridge.pipeline());
+        Catalog search = bridge.core().federation().searchTools(catalog);
         for (String name : clients.offeredNames()) {
             if (search.find(name) != null) {
                 throw ModelException.badRequest(
@@ -239,7 +238,11 @@ public final class Toolset {
                 hosted == null ? call : call.with(call.id(), hosted.tool().portableName(), call.arguments());
         // Models often call a tool that the search found by its name. They have seen its schema as it is, not lowered.
         boolean found = searches && listed.find(call.name()) == null && catalog.find(call.name()) != null;
-        return new CallRunner(found ? NOT_LOWERED : format, found ? catalog : listed, bridge.pipeline(), context)
+        return new CallRunner(
+                        found ? NOT_LOWERED : format,
+                        found ? catalog : listed,
+                        bridge.core().pipeline(),
+                        context)
                 .run(named)
                 .thenApply(result -> new Part.Result(call, result.result(), result.extras()));
     }

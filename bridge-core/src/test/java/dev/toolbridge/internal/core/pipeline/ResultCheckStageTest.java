@@ -12,6 +12,7 @@ import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.search.ToolSearch;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -47,7 +48,10 @@ class ResultCheckStageTest {
     @Test
     void aToolThatIsReachedThroughTheSearchIsCappedOnce() {
         Catalog search = ToolSearch.of(
-                new Catalog(List.of(tools.tool("look", "{'maxResultChars':3}"))), tools.loop, tools.pipeline);
+                new Catalog(List.of(tools.tool("look", "{'maxResultChars':3}"))),
+                tools.loop,
+                tools.pipeline,
+                Optional::empty);
         CompletableFuture<ToolResult> call = tools.call(search.find(ToolSearch.CALL), "{'name':'look'}", model);
         tools.last().succeed("abcde");
         assertThat(tools.ending(call)).startsWith("abc\n").containsOnlyOnce("truncated");

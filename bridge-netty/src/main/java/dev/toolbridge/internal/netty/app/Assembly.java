@@ -67,6 +67,7 @@ final class Assembly {
     private final Store store;
 
     private final Mounts mounts;
+    private final Embeddings embeddings;
     private final Authenticator authenticator;
     private final Callers callers;
     private final Router router;
@@ -86,12 +87,16 @@ final class Assembly {
         StoreConfig redis = config.store();
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
         this.store = shared == null ? new MemoryStore(loop) : new FallbackStore(loop, shared);
+        this.embeddings = new Embeddings(loop, limits);
         this.mounts = new Mounts(loop, limits, javaFunctions);
         this.telemetry = new Telemetry(loop, config.telemetry(), loop.environment());
         Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
         this.core = new BridgeCore(
                 loop,
-                new Federation(loop, pipeline::whenIdle, catalog -> ToolSearch.of(catalog, loop, pipeline)),
+                new Federation(
+                        loop,
+                        pipeline::whenIdle,
+                        catalog -> ToolSearch.of(catalog, loop, pipeline, embeddings::ranker)),
                 pipeline);
         this.hosts = new HostTransports(loop, core, limits, config.sessions(), store, shared);
         this.authenticator = new Authenticator(loop);
@@ -134,6 +139,7 @@ final class Assembly {
         Predicate<Principal> revoked = authenticator.configure(config.access());
         hosts.closeRevoked(revoked);
         callers.closeRevoked(revoked);
+        embeddings.configure(config.embeddings());
         GlobRules<BreakerPolicy> breakers = config.breakers();
         Map<String, BreakerPolicy> bySource = new HashMap<>();
         List<Mount> mounted = mounts.of(config);
@@ -199,6 +205,7 @@ final class Assembly {
         // Each step starts in a later turn of the loop, so that the answers which ended the one before are written.
         return loop.atMost(drainTimeout, idle)
                 .thenRun(models::close)
+                .thenRun(() -> embeddings.configure(null))
                 .thenComposeAsync(drained -> core.federation().close(), loop)
                 .thenComposeAsync(ended -> loop.atMost(FLUSH_TIMEOUT, hosts.close()), loop)
                 .thenComposeAsync(

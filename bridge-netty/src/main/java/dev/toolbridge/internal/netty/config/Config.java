@@ -18,6 +18,7 @@ public record Config(
         GlobRules<BreakerPolicy> breakers,
         AccessConfig access,
         ChatConfig chat,
+        @Nullable EmbeddingsConfig embeddings,
         LimitsConfig limits,
         ServerConfig server,
         SessionsConfig sessions,
@@ -50,6 +51,7 @@ public record Config(
                 "store",
                 "providers",
                 "models",
+                "search",
                 "chat");
         return new Config(
                 McpServerConfig.readAll(root.get("mcpServers")),
@@ -59,6 +61,7 @@ public record Config(
                 PolicySections.breakers(root.get("breakers")),
                 AccessConfig.read(root),
                 ChatConfig.read(root),
+                EmbeddingsConfig.read(root),
                 LimitsConfig.read(root.get("limits")),
                 ServerConfig.read(root.get("server")),
                 SessionsConfig.read(root.get("sessions")),
@@ -91,7 +94,19 @@ public record Config(
         List<McpServerConfig> all =
                 Stream.concat(mcpServers.stream(), Stream.of(added)).toList();
         return new Config(
-                all, functions, services, tools, breakers, access, chat, limits, server, sessions, store, telemetry);
+                all,
+                functions,
+                services,
+                tools,
+                breakers,
+                access,
+                chat,
+                embeddings,
+                limits,
+                server,
+                sessions,
+                store,
+                telemetry);
     }
 
     /** The sections that differ from {@code running} and that a reload cannot change. */

@@ -45,6 +45,15 @@ public record ProviderConfig(
                 provider.get("idleTimeout").duration(Duration.ofMinutes(5)));
     }
 
+    /** A base URL may have a query of its own, such as Azure's {@code api-version}. */
+    public URI url(String target) {
+        String path = baseUrl.getRawPath().endsWith("/")
+                ? baseUrl.getRawPath().substring(0, baseUrl.getRawPath().length() - 1)
+                : baseUrl.getRawPath();
+        String query = baseUrl.getRawQuery() == null ? "" : (target.contains("?") ? "&" : "?") + baseUrl.getRawQuery();
+        return URI.create(baseUrl.getScheme() + "://" + baseUrl.getRawAuthority() + path + target + query);
+    }
+
     /** What must not be passed on if the provider quotes it: the key, and whatever in the headers or query may be one. */
     public List<String> secrets() {
         Stream<String> inHeaders = headers.entrySet().stream()

@@ -39,6 +39,7 @@ class PublishedSchemaTest {
              "providers": {"p": {"baseUrl": "http://a.test"}},
              "models": {"m": {"price": {"input": 1, "output": 1}}},
              "chat": {"routing": {"standard": {}, "complex": {}}},
+             "search": {"embeddings": {"model": "e"}},
              "keys": {"k": {"key": "k"}},
              "jwt": {"issuer": "http://a.test", "audience": "a", "grants": {"s": {}}},
              "tools": {"*": {"undo": {"tool": "t"}}}, "breakers": {"*": {}},

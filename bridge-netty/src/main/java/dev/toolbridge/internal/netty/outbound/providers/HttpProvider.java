@@ -40,7 +40,6 @@ import dev.toolbridge.internal.netty.net.client.Connector;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
-import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -210,21 +209,11 @@ final class HttpProvider implements Provider {
     }
 
     private ClientRequest request(HttpMethod method, String target, Map<String, String> headers, CallContext context) {
-        return new ClientRequest(method, url(target))
+        return new ClientRequest(method, config.url(target))
                 .onBehalfOf(context.memory())
                 .headers(Propagation.traceHeaders(context))
                 .headers(api.headers(config.apiKey()))
                 .headers(headers);
-    }
-
-    /** A base URL may have a query of its own, such as Azure's {@code api-version}. */
-    private URI url(String target) {
-        URI base = config.baseUrl();
-        String path = base.getRawPath().endsWith("/")
-                ? base.getRawPath().substring(0, base.getRawPath().length() - 1)
-                : base.getRawPath();
-        String query = base.getRawQuery() == null ? "" : (target.contains("?") ? "&" : "?") + base.getRawQuery();
-        return URI.create(base.getScheme() + "://" + base.getRawAuthority() + path + target + query);
     }
 
     /** Providers quote the credentials that they refuse. */
