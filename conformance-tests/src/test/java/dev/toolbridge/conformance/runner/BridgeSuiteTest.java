@@ -98,8 +98,18 @@ class BridgeSuiteTest extends SuiteProof {
                         .toCaller("call_x", "call_3"),
                 fault("ids-callers", "tag-0").when(CALL).backResponse("tag-\\d+", "tag-0"),
                 fault("answer", "the answer reads").response("🙂", "?"),
-                fault("own-calls-hidden", "holds tool_calls")
+                fault("(chat|chat-stream).own-calls-hidden", "holds tool_calls")
                         .response("'content':'All", "'tool_calls':[{'index':0,'id':'call_1'}],$0"),
+                fault("chat-(responses|anthropic|gemini).*.own-calls-hidden", "holds tool_calls")
+                        .response("'type':'message',('id':'msg_tb)", "'type':'function_call',$1")
+                        .response("'type':'text',", "'type':'tool_use',")
+                        .response("'parts':\\[", "$0{'functionCall':{}},"),
+                fault("mixed-turn", "the model got the results").backRequest("sunny", ""),
+                fault("one-stream", "the stream")
+                        .response(
+                                "data: .*(finish_reason':'|finishReason|message_stop|response\\.created).*\\n\\n",
+                                "$0$0")
+                        .response("event: response.created\\n.*\\n\\n.*\\n\\n", ""),
                 fault("client-tools", "/name").response("client_own_tool", "other"),
                 fault("history", "/reasoning_content").backRequest("reasoning_content", "x"),
                 fault("provider-error", "without the reason").response("declines", ""));

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.CheckResult;
+import dev.toolbridge.internal.conformance.models.Apis;
+import dev.toolbridge.internal.conformance.provider.Endpoint;
 import dev.toolbridge.internal.conformance.provider.ProviderSuite;
 import java.net.URI;
 import java.util.List;
@@ -88,6 +90,6 @@ class ProviderSuiteTest extends SuiteProof {
     }
 
     private List<Check> checksOf(URI url) {
-        return new ProviderSuite(url, http, json("{'model':'m'}"), transcript).open();
+        return new ProviderSuite(new Endpoint(Apis.OPENAI, url, "m", json("{}")), http, transcript).open();
     }
 }

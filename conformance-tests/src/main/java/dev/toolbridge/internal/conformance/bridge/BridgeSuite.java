@@ -7,6 +7,8 @@ import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.check.Suite;
+import dev.toolbridge.internal.conformance.models.Apis;
+import dev.toolbridge.internal.conformance.models.ModelApi;
 import dev.toolbridge.internal.conformance.rpc.Era;
 import dev.toolbridge.internal.conformance.wire.Http;
 import dev.toolbridge.internal.conformance.wire.Pause;
@@ -50,8 +52,12 @@ public final class BridgeSuite implements Suite {
         awaitTools(routes);
         List<Check> checks = new ArrayList<>();
         for (Route route : routes) {
-            List<Check> own = new ArrayList<>(new DefinitionChecks(route).all());
-            own.addAll(new RoundTripChecks(route, standIns.script()).all());
+            List<Check> own = new ArrayList<>();
+            // What passes between the provider and the tools does not depend on the client's API.
+            if (!(route.api() instanceof ChatApi chat) || chat.client().equals(Apis.OPENAI)) {
+                own.addAll(new DefinitionChecks(route).all());
+                own.addAll(new RoundTripChecks(route, standIns.script()).all());
+            }
             if (route.api() instanceof ChatApi chat) {
                 own.addAll(new ChatChecks(route, chat).all());
             }
@@ -65,8 +71,12 @@ public final class BridgeSuite implements Suite {
         for (CallFormat format : CallFormat.values()) {
             routes.add(new Route(format.dialect(), new ToolCallsApi(http, url, format), ToolSet.MCP));
         }
-        routes.add(new Route("chat", new ChatApi(http, url, standIns.provider(), false), ToolSet.MCP));
-        routes.add(new Route("chat-stream", new ChatApi(http, url, standIns.provider(), true), ToolSet.MCP));
+        for (ModelApi client : Apis.ALL) {
+            String name = client.equals(Apis.OPENAI) ? "chat" : "chat-" + client.name();
+            routes.add(new Route(name, new ChatApi(http, url, client, standIns.provider(), false), ToolSet.MCP));
+            routes.add(new Route(
+                    name + "-stream", new ChatApi(http, url, client, standIns.provider(), true), ToolSet.MCP));
+        }
         for (Era era : Era.values()) {
             BridgeApi api = new McpApi(http, url, era);
             routes.add(new Route("functions-" + era, api, ToolSet.FUNCTIONS));

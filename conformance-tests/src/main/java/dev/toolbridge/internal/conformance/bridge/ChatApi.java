@@ -2,8 +2,9 @@ package dev.toolbridge.internal.conformance.bridge;
 
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Skipped;
-import dev.toolbridge.internal.conformance.completions.Completion;
-import dev.toolbridge.internal.conformance.completions.Messages;
+import dev.toolbridge.internal.conformance.models.Completion;
+import dev.toolbridge.internal.conformance.models.Messages;
+import dev.toolbridge.internal.conformance.models.ModelApi;
 import dev.toolbridge.internal.conformance.wire.Http;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
@@ -13,8 +14,8 @@ import java.util.Set;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** {@code /v1/chat/completions}. The stand-in provider makes the calls, and sees the tools and results. */
-record ChatApi(Http http, URI base, StandInProvider provider, boolean streamed) implements BridgeApi {
+/** A conversation in one of the model APIs. The stand-in provider makes the calls, and sees the tools and results. */
+record ChatApi(Http http, URI base, ModelApi client, StandInProvider provider, boolean streamed) implements BridgeApi {
     @Override
     public Set<String> traits() {
         return CallFormat.OPENAI.traits();
@@ -50,12 +51,16 @@ record ChatApi(Http http, URI base, StandInProvider provider, boolean streamed) 
     }
 
     Completion answer(StandInProvider.Chat chat, ObjectNode fields) {
-        return Completion.of(hold(chat, fields), streamed);
+        return Completion.of(client, hold(chat, fields), streamed);
     }
 
-    Reply hold(StandInProvider.Chat chat, ObjectNode fields) {
-        ObjectNode request = Json.copy(fields).put("model", StandIns.MODEL).put("stream", streamed);
-        request.putArray("messages").add(Messages.user("This is the chat " + chat.tag()));
-        return provider.during(chat, () -> http.post(Http.under(base, "/v1/chat/completions"), request));
+    /** {@code fields} are in the terms of Chat Completions, and {@code later} in the client's. */
+    Reply hold(StandInProvider.Chat chat, ObjectNode fields, JsonNode... later) {
+        ObjectNode opening = Json.copy(fields).put("model", StandIns.MODEL).put("stream", streamed);
+        opening.putArray("messages").add(Messages.user("This is the chat " + chat.tag()));
+        ObjectNode request = client.request(opening);
+        request.withArrayProperty(client.historyField()).addAll(List.of(later));
+        URI url = Http.under(base, "/v1" + client.path(StandIns.MODEL, streamed));
+        return provider.during(chat, () -> client.post(http, url, request));
     }
 }

@@ -3,11 +3,13 @@ package dev.toolbridge.internal.conformance.bridge;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.JsonPattern;
-import dev.toolbridge.internal.conformance.completions.Completion;
-import dev.toolbridge.internal.conformance.completions.Messages;
+import dev.toolbridge.internal.conformance.models.Completion;
+import dev.toolbridge.internal.conformance.models.Messages;
+import dev.toolbridge.internal.conformance.models.ModelApi;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -15,9 +17,12 @@ import tools.jackson.databind.node.ObjectNode;
 /** What a bridge that runs the tool loop owes the chat's client and its provider. */
 record ChatChecks(Route route, ChatApi api) {
     private static final String CLIENT_TOOL = "client_own_tool";
+    private static final BridgeApi.Call CLIENT_CALL =
+            new BridgeApi.Call("call_2", CLIENT_TOOL, "{\"city\":\"Zürich\"}");
+    private static final String CLIENT_RESULT = "sunny by the lake";
 
     List<Check> all() {
-        return List.of(
+        List<Check> checks = new ArrayList<>(List.of(
                 Check.must(
                         "answer", "After the tools have run, the client gets the model's answer", this::answerArrives),
                 Check.should(
@@ -29,13 +34,24 @@ record ChatChecks(Route route, ChatApi api) {
                         "A call to the client's own tool goes back to the client",
                         this::clientGetsItsCall),
                 Check.should(
+                        "mixed-turn",
+                        "After a turn with a call of each side's, the model gets both results",
+                        this::bothResultsArrive),
+                Check.should(
                         "history",
                         "The model's turn goes back unchanged, with its reasoning_content",
                         this::turnGoesBack),
                 Check.should(
                         "provider-error",
                         "The provider's reason for a refusal reaches the client",
-                        this::refusalArrives));
+                        this::refusalArrives)));
+        if (api.streamed()) {
+            checks.add(Check.must(
+                    "one-stream",
+                    "All rounds make one stream, in the order that the API's SDKs need",
+                    () -> api.client().checkOrder(afterOneCall().chunks())));
+        }
+        return checks;
     }
 
     private List<BridgeApi.Call> oneCall() {
@@ -53,21 +69,49 @@ record ChatChecks(Route route, ChatApi api) {
         JsonPattern.expect(answer.choice(), Json.object().put("finish_reason", "stop"));
     }
 
-    private void clientGetsItsCall() {
-        route.offeredName("echo");
+    private static ObjectNode withClientTool() {
         ObjectNode function = Json.object().put("name", CLIENT_TOOL).put("description", "Runs on the client.");
         function.putObject("parameters")
                 .put("type", "object")
                 .putObject("properties")
                 .putObject("city")
                 .put("type", "string");
-        BridgeApi.Call call = new BridgeApi.Call("call_1", CLIENT_TOOL, "{\"city\":\"Zürich\"}");
-        Completion answer = api.answer(
-                new StandInProvider.Chat(List.of(call)),
-                Json.object().set("tools", Json.array().add(Messages.tool(function))));
+        return Json.object().set("tools", Json.array().add(Messages.tool(function)));
+    }
+
+    private void clientGetsItsCall() {
+        route.offeredName("echo");
+        Completion answer = api.answer(new StandInProvider.Chat(List.of(CLIENT_CALL)), withClientTool());
         JsonPattern.expect(
                 answer.message(),
-                Json.object().set("tool_calls", Json.array().add(like(call).put("id", "$text"))));
+                Json.object()
+                        .set("tool_calls", Json.array().add(like(CLIENT_CALL).put("id", "$text"))));
+    }
+
+    private void bothResultsArrive() {
+        StandInProvider.Chat chat = new StandInProvider.Chat(List.of(oneCall().get(0), CLIENT_CALL));
+        Completion asking = api.answer(chat, withClientTool());
+        Failed.unless(
+                asking.calls().size() == 1, "the client got " + asking.calls().size() + " calls, not its one");
+        List<JsonNode> later = new ArrayList<>(api.client().turn(asking.body()));
+        later.addAll(api.client()
+                .results(List.of(new ModelApi.Result(
+                        asking.calls().get(0).path("id").asString(""), CLIENT_TOOL, CLIENT_RESULT))));
+        Completion.of(api.client(), api.hold(chat, withClientTool(), later.toArray(JsonNode[]::new)), api.streamed());
+        List<String> results =
+                CallFormat.OPENAI
+                        .allResults(
+                                chat.requests().get(chat.requests().size() - 1).path("messages"))
+                        .stream()
+                        .map(BridgeApi.Result::text)
+                        .toList();
+        Failed.unless(
+                results.size() == 2
+                        && results.stream()
+                                        .filter(text -> text.contains(CLIENT_RESULT))
+                                        .count()
+                                == 1,
+                "the model got the results " + results);
     }
 
     private void turnGoesBack() {

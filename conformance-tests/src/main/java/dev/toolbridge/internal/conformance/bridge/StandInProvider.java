@@ -1,6 +1,6 @@
 package dev.toolbridge.internal.conformance.bridge;
 
-import dev.toolbridge.internal.conformance.completions.Completion;
+import dev.toolbridge.internal.conformance.models.Completion;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;

@@ -6,7 +6,7 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Transcript;
-import dev.toolbridge.internal.conformance.completions.Messages;
+import dev.toolbridge.internal.conformance.models.Messages;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.conformance.wire.Subprocess;
 import dev.toolbridge.internal.core.json.Json;

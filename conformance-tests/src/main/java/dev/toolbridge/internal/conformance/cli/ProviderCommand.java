@@ -1,15 +1,21 @@
 package dev.toolbridge.internal.conformance.cli;
 
+import dev.toolbridge.internal.conformance.check.CannotRun;
 import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
+import dev.toolbridge.internal.conformance.models.Apis;
+import dev.toolbridge.internal.conformance.models.ModelApi;
+import dev.toolbridge.internal.conformance.provider.Endpoint;
 import dev.toolbridge.internal.conformance.provider.ProviderSuite;
+import java.net.URI;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
 @CommandLine.Command(
         name = "provider",
-        description = "Does this OpenAI-compatible endpoint do tool calling right? Makes 25 short requests.")
+        description = "Does this model's endpoint do tool calling right? Makes up to 25 short requests.")
 final class ProviderCommand extends SuiteCommand {
     @Option(
             names = "--url",
@@ -22,6 +28,14 @@ final class ProviderCommand extends SuiteCommand {
     String model = "";
 
     @Option(
+            names = "--api",
+            paramLabel = "API",
+            description =
+                    "The API that it speaks: openai (Chat Completions, the default), responses, anthropic or gemini.")
+    @Nullable
+    String api;
+
+    @Option(
             names = "--body",
             paramLabel = "JSON",
             description = "More fields for every request, such as {\"temperature\":0}.")
@@ -29,10 +43,20 @@ final class ProviderCommand extends SuiteCommand {
 
     @Override
     Suite suite(Transcript transcript) {
+        URI base = ConnectionOptions.url(url, transcript);
         return new ProviderSuite(
-                ConnectionOptions.url(url, transcript),
+                new Endpoint(api(base), base, model, JsonArgument.object("--body", body)),
                 connection.http(connection.timeout(Duration.ofMinutes(2)), transcript),
-                JsonArgument.object("--body", body).put("model", model),
                 transcript);
+    }
+
+    private ModelApi api(URI base) {
+        return api == null
+                ? Endpoint.apiOf(base)
+                : Apis.ALL.stream()
+                        .filter(each -> each.name().equalsIgnoreCase(api))
+                        .findFirst()
+                        .orElseThrow(() -> new CannotRun("--api must be one of "
+                                + Apis.ALL.stream().map(ModelApi::name).toList()));
     }
 }

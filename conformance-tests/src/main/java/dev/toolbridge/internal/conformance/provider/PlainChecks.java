@@ -3,22 +3,20 @@ package dev.toolbridge.internal.conformance.provider;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.JsonPattern;
-import dev.toolbridge.internal.conformance.completions.Messages;
+import dev.toolbridge.internal.conformance.models.ModelApi;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import java.util.List;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The envelope of a plain answer, and the refusal of bad requests. */
 record PlainChecks(Conversations conversations) {
-    private static final JsonNode SHAPES = Conversations.CASES.path("shapes");
 
     List<Check> all() {
         return List.of(
                 Check.must(
                         "envelope",
-                        "An answer is a chat.completion with an id, a time, a model and choices",
-                        () -> JsonPattern.expect(conversations.reply("talk").okJson(), SHAPES.path("completion"))),
+                        "An answer has the fields that its API promises, such as an id and the model",
+                        () -> JsonPattern.expect(conversations.reply("talk").okJson(), conversations.shape("answer"))),
                 Check.must(
                         "error-shape",
                         "A malformed request is refused with an error that has a message",
@@ -27,14 +25,17 @@ record PlainChecks(Conversations conversations) {
     }
 
     private void refusesMalformed() {
-        Reply reply = conversations.send(conversations.request("talk").put("messages", 7));
-        Failed.unless(!reply.isOk(), "\"messages\": 7 was accepted");
-        JsonPattern.expect(Reply.jsonOrMissing(reply.body()), SHAPES.path("error"));
+        String field = conversations.api().historyField();
+        Reply reply = conversations.send(conversations.request("talk").put(field, 7));
+        Failed.unless(!reply.isOk(), "\"" + field + "\": 7 was accepted");
+        JsonPattern.expect(Reply.jsonOrMissing(reply.body()), conversations.shape("error"));
     }
 
     private void refusesOrphan() {
         ObjectNode request = conversations.request("one");
-        request.withArrayProperty("messages").add(Messages.result("noSuchId1", "Status: shipped"));
+        ModelApi api = conversations.api();
+        request.withArrayProperty(api.historyField())
+                .addAll(api.results(List.of(new ModelApi.Result("noSuchId1", "get_order", "Status: shipped"))));
         int status = conversations.send(request).status();
         Failed.unless(status / 100 == 4, "expected a 4xx status, got " + status);
     }

@@ -9,26 +9,19 @@ import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Http;
 import dev.toolbridge.internal.conformance.wire.Reply;
 import dev.toolbridge.internal.core.text.Excerpt;
-import java.net.URI;
 import java.util.List;
 import java.util.stream.Stream;
-import tools.jackson.databind.node.ObjectNode;
 
-/** Holds each conversation with an OpenAI-compatible endpoint twice: plain, and streamed. */
+/** Holds each conversation with a model's endpoint twice: plain, and streamed. */
 public final class ProviderSuite implements Suite {
-    private static final String PATH = "/chat/completions";
-
-    private final URI url;
-    private final String target;
+    private final Endpoint endpoint;
     private final Conversations plain;
     private final Conversations streamed;
 
-    /** {@code fields} go into every request, and hold the model. */
-    public ProviderSuite(URI base, Http http, ObjectNode fields, Transcript transcript) {
-        this.url = base.getRawPath().endsWith(PATH) ? base : Http.under(base, PATH);
-        this.target = fields.path("model").asString("") + " at " + Http.shown(url);
-        this.plain = new Conversations(http, url, fields, false, transcript);
-        this.streamed = new Conversations(http, url, fields, true, transcript);
+    public ProviderSuite(Endpoint endpoint, Http http, Transcript transcript) {
+        this.endpoint = endpoint;
+        this.plain = new Conversations(endpoint, http, false, transcript);
+        this.streamed = new Conversations(endpoint, http, true, transcript);
     }
 
     @Override
@@ -37,7 +30,7 @@ public final class ProviderSuite implements Suite {
             Reply first = plain.reply("talk");
             Failed.unless(first.isOk(), "HTTP " + first.status() + " " + Excerpt.of(first.body()) + hint(first));
         } catch (Failed | Skipped e) {
-            throw new CannotRun(target + " does not answer a plain request: " + e.getMessage());
+            throw new CannotRun(target() + " does not answer a plain request: " + e.getMessage());
         }
         return Stream.of(
                         new PlainChecks(plain).all().stream().map(check -> check.under("provider.plain")),
@@ -49,11 +42,13 @@ public final class ProviderSuite implements Suite {
     }
 
     private String hint(Reply refusal) {
-        return refusal.isAbsent() && url.getRawPath().equals(PATH) ? "; --url usually ends in /v1" : refusal.advice();
+        return refusal.isAbsent() && endpoint.base().getRawPath().length() <= 1
+                ? "; --url usually ends in /v1"
+                : refusal.advice();
     }
 
     @Override
     public String target() {
-        return target;
+        return endpoint.model() + " at " + Http.shown(endpoint.url(false));
     }
 }

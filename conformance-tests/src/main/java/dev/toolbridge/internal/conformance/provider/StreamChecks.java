@@ -3,7 +3,8 @@ package dev.toolbridge.internal.conformance.provider;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.JsonPattern;
-import dev.toolbridge.internal.conformance.completions.Completion;
+import dev.toolbridge.internal.conformance.models.Apis;
+import dev.toolbridge.internal.conformance.models.Completion;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,9 +16,25 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** How a stream is cut into events and deltas. */
 record StreamChecks(Conversations conversations) {
-    private static final JsonNode SHAPES = Conversations.CASES.path("shapes");
 
     List<Check> all() {
+        if (conversations.api().equals(Apis.OPENAI)) {
+            return ofChatCompletions();
+        }
+        return List.of(
+                Check.must(
+                        "events",
+                        "Events come in the order that the API's SDKs need",
+                        () -> conversations
+                                .api()
+                                .checkOrder(conversations.answer("two").chunks())),
+                Check.must(
+                        "usage",
+                        "A stream tells its usage",
+                        () -> JsonPattern.expect(conversations.answer("talk").body(), conversations.shape("usage"))));
+    }
+
+    private List<Check> ofChatCompletions() {
         return List.of(
                 Check.must("done", "A stream is JSON events that end with [DONE]", this::endsWithDone),
                 Check.must("chunks", "Every chunk is a chat.completion.chunk under the same id", this::chunksAgree),
@@ -53,7 +70,7 @@ record StreamChecks(Conversations conversations) {
                 .filter(chunk -> !chunk.path("choices").isEmpty())
                 .toList();
         Failed.unless(!chunks.isEmpty(), "no chunk has a choice");
-        chunks.forEach(chunk -> JsonPattern.expect(chunk, SHAPES.path("chunk")));
+        chunks.forEach(chunk -> JsonPattern.expect(chunk, conversations.shape("chunk")));
         Failed.unless(
                 chunks.stream().map(chunk -> chunk.path("id")).distinct().count() == 1,
                 "the id changes within the stream");
@@ -62,7 +79,7 @@ record StreamChecks(Conversations conversations) {
     private void deltasAreIndexed() {
         Map<Integer, String> ids = new HashMap<>();
         for (JsonNode delta : deltas()) {
-            JsonPattern.expect(delta, SHAPES.path("delta"));
+            JsonPattern.expect(delta, conversations.shape("delta"));
             int index = delta.path("index").asInt();
             String id = delta.path("id").asString("");
             Failed.unless(
@@ -101,9 +118,10 @@ record StreamChecks(Conversations conversations) {
     private void reportsUsage() {
         ObjectNode request = conversations.request("talk");
         request.putObject("stream_options").put("include_usage", true);
-        List<JsonNode> chunks = Completion.of(conversations.send(request), true).chunks();
+        List<JsonNode> chunks =
+                Completion.of(Apis.OPENAI, conversations.send(request), true).chunks();
         Failed.unless(!chunks.isEmpty(), "the stream is empty");
-        JsonPattern.expect(chunks.get(chunks.size() - 1), SHAPES.path("usage"));
+        JsonPattern.expect(chunks.get(chunks.size() - 1), conversations.shape("usage"));
     }
 
     private List<JsonNode> deltas() {

@@ -1,18 +1,18 @@
 package dev.toolbridge.internal.conformance.provider;
 
+import dev.toolbridge.internal.conformance.check.Cases;
 import dev.toolbridge.internal.conformance.check.Check;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.JsonPattern;
 import dev.toolbridge.internal.conformance.check.Skipped;
-import dev.toolbridge.internal.conformance.completions.Completion;
-import dev.toolbridge.internal.conformance.completions.Messages;
+import dev.toolbridge.internal.conformance.models.Completion;
+import dev.toolbridge.internal.conformance.models.ModelApi;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ObjectNode;
 
 /** What holds for a model's turns whether or not they are streamed. */
 record TurnChecks(Conversations conversations) {
@@ -23,6 +23,9 @@ record TurnChecks(Conversations conversations) {
     List<Check> all() {
         List<Check> checks = new ArrayList<>();
         for (JsonNode data : Conversations.CASES.path("checks")) {
+            if (!Cases.applies(data, "apis", conversations.api().name())) {
+                continue;
+            }
             checks.add(Check.of(
                     data,
                     () -> JsonPattern.expect(
@@ -60,9 +63,9 @@ record TurnChecks(Conversations conversations) {
         Completion turn = conversations.answerWithCalls("one", 1);
         return conversations.resume(
                 "one",
-                turn.message(),
-                ids(turn).stream()
-                        .map(id -> Messages.result(id, "Status: " + STATUS))
+                turn,
+                turn.calls().stream()
+                        .map(call -> result(call, "Status: " + STATUS))
                         .toList());
     }
 
@@ -75,15 +78,21 @@ record TurnChecks(Conversations conversations) {
     private void resultsGoById() {
         Completion turn = conversations.answerWithCalls("two", 2);
         List<String> ids = ids(turn);
-        List<ObjectNode> results = new ArrayList<>();
+        List<ModelApi.Result> results = new ArrayList<>();
         for (int index = ids.size() - 1; index >= 0; index--) {
-            boolean lost =
-                    Json.text(turn.calls().get(index).at("/function/arguments")).contains(LOST);
-            results.add(Messages.result(ids.get(index), lost ? "Status: lost" : "Status: delivered"));
+            JsonNode call = turn.calls().get(index);
+            results.add(result(
+                    call,
+                    Json.text(call.at("/function/arguments")).contains(LOST) ? "Status: lost" : "Status: delivered"));
         }
-        String answer = words(conversations.resume("two", turn.message(), results));
+        String answer = words(conversations.resume("two", turn, results));
         Skipped.unless(answer.contains(LOST) != answer.contains(FOUND), "the answer does not name exactly one order");
         Failed.unless(answer.contains(LOST), "the model took the result of " + LOST + " for that of " + FOUND);
+    }
+
+    private static ModelApi.Result result(JsonNode call, String text) {
+        return new ModelApi.Result(
+                call.path("id").asString(""), call.at("/function/name").asString(""), text);
     }
 
     private static String words(Completion answer) {

@@ -1,4 +1,4 @@
-/** The checks of {@code conformance provider}. The rules are those of OpenAI's Chat Completions reference. */
+/** The checks of {@code conformance provider}. The rules are those of each API's reference. */
 @NullMarked
 package dev.toolbridge.internal.conformance.provider;
 

@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.conformance.completions;
+package dev.toolbridge.internal.conformance.models;
 
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.wire.Reply;
@@ -10,18 +10,18 @@ import tools.jackson.databind.JsonNode;
 /**
  * A successful answer, plain or streamed.
  *
- * @param choice the first choice; for a stream, what its deltas add up to
+ * @param body in the API's own terms; for a stream, what its events add up to
+ * @param choice the same in the terms of Chat Completions
  * @param chunks the events of a stream, without {@code [DONE]}
  */
-public record Completion(Reply reply, JsonNode choice, List<JsonNode> chunks) {
+public record Completion(Reply reply, JsonNode body, JsonNode choice, List<JsonNode> chunks) {
     public static final String DONE = "[DONE]";
 
-    /** Throws {@link Failed} unless {@code reply} holds a choice. */
-    public static Completion of(Reply reply, boolean streamed) {
+    /** Throws {@link Failed} unless {@code reply} holds an answer. */
+    public static Completion of(ModelApi api, Reply reply, boolean streamed) {
         if (!streamed || !reply.isOk()) {
-            JsonNode choice = reply.okJson().at("/choices/0");
-            Failed.unless(choice.isObject(), "the answer has no choices");
-            return new Completion(reply, choice, List.of());
+            JsonNode body = reply.okJson();
+            return new Completion(reply, body, api.choice(body), List.of());
         }
         Failed.unless(
                 reply.mediaType().equals(Reply.EVENT_STREAM),
@@ -33,10 +33,12 @@ public record Completion(Reply reply, JsonNode choice, List<JsonNode> chunks) {
         for (JsonNode chunk : chunks) {
             Failed.unless(chunk.isObject(), "an event is not a JSON object");
             Failed.unless(
-                    !chunk.hasNonNull("error"),
-                    "the stream holds the error " + Excerpt.of(Json.text(chunk.path("error"))));
+                    !chunk.hasNonNull("error") && !Messages.type(chunk).equals("error"),
+                    "the stream holds the error "
+                            + Excerpt.of(Json.text(chunk.has("error") ? chunk.path("error") : chunk)));
         }
-        return new Completion(reply, Deltas.addUp(chunks), chunks);
+        JsonNode body = api.addUp(chunks);
+        return new Completion(reply, body, api.choice(body), chunks);
     }
 
     public JsonNode message() {
@@ -51,6 +53,7 @@ public record Completion(Reply reply, JsonNode choice, List<JsonNode> chunks) {
         return message().path("tool_calls").valueStream().toList();
     }
 
+    /** Only for Chat Completions. */
     public List<JsonNode> callDeltas() {
         return chunks.stream()
                 .flatMap(chunk -> chunk.at("/choices/0/delta/tool_calls").valueStream())
