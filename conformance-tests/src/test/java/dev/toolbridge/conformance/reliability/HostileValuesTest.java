@@ -34,7 +34,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Puts a large value and a deep one in every position of every request in {@code request-shapes.jsonl}. The heap is
- * small, so that the values can be too. {@code -Dhostile.seed} and {@code -Dhostile.rounds} try others and more.
+ * small, so that the values can be too. {@code -Dhostile.seed} and {@code -Dhostile.rounds} try others and more, and {@code -Dhostile.path} is a pattern for the routes.
  */
 class HostileValuesTest {
     private static final int HEAP_MB = 48;
@@ -105,7 +105,8 @@ class HostileValuesTest {
 
     static Stream<JsonNode> shapes() throws IOException {
         return Files.readAllLines(Checkout.MODULE.resolve("src/test/resources/request-shapes.jsonl")).stream()
-                .map(Jsons::parse);
+                .map(Jsons::parse)
+                .filter(shape -> shape.get("path").asString().matches(System.getProperty("hostile.path", ".*")));
     }
 
     @ParameterizedTest(name = "shape {index}")

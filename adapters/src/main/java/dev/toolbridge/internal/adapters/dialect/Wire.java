@@ -65,7 +65,7 @@ public final class Wire {
     }
 
     /** Each element, however small, becomes a message, a part or a tool, and is then written in some other form. */
-    private static JsonNode reserved(JsonNode list) {
+    public static JsonNode reserved(JsonNode list) {
         Reservation memory = Reservation.current();
         if (memory != null) {
             memory.reserve(BYTES_FOR_AN_ELEMENT * list.size());

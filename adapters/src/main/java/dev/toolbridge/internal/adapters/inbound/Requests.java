@@ -68,6 +68,7 @@ public final class Requests {
 
     /** Reads {@code entries} after {@code system}, and pairs them if they can be. */
     public static ReadHistory history(List<Message> system, JsonNode entries, EntryReader reader) {
+        Wire.reserved(entries);
         List<Message> read = new ArrayList<>(system);
         for (int i = 0; i < entries.size(); i++) {
             reader.read(entries.get(i), i, read);
