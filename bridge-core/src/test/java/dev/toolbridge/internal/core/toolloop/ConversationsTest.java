@@ -73,7 +73,7 @@ class ConversationsTest {
     private Conversations conversations() {
         Federation federation = mock(Federation.class);
         Catalog catalog = new Catalog(List.of(tools.tool("look", "{}")));
-        when(federation.list(any())).thenReturn(completedFuture(catalog));
+        when(federation.list(any(), any())).thenReturn(completedFuture(catalog));
         Models models = new Models(List.of(model("first", "second"), model("second")), null);
         UsageMeter meter = new UsageMeter() {
             @Override

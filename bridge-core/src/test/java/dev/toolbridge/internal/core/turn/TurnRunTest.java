@@ -182,6 +182,12 @@ class TurnRunTest {
 
     @Test
     void aLongTurnLetsTheLoopServeOthersBetweenItsCalls() {
+        // A tool's first call is read off the loop.
+        start(BatchMode.PARALLEL, calls("look"));
+        tools.loop.runPending();
+        tools.last().succeed("seen");
+        tools.received.clear();
+
         start(BatchMode.PARALLEL, calls(Collections.nCopies(100, "look").toArray(String[]::new)));
         assertThat(tools.received).hasSize(8);
         tools.loop.runPending();
