@@ -13,6 +13,7 @@ import java.util.function.Supplier;
  * @param currentQuota which a reload may change under its open connections
  * @param valid turns false when its key is withdrawn or its token expires, for connections that outlive that
  * @param overseer whether it is shown who else has called, and with what errors
+ * @param operator whether it sees and answers every caller's questions
  * @param secretDigest changes when its key gets a new secret; empty where there is no key
  * @param peers how many principals share the bridge, this one included
  */
@@ -23,15 +24,16 @@ public record Principal(
         Supplier<Quota> currentQuota,
         BooleanSupplier valid,
         boolean overseer,
+        boolean operator,
         String secretDigest,
         IntSupplier peers) {
     /** Everyone, where no authentication is configured, and the host on stdio. */
     public static final Principal ANONYMOUS =
             new Principal("", "anonymous", Grants.ALL, () -> Quota.UNLIMITED, () -> true);
 
-    /** One that is alone, and an overseer if it may call every tool. */
+    /** One that is alone, an overseer if it may call every tool, and an operator if there are no keys. */
     public Principal(String id, String label, Grants grants, Supplier<Quota> currentQuota, BooleanSupplier valid) {
-        this(id, label, grants, currentQuota, valid, grants.isUnrestricted(), "", () -> 1);
+        this(id, label, grants, currentQuota, valid, grants.isUnrestricted(), id.isEmpty(), "", () -> 1);
     }
 
     /** How it is named to people: {@code key:NAME}, {@code jwt:SUBJECT} or {@code anonymous}. */
@@ -54,7 +56,15 @@ public record Principal(
 
     public Principal withGrants(Grants other) {
         return new Principal(
-                id, label, other, currentQuota, valid, overseer && other.isUnrestricted(), secretDigest, peers);
+                id,
+                label,
+                other,
+                currentQuota,
+                valid,
+                overseer && other.isUnrestricted(),
+                operator,
+                secretDigest,
+                peers);
     }
 
     @Override

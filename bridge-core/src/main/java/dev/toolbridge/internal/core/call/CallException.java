@@ -40,6 +40,10 @@ public final class CallException extends RuntimeException {
         REFUSED,
         /** The caller cannot answer a question that the call needs; the detail lists what it lacks. */
         CANNOT_ASK,
+        /** A person did not approve the call, so it was never sent. */
+        DECLINED,
+        /** Nobody answered the call's question in time. */
+        EXPIRED,
         /** The call stopped to wait for answers, and its caller holds what it takes to start it again. */
         SUSPENDED,
         /** The bridge had no memory for the arguments or the result. The tool may have run, and is not at fault. */
@@ -73,6 +77,13 @@ public final class CallException extends RuntimeException {
         return new CallException(Kind.UNAUTHENTICATED, "The caller's credentials are no longer valid; connect again");
     }
 
+    public static CallException declined(String tool) {
+        return new CallException(
+                Kind.DECLINED,
+                tool
+                        + " was not run: the request for approval was declined. Do not try it again unless the user asks.");
+    }
+
     public static CallException insufficientMemory(String subject, InsufficientMemoryException cause) {
         return new CallException(Kind.INSUFFICIENT_MEMORY, subject + " is " + cause.shortage());
     }
@@ -103,6 +114,7 @@ public final class CallException extends RuntimeException {
     /** Whether the tool may have acted although no result came. */
     public boolean mayHaveRun() {
         return kind == Kind.TIMEOUT
+                || kind == Kind.EXPIRED
                 || kind == Kind.CANCELLED
                 || kind == Kind.LOST
                 || kind == Kind.INSUFFICIENT_MEMORY

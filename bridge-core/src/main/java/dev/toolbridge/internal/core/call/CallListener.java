@@ -14,6 +14,16 @@ import tools.jackson.databind.node.ObjectNode;
 public interface CallListener {
     CallListener NONE = new CallListener() {};
 
+    /** {@code next}, for a call that {@code approver} has already approved. */
+    static CallListener approved(Approver approver, CallListener next) {
+        return new ForwardingListener(next) {
+            @Override
+            public Approver approvedBy() {
+                return approver;
+            }
+        };
+    }
+
     default boolean wantsProgress() {
         return false;
     }
@@ -36,6 +46,28 @@ public interface CallListener {
 
     default CompletableFuture<ObjectNode> ask(Question question) {
         return failedFuture(question.unanswerable(null));
+    }
+
+    /** Whether a person will answer in the inbox what the caller cannot, so that the source has to ask and not to fail. */
+    default boolean usesInbox() {
+        return false;
+    }
+
+    /** Hears of a question about the call, as the inbox lists it. */
+    default void questionOpened(ObjectNode listing) {}
+
+    /**
+     * Hears that the call does nothing until a person has answered, so that what it holds can be given back.
+     *
+     * @return completes as {@code answer} does, once the call may go on
+     */
+    default <T> CompletableFuture<T> waitForPerson(CompletableFuture<T> answer) {
+        return answer;
+    }
+
+    /** Who approved this very call before it was made. */
+    default Approver approvedBy() {
+        return Approver.NONE;
     }
 
     /** Hears that what a question sent the caller to do on a web page is done, which may be long after the call. */

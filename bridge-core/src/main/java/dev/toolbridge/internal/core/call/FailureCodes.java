@@ -28,7 +28,8 @@ public record FailureCodes(int httpStatus, int rpcCode, boolean forHost) {
             case NOT_FOUND -> new FailureCodes(404, INVALID_PARAMS, false);
             case UNAUTHENTICATED -> new FailureCodes(401, INTERNAL_ERROR, true);
             case INVALID_ARGUMENTS -> new FailureCodes(422, INVALID_PARAMS, false);
-            case TIMEOUT -> new FailureCodes(504, INTERNAL_ERROR, false);
+            case DECLINED -> new FailureCodes(403, INTERNAL_ERROR, false);
+            case TIMEOUT, EXPIRED -> new FailureCodes(504, INTERNAL_ERROR, false);
             case CANCELLED, UNAVAILABLE, INSUFFICIENT_MEMORY -> new FailureCodes(503, INTERNAL_ERROR, false);
             case OVERLOADED -> new FailureCodes(429, TOO_MANY_REQUESTS, true);
             case LOST -> new FailureCodes(502, INTERNAL_ERROR, false);

@@ -56,4 +56,24 @@ public abstract class ForwardingListener implements CallListener {
     public void taskStarted() {
         next.taskStarted();
     }
+
+    @Override
+    public boolean usesInbox() {
+        return next.usesInbox();
+    }
+
+    @Override
+    public void questionOpened(ObjectNode listing) {
+        next.questionOpened(listing);
+    }
+
+    @Override
+    public <T> CompletableFuture<T> waitForPerson(CompletableFuture<T> answer) {
+        return next.waitForPerson(answer);
+    }
+
+    @Override
+    public Approver approvedBy() {
+        return next.approvedBy();
+    }
 }

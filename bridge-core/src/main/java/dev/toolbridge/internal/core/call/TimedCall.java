@@ -91,9 +91,7 @@ public final class TimedCall<T> extends ForwardingListener {
         if (outcome.isDone()) {
             return failedFuture(new CallException(CallException.Kind.CANCELLED, "The call has ended"));
         }
-        if (openQuestions++ == 0) {
-            timer.cancel();
-            remainingNanos -= loop.nanoTime() - runningSince;
+        if (stopClock()) {
             timer = loop.schedule(
                     Question.TIME_TO_ANSWER,
                     () -> expire(subject + " had no answer to its question", Question.TIME_TO_ANSWER));
@@ -102,12 +100,39 @@ public final class TimedCall<T> extends ForwardingListener {
         if (question.kind() != Question.Kind.ROOTS) {
             outcome.whenComplete((value, failure) -> question.withdrawn().cancel("The call has ended"));
         }
-        return super.ask(question).whenComplete((answer, failure) -> {
-            if (--openQuestions == 0 && !outcome.isDone()) {
-                timer.cancel();
-                startClock();
+        return super.ask(question).whenComplete((answer, failure) -> restartClock());
+    }
+
+    @Override
+    public <A> CompletableFuture<A> waitForPerson(CompletableFuture<A> answer) {
+        stopClock();
+        // The inbox has its own time to answer, and a call ends when that runs out.
+        timer.cancel();
+        return super.waitForPerson(answer).whenComplete((given, failure) -> {
+            if (failure != null
+                    && Futures.unwrap(failure) instanceof CallException cause
+                    && cause.kind() == CallException.Kind.EXPIRED) {
+                abort(cause);
             }
+            restartClock();
         });
+    }
+
+    /** Returns false if another question had stopped it already. */
+    private boolean stopClock() {
+        if (openQuestions++ > 0) {
+            return false;
+        }
+        timer.cancel();
+        remainingNanos -= loop.nanoTime() - runningSince;
+        return true;
+    }
+
+    private void restartClock() {
+        if (--openQuestions == 0 && !outcome.isDone()) {
+            timer.cancel();
+            startClock();
+        }
     }
 
     @Override

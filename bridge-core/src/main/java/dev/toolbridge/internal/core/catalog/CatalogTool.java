@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.catalog;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.lowering.Truncation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
@@ -32,6 +33,13 @@ public record CatalogTool(
     /** By the config if it says, and else by the tool's own word. */
     public boolean isReadOnly() {
         return requireNonNullElse(policy.readOnly(), hints("readOnlyHint"));
+    }
+
+    /** Who must approve each call. */
+    public Approver approver() {
+        return policy.approval().writesOnly() && isReadOnly()
+                ? Approver.NONE
+                : policy.approval().by();
     }
 
     /** Whether running a call twice does no more than running it once. */

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.core.catalog;
 
+import dev.toolbridge.internal.core.call.Approver;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -22,13 +23,30 @@ public record ToolPolicy(
         int maxQueued,
         Duration cacheTtl,
         @Nullable Undo undo,
-        ToolShape shape) {
+        ToolShape shape,
+        Approval approval) {
     public static final ToolPolicy DEFAULT = new ToolPolicy(Duration.ofSeconds(60), Integer.MAX_VALUE);
 
     private static final int DEFAULT_MAX_QUEUED = 100;
 
     public ToolPolicy(Duration timeout, int maxResultChars) {
-        this(timeout, maxResultChars, 0, null, null, 0, DEFAULT_MAX_QUEUED, Duration.ZERO, null, ToolShape.DEFAULT);
+        this(
+                timeout,
+                maxResultChars,
+                0,
+                null,
+                null,
+                0,
+                DEFAULT_MAX_QUEUED,
+                Duration.ZERO,
+                null,
+                ToolShape.DEFAULT,
+                Approval.NONE);
+    }
+
+    /** Who must approve a call before it runs, and whether a tool that only reads is exempt. */
+    public record Approval(Approver by, boolean writesOnly) {
+        public static final Approval NONE = new Approval(Approver.NONE, false);
     }
 
     /**

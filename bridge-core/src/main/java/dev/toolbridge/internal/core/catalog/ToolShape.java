@@ -13,6 +13,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param name its whole public name; null to keep that
  * @param description null to keep its own
  * @param arguments sent with every call, and not shown
+ * @param maskedArguments the same, as a person who is asked about a call sees them
  * @param maxSchemaBytes the most of its input schema that a caller is shown
  * @param enforcesSchema false to send on, with a warning, a call that breaks the schema
  */
@@ -20,9 +21,10 @@ public record ToolShape(
         @Nullable String name,
         @Nullable String description,
         ObjectNode arguments,
+        ObjectNode maskedArguments,
         int maxSchemaBytes,
         boolean enforcesSchema) {
-    public static final ToolShape DEFAULT = new ToolShape(null, null, Json.object(), 128 * 1024, true);
+    public static final ToolShape DEFAULT = new ToolShape(null, null, Json.object(), Json.object(), 128 * 1024, true);
 
     /** The tool with its new description and without its fixed arguments. The same instance if it has neither. */
     Tool applyTo(Tool tool) {
@@ -60,5 +62,12 @@ public record ToolShape(
             }
         });
         return all;
+    }
+
+    /** The arguments that are sent, with the secrets among the fixed ones masked. */
+    public ObjectNode withSecretsMasked(ObjectNode sent) {
+        return arguments.isEmpty()
+                ? sent
+                : Json.copy(sent).setAll(Json.copy(maskedArguments).retain(sent.propertyNames()));
     }
 }

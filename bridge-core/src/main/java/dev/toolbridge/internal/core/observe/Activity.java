@@ -167,7 +167,7 @@ public final class Activity {
     }
 
     /** On a source's own route, a tool's mount has no prefix. */
-    private String catalogName(CatalogTool tool) {
+    public String catalogName(CatalogTool tool) {
         if (tool.policy().shape().name() != null) {
             return tool.name();
         }

@@ -22,7 +22,9 @@ public enum Outcome {
     REFUSED,
     CANNOT_ASK,
     SUSPENDED,
-    INTERNAL;
+    INTERNAL,
+    DECLINED,
+    EXPIRED;
 
     static final int COUNT = values().length;
 
@@ -41,6 +43,8 @@ public enum Outcome {
             case LOST -> LOST;
             case REFUSED -> REFUSED;
             case CANNOT_ASK -> CANNOT_ASK;
+            case DECLINED -> DECLINED;
+            case EXPIRED -> EXPIRED;
             case SUSPENDED -> SUSPENDED;
             case INTERNAL -> INTERNAL;
         };
@@ -57,6 +61,8 @@ public enum Outcome {
                 && this != INVALID_ARGUMENTS
                 && this != UNAUTHENTICATED
                 && this != OVERLOADED
+                && this != DECLINED
+                && this != EXPIRED
                 && this != CANNOT_ASK;
     }
 

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.access.Shares;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
+import dev.toolbridge.internal.core.call.Permit;
 import dev.toolbridge.internal.core.source.Source;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -66,21 +67,27 @@ final class AdmissionStage implements Guard {
                                     : "This key has its share of the bridge's limit of ")
                             + maxInFlight + " calls at once"));
         }
-        permits.acquire(principal.id());
+        Permit permit = new Permit(context.listener(), acquire(principal), () -> completedFuture(acquire(principal)));
         Source source = target.mount().source();
         Traffic traffic = bySource.computeIfAbsent(source, first -> new Traffic());
         traffic.calls++;
         all.calls++;
-        CompletableFuture<T> outcome = Futures.attempt(() -> next.apply(context));
+        CompletableFuture<T> outcome = Futures.attempt(() -> next.apply(permit.heldIn(context)));
         outcome.whenComplete((result, failure) -> {
             if (traffic.calls == 1) {
                 bySource.remove(source);
             }
-            permits.release(principal.id());
+            permit.close();
             traffic.release();
             all.release();
         });
         return outcome;
+    }
+
+    /** A call that a person has answered for goes on even past the limit. The limit on questions bounds by how many. */
+    private Runnable acquire(Principal principal) {
+        permits.acquire(principal.id());
+        return () -> permits.release(principal.id());
     }
 
     <T> CompletableFuture<T> inSeries(Supplier<CompletableFuture<T>> calls) {

@@ -144,5 +144,11 @@ final class CacheStage implements Stage {
             wasAsked = true;
             return super.ask(question);
         }
+
+        @Override
+        public <T> CompletableFuture<T> waitForPerson(CompletableFuture<T> answer) {
+            wasAsked = true;
+            return super.waitForPerson(answer);
+        }
     }
 }

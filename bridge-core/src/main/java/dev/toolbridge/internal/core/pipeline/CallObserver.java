@@ -12,6 +12,16 @@ public interface CallObserver {
     /** Sees a call that ended before it could enter the pipeline. */
     void refused(RefusedCall call, CallException cause);
 
+    /** Sees what became of a call's request for approval. {@code by} names whoever answered. */
+    default void decided(Invocation invocation, Decision decision, @Nullable String by) {}
+
+    enum Decision {
+        APPROVED,
+        DECLINED,
+        EXPIRED,
+        WITHDRAWN
+    }
+
     interface Observation {
 
         /** The W3C {@code traceparent} for the source, or null to pass on the caller's. */

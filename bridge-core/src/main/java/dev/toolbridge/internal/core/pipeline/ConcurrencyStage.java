@@ -2,9 +2,11 @@ package dev.toolbridge.internal.core.pipeline;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.Permit;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -74,10 +76,26 @@ final class ConcurrencyStage implements Stage {
     }
 
     private CompletableFuture<ToolResult> run(Invocation invocation, Invoker next, ToolKey key, Gate gate) {
-        return next.invoke(invocation).whenComplete((result, failure) -> {
-            gate.running--;
-            admitWaiting(key, gate);
-        });
+        CallContext context = invocation.context();
+        Permit permit = new Permit(context.listener(), () -> release(key, gate), () -> reacquire(key, gate.limit));
+        return next.invoke(invocation.withContext(permit.heldIn(context)))
+                .whenComplete((result, failure) -> permit.close());
+    }
+
+    private void release(ToolKey key, Gate gate) {
+        gate.running--;
+        admitWaiting(key, gate);
+    }
+
+    /** Queues a call that has waited for a person, however long the queue is. */
+    private CompletableFuture<Runnable> reacquire(ToolKey key, int lastLimit) {
+        Gate gate = gates.computeIfAbsent(key, first -> new Gate());
+        ToolPolicy policy = policies.get(key);
+        gate.limit = policy == null ? lastLimit : policy.maxConcurrent();
+        CompletableFuture<Runnable> held = new CompletableFuture<>();
+        gate.waiting.add(() -> held.complete(() -> release(key, gate)));
+        admitWaiting(key, gate);
+        return held;
     }
 
     private void admitWaiting(ToolKey key, Gate gate) {

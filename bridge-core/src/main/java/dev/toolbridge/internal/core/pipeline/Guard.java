@@ -2,7 +2,9 @@ package dev.toolbridge.internal.core.pipeline;
 
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.question.Subject;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -16,6 +18,11 @@ interface Guard extends Stage {
         String name();
 
         Duration timeout();
+
+        /** What a person who is asked about it is shown. */
+        default Subject subject() {
+            return new Subject(mount().name(), name(), Json.object());
+        }
 
         /** See {@link Invocation}. */
         boolean undoing();

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.question.Subject;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,11 @@ public record Invocation(
     @Override
     public Duration timeout() {
         return tool.policy().timeout();
+    }
+
+    @Override
+    public Subject subject() {
+        return new Subject(mount().name(), name(), tool.policy().shape().withSecretsMasked(arguments));
     }
 
     Invocation withArguments(ObjectNode newArguments) {

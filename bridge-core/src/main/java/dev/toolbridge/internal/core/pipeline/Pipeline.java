@@ -13,9 +13,12 @@ import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.question.OpenQuestions;
+import dev.toolbridge.internal.core.question.Sampler;
 import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -32,6 +35,8 @@ public final class Pipeline implements Invoker {
     private final AdmissionStage admission;
     private final ConcurrencyStage concurrency;
     private final BreakerStage breakers;
+    private final OpenQuestions inbox;
+    private final QuestionStage questions;
     private final List<Guard> guards;
     private final Invoker first;
 
@@ -42,6 +47,8 @@ public final class Pipeline implements Invoker {
         this.admission = new AdmissionStage(maxInFlight);
         this.concurrency = new ConcurrencyStage(loop);
         this.breakers = new BreakerStage(loop);
+        this.inbox = new OpenQuestions(loop);
+        this.questions = new QuestionStage(loop, inbox);
         List<Stage> stages = List.of(
                 new ResultCheckStage(loop),
                 new ObservationStage(observer),
@@ -51,10 +58,12 @@ public final class Pipeline implements Invoker {
                 new DeadlineStage(loop),
                 new QuotaStage(quotas),
                 new ValidationStage(loop),
+                new ApprovalStage(loop, inbox, observer),
                 new CacheStage(loop),
                 concurrency,
                 new RetryStage(loop),
-                breakers);
+                breakers,
+                questions);
         this.first = chain(stages, Pipeline::callSource);
         this.guards = stages.stream()
                 .filter(Guard.class::isInstance)
@@ -85,6 +94,16 @@ public final class Pipeline implements Invoker {
     public void configureLimits(Catalog catalog) {
         loop.assertInLoop();
         concurrency.configure(catalog);
+    }
+
+    /** Sets the sources whose requests for a completion the bridge may answer itself. */
+    public void configureSampling(Map<String, Sampler> bySource) {
+        loop.assertInLoop();
+        questions.configure(bySource);
+    }
+
+    public OpenQuestions questions() {
+        return inbox;
     }
 
     public Quotas quotas() {

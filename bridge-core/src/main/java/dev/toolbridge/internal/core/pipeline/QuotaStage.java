@@ -12,6 +12,6 @@ record QuotaStage(Quotas quotas) implements Guard {
             Target target, CallContext context, Function<CallContext, CompletableFuture<T>> next) {
         return target.undoing() || target.mount().is(Mount.Trait.RELAY)
                 ? next.apply(context)
-                : quotas.within(context.principal(), () -> next.apply(context));
+                : quotas.within(context, next);
     }
 }

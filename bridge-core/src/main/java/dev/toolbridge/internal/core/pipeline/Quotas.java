@@ -4,13 +4,16 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.access.Quota;
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.CallListener;
+import dev.toolbridge.internal.core.call.Permit;
 import dev.toolbridge.internal.core.store.Store;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Holds each principal to its {@link Quota}. Every refusal is a {@link CallException} of kind {@code OVERLOADED}. */
@@ -44,38 +47,51 @@ public final class Quotas {
     }
 
     /** Runs {@code work} as one request, holding one of the principal's permits while it lasts. */
-    <T> CompletableFuture<T> within(Principal principal, Supplier<CompletableFuture<T>> work) {
+    <T> CompletableFuture<T> within(CallContext context, Function<CallContext, CompletableFuture<T>> work) {
+        Principal principal = context.principal();
         int limit = principal.quota().maxConcurrent();
         if (limit == 0) {
             return principal.quota().requestsPerMinute() == 0
-                    ? work.get()
-                    : countRequest(principal).thenCompose(counted -> work.get());
+                    ? work.apply(context)
+                    : countRequest(principal).thenCompose(counted -> work.apply(context));
         }
         return withPermit(
                 key("running", principal),
                 limit,
                 "calls",
-                () -> countRequest(principal).thenCompose(counted -> work.get()));
+                context.listener(),
+                listener -> countRequest(principal)
+                        .thenCompose(counted -> work.apply(context.with(context.cancellation(), listener))));
     }
 
     /** The same for a conversation. It has permits of its own: if it took those of tool calls, it would starve its own. */
-    public <T> CompletableFuture<T> withinConversation(Principal principal, Supplier<CompletableFuture<T>> work) {
-        Supplier<CompletableFuture<T>> admitted = () -> countRequest(principal)
+    public <T> CompletableFuture<T> withinConversation(
+            Principal principal, CallListener caller, Function<CallListener, CompletableFuture<T>> work) {
+        Function<CallListener, CompletableFuture<T>> admitted = listener -> countRequest(principal)
                 .thenCompose(counted -> requireTokens(principal))
                 .thenCompose(left -> requireBudget(principal))
-                .thenCompose(left -> work.get());
+                .thenCompose(left -> work.apply(listener));
         int limit = principal.quota().maxConcurrent();
         return limit == 0
-                ? admitted.get()
-                : withPermit(key("conversations", principal), limit, "conversations", admitted);
+                ? admitted.apply(caller)
+                : withPermit(key("conversations", principal), limit, "conversations", caller, admitted);
     }
 
     private <T> CompletableFuture<T> withPermit(
-            String key, int limit, String what, Supplier<CompletableFuture<T>> work) {
-        return store.acquire(key, limit).thenCompose(permit -> {
-            Store.Lease lease = permit.orElseThrow(
+            String key,
+            int limit,
+            String what,
+            CallListener caller,
+            Function<CallListener, CompletableFuture<T>> work) {
+        return store.acquire(key, limit).thenCompose(free -> {
+            Store.Lease lease = free.orElseThrow(
                     () -> CallException.overloaded("The limit of " + limit + " " + what + " at once is reached", SOON));
-            return work.get().whenComplete((value, failure) -> lease.release());
+            // Work that a person has answered for goes on even past the limit.
+            Permit permit = new Permit(
+                    caller,
+                    lease::release,
+                    () -> store.acquire(key, Integer.MAX_VALUE).thenApply(again -> again.orElseThrow()::release));
+            return work.apply(permit).whenComplete((value, failure) -> permit.close());
         });
     }
 

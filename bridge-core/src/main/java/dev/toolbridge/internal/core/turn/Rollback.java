@@ -108,8 +108,9 @@ final class Rollback {
         return runner.pipeline()
                 .loop()
                 .compute(context.memory(), () -> arguments(undo, sent, result))
-                .thenCompose(arguments ->
-                        runner.pipeline().invoke(Invocation.undo(undoTool, arguments, context.withId(step.call.id()))))
+                .thenCompose(arguments -> runner.pipeline()
+                        .invoke(Invocation.undo(
+                                undoTool, arguments, approvedAs(tool).withId(step.call.id()))))
                 .handle((undone, failure) -> {
                     if (failure == null && !undone.error()) {
                         return new TurnResult.Undo(
@@ -124,6 +125,11 @@ final class Rollback {
                             "It ran and a later call failed, but it could not be undone: " + Excerpt.of(why));
                 })
                 .thenAccept(report::add);
+    }
+
+    /** Whoever approved a call has approved taking it back. */
+    private CallContext approvedAs(CatalogTool undone) {
+        return context.with(context.cancellation(), CallListener.approved(undone.approver(), context.listener()));
     }
 
     private static ObjectNode arguments(ToolPolicy.Undo undo, ObjectNode sent, ToolResult result) {

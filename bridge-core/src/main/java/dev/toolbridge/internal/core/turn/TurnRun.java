@@ -27,6 +27,9 @@ public final class TurnRun {
     public interface Watcher {
         void progress(int index, Part.Call call, ObjectNode progress);
 
+        /** {@code listing} is the question as the inbox has it. */
+        default void question(int index, ObjectNode listing) {}
+
         void result(int index, Part.Result result);
     }
 
@@ -168,6 +171,11 @@ public final class TurnRun {
         @Override
         public void progress(ObjectNode progress) {
             watcher.progress(index, call, progress);
+        }
+
+        @Override
+        public void questionOpened(ObjectNode listing) {
+            watcher.question(index, listing);
         }
     }
 }

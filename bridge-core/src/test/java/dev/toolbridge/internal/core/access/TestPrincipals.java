@@ -14,7 +14,8 @@ public final class TestPrincipals {
     }
 
     public static Principal key(String name, int keys, BooleanSupplier valid) {
-        return new Principal("key:" + name, name, Grants.ALL, () -> Quota.UNLIMITED, valid, true, name, () -> keys);
+        return new Principal(
+                "key:" + name, name, Grants.ALL, () -> Quota.UNLIMITED, valid, true, false, name, () -> keys);
     }
 
     public static Grants tools(String globs) {

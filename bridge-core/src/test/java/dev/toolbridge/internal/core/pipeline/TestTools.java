@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.access.Quota;
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Caller;
@@ -80,7 +81,10 @@ public final class TestTools implements Source, CallObserver {
                 given.has("undo")
                         ? new ToolPolicy.Undo(given.get("undo").asString(), pointers.isEmpty() ? null : pointers)
                         : null,
-                ToolShape.DEFAULT);
+                ToolShape.DEFAULT,
+                new ToolPolicy.Approval(
+                        Approver.valueOf(given.path("approval").asString("NONE")),
+                        given.path("writesOnly").asBoolean(false)));
     }
 
     public CatalogTool tool(String name, String policy) {
@@ -104,7 +108,8 @@ public final class TestTools implements Source, CallObserver {
 
     /** One of two keys. */
     public static Principal key(String name, Quota quota, BooleanSupplier valid) {
-        return new Principal("key:" + name, name, Grants.ALL, () -> quota, valid, true, "", () -> 2);
+        return new Principal(
+                "key:" + name, name, Grants.ALL, () -> quota, valid, true, name.equals("operator"), "", () -> 2);
     }
 
     public static Principal key(String name) {

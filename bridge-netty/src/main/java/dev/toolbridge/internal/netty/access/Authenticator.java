@@ -56,12 +56,15 @@ public final class Authenticator implements Gatekeeper {
                     () -> quota,
                     () -> valid,
                     config.grants().isUnrestricted(),
+                    config.operator(),
                     Digests.sha256Hex(digest),
                     Authenticator.this::principals);
         }
 
         boolean isSameButForLimits(ApiKey other) {
-            return Arrays.equals(digest, other.digest) && principal.grants().equals(other.principal.grants());
+            return Arrays.equals(digest, other.digest)
+                    && principal.grants().equals(other.principal.grants())
+                    && principal.operator() == other.principal.operator();
         }
     }
 

@@ -224,6 +224,7 @@ final class JwtVerifier {
                 () -> quota,
                 () -> !retired && loop.now().isBefore(end),
                 overseer,
+                false,
                 "",
                 peers);
     }

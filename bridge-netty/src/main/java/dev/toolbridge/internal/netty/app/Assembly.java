@@ -91,6 +91,8 @@ final class Assembly {
         this.mounts = new Mounts(loop, limits, javaFunctions);
         this.telemetry = new Telemetry(loop, config.telemetry(), loop.environment());
         Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
+        pipeline.questions()
+                .setLimits(config.limits().maxQuestionsPerKey(), config.limits().questionTimeout());
         this.core = new BridgeCore(
                 loop,
                 new Federation(
@@ -116,6 +118,7 @@ final class Assembly {
                         "toolbridge_open_sessions",
                         "Sessions of MCP hosts, and those named by a header.",
                         () -> hosts.openSessions() + callers.openSessions())
+                .gauge("toolbridge_open_questions", "Questions that wait for a person.", pipeline.questions()::size)
                 .gauge(
                         "toolbridge_reserved_bytes",
                         "Heap that is reserved for messages in flight.",
@@ -166,6 +169,7 @@ final class Assembly {
             // Only requests that come in over HTTP use it.
             shared.start();
         }
+        core.pipeline().questions().startServing();
         ServerConfig settings = initial.server();
         BrowserGuard guard = new BrowserGuard(
                 address.getAddress().isLoopbackAddress(),
@@ -192,6 +196,7 @@ final class Assembly {
             http.stopListening();
         }
         hosts.stopWaiting();
+        core.pipeline().questions().stopServing();
         Duration drainTimeout = initial.server().drainTimeout();
         if (core.pipeline().inFlight() > 0) {
             log.info(

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.netty.access.Authenticator;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.console.ConsoleRoutes;
 import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
+import dev.toolbridge.internal.netty.inbound.questions.QuestionRoutes;
 import dev.toolbridge.internal.netty.inbound.status.HealthEndpoint;
 import dev.toolbridge.internal.netty.inbound.status.MetricsEndpoint;
 import dev.toolbridge.internal.netty.inbound.status.UsageEndpoint;
@@ -43,6 +44,7 @@ final class Routes {
                 .add("/v1/usage", new UsageEndpoint(core, telemetry.activity()));
         ConsoleRoutes.addTo(router, core, telemetry.activity());
         RestRoutes.addTo(router, core, callers);
+        QuestionRoutes.addTo(router, core.loop(), core.pipeline().questions(), shared);
         hosts.addRoutes(router, callers, authenticator);
         authenticator.addRoutes(router);
         return router;

@@ -24,7 +24,7 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
     private static final Pattern OWN_HEADER = Pattern.compile(
             "host|connection|upgrade|te|expect|accept(-encoding)?|transfer-encoding|content-.*|mcp-.*|last-event-id");
 
-    public record Key(String name, String secret, Grants grants, Quota quota) {
+    public record Key(String name, String secret, Grants grants, Quota quota, boolean operator) {
         @Override
         public String toString() {
             return "Key[" + name + "]";
@@ -58,12 +58,19 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
     static AccessConfig read(Setting root) {
         Map<String, Key> bySecret = new LinkedHashMap<>();
         root.get("keys").entries().forEach((name, entry) -> {
-            entry.only(withQuota("key", "tools", "sources"));
+            entry.only(withQuota("key", "tools", "sources", "operator"));
             String secret = entry.get("key").text().strip();
             if (!secret.matches("[!-~]+")) {
                 throw entry.get("key").invalid("must be printable ASCII with no spaces, and not empty");
             }
-            Key same = bySecret.put(secret, new Key(name, secret, grants(entry), quota(entry)));
+            Key same = bySecret.put(
+                    secret,
+                    new Key(
+                            name,
+                            secret,
+                            grants(entry),
+                            quota(entry),
+                            entry.get("operator").flag(false)));
             if (same != null) {
                 throw entry.get("key").invalid("is the same as that of " + same.name() + "; give each its own");
             }

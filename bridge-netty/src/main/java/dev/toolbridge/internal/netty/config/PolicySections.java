@@ -1,21 +1,29 @@
 package dev.toolbridge.internal.netty.config;
 
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.catalog.ToolShape;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
 import java.time.Duration;
 import java.util.HashSet;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
 
 /** The {@code tools} and {@code breakers} sections. */
 final class PolicySections {
     private static final BreakerPolicy DEFAULT_BREAKER = new BreakerPolicy(5, Duration.ofSeconds(30));
     private static final Pattern POINTER = Pattern.compile("/(arguments|result)(/.*)?");
+
+    private static final Pattern SECRET_NAME =
+            Pattern.compile("(?i)secret|token|passw|credential|authorization|api.?key");
+    private static final JsonNode MASK = StringNode.valueOf("(hidden)");
 
     private PolicySections() {}
 
@@ -39,7 +47,9 @@ final class PolicySections {
                             "description",
                             "arguments",
                             "validation",
-                            "maxSchemaBytes");
+                            "maxSchemaBytes",
+                            "approval",
+                            "approvalFor");
                     return new ToolPolicy(
                             rule.get("timeout").duration(inherited.timeout()),
                             rule.get("maxResultChars").number(inherited.maxResultChars(), 1, Integer.MAX_VALUE),
@@ -50,19 +60,53 @@ final class PolicySections {
                             rule.get("maxQueued").number(inherited.maxQueued(), 0, Integer.MAX_VALUE),
                             rule.get("cacheTtl").duration(inherited.cacheTtl()),
                             rule.get("undo").isPresent() ? undo(rule.get("undo")) : inherited.undo(),
-                            shape(rule, inherited.shape()));
+                            shape(rule, inherited.shape()),
+                            approval(rule, inherited.approval()));
                 },
                 policy -> Optional.ofNullable(policy.shape().name()));
     }
 
+    private static ToolPolicy.Approval approval(Setting rule, ToolPolicy.Approval inherited) {
+        Setting by = rule.get("approval");
+        Setting scope = rule.get("approvalFor");
+        // As where a YAML file was cut short. Read as absent, it would let every call through.
+        if (by.json().isNull()) {
+            throw by.invalid("has no value; give caller, operator or none");
+        }
+        return new ToolPolicy.Approval(
+                by.isPresent()
+                        ? Approver.valueOf(
+                                by.choice("caller", "operator", "none").toUpperCase(Locale.ROOT))
+                        : inherited.by(),
+                scope.isPresent() ? scope.choice("all", "writes").equals("writes") : inherited.writesOnly());
+    }
+
+    /** A fixed argument is taken for a secret if it is filled in from a variable, or is named like one. */
+    private static JsonNode masked(String name, JsonNode written, JsonNode filledIn) {
+        if (SECRET_NAME.matcher(name).find()) {
+            return MASK;
+        }
+        if (written.isObject()) {
+            ObjectNode members = Json.object();
+            written.forEachEntry((key, member) -> members.set(key, masked(key, member, filledIn.path(key))));
+            return members;
+        }
+        return written.equals(filledIn) ? written : MASK;
+    }
+
     private static ToolShape shape(Setting rule, ToolShape inherited) {
         ObjectNode arguments = Json.copy(inherited.arguments());
-        rule.get("arguments").entries().forEach((name, value) -> arguments.set(name, value.withVariablesFilledIn()));
+        ObjectNode masked = Json.copy(inherited.maskedArguments());
+        rule.get("arguments").entries().forEach((name, value) -> {
+            arguments.set(name, value.withVariablesFilledIn());
+            masked.set(name, masked(name, value.json(), arguments.path(name)));
+        });
         Setting validation = rule.get("validation");
         return new ToolShape(
                 rule.get("name").isPresent() ? rule.get("name").text() : inherited.name(),
                 rule.get("description").isPresent() ? rule.get("description").text() : inherited.description(),
                 arguments,
+                masked,
                 rule.get("maxSchemaBytes").number(inherited.maxSchemaBytes(), 1, Integer.MAX_VALUE),
                 validation.isPresent()
                         ? validation.choice("strict", "warn").equals("strict")

@@ -23,12 +23,13 @@ record AuditEntry(
         @Nullable String traceparent,
         boolean details,
         @Nullable JsonNode arguments,
-        int weight) {
+        int weight)
+        implements AuditLog.Line {
     /** Of the lines' format. */
     private static final int VERSION = 1;
 
     private static final int MAX_ARGUMENT_WEIGHT = 64 * 1024;
-    private static final int BASE_WEIGHT = 256;
+    static final int BASE_WEIGHT = 256;
     private static final int NODE_WEIGHT = 16;
 
     static AuditEntry of(
@@ -57,7 +58,8 @@ record AuditEntry(
         return left;
     }
 
-    ObjectNode json() {
+    @Override
+    public ObjectNode json() {
         ObjectNode line = start("tool_call", call.startedAt())
                 .put("caller", call.principal().name())
                 .put("source", call.source())
@@ -89,7 +91,7 @@ record AuditEntry(
         return start("lines_lost", now).put("count", count);
     }
 
-    private static ObjectNode start(String event, Instant time) {
+    static ObjectNode start(String event, Instant time) {
         return Json.object()
                 .put("audit", VERSION)
                 .put("time", JsonLine.time(time))

@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Writes a line for each tool call, on a thread of its own. The loop never waits for it: what does not fit in the queue
@@ -45,10 +46,18 @@ final class AuditLog {
         void append(String lines) throws IOException;
     }
 
+    /** What is still to be written. */
+    interface Line {
+        /** Roughly how many chars it keeps in memory. */
+        int weight();
+
+        ObjectNode json();
+    }
+
     private final Sink sink;
     private final InstantSource clock;
     private final boolean details;
-    private final Queue<AuditEntry> queue = new ConcurrentLinkedQueue<>();
+    private final Queue<Line> queue = new ConcurrentLinkedQueue<>();
     private final AtomicLong queuedWeight = new AtomicLong();
     private final AtomicLong lost = new AtomicLong();
     private final CountDownLatch closing = new CountDownLatch(1);
@@ -82,11 +91,15 @@ final class AuditLog {
 
     /** Called on the loop. */
     void add(CallRecord call, JsonNode arguments, Inbound inbound, @Nullable String traceparent) {
+        add(AuditEntry.of(call, arguments, inbound, traceparent, details));
+    }
+
+    void add(Line entry) {
         if (queuedWeight.get() >= MAX_QUEUED_WEIGHT) {
             lost.incrementAndGet();
             return;
         }
-        AuditEntry entry = AuditEntry.of(call, arguments, inbound, traceparent, details);
+
         queuedWeight.addAndGet(entry.weight());
         queue.add(entry);
     }
@@ -123,7 +136,7 @@ final class AuditLog {
                     .append('\n');
         }
         int calls = 0;
-        for (AuditEntry entry; lines.length() < BATCH_CHARS && (entry = queue.poll()) != null; calls++) {
+        for (Line entry; lines.length() < BATCH_CHARS && (entry = queue.poll()) != null; calls++) {
             queuedWeight.addAndGet(-entry.weight());
             lines.append(JsonLine.of(entry.json())).append('\n');
         }

@@ -16,6 +16,7 @@ import dev.toolbridge.internal.core.pipeline.CallObserver;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Propagation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
+import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.TelemetryConfig;
 import dev.toolbridge.internal.netty.net.Environment;
 import java.util.ArrayList;
@@ -80,6 +81,21 @@ public final class Telemetry implements CallObserver {
     @Override
     public void refused(RefusedCall call, CallException cause) {
         follow(activity.begin(call), call.arguments(), call.context()).end(null, cause);
+    }
+
+    @Override
+    public void decided(Invocation invocation, CallObserver.Decision decision, @Nullable String by) {
+        if (audit != null) {
+            CallContext context = invocation.context();
+            audit.add(new ApprovalEntry(
+                    loop.now(),
+                    context.principal().name(),
+                    invocation.mount().name(),
+                    activity.catalogName(invocation.tool()),
+                    Excerpt.of(context.inbound().id()),
+                    decision,
+                    by));
+        }
     }
 
     private Observation follow(Activity.Call counted, JsonNode arguments, CallContext context) {

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.netty.access.Authenticator;
 import dev.toolbridge.internal.netty.config.SessionsConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.mcp.server.RequestOrigin;
 import dev.toolbridge.internal.adapters.mcp.server.SessionSettings;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
 import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import java.time.Duration;

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.inbound.Callers;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;

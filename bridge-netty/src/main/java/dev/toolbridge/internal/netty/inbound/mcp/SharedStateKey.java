@@ -7,6 +7,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.store.SharedStore;
 import dev.toolbridge.internal.core.text.Secrets;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.time.Duration;
 
 /** Has every replica seal {@code requestState}s with the same key: that of the first to reach the store. */

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.inbound.mcp;
 
 import dev.toolbridge.internal.adapters.mcp.server.TaskReplicas;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;

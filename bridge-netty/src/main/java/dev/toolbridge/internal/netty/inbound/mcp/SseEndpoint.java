@@ -9,6 +9,7 @@ import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.text.Secrets;
+import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.server.Endpoint;
 import dev.toolbridge.internal.netty.net.server.EventStream;

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.adapters.inbound.BridgeObject;
 import dev.toolbridge.internal.adapters.inbound.InboundApi;
 import dev.toolbridge.internal.adapters.models.ModelApis;
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.core.chat.UsageMeter;
@@ -32,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -103,9 +105,9 @@ public final class ModelRoutes {
     private CompletableFuture<?> serve(InboundApi api, ApiRoute route, Exchange exchange) {
         ModelService service = requireNonNull(current);
         Callers.RequestCaller requestCaller = callers.identify(exchange);
-        Function<Cancellation, CompletableFuture<?>> work = cancellation -> {
+        BiFunction<Cancellation, CallListener, CompletableFuture<?>> work = (cancellation, listener) -> {
             Requester from = new Requester(
-                    requestCaller.context(cancellation),
+                    requestCaller.context(cancellation).with(cancellation, listener),
                     requestCaller.identity(),
                     Callers.scope(exchange),
                     Callers.toolSearch(exchange));
@@ -118,12 +120,14 @@ public final class ModelRoutes {
                         ? limit.admit(
                                 service.config().maxConcurrent(),
                                 exchange.hangUp(),
-                                cancellation -> quotas.withinConversation(
+                                (cancellation, permit) -> quotas.withinConversation(
                                         exchange.principal(),
-                                        () -> work.apply(cancellation).thenRun(() -> {})))
+                                        permit,
+                                        listener -> work.apply(cancellation, listener)
+                                                .thenRun(() -> {})))
                         : (isFree(route, service) ? completedFuture(null) : quotas.countRequest(exchange.principal()))
-                                .thenCompose(
-                                        counted -> work.apply(exchange.hangUp()).thenRun(() -> {})))
+                                .thenCompose(counted -> work.apply(exchange.hangUp(), CallListener.NONE)
+                                        .thenRun(() -> {})))
                 .whenComplete((done, failure) -> requestCaller.release().run());
     }
 

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The answer of {@code /v1/tool-calls}: one JSON body, or events {@code progress}, {@code result} and {@code done}. */
+/** The answer of {@code /v1/tool-calls}: one JSON body, or events {@code progress}, {@code question}, {@code result} and {@code done}. */
 final class TurnReply {
     private final Loop loop;
     private final Exchange exchange;
@@ -110,6 +110,14 @@ final class TurnReply {
             if (!events().isFull()) {
                 send("progress", Json.bytes(about(index, call).setAll(progress)));
             }
+        }
+
+        @Override
+        public void question(int index, ObjectNode listing) {
+            // One that there is no memory for is still in the inbox.
+            written = write(() -> Json.object().put("index", index).setAll(listing))
+                    .thenAccept(event -> send("question", event))
+                    .exceptionally(failure -> null);
         }
 
         @Override

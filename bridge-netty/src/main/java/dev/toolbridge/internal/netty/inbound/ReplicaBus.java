@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.netty.inbound.mcp;
+package dev.toolbridge.internal.netty.inbound;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -28,9 +28,9 @@ import tools.jackson.databind.node.ObjectNode;
  * The other replicas. A notice goes to all of them, is about one entry of the store, and is taken by whoever holds a
  * session under that entry's key. Belongs to the loop.
  */
-final class ReplicaBus {
+public final class ReplicaBus {
     /** Whatever a host can send, within an envelope. */
-    static final JsonReader READER = JsonReader.strict(4_000);
+    public static final JsonReader READER = JsonReader.strict(4_000);
 
     private static final Logger log = LoggerFactory.getLogger(ReplicaBus.class);
     private static final int FORMAT_VERSION = 1;
@@ -41,7 +41,7 @@ final class ReplicaBus {
     private static final int SYNC_BATCH = 256;
 
     /** Something of this replica that has an entry in the store. */
-    interface Subscriber {
+    public interface Subscriber {
         /** {@code sender} describes the request that brought the body, and is missing where that does not matter. */
         void onMessage(String kind, JsonNode body, JsonNode sender);
 
@@ -51,15 +51,15 @@ final class ReplicaBus {
         }
     }
 
-    final Loop loop;
-    final SharedStore store;
+    public final Loop loop;
+    public final SharedStore store;
     /** This process's name among the replicas. */
-    final String self = Secrets.randomId();
+    public final String self = Secrets.randomId();
 
     private final Map<String, Subscriber> subscribers = new HashMap<>();
     private final Map<String, CompletableFuture<Optional<byte[]>>> loading = new HashMap<>();
 
-    ReplicaBus(Loop loop, SharedStore store) {
+    public ReplicaBus(Loop loop, SharedStore store) {
         this.loop = loop;
         this.store = store;
         store.subscribe(this::receive);
@@ -67,12 +67,12 @@ final class ReplicaBus {
     }
 
     /** The key of a session's entry. The id is a secret of its host, which whoever can read the store need not learn. */
-    static String key(String kind, String sessionId) {
+    public static String key(String kind, String sessionId) {
         return kind + ":v1:" + Digests.sha256Hex(sessionId);
     }
 
     /** The entry, or a missing node if it is not JSON of this version. */
-    static JsonNode read(byte[] entry, int version) {
+    public static JsonNode read(byte[] entry, int version) {
         try {
             JsonNode json = READER.read(entry);
             return json.path("version").asInt(0) == version ? json : MissingNode.getInstance();
@@ -81,17 +81,17 @@ final class ReplicaBus {
         }
     }
 
-    void join(String key, Subscriber subscriber) {
+    public void join(String key, Subscriber subscriber) {
         loop.assertInLoop();
         subscribers.put(key, subscriber);
     }
 
-    void leave(String key, Subscriber subscriber) {
+    public void leave(String key, Subscriber subscriber) {
         subscribers.remove(key, subscriber);
     }
 
     /** Reads an entry in order to join under its key. Notices that come meanwhile wait for that. */
-    CompletableFuture<Optional<byte[]>> load(String key) {
+    public CompletableFuture<Optional<byte[]>> load(String key) {
         CompletableFuture<Optional<byte[]>> entry = loading.get(key);
         if (entry == null) {
             entry = store.get(key);
@@ -101,11 +101,11 @@ final class ReplicaBus {
         return entry;
     }
 
-    CompletableFuture<Void> publish(String key, String kind, JsonNode body) {
+    public CompletableFuture<Void> publish(String key, String kind, JsonNode body) {
         return publish(key, kind, body, null);
     }
 
-    CompletableFuture<Void> publish(String key, String kind, JsonNode body, @Nullable JsonNode sender) {
+    public CompletableFuture<Void> publish(String key, String kind, JsonNode body, @Nullable JsonNode sender) {
         ObjectNode notice = Json.object()
                 .put("version", FORMAT_VERSION)
                 .put("from", self)
