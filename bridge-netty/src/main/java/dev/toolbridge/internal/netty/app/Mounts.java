@@ -71,7 +71,7 @@ final class Mounts {
 
     private Mount functions(Functions wanted) {
         FunctionSource functions = new FunctionSource(loop, limits);
-        wanted.configs().forEach(function -> functions.add(function.tool(), function.http()));
+        wanted.configs().forEach(functions::add);
         javaFunctions.forEach(functions::add);
         Map<String, List<String>> forwarded = wanted.configs().stream()
                 .collect(Collectors.toMap(function -> function.tool().name(), FunctionConfig::forwardHeaders));

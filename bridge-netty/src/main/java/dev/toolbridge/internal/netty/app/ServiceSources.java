@@ -1,15 +1,11 @@
 package dev.toolbridge.internal.netty.app;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.netty.config.FunctionServerConfig;
 import dev.toolbridge.internal.netty.config.OpenApiConfig;
 import dev.toolbridge.internal.netty.config.ServiceConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
-import dev.toolbridge.internal.netty.net.client.Connector;
-import dev.toolbridge.internal.netty.net.client.HttpClient;
 import dev.toolbridge.internal.netty.outbound.functions.FunctionServer;
 import dev.toolbridge.internal.netty.outbound.http.RefreshingSource;
 import dev.toolbridge.internal.netty.outbound.http.ToolLoader;
@@ -20,18 +16,9 @@ final class ServiceSources {
     private ServiceSources() {}
 
     static Source create(NettyLoop loop, JsonLimits limits, ServiceConfig config) {
-        HttpClient client = new HttpClient(loop, new Connector(loop, config.caFile()), limits);
-        ToolLoader service = config instanceof OpenApiConfig api
-                ? new OpenApiService(loop, client, limits, api)
-                : new FunctionServer(loop, client, limits, (FunctionServerConfig) config);
-        return new RefreshingSource(
-                loop,
-                config.name(),
-                config.refresh(),
-                () -> {
-                    client.close();
-                    return completedFuture(null);
-                },
-                service);
+        ToolLoader loader = config instanceof OpenApiConfig api
+                ? new OpenApiService(loop, limits, api)
+                : new FunctionServer(loop, limits, (FunctionServerConfig) config);
+        return new RefreshingSource(loop, config.name(), config.refresh(), loader);
     }
 }

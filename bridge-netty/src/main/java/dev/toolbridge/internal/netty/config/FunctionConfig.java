@@ -11,11 +11,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** An entry of {@code functions}: a tool definition bound to an HTTP endpoint. */
-public record FunctionConfig(Tool tool, HttpBinding http, List<String> forwardHeaders) {
+public record FunctionConfig(
+        Tool tool,
+        HttpBinding http,
+        List<String> forwardHeaders,
+        @Nullable OAuthConfig oauth) {
     static List<FunctionConfig> readAll(Setting functions) {
         Map<String, FunctionConfig> byName = new LinkedHashMap<>();
         for (Setting entry : functions.elements()) {
@@ -40,7 +45,7 @@ public record FunctionConfig(Tool tool, HttpBinding http, List<String> forwardHe
         } catch (BadRequestException e) {
             throw entry.invalid(String.valueOf(e.getMessage()));
         }
-        http.only("url", "method", "headers", "forwardHeaders", "body", "caFile");
+        http.only("url", "method", "headers", "forwardHeaders", "body", "caFile", "oauth");
         HttpMethod method =
                 HttpMethod.valueOf(http.get("method").choice("POST", "GET", "HEAD", "PUT", "PATCH", "DELETE"));
         boolean sendsToolCall =
@@ -56,7 +61,8 @@ public record FunctionConfig(Tool tool, HttpBinding http, List<String> forwardHe
                         http.get("headers").headers(),
                         sendsToolCall,
                         http.get("caFile").certificates()),
-                AccessConfig.forwardHeaders(http.get("forwardHeaders")));
+                AccessConfig.forwardHeaders(http.get("forwardHeaders")),
+                OAuthConfig.readIfWritten(http));
     }
 
     /** A definition that says whether it only reads, or can be repeated, knows better than its method. */

@@ -16,11 +16,13 @@ public record FunctionServerConfig(
         Map<String, String> headers,
         List<String> forwardHeaders,
         @Nullable Path caFile,
+        @Nullable OAuthConfig oauth,
         Duration refresh)
         implements ServiceConfig {
 
     static FunctionServerConfig read(String name, Setting server) {
-        server.only("toolsUrl", "callUrl", "headers", "forwardHeaders", "caFile", "prefix", "refresh", "disabled");
+        server.only(
+                "toolsUrl", "callUrl", "headers", "forwardHeaders", "caFile", "oauth", "prefix", "refresh", "disabled");
         return new FunctionServerConfig(
                 name,
                 server.get("prefix").text(name),
@@ -29,6 +31,7 @@ public record FunctionServerConfig(
                 server.get("headers").headers(),
                 AccessConfig.forwardHeaders(server.get("forwardHeaders")),
                 server.get("caFile").certificates(),
+                OAuthConfig.readIfWritten(server),
                 server.get("refresh").duration(Duration.ofSeconds(30)));
     }
 

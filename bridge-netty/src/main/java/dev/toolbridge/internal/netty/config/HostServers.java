@@ -75,7 +75,7 @@ final class HostServers {
 
     private static Setting withOAuthKeysRenamed(Setting server) {
         Setting oauth = server.get("oauth");
-        if (!oauth.json().isObject()) {
+        if (!oauth.json().isObject() || !server.file().isHostsOwn()) {
             return server;
         }
         oauth = renamed(renamed(oauth, "clientId", "client_id"), "clientSecret", "client_secret");

@@ -15,7 +15,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code oauth} settings of a remote MCP server.
+ * The {@code oauth} settings of a remote MCP server or an HTTP service.
  *
  * @param written false if the config has no such section, so that OAuth begins only when the server asks for it
  * @param scopes empty to ask for what the server suggests
@@ -75,6 +75,11 @@ public record OAuthConfig(
     /** A PEM file, and how to sign with it. Without an {@code algorithm}, the key decides. */
     public record SigningKey(
             Path file, @Nullable String id, @Nullable String algorithm) {}
+
+    /** For a plain HTTP service, which uses OAuth only if the config says so. */
+    static @Nullable OAuthConfig readIfWritten(Setting service) {
+        return service.get("oauth").isPresent() ? read(service) : null;
+    }
 
     /** Null where OAuth is switched off, or the server's {@code headers} hold its authorization. */
     static @Nullable OAuthConfig read(Setting server) {

@@ -27,6 +27,7 @@ public record OpenApiConfig(
         FixedParameters fixed,
         Description.Selection selection,
         @Nullable Path caFile,
+        @Nullable OAuthConfig oauth,
         Duration refresh)
         implements ServiceConfig {
 
@@ -41,9 +42,11 @@ public record OpenApiConfig(
                 "include",
                 "exclude",
                 "caFile",
+                "oauth",
                 "prefix",
                 "refresh",
                 "disabled");
+        OAuthConfig oauth = OAuthConfig.readIfWritten(service);
         return new OpenApiConfig(
                 name,
                 service.get("prefix").text(name),
@@ -54,10 +57,12 @@ public record OpenApiConfig(
                 new FixedParameters(
                         service.get("headers").headers(),
                         service.get("query").textMap(),
-                        AccessConfig.forwardHeaders(service.get("forwardHeaders"))),
+                        AccessConfig.forwardHeaders(service.get("forwardHeaders")),
+                        oauth != null),
                 new Description.Selection(
                         service.get("include").globs(), service.get("exclude").globs()),
                 service.get("caFile").certificates(),
+                oauth,
                 service.get("refresh").duration(Duration.ofMinutes(5)));
     }
 

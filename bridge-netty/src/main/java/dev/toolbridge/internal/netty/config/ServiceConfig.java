@@ -17,6 +17,9 @@ public sealed interface ServiceConfig permits FunctionServerConfig, OpenApiConfi
     @Nullable
     Path caFile();
 
+    @Nullable
+    OAuthConfig oauth();
+
     /** How often the list is fetched again. */
     Duration refresh();
 }

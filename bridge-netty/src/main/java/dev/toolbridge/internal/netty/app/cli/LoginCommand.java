@@ -33,12 +33,13 @@ import picocli.CommandLine.Parameters;
 
 @CommandLine.Command(
         name = "login",
-        description = "Signs in to a remote MCP server with OAuth. A running bridge picks the login up.")
+        description =
+                "Signs in to a remote MCP server or an HTTP service with OAuth. A running bridge picks the login up.")
 final class LoginCommand implements Callable<Integer> {
     @Mixin
     final ConfigOption config;
 
-    @Parameters(paramLabel = "SERVER", description = "The server's name in the config.")
+    @Parameters(paramLabel = "SERVER", description = "The name of a source or a function in the config.")
     String name = "";
 
     @Option(
@@ -74,38 +75,21 @@ final class LoginCommand implements Callable<Integer> {
             throw new ConfigException("--timeout must be a duration above zero with a unit, such as 30s or 5m");
         }
         Config loaded = config.load();
-        McpServerConfig entry = find(loaded);
-        if (!(entry.address() instanceof McpServerConfig.Url address)) {
-            throw new ConfigException(
-                    name + " is started by the bridge, so it has no login; give it credentials in \"env\"");
-        }
-        OAuthConfig oauth = address.oauth();
-        if (oauth == null) {
-            throw new ConfigException(
-                    name + " does not use OAuth, since it has an Authorization header or \"oauth\" is off");
-        }
-        if (oauth.grantType() != OAuthConfig.GrantType.AUTHORIZATION_CODE) {
+        Optional<McpServerConfig> entry = loaded.mcpServers().stream()
+                .filter(each -> each.name().equals(name))
+                .findFirst();
+        ProtectedServer server = LoginTargets.find(name, loaded);
+        if (server.oauth().grantType() != OAuthConfig.GrantType.AUTHORIZATION_CODE) {
             throw new ConfigException(
                     name + " gets its tokens without a login; try its credentials with: toolbridge check");
         }
         JsonLimits limits =
                 new JsonLimits(loaded.limits().maxBodyBytes(), loaded.limits().maxJsonDepth());
         try (NettyLoop loop = new NettyLoop(context.environment())) {
-            Optional<HttpHeaders> refusal = loop.await(() -> ChallengeProbe.run(loop, limits, entry));
-            return new Dialogue(new LoginFlow(loop, new ProtectedServer(name, address, oauth)))
-                    .hold(refusal.orElse(null), limit);
+            Optional<HttpHeaders> refusal =
+                    entry.flatMap(mcp -> loop.await(() -> ChallengeProbe.run(loop, limits, mcp)));
+            return new Dialogue(new LoginFlow(loop, server)).hold(refusal.orElse(null), limit);
         }
-    }
-
-    private McpServerConfig find(Config loaded) {
-        return loaded.mcpServers().stream()
-                .filter(server -> server.name().equals(name))
-                .findFirst()
-                .orElseThrow(() -> new ConfigException(
-                        "The config has no MCP server named \"" + Terminal.printable(name) + "\"; it has "
-                                + loaded.mcpServers().stream()
-                                        .map(McpServerConfig::name)
-                                        .toList()));
     }
 
     /** What is said to the user. It is apart from the command, whose members' types are loaded on every start. */

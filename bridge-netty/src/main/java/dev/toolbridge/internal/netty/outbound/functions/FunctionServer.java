@@ -9,12 +9,14 @@ import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.netty.config.Documents;
 import dev.toolbridge.internal.netty.config.FunctionServerConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
-import dev.toolbridge.internal.netty.net.client.HttpClient;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.outbound.http.HttpBinding;
 import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
 import dev.toolbridge.internal.netty.outbound.http.RemoteDocument;
 import dev.toolbridge.internal.netty.outbound.http.ToolLoader;
 import dev.toolbridge.internal.netty.outbound.http.UrlTemplate;
+import dev.toolbridge.internal.netty.outbound.oauth.AuthorizedClient;
+import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -30,19 +32,21 @@ public final class FunctionServer implements ToolLoader {
     private static final List<String> LIST_KEYS = List.of("tools", "functions", "data");
 
     private final Loop loop;
-    private final HttpClient client;
+    private final AuthorizedClient client;
     private final JsonLimits limits;
     private final FunctionServerConfig config;
     private final RemoteDocument listing;
     private final HttpBinding binding;
     private String knownDigest = "";
 
-    public FunctionServer(Loop loop, HttpClient client, JsonLimits limits, FunctionServerConfig config) {
+    public FunctionServer(NettyLoop loop, JsonLimits limits, FunctionServerConfig config) {
         this.loop = loop;
-        this.client = client;
+        this.client = protectedServer(config)
+                .map(server -> AuthorizedClient.of(loop, limits, server))
+                .orElseGet(() -> AuthorizedClient.withoutTokens(loop, limits, config.caFile()));
         this.limits = limits;
         this.config = config;
-        this.listing = new RemoteDocument(loop, client, config.toolsUrl());
+        this.listing = new RemoteDocument(loop, config.toolsUrl());
         this.binding = new HttpBinding(
                 UrlTemplate.parse(config.callUrl().toString()),
                 HttpMethod.POST,
@@ -53,9 +57,25 @@ public final class FunctionServer implements ToolLoader {
 
     @Override
     public CompletableFuture<Optional<Listing>> load(Cancellation cancellation) {
-        return listing.get(config.headers())
+        return listing.get(client.http(), config.headers())
                 .thenApply(listing::body)
                 .thenCompose(document -> loop.offload(() -> readIfChanged(document)));
+    }
+
+    public static Optional<ProtectedServer> protectedServer(FunctionServerConfig config) {
+        return Optional.ofNullable(config.oauth())
+                .map(oauth ->
+                        new ProtectedServer(config.name(), config.callUrl(), config.headers(), config.caFile(), oauth));
+    }
+
+    @Override
+    public CompletableFuture<Optional<String>> problem() {
+        return client.problem();
+    }
+
+    @Override
+    public CompletableFuture<Void> close() {
+        return client.close();
     }
 
     private Optional<Listing> readIfChanged(byte[] document) {
@@ -73,7 +93,7 @@ public final class FunctionServer implements ToolLoader {
                 try {
                     Tool tool = DefinitionReader.read(definition);
                     functions.add(new ToolLoader.Function(
-                            tool, new HttpFunction(loop, client, limits, tool.name(), binding)));
+                            tool, new HttpFunction(loop, client.http(), limits, tool.name(), binding)));
                 } catch (BadRequestException | IllegalArgumentException e) {
                     leftOut.put("function " + (functions.size() + leftOut.size() + 1), String.valueOf(e.getMessage()));
                 }

@@ -19,8 +19,8 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -36,7 +36,7 @@ public final class RefreshingSource implements Source {
     private record Tools(Offering offering, Map<String, ToolHandler> handlers, List<String> warnings) {}
 
     private final Loop loop;
-    private final Supplier<CompletableFuture<Void>> onClose;
+
     private final String name;
     private final Duration refresh;
     private final ToolLoader loader;
@@ -47,13 +47,11 @@ public final class RefreshingSource implements Source {
     private boolean working;
     private boolean closed;
 
-    /** {@code onClose} releases the connections that the loader and its tools use. */
-    public RefreshingSource(
-            Loop loop, String name, Duration refresh, Supplier<CompletableFuture<Void>> onClose, ToolLoader loader) {
+    public RefreshingSource(Loop loop, String name, Duration refresh, ToolLoader loader) {
         this.loop = loop;
         this.name = name;
         this.refresh = refresh;
-        this.onClose = onClose;
+
         this.loader = loader;
     }
 
@@ -66,10 +64,13 @@ public final class RefreshingSource implements Source {
         Futures.attempt(() -> loader.load(deadline))
                 .thenCompose(changed ->
                         changed.isEmpty() ? completedFuture(current) : loop.offload(() -> toolsOf(changed.get())))
+                .thenCompose(next -> loader.problem().thenApply(problem -> Map.entry(next, problem)))
                 .whenComplete((next, failure) -> {
                     timer.cancel();
                     if (!closed) {
-                        Duration pause = failure == null ? loaded(next, listener) : failed(failure, listener);
+                        Duration pause = failure == null
+                                ? loaded(next.getKey(), next.getValue(), listener)
+                                : failed(failure, listener);
                         timer = loop.schedule(pause, () -> start(listener));
                     }
                 });
@@ -86,24 +87,31 @@ public final class RefreshingSource implements Source {
         return new Tools(Offering.ofTools(tools, listing.leftOut()), handlers, listing.warnings());
     }
 
-    private Duration loaded(Tools next, Listener listener) {
-        boolean isNew = !working || !next.equals(current);
+    private Duration loaded(Tools next, Optional<String> problem, Listener listener) {
+        boolean isNew = (!working && problem.isEmpty()) || !next.equals(current);
         current = next;
-        working = true;
-        retry = FIRST_RETRY;
         if (isNew) {
             listener.offer(next.offering());
         }
+        if (problem.isPresent()) {
+            return failed(problem.get(), listener);
+        }
+        working = true;
+        retry = FIRST_RETRY;
         return refresh;
     }
 
     private Duration failed(Throwable failure, Listener listener) {
-        working = false;
         Throwable cause = Futures.unwrap(failure);
         String reason = cause instanceof IllegalArgumentException
                 ? cause.getMessage()
                 : CallException.from(cause).getMessage();
-        listener.fail("cannot load its tools: " + reason);
+        return failed("cannot load its tools: " + reason, listener);
+    }
+
+    private Duration failed(String reason, Listener listener) {
+        working = false;
+        listener.fail(reason);
         Duration pause = Collections.min(List.of(retry, refresh));
         retry = Collections.min(List.of(retry.multipliedBy(2), LONGEST_RETRY));
         return pause;
@@ -123,7 +131,7 @@ public final class RefreshingSource implements Source {
         closed = true;
         timer.cancel();
         deadline.cancel("the source was closed");
-        return onClose.get();
+        return loader.close();
     }
 
     @Override

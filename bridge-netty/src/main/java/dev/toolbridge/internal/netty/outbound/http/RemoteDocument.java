@@ -22,18 +22,18 @@ public final class RemoteDocument {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private final Loop loop;
-    private final HttpClient client;
+
     private final URI url;
     private @Nullable ClientResponse tagged;
 
-    public RemoteDocument(Loop loop, HttpClient client, URI url) {
+    public RemoteDocument(Loop loop, URI url) {
         this.loop = loop;
-        this.client = client;
+
         this.url = url;
     }
 
     /** The reply whatever its status; that of last time if the document has not changed. */
-    public CompletableFuture<ClientResponse> get(Map<String, String> headers) {
+    public CompletableFuture<ClientResponse> get(HttpClient client, Map<String, String> headers) {
         loop.assertInLoop();
         ClientRequest request = new ClientRequest(HttpMethod.GET, url)
                 .header(HttpHeaderNames.ACCEPT, HttpResults.ACCEPT)

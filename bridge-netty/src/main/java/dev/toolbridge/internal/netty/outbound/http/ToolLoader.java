@@ -22,4 +22,9 @@ public interface ToolLoader {
      * @param cancellation says not to ask for any further document
      */
     CompletableFuture<Optional<Listing>> load(Cancellation cancellation);
+
+    /** Why the tools that were loaded cannot be called just now, as for want of a token. Never fails. */
+    CompletableFuture<Optional<String>> problem();
+
+    CompletableFuture<Void> close();
 }

@@ -96,6 +96,14 @@ public final class Authorizer implements Credentials {
         return now.isAfter(expiresAt) ? earlyRenewal.handle((done, failure) -> header) : completedFuture(header);
     }
 
+    /** Gets a token unless there is one, or only a server's challenge can say how. Fails with why it cannot. */
+    CompletableFuture<?> requireToken() {
+        boolean awaitsChallenge = grant instanceof ServiceGrant && !grant.canRenew();
+        return started.thenCompose(done -> !header.isEmpty() || awaitsChallenge
+                ? completedFuture(true)
+                : replacing("", () -> renew(null)).thenApply(renewed -> true));
+    }
+
     @Override
     public @Nullable CompletableFuture<?> review(HttpResponse response, String sent, int repeats) {
         int status = response.status().code();

@@ -43,7 +43,7 @@ final class OAuthHttp {
     OAuthHttp(NettyLoop loop, ProtectedServer server) {
         this.loop = loop;
         this.server = server;
-        this.client = new HttpClient(loop, new Connector(loop, server.address().caFile()), LIMITS);
+        this.client = new HttpClient(loop, new Connector(loop, server.caFile()), LIMITS);
         this.publicClient = new HttpClient(loop, new Connector(loop, null), LIMITS);
     }
 
@@ -70,11 +70,7 @@ final class OAuthHttp {
     /** A gateway may want the server's own headers even for its metadata. No other site sees them. */
     CompletableFuture<JsonReply> get(URI url) {
         ClientRequest request = new ClientRequest(HttpMethod.GET, url);
-        return send(
-                HttpOrigin.of(url).equals(server.site())
-                        ? request.headers(server.address().headers())
-                        : request,
-                url);
+        return send(HttpOrigin.of(url).equals(server.site()) ? request.headers(server.headers()) : request, url);
     }
 
     CompletableFuture<JsonReply> postJson(URI url, ObjectNode body) {
@@ -97,7 +93,7 @@ final class OAuthHttp {
         Loop.Timer timer = loop.schedule(
                 TIMEOUT, () -> giveUp.cancel(site.authority() + " did not answer within " + Durations.format(TIMEOUT)));
         // A server under a private authority may well have an authorization server under a public one.
-        boolean mayBePublic = site.secure() && server.address().caFile() != null && !site.equals(server.site());
+        boolean mayBePublic = site.secure() && server.caFile() != null && !site.equals(server.site());
         return client.fetch(request, giveUp)
                 .exceptionallyCompose(
                         failure -> mayBePublic && CallException.from(failure).kind() == CallException.Kind.UNAVAILABLE

@@ -8,11 +8,34 @@ import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.io.File;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** A remote MCP server as OAuth sees it. */
-public record ProtectedServer(String name, McpServerConfig.Url address, OAuthConfig oauth) {
+/**
+ * A server that takes OAuth tokens, as OAuth sees it.
+ *
+ * @param headers what it may want even for its metadata
+ * @param announcedOrigin what it calls itself, if that is not where it is reached
+ */
+public record ProtectedServer(
+        String name,
+        URI url,
+        Map<String, String> headers,
+        @Nullable Path caFile,
+        @Nullable HttpOrigin announcedOrigin,
+        OAuthConfig oauth) {
+    public ProtectedServer(String name, McpServerConfig.Url address, OAuthConfig oauth) {
+        this(name, address.url(), address.headers(), address.caFile(), address.announcedOrigin(), oauth);
+    }
+
+    /** For a plain HTTP service. */
+    public ProtectedServer(
+            String name, URI url, Map<String, String> headers, @Nullable Path caFile, OAuthConfig oauth) {
+        this(name, url, headers, caFile, null, oauth);
+    }
+
     HttpOrigin site() {
-        return HttpOrigin.of(address.url());
+        return HttpOrigin.of(url);
     }
 
     String origin() {
@@ -21,7 +44,7 @@ public record ProtectedServer(String name, McpServerConfig.Url address, OAuthCon
 
     /** Empty for the root. */
     String path() {
-        return Urls.withoutFinalSlash(address.url().getRawPath());
+        return Urls.withoutFinalSlash(url.getRawPath());
     }
 
     /** The canonical URI of RFC 8707, over HTTP even for a WebSocket. */
@@ -31,7 +54,7 @@ public record ProtectedServer(String name, McpServerConfig.Url address, OAuthCon
 
     /** A URL that the server has named, as the bridge can reach it. */
     String reachable(String announced) {
-        return site().replace(address.announcedOrigin(), announced);
+        return site().replace(announcedOrigin, announced);
     }
 
     /** Whether {@code resource} names this server or a part of its site that contains it. */

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Reads a description with the parts that its tools need, and again only when one of them has changed. Belongs to the loop. */
 final class DescriptionLoader {
@@ -27,12 +28,13 @@ final class DescriptionLoader {
     private String knownDigest = "";
     private Map<URI, PartFetcher.Version> knownParts = Map.of();
 
-    DescriptionLoader(Loop loop, HttpClient client, OpenApiConfig config) {
+    /** {@code authorized} is for a description that its own service shows only with credentials. */
+    DescriptionLoader(Loop loop, HttpClient client, Supplier<HttpClient> authorized, OpenApiConfig config) {
         this.loop = loop;
         this.config = config;
         this.home = config.specIsFile()
                 ? new LocalDescription(loop, Path.of(config.spec()), config.configFolder())
-                : new RemoteDescription(loop, client, config);
+                : new RemoteDescription(loop, client, authorized, config);
     }
 
     /** What {@code use} makes of the description, off the loop; or nothing if it has already made something of this one. */

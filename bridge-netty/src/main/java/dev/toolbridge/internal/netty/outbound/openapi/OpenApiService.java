@@ -1,57 +1,126 @@
 package dev.toolbridge.internal.netty.outbound.openapi;
 
 import dev.toolbridge.internal.adapters.openapi.Description;
+import dev.toolbridge.internal.adapters.openapi.DescriptionFiles;
 import dev.toolbridge.internal.adapters.openapi.Operation;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.Cancellation;
-import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.Glob;
+import dev.toolbridge.internal.netty.config.Documents;
+import dev.toolbridge.internal.netty.config.OAuthConfig;
 import dev.toolbridge.internal.netty.config.OpenApiConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
-import dev.toolbridge.internal.netty.net.client.HttpClient;
-import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
 import dev.toolbridge.internal.netty.outbound.http.HttpResults;
 import dev.toolbridge.internal.netty.outbound.http.ToolLoader;
+import dev.toolbridge.internal.netty.outbound.oauth.AuthorizedClient;
+import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.net.URI;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
 
-/** An HTTP API with an OpenAPI description. The config's credentials go to one site, which no download can choose. */
+/** An HTTP API with an OpenAPI description.  Belongs to the loop. */
 public final class OpenApiService implements ToolLoader {
     private static final Logger log = LoggerFactory.getLogger(OpenApiService.class);
 
-    private final Loop loop;
-    private final HttpClient client;
+    /** What was made of a description, and what its tokens are for if it takes any. */
+    private record Loaded(Listing listing, Optional<URI> resource) {}
+
+    private final NettyLoop loop;
     private final JsonLimits limits;
     private final OpenApiConfig config;
+    private final ServerUrls urls;
+    private final AuthorizedClient plain;
     private final DescriptionLoader loader;
 
-    public OpenApiService(Loop loop, HttpClient client, JsonLimits limits, OpenApiConfig config) {
+    /** For calls. It is the plain one unless there is OAuth. */
+    private AuthorizedClient client;
+
+    private @Nullable URI resource;
+    private boolean closed;
+
+    public OpenApiService(NettyLoop loop, JsonLimits limits, OpenApiConfig config) {
         this.loop = loop;
-        this.client = client;
         this.limits = limits;
         this.config = config;
-        this.loader = new DescriptionLoader(loop, client, config);
+        this.urls = new ServerUrls(config);
+        this.plain = AuthorizedClient.withoutTokens(loop, limits, config.caFile());
+        this.client = plain;
+        this.loader = new DescriptionLoader(loop, plain.http(), () -> client.http(), config);
+        urls.configuredResource().ifPresent(this::authorizeFor);
+    }
+
+    /** For a login. It may read the description's file, so it blocks. */
+    public static Optional<ProtectedServer> protectedServer(OpenApiConfig config) {
+        ServerUrls urls = new ServerUrls(config);
+        return Optional.ofNullable(config.oauth())
+                .map(oauth -> protectedServer(
+                        config,
+                        urls.configuredResource().orElseGet(() -> {
+                            Description.Selection none = new Description.Selection(List.of(), List.of(new Glob("*")));
+                            return urls.resource(Description.read(
+                                    new DescriptionFiles(config.spec(), Documents.read(Path.of(config.spec()))),
+                                    none,
+                                    config.fixed()));
+                        }),
+                        oauth));
+    }
+
+    private static ProtectedServer protectedServer(OpenApiConfig config, URI resource, OAuthConfig oauth) {
+        return new ProtectedServer(config.name(), resource, config.fixed().headers(), config.caFile(), oauth);
+    }
+
+    private void authorizeFor(URI newResource) {
+        OAuthConfig oauth = config.oauth();
+        if (oauth == null || closed || newResource.equals(resource)) {
+            return;
+        }
+        if (resource != null) {
+            client.close();
+        }
+        resource = newResource;
+        client = AuthorizedClient.of(loop, limits, protectedServer(config, newResource, oauth));
     }
 
     @Override
     public CompletableFuture<Optional<Listing>> load(Cancellation cancellation) {
-        return loader.load(cancellation, this::listingOf);
+        return loader.load(
+                        cancellation,
+                        description -> new Loaded(
+                                listingOf(description),
+                                config.oauth() == null ? Optional.empty() : Optional.of(urls.resource(description))))
+                .thenApply(changed -> {
+                    changed.flatMap(Loaded::resource).ifPresent(this::authorizeFor);
+                    return changed.map(Loaded::listing);
+                });
+    }
+
+    @Override
+    public CompletableFuture<Optional<String>> problem() {
+        return client.problem();
+    }
+
+    @Override
+    public CompletableFuture<Void> close() {
+        closed = true;
+        return CompletableFuture.allOf(plain.close(), client.close());
     }
 
     private Listing listingOf(Description description) {
@@ -59,7 +128,7 @@ public final class OpenApiService implements ToolLoader {
         List<ToolLoader.Function> functions = new ArrayList<>();
         for (Operation operation : description.operations()) {
             try {
-                String base = baseOf(operation, description).toString().replaceFirst("/+$", "");
+                String base = urls.baseOf(operation, description).toString().replaceFirst("/+$", "");
                 functions.add(new ToolLoader.Function(
                         operation.tool(), (arguments, context) -> call(operation, base, arguments, context)));
             } catch (IllegalArgumentException e) {
@@ -98,41 +167,6 @@ public final class OpenApiService implements ToolLoader {
                 .toList();
     }
 
-    private URI baseOf(Operation operation, Description description) {
-        if (config.baseUrl() != null) {
-            return config.baseUrl();
-        }
-        URI base = resolved(operation.route().server());
-        if (!config.fixed().isEmpty()) {
-            URI home = config.spec();
-            if (config.specIsFile()) {
-                home = description.server().isEmpty() ? base : resolved(description.server());
-            }
-            if (!HttpOrigin.of(base).equals(HttpOrigin.of(home))) {
-                throw new IllegalArgumentException(
-                        "its server is " + HttpOrigin.of(base).authority()
-                                + ", and \"headers\", \"forwardHeaders\" and \"query\" go there only if \"baseUrl\" says so");
-            }
-        }
-        return base;
-    }
-
-    private URI resolved(String server) {
-        try {
-            URI from = config.spec().getRawPath().isEmpty() ? config.spec().resolve("/") : config.spec();
-            URI url = from.resolve(server.isEmpty() ? "/" : server);
-            HttpOrigin.of(url);
-            if (url.getRawQuery() == null
-                    && url.getRawFragment() == null
-                    && url.getScheme().toLowerCase(Locale.ROOT).startsWith("http")) {
-                return url;
-            }
-        } catch (IllegalArgumentException unusable) {
-            log.debug("{}: a server's URL is of no use: {}", config.name(), unusable.getMessage());
-        }
-        throw new IllegalArgumentException("the description does not give its server's whole URL; set \"baseUrl\"");
-    }
-
     private CompletableFuture<ToolResult> call(
             Operation operation, String base, ObjectNode arguments, CallContext context) {
         Operation.Request request = operation.request(arguments);
@@ -145,7 +179,7 @@ public final class OpenApiService implements ToolLoader {
         if (body != null) {
             outbound.body(body);
         }
-        return HttpFunction.send(client, outbound, config.name(), context)
+        return HttpFunction.send(client.http(), outbound, config.name(), context)
                 .thenCompose(reply -> HttpResults.read(
                                 loop,
                                 limits,

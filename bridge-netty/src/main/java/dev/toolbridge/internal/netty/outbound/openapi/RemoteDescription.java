@@ -14,20 +14,23 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** A description at a URL. Its parts come from the same site, with the same headers. */
 final class RemoteDescription implements DescriptionLocation {
     private final Loop loop;
     private final HttpClient client;
+    private final Supplier<HttpClient> authorized;
     private final OpenApiConfig config;
     private final RemoteDocument description;
     private final Map<URI, RemoteDocument> parts = new HashMap<>();
 
-    RemoteDescription(Loop loop, HttpClient client, OpenApiConfig config) {
+    RemoteDescription(Loop loop, HttpClient client, Supplier<HttpClient> authorized, OpenApiConfig config) {
         this.loop = loop;
         this.client = client;
+        this.authorized = authorized;
         this.config = config;
-        this.description = new RemoteDocument(loop, client, config.spec());
+        this.description = new RemoteDocument(loop, config.spec());
     }
 
     @Override
@@ -48,7 +51,7 @@ final class RemoteDescription implements DescriptionLocation {
             return failedFuture(
                     new IllegalArgumentException("a downloaded description may refer only to its own site"));
         }
-        RemoteDocument part = parts.computeIfAbsent(location, url -> new RemoteDocument(loop, client, url));
+        RemoteDocument part = parts.computeIfAbsent(location, url -> new RemoteDocument(loop, url));
         return download(part).thenApply(reply -> {
             if (reply.status() == 404 || reply.status() == 410) {
                 throw new IllegalArgumentException("the site answered " + reply.statusLine());
@@ -69,9 +72,9 @@ final class RemoteDescription implements DescriptionLocation {
         URI baseUrl = config.baseUrl();
         // With no baseUrl, the credentials can only be for the description's own site.
         boolean atHome = baseUrl == null || HttpOrigin.of(baseUrl).equals(HttpOrigin.of(config.spec()));
-        return document.get(config.specHeaders())
+        return document.get(client, config.specHeaders())
                 .thenCompose(reply -> atHome && config.specHeaders().isEmpty() && wantsCredentials(reply)
-                        ? document.get(config.fixed().headers())
+                        ? document.get(authorized.get(), config.fixed().headers())
                         : completedFuture(reply));
     }
 
