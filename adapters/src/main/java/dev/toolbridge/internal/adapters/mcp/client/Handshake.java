@@ -106,25 +106,26 @@ final class Handshake {
                 .set("capabilities", capabilities)
                 .set("clientInfo", settings.clientInfo());
         connection.request("initialize", params, new Cancellation()).whenComplete((result, failure) -> {
-            if (failure == null) {
-                initialized(result);
-            } else if ((probing || discovered.isDone()) && connection.isUsable()) {
+            Revision agreed = failure == null ? Revision.of(Json.string(result, "protocolVersion")) : null;
+            if (agreed != null && !agreed.isStateless()) {
+                initialized(agreed, result);
+                return;
+            }
+            Throwable cause = failure != null
+                    ? failure
+                    : unavailable("it answered initialize with the unknown revision "
+                            + Excerpt.of(Json.text(result.path("protocolVersion"))));
+            if ((probing || discovered.isDone()) && connection.isUsable()) {
                 // A stateless server that started slowly has both requests, and may answer them in either order.
-                discovered.thenAccept(serverDescription -> succeed(Revision.LATEST, serverDescription));
-                loop.schedule(PROBE_TIMEOUT, () -> outcome.completeExceptionally(failure));
+                discovered.thenAccept(description -> succeed(Revision.LATEST, description));
+                loop.schedule(PROBE_TIMEOUT, () -> outcome.completeExceptionally(cause));
             } else {
-                outcome.completeExceptionally(failure);
+                outcome.completeExceptionally(cause);
             }
         });
     }
 
-    private void initialized(ObjectNode result) {
-        Revision agreed = Revision.of(Json.string(result, "protocolVersion"));
-        if (agreed == null || agreed.isStateless()) {
-            fail("it answered initialize with the unknown revision "
-                    + Excerpt.of(Json.text(result.path("protocolVersion"))));
-            return;
-        }
+    private void initialized(Revision agreed, ObjectNode result) {
         connection.useRevision(agreed);
         connection
                 .sendMessage(new RpcMessage.Notification("notifications/initialized", Json.object()))
@@ -145,6 +146,10 @@ final class Handshake {
     }
 
     private void fail(String reason) {
-        outcome.completeExceptionally(new CallException(CallException.Kind.UNAVAILABLE, reason));
+        outcome.completeExceptionally(unavailable(reason));
+    }
+
+    private static CallException unavailable(String reason) {
+        return new CallException(CallException.Kind.UNAVAILABLE, reason);
     }
 }

@@ -27,7 +27,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** {@code tools/list} and {@code tools/call}. */
 final class ToolMethods {
-    private static final Pattern LEGAL_NAME = Pattern.compile("[A-Za-z0-9_.-]{1,128}");
+    private static final Pattern LEGAL_CHARACTERS = Pattern.compile("[A-Za-z0-9_.-]+");
+    private static final int MAX_NAME_LENGTH = 128;
 
     private final BridgeCore core;
     private final OutputSchemas outputSchemas;
@@ -60,8 +61,14 @@ final class ToolMethods {
                         own.extras(), uri -> library.resources().publicUri(tool.mount(), uri)));
     }
 
+    /** The bridge makes no name illegal by its prefix. What is odd in a server's own name is left, as hosts may know it. */
     private static String nameOf(CatalogTool tool) {
-        return LEGAL_NAME.matcher(tool.name()).matches() ? tool.name() : tool.portableName();
+        String name = tool.name();
+        String own = tool.definition().name();
+        String prefix = name.endsWith(own) ? name.substring(0, name.length() - own.length()) : name;
+        boolean legal =
+                prefix.isEmpty() || (LEGAL_CHARACTERS.matcher(prefix).matches() && name.length() <= MAX_NAME_LENGTH);
+        return legal ? name : tool.portableName();
     }
 
     CompletableFuture<ObjectNode> call(HostRequest request) {

@@ -50,6 +50,20 @@ class ReconnectTest {
     }
 
     @Test
+    void aSlowStatelessServerIsReachedWhateverItMakesOfInitialize() {
+        bridge.mount(server.answers("initialize", "{'protocolVersion':'2026-07-28'}")
+                .on(
+                        "server/discover",
+                        probe -> loop.schedule(
+                                Duration.ofSeconds(3),
+                                () -> probe.answer("{'supportedVersions':['2026-07-28'],'capabilities':{}}"))));
+        loop.advance(Duration.ofSeconds(3));
+
+        assertThat(status().state()).isEqualTo(SourceStatus.State.READY);
+        assertThat(server.connections).hasSize(1);
+    }
+
+    @Test
     void aSilentServerIsGivenUpAtItsStartTimeout() {
         bridge.mount(server.on("server/discover", ignored -> {}).on("initialize", ignored -> {}));
         loop.advance(Duration.ofSeconds(30));
