@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.openai;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
@@ -28,6 +29,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
@@ -101,17 +103,12 @@ final class ChatAnswerWriter extends AnswerWriter {
             text = inParagraphs(piece);
             textLength += text.length();
         }
-        if (wire != null) {
+        if (wire != null && !TextChunks.isOnlyText(wire)) {
             pass(wire, text.length() > piece.length() ? text : null);
             return;
         }
         switch (started.block().kind()) {
-            case TEXT -> {
-                if (textChunks == null) {
-                    textChunks = new TextChunks(envelope(Json.object(), "chat.completion.chunk"));
-                }
-                channel.send(null, textChunks.of(text));
-            }
+            case TEXT -> sendText(text, requireNonNullElse(wire, MissingNode.getInstance()));
             case THINKING -> sendDelta(Json.object().put("reasoning_content", piece));
             case REFUSAL -> sendDelta(Json.object().put("refusal", piece));
             case CALL ->
@@ -152,18 +149,32 @@ final class ChatAnswerWriter extends AnswerWriter {
         pass(wire, null);
     }
 
-    /** Sends a provider's chunk, less what belongs to a round rather than to the answer. */
+    private void sendText(String text, JsonNode wire) {
+        passedOn |= !wire.isMissingNode();
+        if (textChunks == null) {
+            textChunks = new TextChunks(wire, content -> passed(wire, content));
+        }
+        // OpenAI pads each chunk with a random field.
+        channel.send(null, textChunks.fits(wire) ? textChunks.of(text) : Json.bytes(passed(wire, text)));
+    }
+
     private void pass(JsonNode wire, @Nullable String newText) {
         if (!wire.isMissingNode()) {
             passedOn = true;
-            JsonNode choice = wire.path("choices").path(0);
-            ObjectNode delta = Json.without(choice.path("delta"), "role", "tool_calls", "function_call");
-            ObjectNode chunk = chunk(
-                    wire, newText != null && delta.path("content").isString() ? delta.put("content", newText) : delta);
-            ((ObjectNode) chunk.path("choices").path(0))
-                    .setAll(Json.without(choice, "delta", "finish_reason", "native_finish_reason"));
-            send(chunk);
+            send(passed(
+                    wire,
+                    wire.path("choices").path(0).path("delta").path("content").isString() ? newText : null));
         }
+    }
+
+    /** A provider's chunk, less what belongs to a round rather than to the answer. */
+    private ObjectNode passed(JsonNode wire, @Nullable String newText) {
+        JsonNode choice = wire.path("choices").path(0);
+        ObjectNode delta = Json.without(choice.path("delta"), "role", "tool_calls", "function_call");
+        ObjectNode chunk = chunk(wire, newText == null ? delta : delta.put("content", newText));
+        ((ObjectNode) chunk.path("choices").path(0))
+                .setAll(Json.without(choice, "delta", "finish_reason", "native_finish_reason"));
+        return chunk;
     }
 
     private void sendCall(int position, ObjectNode call) {
