@@ -72,6 +72,11 @@ public final class Bridge implements AutoCloseable {
             throw new ConfigException(
                     "The new config has no keys, which would open the bridge to all; restart it to drop them");
         }
+        for (String blank : next.access().blankLimits()) {
+            if (!config.access().blankLimits().contains(blank)) {
+                throw new ConfigException(blank + " has no value; give one, or leave it out to allow everything");
+            }
+        }
         needsKeys = !next.access().isOpen();
         loop.await(() -> parts.apply(next).thenRun(() -> {}));
     }

@@ -6,16 +6,18 @@ import dev.toolbridge.internal.core.text.Glob;
 import java.math.BigDecimal;
 import java.net.URI;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code keys} and {@code jwt} sections. With neither, everyone who reaches the port may call. */
-public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
+public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankLimits) {
     private static final List<String> QUOTA =
             List.of("requestsPerMinute", "tokensPerMinute", "maxConcurrent", "budgetUsd", "budgetPeriod");
     private static final List<String> CREDENTIAL_HEADERS =
@@ -76,12 +78,14 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
             }
         });
         return new AccessConfig(
-                List.copyOf(bySecret.values()), root.get("jwt").isPresent() ? jwt(root.get("jwt")) : null);
+                List.copyOf(bySecret.values()),
+                root.get("jwt").isPresent() ? jwt(root.get("jwt")) : null,
+                blankLimits(root));
     }
 
     private static Jwt jwt(Setting jwt) {
         jwt.only(withQuota("issuer", "audience", "jwksUrl", "scopes", "grants"));
-        refuseEmpty(jwt, "grants");
+
         URI keys = jwt.get("jwksUrl").isPresent() ? jwt.get("jwksUrl").httpUrl() : null;
         Map<String, Grants> grants = new LinkedHashMap<>();
         for (String scope : jwt.get("grants").entries().keySet()) {
@@ -106,17 +110,22 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt) {
         return Stream.concat(Stream.of(keys), QUOTA.stream()).toArray(String[]::new);
     }
 
-    /** As where a YAML file was cut short. Read as absent, the setting would open everything. */
-    private static void refuseEmpty(Setting holder, String... keys) {
-        for (String key : keys) {
-            if (holder.get(key).json().isNull()) {
-                throw holder.get(key).invalid("has no value; give one, or leave it out to allow everything");
-            }
+    /** The settings that would limit rights but have no value, and so allow everything. A YAML file cut short has one. */
+    private static Set<String> blankLimits(Setting root) {
+        Map<String, Setting> limits =
+                new HashMap<>(Map.of("jwt.grants", root.get("jwt").get("grants")));
+        for (String kind : List.of("tools", "sources")) {
+            root.get("keys").entries().forEach((name, key) -> limits.put("keys." + name + "." + kind, key.get(kind)));
+            root.get("jwt")
+                    .get("grants")
+                    .entries()
+                    .forEach((scope, grant) -> limits.put("jwt.grants." + scope + "." + kind, grant.get(kind)));
         }
+        limits.values().removeIf(setting -> !setting.json().isNull());
+        return Set.copyOf(limits.keySet());
     }
 
     private static Grants grants(Setting entry) {
-        refuseEmpty(entry, "tools", "sources");
         return entry.get("tools").isPresent() || entry.get("sources").isPresent()
                 ? new Grants(globs(entry.get("tools")), globs(entry.get("sources")))
                 : Grants.ALL;
