@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.responses;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.inbound.ApiCall;
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.chat.request.HostedServer;
@@ -43,7 +44,7 @@ final class HostedMcp {
                         label,
                         target.source(),
                         tool.hasNonNull("allowed_tools") ? filter(tool.get("allowed_tools")) : each -> true,
-                        approval(tool.path("require_approval")),
+                        approval(tool.path("require_approval")).or(each -> each.approver() == Approver.CALLER),
                         !listed.contains(label)));
             }
         }

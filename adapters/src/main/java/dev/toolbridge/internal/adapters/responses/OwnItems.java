@@ -24,6 +24,7 @@ final class OwnItems {
 
     private final ArrayNode undone = Json.array();
     private final List<String> approved = new ArrayList<>();
+    private final List<String> declined = new ArrayList<>();
     private final Map<String, JsonNode> decisions = new HashMap<>();
     private final Map<String, JsonNode> approvedCalls = new HashMap<>();
     private final Set<String> requested = new HashSet<>();
@@ -57,6 +58,11 @@ final class OwnItems {
     /** The ids of the calls that are approved and have not run. */
     List<String> approved() {
         return approved;
+    }
+
+    /** The ids of those that are declined, in this request or in an earlier one. */
+    List<String> declined() {
+        return declined;
     }
 
     private void undo(JsonNode item) {
@@ -100,6 +106,9 @@ final class OwnItems {
         if (decision.path("approve").booleanValue(false)) {
             approved.add(callId(request));
             return "Approved.";
+        }
+        if (decision.has("approve")) {
+            declined.add(callId(request));
         }
         String reason = Wire.text(decision, "reason");
         return Results.flagged(

@@ -132,7 +132,8 @@ final class ResponsesRequestReader {
                 choice(narrows ? choice.path("mode") : choice, own, hosted),
                 allowed,
                 Requests.flag(body, "parallel_tool_calls"),
-                items.approved());
+                items.approved(),
+                items.declined());
     }
 
     private static @Nullable ToolChoice choice(JsonNode json, List<ClientTool> own, List<HostedServer> hosted) {

@@ -53,6 +53,14 @@ public record Question(
         return new Question(Kind.ELICITATION, params, new Cancellation(), visited);
     }
 
+    /** A copy of a caller's {@code abilities} with both modes of elicitation. */
+    public static ObjectNode formsAndPages(ObjectNode abilities) {
+        return Json.copy(abilities)
+                .set(
+                        Kind.ELICITATION.ability(),
+                        Json.object().set("form", Json.object()).set("url", Json.object()));
+    }
+
     /** The page that it sends the user to; null if it is not such a question. */
     public @Nullable String url() {
         return "url".equals(Json.string(params, "mode")) ? params.path("url").asString("") : null;

@@ -51,7 +51,7 @@ record ApprovalStage(Loop loop, OpenQuestions inbox, CallObserver observer) impl
             case CANNOT_ASK -> {
                 return new CallException(
                         cause.kind(),
-                        invocation.name() + " was not run: it needs approval, and there is no way to ask for it here",
+                        invocation.name() + " was not run: it needs approval, and nobody could be asked for it",
                         cause.detail());
             }
             default -> {}

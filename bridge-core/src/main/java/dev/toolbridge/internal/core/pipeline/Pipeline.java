@@ -12,6 +12,8 @@ import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Library;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
+import dev.toolbridge.internal.core.catalog.ToolShape;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.question.OpenQuestions;
 import dev.toolbridge.internal.core.question.Sampler;
@@ -117,6 +119,25 @@ public final class Pipeline implements Invoker {
             invocation.receipt().enter();
         }
         return first.invoke(invocation);
+    }
+
+    /** A model's arguments as the source would get them, to show a person. Those that would be refused are shown too. */
+    public CompletableFuture<ObjectNode> preview(CatalogTool tool, ObjectNode arguments, Reservation memory) {
+        ToolShape shape = tool.policy().shape();
+        return loop.offload(memory, () -> {
+            ObjectNode merged =
+                    shape.withFixedArguments(arguments, tool.definition().inputSchema());
+            return shape.withSecretsMasked((ObjectNode) tool.inputSchema().repair(merged));
+        });
+    }
+
+    /** Puts on record a call that its caller declined before it could enter the pipeline. */
+    public void recordDeclined(CatalogTool tool, ObjectNode arguments, CallContext context) {
+        loop.assertInLoop();
+        Invocation invocation = new Invocation(tool, arguments, true, context);
+        observer.decided(
+                invocation, CallObserver.Decision.DECLINED, context.principal().name());
+        observer.begin(invocation).end(null, CallException.declined(tool.name()));
     }
 
     /** Fails a call that cannot be read with {@code cause}. It is put on record, and counts against its key as any call does. */

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.call.ForwardingListener;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
+import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.question.Asker;
 import dev.toolbridge.internal.core.question.OpenQuestions;
@@ -21,7 +22,7 @@ import tools.jackson.databind.node.ObjectNode;
  * It comes last, so that every other stage hears when the call waits.
  */
 final class QuestionStage implements Guard {
-    private static final String ELICITATION = Question.Kind.ELICITATION.ability();
+
     private static final String SAMPLING = Question.Kind.SAMPLING.ability();
 
     private final Loop loop;
@@ -40,6 +41,10 @@ final class QuestionStage implements Guard {
     @Override
     public <T> CompletableFuture<T> guard(
             Target target, CallContext context, Function<CallContext, CompletableFuture<T>> next) {
+        // What comes up through a relay has been through this stage already.
+        if (target.mount().is(Mount.Trait.RELAY)) {
+            return next.apply(context);
+        }
         SourceListener listener = new SourceListener(target, context);
         CompletableFuture<T> outcome = next.apply(context.with(context.cancellation(), listener));
         listener.outcome = outcome;
@@ -62,17 +67,13 @@ final class QuestionStage implements Guard {
 
         @Override
         public ObjectNode abilities() {
-            ObjectNode abilities = super.abilities();
-            if (usesInbox()) {
-                abilities = Json.copy(abilities);
-                abilities.putObject(ELICITATION).set("form", Json.object()).set("url", Json.object());
-            }
+            ObjectNode abilities = usesInbox() ? Question.formsAndPages(super.abilities()) : super.abilities();
             return sampler() == null ? abilities : Json.copy(abilities).set(SAMPLING, Json.object());
         }
 
         @Override
         public boolean usesInbox() {
-            return Asker.waitsForInbox(context);
+            return inbox.takesQuestionsOf(context);
         }
 
         /** The caller cannot be handed questions that only the bridge can answer. */

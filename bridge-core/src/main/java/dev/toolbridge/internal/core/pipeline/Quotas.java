@@ -67,14 +67,19 @@ public final class Quotas {
     /** The same for a conversation. It has permits of its own: if it took those of tool calls, it would starve its own. */
     public <T> CompletableFuture<T> withinConversation(
             Principal principal, CallListener caller, Function<CallListener, CompletableFuture<T>> work) {
-        Function<CallListener, CompletableFuture<T>> admitted = listener -> countRequest(principal)
-                .thenCompose(counted -> requireTokens(principal))
-                .thenCompose(left -> requireBudget(principal))
-                .thenCompose(left -> work.apply(listener));
+        Function<CallListener, CompletableFuture<T>> admitted =
+                listener -> countModelRequest(principal).thenCompose(left -> work.apply(listener));
         int limit = principal.quota().maxConcurrent();
         return limit == 0
                 ? admitted.apply(caller)
                 : withPermit(key("conversations", principal), limit, "conversations", caller, admitted);
+    }
+
+    /** Counts a request that will spend tokens and money, if some of both are left. */
+    public CompletableFuture<Void> countModelRequest(Principal principal) {
+        return countRequest(principal)
+                .thenCompose(counted -> requireTokens(principal))
+                .thenCompose(left -> requireBudget(principal));
     }
 
     private <T> CompletableFuture<T> withPermit(

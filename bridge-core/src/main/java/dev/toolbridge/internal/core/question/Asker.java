@@ -24,7 +24,6 @@ import tools.jackson.databind.node.ObjectNode;
  * The call's listeners hear of the wait, and give back its permits and stop its clock meanwhile.
  */
 public final class Asker {
-    private static final String WAIT_HEADER = "x-toolbridge-questions";
 
     /** What could hide or reorder the text that a person approves. */
     private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cf}\\p{Zl}\\p{Zp}\\x7f-\\x9f]");
@@ -37,11 +36,6 @@ public final class Asker {
         this.inbox = inbox;
         this.subject = subject;
         this.context = context;
-    }
-
-    /** Whether a source's question may wait in the inbox although the caller cannot answer it. */
-    public static boolean waitsForInbox(CallContext context) {
-        return "wait".equalsIgnoreCase(context.inbound().headers().apply(WAIT_HEADER));
     }
 
     /** An approval as a form with no fields, for a caller that takes those. Its size is that of the arguments. */
@@ -74,7 +68,7 @@ public final class Asker {
 
     /** Asks what a source wants to know of the user. */
     public CompletableFuture<ObjectNode> elicit(Question question) {
-        boolean waits = inbox.isServed() && waitsForInbox(context);
+        boolean waits = inbox.takesQuestionsOf(context);
         CallException refusal = inbox.refusal(context.principal());
         if (refusal != null) {
             // A host is still asked. Its call then keeps its permits, and those are the bound.
@@ -125,7 +119,7 @@ public final class Asker {
             return failedFuture(cancelled);
         }
         CallListener listener = context.listener();
-        Question forCaller = new Question(question.kind(), question.params(), new Cancellation());
+        Question forCaller = new Question(question.kind(), question.params(), new Cancellation(), question.visited());
         CompletableFuture<ObjectNode> callersAnswer =
                 throughCaller ? listener.ask(forCaller) : failedFuture(question.unanswerable(null));
         Function<ObjectNode, Reply> asReply =

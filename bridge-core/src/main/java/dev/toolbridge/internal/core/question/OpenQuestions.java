@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.access.Shares;
 import dev.toolbridge.internal.core.call.Approver;
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.Question;
@@ -32,6 +33,7 @@ public final class OpenQuestions implements QuestionInbox {
     /** Each subject of an issuer is a key, and those cannot be counted. */
     private static final int MAX_OPEN = 20_000;
 
+    private static final String WAIT_HEADER = "x-toolbridge-questions";
     private static final int ISSUER_LENGTH = 12;
     private static final Pattern ID = Pattern.compile("[0-9a-f]{" + ISSUER_LENGTH + "}-[0-9a-f]{32}");
 
@@ -69,6 +71,11 @@ public final class OpenQuestions implements QuestionInbox {
 
     boolean isServed() {
         return served;
+    }
+
+    /** Whether a source's question waits here even if the caller has no way to answer it. */
+    public boolean takesQuestionsOf(CallContext context) {
+        return served && "wait".equalsIgnoreCase(context.inbound().headers().apply(WAIT_HEADER));
     }
 
     /** Has {@code action} run after each new question. */

@@ -104,4 +104,9 @@ public final class FallbackStore implements Store {
             common.get().release();
         });
     }
+
+    @Override
+    public Store withoutFallback() {
+        return shared;
+    }
 }

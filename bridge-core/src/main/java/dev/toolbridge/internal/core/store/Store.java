@@ -39,6 +39,11 @@ public interface Store {
     /** Takes one of at most {@code max} leases, if one is free. It is held until it is released or this process dies. */
     CompletableFuture<Optional<Lease>> acquire(String key, int max);
 
+    /** This store as every replica sees it, for a step that a replica must not take alone. */
+    default Store withoutFallback() {
+        return this;
+    }
+
     /** A counter's value, and how long its window stays open; zero if it has none. */
     record Count(long value, Duration resetsIn) {}
 

@@ -174,7 +174,7 @@ public final class Conversations {
                 bill,
                 relay,
                 context);
-        Approvals approvals = new Approvals(store, from, settings.hiddenTtl());
+        Approvals approvals = new Approvals(core.pipeline(), store, from, settings.hiddenTtl());
         Function<LoopReport.@Nullable Stop, LoopReport> report = stop -> {
             Routing.Decision verdict = prepared.choice().verdict();
             Plan plan = models.plan();
@@ -190,7 +190,8 @@ public final class Conversations {
                     plan.notes().all());
         };
         prepared.tools().hosted().announce(relay);
-        CompletableFuture<?> approved = completedFuture(null);
+        CompletableFuture<?> approved =
+                approvals.decline(request.tools().declined(), prepared.tools().hosted());
         for (String id : request.tools().approved()) {
             approved = approved.thenCompose(before -> approvals.run(id, prepared.tools(), bill, relay, context))
                     .thenAccept(result -> prepared.transcript().replace(placeholder(request, id), result));

@@ -167,8 +167,8 @@ final class ToolLoop {
 
     private CompletableFuture<Part.Result> askApproval(Part.Call call, HostedTools.Entry hosted, ObjectNode arguments) {
         ToolRun run = show(call, hosted, arguments, true);
-        return approvals.request(run.id(), hosted.tool(), arguments).thenApply(stored -> {
-            relay.accept(new Event.ApprovalRequested(run));
+        return approvals.request(run.id(), hosted.tool(), arguments).thenApply(toSend -> {
+            relay.accept(new Event.ApprovalRequested(new ToolRun(run.id(), run.server(), run.tool(), toSend, null)));
             return new Part.Result(call, ShownCall.AWAITED, Extras.NONE);
         });
     }

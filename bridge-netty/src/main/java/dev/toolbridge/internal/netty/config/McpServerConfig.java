@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param revision null to detect it
  * @param isolation null for one connection that all callers share
+ * @param samplingModel answers its sampling requests where the caller cannot; null to refuse those
  */
 public record McpServerConfig(
         String name,
@@ -29,6 +30,7 @@ public record McpServerConfig(
         UpstreamSettings.@Nullable Isolation isolation,
         boolean resourcesAsTools,
         boolean promptsAsTools,
+        @Nullable String samplingModel,
         ToolFilter tools,
         List<String> forwardHeaders) {
 
@@ -77,6 +79,7 @@ public record McpServerConfig(
                 null,
                 false,
                 false,
+                null,
                 ToolFilter.ALL,
                 List.of());
     }
@@ -123,7 +126,8 @@ public record McpServerConfig(
                 "maxSessions",
                 "idleTimeout",
                 "resourcesAsTools",
-                "promptsAsTools");
+                "promptsAsTools",
+                "samplingModel");
         Setting version = server.get("protocolVersion");
         UpstreamSettings.Isolation isolation = new UpstreamSettings.Isolation(
                 server.get("maxSessions").number(32, 1, 100_000),
@@ -139,6 +143,9 @@ public record McpServerConfig(
                 server.get("isolation").choice("shared", "session").equals("session") ? isolation : null,
                 server.get("resourcesAsTools").flag(false),
                 server.get("promptsAsTools").flag(false),
+                server.get("samplingModel").isPresent()
+                        ? server.get("samplingModel").text()
+                        : null,
                 ToolFilter.read(server),
                 forwardHeaders(server));
     }

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.Question;
 import dev.toolbridge.internal.core.call.RisingProgress;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One caller's request to a server, through as many rounds as its questions take. */
@@ -145,9 +147,32 @@ final class OutboundCall {
             }
             case RpcError.HEADER_MISMATCH -> retryWithCurrentSchema(answers, cause);
             case RpcError.URL_ELICITATION_REQUIRED ->
-                failedFuture(requireNonNullElse(Questions.obstacle(error, abilities), cause));
+                context.listener().usesInbox() && ++rounds <= MAX_ROUNDS
+                        ? visitPages(error, cause).thenCompose(visited -> round(answers))
+                        : failedFuture(requireNonNullElse(Questions.obstacle(error, abilities), cause));
             default -> failedFuture(cause);
         };
+    }
+
+    /** A host would show the pages and then call again. Whoever answers in the inbox cannot, so the bridge does. */
+    private CompletableFuture<ObjectNode> visitPages(RpcError error, CallException refusal) {
+        ObjectNode requests = Json.object();
+        for (JsonNode page : error.data().path("elicitations")) {
+            requests.putObject("page-" + requests.size())
+                    .put("method", Questions.method(Question.Kind.ELICITATION))
+                    .set("params", page);
+        }
+        if (requests.isEmpty()) {
+            return failedFuture(refusal);
+        }
+        return InputRequests.ask(requests, context).thenApply(given -> {
+            if (!given.valueStream().allMatch(answer -> "accept".equals(Json.string(answer, "action")))) {
+                throw new CallException(
+                        CallException.Kind.DECLINED,
+                        "The user declined to open the page that the server needs: " + Excerpt.of(error.getMessage()));
+            }
+            return given;
+        });
     }
 
     /** The server ran nothing, and its tool may ask for other headers than when we listed it. */

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param allowed the only tools that may be called; null for all
  * @param parallel whether a reply may hold several calls; null to leave it to the provider
  * @param approved the ids of the requests for approval that it grants, and whose calls have yet to run
+ * @param declined the ids of those that its history refuses
  */
 public record ToolRequest(
         List<ClientTool> own,
@@ -19,7 +20,20 @@ public record ToolRequest(
         @Nullable ToolChoice choice,
         @Nullable List<String> allowed,
         @Nullable Boolean parallel,
-        List<String> approved) {
+        List<String> approved,
+        List<String> declined) {
+
+    /** For an API in which no approval is asked for. */
+    public ToolRequest(
+            List<ClientTool> own,
+            List<HostedServer> hosted,
+            @Nullable ToolChoice choice,
+            @Nullable List<String> allowed,
+            @Nullable Boolean parallel,
+            List<String> approved) {
+        this(own, hosted, choice, allowed, parallel, approved, List.of());
+    }
+
     public boolean isSerial() {
         return Boolean.FALSE.equals(parallel);
     }

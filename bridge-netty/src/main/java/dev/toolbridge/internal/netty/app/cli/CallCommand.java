@@ -4,14 +4,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Caller;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Inbound;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
+import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.netty.app.Bridge;
 import dev.toolbridge.internal.netty.config.ConfigException;
@@ -26,7 +29,9 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.node.ObjectNode;
 
-@CommandLine.Command(name = "call", description = "Calls one tool and prints its result.")
+@CommandLine.Command(
+        name = "call",
+        description = "Calls one tool and prints its result. Asks on the terminal if the call needs an answer.")
 final class CallCommand implements Callable<Integer> {
     @Mixin
     final ConfigOption config;
@@ -62,12 +67,17 @@ final class CallCommand implements Callable<Integer> {
         }
         try (Bridge bridge = Lifetime.forOneJob(config.load(), context)) {
             CatalogTool tool = find(bridge);
-            CallContext call = CallContext.of(new Caller(), new Cancellation());
-            ToolResult result =
-                    bridge.run(core -> core.pipeline().invoke(new Invocation(tool, arguments, false, call)));
+
+            ToolResult result = bridge.run(
+                    core -> core.pipeline().invoke(new Invocation(tool, arguments, false, atTerminal(core))));
             context.environment().out().println(json ? Json.pretty(ToolCodec.writeResult(result)) : readable(result));
             return result.error() ? Main.FAILED : Main.OK;
         }
+    }
+
+    private CallContext atTerminal(BridgeCore core) {
+        CallListener questions = new TerminalQuestions(core.loop(), context.environment());
+        return CallContext.of(new Caller(), new Cancellation(), questions, Json.object(), Inbound.NONE);
     }
 
     /** Waits for slow sources only while the tool is missing. */

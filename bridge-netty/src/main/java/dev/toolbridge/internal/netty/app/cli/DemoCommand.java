@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.app.cli;
 
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.netty.app.Bridge;
 import dev.toolbridge.internal.netty.app.demo.Shop;
 import dev.toolbridge.internal.netty.app.demo.Tour;
@@ -25,6 +26,9 @@ final class DemoCommand implements Callable<Integer> {
     @Option(names = "--once", description = "Exits after showing the calls.")
     boolean once;
 
+    @Option(names = "--approvals", description = "Has each return wait for a person's approval, and shows one.")
+    boolean approvals;
+
     private final CommandContext context;
 
     DemoCommand(CommandContext context) {
@@ -34,17 +38,21 @@ final class DemoCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         context.quietenLog();
-        Bridge bridge = Lifetime.forServer(Shop.open(ShopServerMain.class), context);
+        Bridge bridge = Lifetime.forServer(
+                Shop.open(ShopServerMain.class, approvals ? Approver.CALLER : Approver.NONE), context);
         URI uri = bridge.listen(new Bridge.Listen(null, port, false));
         if (Survey.of(bridge).failures() > 0) {
             return Main.FAILED;
         }
         Tour tour = new Tour(uri, context.environment().out());
         tour.give();
+        if (approvals) {
+            tour.showApproval();
+        }
         if (once) {
             return Main.OK;
         }
-        tour.suggestMore();
+        tour.suggestMore(approvals);
         return Lifetime.serveForever();
     }
 }

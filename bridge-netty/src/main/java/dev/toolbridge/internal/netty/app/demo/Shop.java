@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.app.demo;
 
+import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigFile;
@@ -14,12 +15,18 @@ public final class Shop {
     private Shop() {}
 
     /** Starts the storefront, and returns the config that bridges it and the MCP server in {@code serverMain}. */
-    public static Config open(Class<?> serverMain) throws IOException {
+    public static Config open(Class<?> serverMain, Approver ofReturns) throws IOException {
         Map<String, String> variables = Map.of(
-                "JAVA", Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "CLASSPATH", System.getProperty("java.class.path"),
-                "MAIN", serverMain.getName(),
-                "STOREFRONT", new Storefront(data()).start());
+                "JAVA",
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "CLASSPATH",
+                System.getProperty("java.class.path"),
+                "MAIN",
+                serverMain.getName(),
+                "APPROVAL",
+                ofReturns.label(),
+                "STOREFRONT",
+                new Storefront(data()).start());
         return ConfigFile.read("the demo's config", resource("toolbridge.json"), variables);
     }
 

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.netty.app.demo;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.internal.adapters.mcp.McpHeaders;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -10,6 +11,8 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.Iterator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes one real call in each direction, over HTTP as any client would, and says what to try next. */
@@ -22,6 +25,10 @@ public final class Tour {
             "capabilities":{},"clientInfo":{"name":"demo","version":"1"}}}""";
     private static final String MCP_CALL = """
             {"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"get_product","arguments":{"sku":"KETTLE-1"}}}""";
+    private static final String RETURN = """
+            {"id":"call_3","type":"function","function":{"name":"shop__return_order",\
+            "arguments":"{\\"id\\":\\"A-1003\\",\\"reason\\":\\"dented\\"}"}}""";
+    private static final String DATA = "data: ";
     private static final String NEXT = """
             Try next: open the console at %1$s/ to see these calls and make your own.
             Or, in another terminal:
@@ -61,7 +68,31 @@ public final class Tour {
         show("/mcp", MCP_CALL, session);
     }
 
-    public void suggestMore() {
+    /** Streams a call that needs approval, and answers its question as a person would. */
+    public void showApproval() throws IOException, InterruptedException {
+        out.println("3. A return waits until a person approves it");
+        out.println("   POST /v1/tool-calls");
+        out.println("   > " + RETURN);
+        HttpRequest call = request("/v1/tool-calls", RETURN)
+                .header("Accept", MediaTypes.EVENT_STREAM)
+                .build();
+        try (Stream<String> lines =
+                client.send(call, HttpResponse.BodyHandlers.ofLines()).body()) {
+            Iterator<String> events = lines.filter(line -> line.startsWith(DATA))
+                    .map(line -> line.substring(DATA.length()))
+                    .iterator();
+            String question = events.next();
+            out.println("   < question: " + question + "\n");
+            show("/v1/questions/" + Json.string(Json.parse(question), "id"), "{\"action\":\"accept\"}", null);
+            out.println("   The call goes on");
+            out.println("   < result: " + events.next() + "\n");
+        }
+    }
+
+    public void suggestMore(boolean approvals) {
+        if (approvals) {
+            out.println("Each return waits for your approval at " + bridge + "/#inbox");
+        }
         out.println(NEXT.formatted(bridge));
     }
 
@@ -73,12 +104,16 @@ public final class Tour {
 
     private HttpResponse<String> post(String path, String body, @Nullable String session)
             throws IOException, InterruptedException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(bridge.resolve(path))
-                .header("Content-Type", MediaTypes.JSON)
-                .POST(HttpRequest.BodyPublishers.ofString(body));
+        HttpRequest.Builder request = request(path, body);
         if (session != null) {
             request.header(McpHeaders.SESSION_ID, session);
         }
         return client.send(request.build(), HttpResponse.BodyHandlers.ofString(UTF_8));
+    }
+
+    private HttpRequest.Builder request(String path, String body) {
+        return HttpRequest.newBuilder(bridge.resolve(path))
+                .header("Content-Type", MediaTypes.JSON)
+                .POST(HttpRequest.BodyPublishers.ofString(body));
     }
 }

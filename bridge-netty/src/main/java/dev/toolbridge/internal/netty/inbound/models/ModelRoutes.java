@@ -15,6 +15,7 @@ import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.core.chat.UsageMeter;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Quotas;
+import dev.toolbridge.internal.core.question.Sampler;
 import dev.toolbridge.internal.core.store.Store;
 import dev.toolbridge.internal.core.toolloop.ConversationLimit;
 import dev.toolbridge.internal.core.toolloop.Providers;
@@ -27,6 +28,7 @@ import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import dev.toolbridge.internal.netty.net.server.Router;
 import java.net.URI;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -100,6 +102,16 @@ public final class ModelRoutes {
                 old.closeWhenIdle().thenRun(() -> services.remove(old));
             }
         }
+        Map<String, Sampler> samplers = new HashMap<>();
+        for (McpServerConfig server : config.mcpServers()) {
+            if (server.samplingModel() != null) {
+                samplers.put(
+                        server.name(),
+                        new ModelSampler(
+                                requireNonNull(current), core.pipeline().quotas(), server.samplingModel()));
+            }
+        }
+        core.pipeline().configureSampling(samplers);
     }
 
     private CompletableFuture<?> serve(InboundApi api, ApiRoute route, Exchange exchange) {

@@ -3,6 +3,7 @@
 import { explain, hasKey, read, setKey } from './api.js';
 import { connectView } from './connect.js';
 import { show } from './dom.js';
+import { inboxView, readQuestions } from './inbox.js';
 import { overviewView } from './overview.js';
 import { toolsView } from './tools.js';
 
@@ -28,7 +29,7 @@ function route() {
   const { name, parameters } = current();
   for (const link of links) {
     link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
-    if (link.ariaCurrent) document.title = `${link.textContent} · Toolbridge`;
+    if (link.ariaCurrent) document.title = `${link.firstChild.textContent} · Toolbridge`;
   }
   if (!views[name].element.isConnected) show(part('view'), views[name].element);
   views[name].open?.(parameters);
@@ -42,9 +43,9 @@ function lock(reason) {
   clearTimeout(timer);
   setKey(null);
   show(part('view'));
-  part('identity').textContent = '';
+  part('identity').textContent = part('waiting').textContent = '';
   part('refusal').textContent = reason;
-  part('trouble').hidden = part('forget').hidden = true;
+  part('trouble').hidden = part('forget').hidden = part('waiting').hidden = true;
   part('lock').hidden = false;
   part('key').focus();
 }
@@ -53,10 +54,12 @@ function display() {
   part('identity').textContent = [hasKey() && state.caller, `v${state.version}`].filter(Boolean).join(' · ');
   part('forget').hidden = !hasKey();
   part('lock').hidden = true;
+  part('waiting').textContent = state.questions.length;
+  part('waiting').hidden = state.questions.length === 0;
   if (views) {
     views[current().name].update(state);
   } else {
-    views = { overview: overviewView(), tools: toolsView(), connect: connectView() };
+    views = { overview: overviewView(), tools: toolsView(), inbox: inboxView(poll), connect: connectView() };
     route();
   }
 }
@@ -65,9 +68,11 @@ async function poll() {
   clearTimeout(timer);
   const mine = ++polls;
   const signal = AbortSignal.timeout(PATIENCE_MS);
-  const answers = await Promise.all([read('console/data/activity', { signal }), read('health', { signal })]).catch(
-    (failure) => failure,
-  );
+  const answers = await Promise.all([
+    read('console/data/activity', { signal }),
+    read('health', { signal }),
+    readQuestions(signal),
+  ]).catch((failure) => failure);
   if (mine !== polls) return;
   if (answers.status === 401 || (answers.status === 403 && hasKey())) {
     lock(hasKey() ? answers.message : '');
@@ -76,9 +81,9 @@ async function poll() {
   timer = setTimeout(() => document.hidden || poll(), POLL_MS);
   part('trouble').hidden = Array.isArray(answers);
   if (Array.isArray(answers)) {
-    const [activity, health] = answers;
+    const [activity, health, questions] = answers;
     const sources = Object.entries(health.sources ?? {}).map(([name, source]) => ({ name, ...source }));
-    state = { ...activity, version: health.version, sources };
+    state = { ...activity, version: health.version, sources, questions };
     display();
   } else {
     const trouble = `${explain(answers)} Trying again…`;

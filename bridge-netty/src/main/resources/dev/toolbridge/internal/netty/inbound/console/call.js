@@ -84,7 +84,14 @@ export function callForm(tool) {
     const json = asJson.checked ? raw.value : fields.json();
     const problem = objection(json);
     show(output);
-    show(status, html('span', { class: problem ? 'bad' : 'muted' }, problem ?? 'Calling…'));
+    show(
+      status,
+      html(
+        'span',
+        { class: problem ? 'bad' : 'muted' },
+        problem ?? 'Calling… A question about it would be in the Inbox.',
+      ),
+    );
     if (problem) return;
 
     const id = `console_${Math.random().toString(36).slice(2, 10)}`;
@@ -95,7 +102,7 @@ export function callForm(tool) {
     try {
       const response = await request('v1/tool-calls?dialect=mcp', {
         method: 'POST',
-        headers: { 'Content-Type': 'application/json' },
+        headers: { 'Content-Type': 'application/json', 'X-Toolbridge-Questions': 'wait' },
         body,
         signal: running.signal,
       });

@@ -54,3 +54,13 @@ export function indented(text) {
   };
   return text.match(JSON_TOKEN).map(spell).join('');
 }
+
+/** Parses JSON into a `value` whose parts `stringify` writes with their numbers spelt as they were. */
+export function exactly(text) {
+  const mark = crypto.getRandomValues(new Uint32Array(4)).join('');
+  const marked = text.replace(JSON_TOKEN, (token) => (/^-?\d/.test(token) ? `"${mark}${token}"` : token));
+  return {
+    value: JSON.parse(marked),
+    stringify: (part) => JSON.stringify(part).replace(new RegExp(`"${mark}([^"]+)"`, 'g'), '$1'),
+  };
+}
