@@ -83,7 +83,7 @@ class ProviderSdksTest {
         }
         for (JsonNode tool : answer.get("tools")) {
             switch (dialect) {
-                case "anthropic" ->
+                case "anthropic", "anthropic-strict" ->
                     ANTHROPIC
                             .treeToValue(tool, com.anthropic.models.messages.Tool.class)
                             .validate();
@@ -105,7 +105,7 @@ class ProviderSdksTest {
 
     private static void readMessage(String dialect, JsonNode message) throws IOException {
         switch (dialect) {
-            case "anthropic" ->
+            case "anthropic", "anthropic-strict" ->
                 ANTHROPIC
                         .treeToValue(message, com.anthropic.models.messages.MessageParam.class)
                         .validate();

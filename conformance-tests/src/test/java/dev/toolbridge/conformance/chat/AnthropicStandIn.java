@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -26,17 +27,40 @@ final class AnthropicStandIn extends StandIn {
         requireOnly(
                 body,
                 "model max_tokens messages system tools tool_choice stream stop_sequences thinking output_config metadata"
+                        + " cache_control container context_management mcp_servers service_tier inference_geo speed diagnostics"
                         + (version.equals("2023-06-01") ? " temperature top_p top_k" : ""));
         require(body.path("max_tokens").isInt(), "max_tokens is required");
         require(!body.path("messages").isEmpty(), "At least one message is required");
         List<String> tools = new ArrayList<>();
         for (JsonNode tool : body.path("tools")) {
-            tools.add(text(tool, "/name"));
-            requireObjectSchema(tool.path("input_schema"));
+            if (tool.has("name")) {
+                tools.add(text(tool, "/name"));
+            }
+            if (text(tool, "/type").matches("|custom")) {
+                requireObjectSchema(tool.path("input_schema"));
+            }
+            if (tool.path("strict").asBoolean(false)) {
+                requireStrictSchema(tool.get("input_schema"));
+            }
             tool.at("/input_schema/properties")
                     .propertyNames()
                     .forEach(key -> require(key.matches("[a-zA-Z0-9_.-]{1,64}"), "Invalid property key " + key));
         }
+        require(
+                body.path("tools").findValues("strict").stream()
+                                .filter(JsonNode::isBoolean)
+                                .filter(JsonNode::booleanValue)
+                                .count()
+                        <= 20,
+                "Too many strict tools. The maximum is 20");
+
+        require(
+                body.findValues("cache_control").size() <= 4,
+                "A maximum of 4 blocks with cache_control may be provided");
+        require(
+                body.at("/thinking/budget_tokens").asInt(0)
+                        < body.path("max_tokens").intValue(),
+                "`max_tokens` must be greater than `thinking.budget_tokens`");
         String type = text(body, "/tool_choice/type");
         require(!type.equals("none") || body.get("tool_choice").size() == 1, "A choice of none takes no other field");
         return new Seen(
@@ -46,15 +70,35 @@ final class AnthropicStandIn extends StandIn {
                 results(body));
     }
 
-    private static List<String> results(JsonNode body) {
+    private static void requireStrictSchema(JsonNode schema) {
+        require(
+                !text(schema, "/type").equals("object")
+                        || !schema.path("additionalProperties").asBoolean(true),
+                "For 'object' type, 'additionalProperties' must be explicitly set to false");
+        Stream.of("minimum", "maximum", "multipleOf", "minLength", "maxLength", "maxItems")
+                .forEach(bound -> require(!schema.has(bound), "Property '" + bound + "' is not supported"));
+        subschemas(schema).forEach(AnthropicStandIn::requireStrictSchema);
+    }
+
+    private List<String> results(JsonNode body) {
+        String before = "";
         List<String> results = new ArrayList<>();
-        Set<String> used = new HashSet<>();
+
         Set<String> open = new HashSet<>();
         for (JsonNode message : body.path("messages")) {
             requireOnly(message, "role content");
-            require(text(message, "/role").matches("user|assistant"), "Invalid role");
-            Set<String> due = new HashSet<>(open);
-            open.clear();
+            String role = text(message, "/role");
+            require(role.matches("user|assistant|system"), "Invalid role");
+            require(
+                    !role.equals("system") || before.matches("user|system"),
+                    "role 'system' must follow a 'user' message");
+            require(
+                    !before.equals("system") || !role.equals("user"),
+                    "role 'system' must precede an 'assistant' message or end the array");
+            // Neighbouring messages of one role are one turn.
+            Set<String> due = new HashSet<>(role.equals(before) ? Set.of() : open);
+            open.removeAll(due);
+            before = role;
             for (JsonNode block : message.path("content")) {
                 String type = text(block, "/type");
                 require(type.equals("tool_result") || due.isEmpty(), "Results must lead the message after their calls");
@@ -68,21 +112,29 @@ final class AnthropicStandIn extends StandIn {
                     }
                     case "tool_use" -> {
                         String id = text(block, "/id");
-                        require(
-                                id.matches("[a-zA-Z0-9_-]{1,64}") && used.add(id) && open.add(id),
-                                "Invalid or repeated tool_use id");
+                        require(id.matches("[a-zA-Z0-9_-]{1,64}") && open.add(id), "Invalid or repeated tool_use id");
                         require(block.path("input").isObject(), "input must be an object");
                         require(
-                                !id.startsWith("toolu_")
+                                !id.matches("toolu_\\d+_\\d+")
                                         || text(message, "/content/0/type").equals("thinking"),
                                 "The thinking must be passed back");
                     }
                     case "thinking" ->
                         require(
-                                text(block, "/signature").equals(seal(text(block, "/thinking"), body)),
+                                honours(text(block, "/signature"))
+                                        || text(block, "/signature").equals(seal(text(block, "/thinking"), body)),
                                 "Invalid signature");
-                    case "text" -> require(!text(block, "/text").isBlank(), "Text blocks must not be empty");
-                    default -> require(type.equals("image") || type.equals("document"), "Unknown block " + type);
+                    case "text" ->
+                        require(
+                                !text(block, "/text").isBlank()
+                                        || (role.equals("assistant")
+                                                && !text(block, "/text").isEmpty()),
+                                "Text blocks must not be empty");
+                    default ->
+                        require(
+                                type.matches(
+                                        "image|document|search_result|redacted_thinking|compaction|container_upload|tool_addition|tool_removal|(server|mcp)_tool_use|\\w+_tool_result"),
+                                "Unknown block " + type);
                 }
             }
             require(due.isEmpty(), "No result for " + due);

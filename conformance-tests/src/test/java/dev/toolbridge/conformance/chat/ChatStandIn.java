@@ -20,15 +20,21 @@ final class ChatStandIn extends StandIn {
         require(request.target().startsWith("/v1/chat/completions"), "No such route");
         require(("Bearer " + KEY).equals(request.header("Authorization")), "Incorrect API key");
         require(
+                !body.has("max_tokens") || !body.has("max_completion_tokens"),
+                "Setting 'max_tokens' and 'max_completion_tokens' at the same time is not supported.");
+        // Hugging Face's router, whose models are named as repositories are, takes an empty list.
+        require(
                 !body.has("tools")
-                        || (!body.get("tools").isEmpty() && body.get("tools").size() <= 128),
+                        || ((!body.get("tools").isEmpty()
+                                        || text(body, "/model").contains("/"))
+                                && body.get("tools").size() <= 128),
                 "tools must have 1 to 128 entries");
         require(body.has("tools") || !body.has("parallel_tool_calls"), "parallel_tool_calls needs tools");
         require(body.path("stream").asBoolean(false) || !body.has("stream_options"), "stream_options needs stream");
         require(!body.has("toolbridge"), "Unknown field toolbridge");
         List<String> tools = new ArrayList<>();
         for (JsonNode tool : body.path("tools")) {
-            tools.add(text(tool, "/function/name"));
+            tool.path("function").optional("name").ifPresent(name -> tools.add(name.asString()));
             if (tool.path("function").has("parameters")) {
                 requireOpenAiSchema(
                         tool.at("/function/parameters"),
@@ -36,7 +42,13 @@ final class ChatStandIn extends StandIn {
             }
         }
         JsonNode choice = body.path("tool_choice");
-        return new Seen(body, tools, text(choice, choice.isObject() ? "/function/name" : ""), results(body));
+        return new Seen(
+                body,
+                tools,
+                choice.isObject()
+                        ? text(choice, "/function/name")
+                        : text(choice, "").replace("any", "required"),
+                results(body));
     }
 
     private static List<String> results(JsonNode body) {

@@ -7,20 +7,17 @@ import dev.toolbridge.conformance.support.StubServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
-import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Gemini 3's {@code generateContent}: calls have no ids, and the first of each turn is signed. */
 final class GeminiStandIn extends StandIn {
-    private final Set<String> honoured =
-            new CopyOnWriteArraySet<>(Set.of("skip_thought_signature_validator", "skip/thought/signature/validator"));
-
-    /** Accepts a signature that a raw step sends. */
-    void honour(String signature) {
-        honoured.add(signature);
+    GeminiStandIn() {
+        honour("skip_thought_signature_validator");
+        honour("skip/thought/signature/validator");
     }
 
     @Override
@@ -29,23 +26,41 @@ final class GeminiStandIn extends StandIn {
                 request.target().matches("/v1(beta)?/models/[^/?]+:(generateContent|streamGenerateContent\\?alt=sse)"),
                 "No such route");
         require(KEY.equals(request.header("x-goog-api-key")), "API key not valid");
-        requireOnly(body, "contents systemInstruction tools toolConfig generationConfig safetySettings");
-        require(body.path("tools").size() <= 1, "Functions must be in one entry of tools");
-        require(text(body, "/contents/0/role").equals("user"), "The user must speak first");
-        JsonNode declarations = body.at("/tools/0/functionDeclarations");
+        requireOnly(
+                body,
+                "contents systemInstruction tools toolConfig generationConfig safetySettings cachedContent labels modelArmorConfig continuationToken serviceTier");
         require(
-                !body.has("tools") || (!declarations.isEmpty() && declarations.size() <= 512),
+                !body.has("cachedContent")
+                        || Stream.of("tools", "toolConfig", "systemInstruction").noneMatch(body::has),
+                "CachedContent can not be used with GenerateContent request setting system_instruction, tools or tool_config.");
+        require(
+                body.at("/generationConfig/responseJsonSchema").findValue("const") == null,
+                "Invalid response_json_schema: const is not supported");
+        require(text(body, "/contents/0/role").equals("user"), "The user must speak first");
+        List<JsonNode> groups = body.path("tools").findValues("functionDeclarations");
+        require(groups.size() <= 1, "Functions must be in one entry of tools");
+        require(
+                groups.stream().allMatch(group -> !group.isEmpty() && group.size() <= 512),
                 "tools must have 1 to 512 functions");
-        declarations.forEach(tool -> require(
-                text(tool, "/parametersJsonSchema/type").equals("object"), "A schema's root must be an object"));
+        JsonNode declarations = groups.isEmpty() ? MissingNode.getInstance() : groups.get(0);
+        declarations.forEach(tool -> tool.optional("parametersJsonSchema")
+                .ifPresent(schema -> require(
+                        text(schema, "/type").equalsIgnoreCase("object"), "A schema's root must be an object")));
         JsonNode config = body.at("/toolConfig/functionCallingConfig");
         String choice = config.has("allowedFunctionNames")
                 ? text(config, "/allowedFunctionNames/0")
-                : text(config, "/mode").toLowerCase(Locale.ROOT).replace("any", "required");
-        return new Seen(body, Jsons.pluck(declarations, "name"), choice, results(body));
+                : text(config, "/mode")
+                        .toLowerCase(Locale.ROOT)
+                        .replace("any", "required")
+                        .replace("validated", "auto");
+        return new Seen(
+                body,
+                Jsons.pluck(declarations, "name"),
+                choice,
+                results(body, !request.target().matches(".*/gemini-[12].*")));
     }
 
-    private List<String> results(JsonNode body) {
+    private List<String> results(JsonNode body, boolean signs) {
         List<String> results = new ArrayList<>();
         List<String> due = List.of();
         for (JsonNode content : body.path("contents")) {
@@ -59,7 +74,9 @@ final class GeminiStandIn extends StandIn {
                 if (part.has("functionCall")) {
                     String signature = text(part, "/thoughtSignature");
                     require(
-                            !called.isEmpty() || signature.equals(seal(part)) || honoured.contains(signature),
+                            (signature.isEmpty() && !(signs && called.isEmpty()))
+                                    || signature.equals(seal(part))
+                                    || honours(signature),
                             "A call lacks its thought_signature");
                     require(part.at("/functionCall/args").isObject(), "args must be an object");
                     called.add(text(part, "/functionCall/name") + text(part, "/functionCall/id"));
@@ -67,12 +84,14 @@ final class GeminiStandIn extends StandIn {
                     JsonNode response = part.at("/functionResponse/response");
                     require(response.isObject() && response.findValue("$ref") == null, "Invalid response");
                     answered.add(text(part, "/functionResponse/name") + text(part, "/functionResponse/id"));
-                    JsonNode value = response.values().iterator().next();
+                    JsonNode value = response.valueStream().findFirst().orElse(response);
                     results.add(value.isString() ? value.asString() : value.toString());
                 }
             }
-            require(answered.equals(due), "A turn of responses must match the turn of calls before it");
-            due = called;
+            // Neighbouring contents of the model are one turn.
+            boolean byModel = text(content, "/role").equals("model");
+            require(byModel || answered.equals(due), "A turn of responses must match the turn of calls before it");
+            due = byModel ? Stream.concat(due.stream(), called.stream()).toList() : List.of();
         }
         require(due.isEmpty(), "No response for " + due);
         return results;

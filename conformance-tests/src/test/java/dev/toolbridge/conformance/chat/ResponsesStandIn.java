@@ -20,21 +20,34 @@ final class ResponsesStandIn extends StandIn {
         require(("Bearer " + KEY).equals(request.header("Authorization")), "Incorrect API key");
         requireOnly(
                 body,
-                "model instructions input tools tool_choice parallel_tool_calls stream store include temperature top_p max_output_tokens reasoning text user");
+                "model instructions input tools tool_choice parallel_tool_calls stream store include temperature top_p max_output_tokens reasoning text user"
+                        + " background context_management conversation metadata moderation previous_response_id prompt_cache_key prompt_cache_options prompt_cache_retention"
+                        + " provider safety_identifier service_tier stream_options top_logprobs truncation max_tool_calls client_metadata");
+        require(
+                body.path("max_output_tokens").asInt(16) >= 16,
+                "Invalid 'max_output_tokens': integer below minimum value. Expected a value >= 16");
+        boolean continues = body.hasNonNull("previous_response_id") || body.hasNonNull("conversation");
         List<String> tools = new ArrayList<>();
         for (JsonNode tool : body.path("tools")) {
-            tools.add(text(tool, "/name"));
-            requireOpenAiSchema(tool.path("parameters"), tool.path("strict").asBoolean(true));
+            tool.optional("name").ifPresent(name -> tools.add(name.asString()));
+            if (tool.hasNonNull("parameters")) {
+                // Where it is left out, strict mode is only attempted.
+                requireOpenAiSchema(tool.path("parameters"), tool.path("strict").asBoolean(false));
+            }
         }
         List<String> results = new ArrayList<>();
         Set<String> open = new HashSet<>();
+        Set<String> searches = new HashSet<>();
         Set<String> reasoned = new HashSet<>();
         for (JsonNode item : body.path("input")) {
             String id = text(item, "/id");
             switch (text(item, "/type")) {
                 case "reasoning" -> {
                     require(
-                            text(item, "/encrypted_content").equals(sign(id)),
+                            item.hasNonNull("encrypted_content")
+                                    ? honours(text(item, "/encrypted_content"))
+                                            || text(item, "/encrypted_content").equals(sign(id))
+                                    : body.path("store").asBoolean(true) || item.has("content") || honours(id),
                             "The reasoning item " + id + " cannot be decrypted");
                     reasoned.add(id.replace("rs_", ""));
                 }
@@ -43,14 +56,25 @@ final class ResponsesStandIn extends StandIn {
                             text(item, "/call_id").matches(".{1,64}") && open.add(text(item, "/call_id")),
                             "Invalid or repeated call_id");
                     require(
-                            id.isEmpty() || reasoned.contains(id.split("_", -1)[1]),
+                            !id.matches("fc_\\d+_\\d+") || reasoned.contains(id.split("_", -1)[1]),
                             "The item " + id + " came without its reasoning item");
                 }
+                case "tool_search_call" -> searches.add(text(item, "/call_id"));
                 case "function_call_output" -> {
-                    require(open.remove(text(item, "/call_id")), "No call found for an output");
+                    require(
+                            open.remove(text(item, "/call_id"))
+                                    || continues
+                                    || searches.contains(text(item, "/call_id")),
+                            "No call found for an output");
                     results.add(text(item, "/output"));
                 }
-                default -> require(item.has("role") && item.hasNonNull("content"), "Invalid item");
+                case "", "message" -> require(item.has("role") && item.hasNonNull("content"), "Invalid item");
+                default ->
+                    require(
+                            text(item, "/type")
+                                    .matches(
+                                            "\\w+_(call|output)|mcp_\\w+|compaction\\w*|additional_tools|item_reference"),
+                            "Invalid item");
             }
         }
         require(open.isEmpty(), "No output found for " + open);

@@ -12,11 +12,13 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -61,6 +63,12 @@ abstract class StandIn implements AutoCloseable {
     private final Deque<Step> script = new ConcurrentLinkedDeque<>();
     private final List<Seen> seen = new CopyOnWriteArrayList<>();
     private final AtomicInteger replies = new AtomicInteger();
+    private final Set<String> honoured = ConcurrentHashMap.newKeySet();
+    private final List<Rule> rules = new CopyOnWriteArrayList<>();
+    private final List<JsonNode> refused = new CopyOnWriteArrayList<>();
+
+    /** What one model refuses beyond the rules of its API, and in which words. */
+    private record Rule(Predicate<JsonNode> broken, String message) {}
 
     static StandIn of(String type) {
         return switch (type) {
@@ -86,8 +94,30 @@ abstract class StandIn implements AutoCloseable {
     final StandIn script(Step... steps) {
         script.clear();
         seen.clear();
+        rules.clear();
+        refused.clear();
         script.addAll(List.of(steps));
         return this;
+    }
+
+    /** Until the next script, answers 400 to each body that is {@code broken}. */
+    final StandIn refusing(Predicate<JsonNode> broken, String message) {
+        rules.add(new Rule(broken, message));
+        return this;
+    }
+
+    /** The bodies that got a 400 since the last script. */
+    final List<JsonNode> refused() {
+        return List.copyOf(refused);
+    }
+
+    /** Accepts a signature that a raw step sends, or that a real provider made. */
+    final void honour(String signature) {
+        honoured.add(signature);
+    }
+
+    final boolean honours(String signature) {
+        return honoured.contains(signature);
     }
 
     final List<Seen> seen() {
@@ -128,7 +158,13 @@ abstract class StandIn implements AutoCloseable {
             read.tools()
                     .forEach(
                             name -> require(name.matches("[a-zA-Z_][a-zA-Z0-9_-]{0,63}"), "Invalid tool name " + name));
-            require(read.choice().isEmpty() || !read.tools().isEmpty(), "A tool choice needs tools");
+            require(
+                    read.choice().isEmpty()
+                            || read.choice().equals("none")
+                            || read.choice().equals("auto")
+                            || !body.path("tools").isEmpty(),
+                    "A tool choice needs tools");
+            rules.forEach(rule -> require(!rule.broken().test(body), rule.message()));
             require(
                     List.of("", "none", "auto", "required").contains(read.choice())
                             || read.tools().contains(read.choice()),
@@ -137,6 +173,7 @@ abstract class StandIn implements AutoCloseable {
             step = script.poll();
             require(step != null, "The script has no further reply");
         } catch (Refusal refusal) {
+            refused.add(body);
             request.reply(400, error(400, refusal.getMessage()));
             return;
         }
@@ -200,11 +237,14 @@ abstract class StandIn implements AutoCloseable {
             require(!node.path("additionalProperties").asBoolean(true), "additionalProperties must be false");
             require(node.path("required").size() == node.path("properties").size(), "Every property must be required");
         }
-        Stream.concat(
-                        Stream.of("properties", "anyOf", "$defs", "definitions")
-                                .flatMap(key -> node.path(key).valueStream()),
-                        Stream.ofNullable(node.get("items")))
-                .forEach(child -> requireOpenAiNode(child, strict));
+        subschemas(node).forEach(child -> requireOpenAiNode(child, strict));
+    }
+
+    static Stream<JsonNode> subschemas(JsonNode node) {
+        return Stream.concat(
+                Stream.of("properties", "anyOf", "$defs", "definitions")
+                        .flatMap(key -> node.path(key).valueStream()),
+                Stream.ofNullable(node.get("items")));
     }
 
     static String text(JsonNode json, String pointer) {

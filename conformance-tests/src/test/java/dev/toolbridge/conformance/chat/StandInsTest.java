@@ -162,7 +162,7 @@ class StandInsTest {
             openai    | /v1/chat/completions | preceding call | {'messages':[{'role':'tool','tool_call_id':'a'}]}
             openai    | /v1/chat/completions | tool name      | {'tools':[{'function':{'name':'a.b'}}]}
             responses | /v1/responses | reasoning item        | {'input':[{'type':'function_call','id':'fc_1_1','call_id':'a'}]}
-            responses | /v1/responses | additionalProperties  | {'tools':[{'name':'a','parameters':{'type':'object','properties':{}}}]}
+            responses | /v1/responses | additionalProperties  | {'tools':[{'name':'a','strict':true,'parameters':{'type':'object','properties':{}}}]}
             anthropic | /v1/messages  | signature             | {'max_tokens':1,'messages':[{'role':'assistant','content':[{'type':'thinking','signature':'x'}]}]}
             anthropic | /v1/messages  | No result             | {'max_tokens':1,'messages':[{'role':'assistant','content':[{'type':'tool_use','id':'a','input':{}}]}]}
             gemini    | /v1/models/m:generateContent | thought_signature | {'contents':[{'role':'user','parts':[{'text':'Go'}]},{'role':'model','parts':[{'functionCall':{'name':'a','args':{}}}]}]}

@@ -19,17 +19,37 @@ import tools.jackson.databind.node.ObjectNode;
 /** The Messages API. */
 public final class AnthropicDialect extends Dialect {
     public static final String FORMAT = "anthropic";
-    public static final Dialect INSTANCE = new AnthropicDialect();
+    public static final Dialect INSTANCE = new AnthropicDialect(false);
+    public static final Dialect STRICT = new AnthropicDialect(true);
 
-    private AnthropicDialect() {
-        super(FORMAT, FORMAT, Profiles.ANTHROPIC, IdRule.required("[a-zA-Z0-9_-]{1,64}"));
+    private final boolean strict;
+
+    private AnthropicDialect(boolean strict) {
+        super(
+                strict ? "anthropic-strict" : FORMAT,
+                FORMAT,
+                strict ? Profiles.ANTHROPIC_STRICT : Profiles.ANTHROPIC,
+                IdRule.required("[a-zA-Z0-9_-]{1,64}"));
+        this.strict = strict;
+    }
+
+    @Override
+    public boolean isStrict() {
+        return strict;
     }
 
     @Override
     public ObjectNode writeTools(List<OfferedTool> tools) {
         ObjectNode body = Json.object();
         ArrayNode list = body.putArray("tools");
-        tools.forEach(tool -> tool.extras().onto(FORMAT, tool.declare(list.addObject(), "input_schema")));
+        StrictAllowance allowance = new StrictAllowance();
+        for (OfferedTool tool : tools) {
+            ObjectNode json = tool.declare(list.addObject(), "input_schema");
+            if (strict && allowance.take(json.path("input_schema"))) {
+                json.put("strict", true);
+            }
+            tool.extras().onto(FORMAT, json);
+        }
         return body;
     }
 

@@ -50,7 +50,7 @@ final class AnthropicWriter {
             }
         } else if (part instanceof Part.Media media) {
             boolean byUser = message.role() == Message.Role.USER || message.role() == Message.Role.TOOL;
-            if (!byUser || !Attachments.isWebImageOrPdf(media)) {
+            if (!byUser || !(Attachments.isWebImageOrPdf(media) || Attachments.text(media) != null)) {
                 return block(Part.text(Results.notice(media, message, notes)), message);
             }
             media(media, json);
@@ -70,7 +70,10 @@ final class AnthropicWriter {
     private static void media(Part.Media media, ObjectNode json) {
         ObjectNode source =
                 json.put("type", media.isImage() ? "image" : "document").putObject("source");
-        if (media.inline()) {
+        String text = Attachments.text(media);
+        if (text != null) {
+            source.put("type", "text").put("media_type", "text/plain").put("data", text);
+        } else if (media.inline()) {
             source.put("type", "base64").put("media_type", media.mimeType()).put("data", media.data());
         } else {
             source.put("type", "url").put("url", media.data());

@@ -19,6 +19,8 @@ import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.WireForm;
 import dev.toolbridge.internal.core.chat.request.Option;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
+import dev.toolbridge.internal.core.conversation.Attachments;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import java.util.Map;
@@ -62,13 +64,18 @@ public final class MessagesApi implements ProviderApi {
 
     @Override
     public Dialect dialect(boolean strict) {
-        return AnthropicDialect.INSTANCE;
+        return strict ? AnthropicDialect.STRICT : AnthropicDialect.INSTANCE;
     }
 
     /** There is a limit, but it is not published. This is the highest that any provider does publish. */
     @Override
     public int maxTools() {
         return 512;
+    }
+
+    @Override
+    public boolean takes(Part part) {
+        return ProviderApi.super.takes(part) || (part instanceof Part.Media media && Attachments.text(media) != null);
     }
 
     @Override

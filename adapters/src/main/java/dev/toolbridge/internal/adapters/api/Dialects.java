@@ -21,6 +21,7 @@ public final class Dialects {
             ResponsesDialect.PLAIN,
             ResponsesDialect.STRICT,
             AnthropicDialect.INSTANCE,
+            AnthropicDialect.STRICT,
             GeminiDialect.JSON_SCHEMA,
             GeminiDialect.OPENAPI,
             PromptDialect.INSTANCE);

@@ -4,7 +4,6 @@ import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.IdRule;
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
-import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.adapters.responses.ResponsesTools;
 import dev.toolbridge.internal.core.call.BadRequestException;
@@ -155,17 +154,16 @@ final class ToolConversion {
                 lost.removeAll(tool.extras().propertyNames());
                 lost.removeAll(DefinitionReader.OUTPUT_KEYS);
             }
+            if (target.isStrict()) {
+                lost.remove("strict");
+            }
             if (!lost.isEmpty()) {
                 notes.add(tool.name(), "", ConversionNotes.leftOut(lost, target));
             }
         }
-        if (isStrict(definition.dialect()) && !isStrict(target)) {
+        if (definition.dialect().isStrict() && !target.isStrict()) {
             notes.add(tool.name(), "", "no longer strict: " + target.name() + " does not hold a model to the schema");
         }
-    }
-
-    private static boolean isStrict(Dialect dialect) {
-        return Profiles.OPENAI_STRICT.equals(dialect.profile());
     }
 
     ObjectNode write() {

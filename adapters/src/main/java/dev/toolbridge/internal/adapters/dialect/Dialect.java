@@ -44,6 +44,11 @@ public abstract class Dialect implements ToolFormat {
         return ids;
     }
 
+    /** Whether it has the provider hold a model to each tool's schema. */
+    public boolean isStrict() {
+        return false;
+    }
+
     /** Whether a call has a place for its {@link Part.Call#signature}. */
     public boolean carriesSignatures() {
         return false;

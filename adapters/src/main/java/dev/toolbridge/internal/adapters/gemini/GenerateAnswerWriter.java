@@ -17,6 +17,7 @@ import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,6 +41,7 @@ final class GenerateAnswerWriter extends AnswerWriter {
     private final boolean inList;
     private final ArrayNode parts = Json.array();
     private final Map<Integer, OpenBlock> open = new HashMap<>();
+    private final List<JsonNode> logprobs = new ArrayList<>();
     private final ObjectNode grounding = Json.object();
     private String id = mintId("");
     private int textBytes;
@@ -84,6 +86,7 @@ final class GenerateAnswerWriter extends AnswerWriter {
         OpenBlock started = open.remove(index);
         if (block.kind() == Block.Kind.TEXT) {
             ground(block);
+            logprobs.addAll(block.logprobs());
         }
         ObjectNode part = started != null && started.passedOn ? null : write(block);
         if (part != null && request.stream()) {
@@ -176,6 +179,9 @@ final class GenerateAnswerWriter extends AnswerWriter {
                     .putObject("content")
                     .put("role", "model")
                     .set("parts", parts.isEmpty() ? parts.add(text(Block.Kind.TEXT, "")) : parts);
+            if (!logprobs.isEmpty() && reply.isEmpty()) {
+                candidate.set("logprobsResult", GeminiLogprobs.write(logprobs));
+            }
             if (!grounding.isEmpty()) {
                 candidate.putIfAbsent("groundingMetadata", grounding);
             }

@@ -182,16 +182,20 @@ public final class GenerateApi implements ProviderApi {
         if (round.tools() != null) {
             body.set("tools", joinDeclarations(round.tools()));
         }
-        ToolChoice choice = round.choice();
+        boolean hasMode =
+                ProtoJson.fields(ProtoJson.fields(body).path("toolConfig")).has("functionCallingConfig");
+        ToolChoice choice = round.choice() == null && round.strict() && !hasMode ? ToolChoice.AUTO : round.choice();
         if (choice != null) {
             ObjectNode toolConfig = OptionWriter.section(body, ProtoJson.key(body, "toolConfig"));
             ObjectNode config = toolConfig
                     .putObject(ProtoJson.key(toolConfig, "functionCallingConfig"))
                     .put(
                             "mode",
-                            choice.mode() == ToolChoice.Mode.REQUIRED
-                                    ? "ANY"
-                                    : choice.mode().name());
+                            switch (choice.mode()) {
+                                case NONE -> "NONE";
+                                case AUTO -> round.strict() ? "VALIDATED" : "AUTO";
+                                case REQUIRED -> "ANY";
+                            });
             if (choice.name() != null) {
                 config.putArray("allowedFunctionNames").add(choice.name());
             }

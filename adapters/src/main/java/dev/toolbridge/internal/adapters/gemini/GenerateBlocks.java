@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.chat.Citation;
 import dev.toolbridge.internal.core.conversation.Part;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 
 /** Reads the parts of a reply as a client is shown them. */
@@ -19,6 +20,11 @@ final class GenerateBlocks {
             blocks.add(
                     block.kind() == Block.Kind.TEXT ? block.withCitations(citations(candidate, block.text())) : block);
         }
+        // The tokens are those of the whole candidate.
+        IntStream.range(0, blocks.size())
+                .filter(i -> blocks.get(i).kind() == Block.Kind.TEXT)
+                .findFirst()
+                .ifPresent(i -> blocks.set(i, blocks.get(i).withLogprobs(GeminiLogprobs.read(candidate))));
         return blocks;
     }
 

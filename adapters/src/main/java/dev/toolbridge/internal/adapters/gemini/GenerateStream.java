@@ -53,6 +53,7 @@ final class GenerateStream implements StreamReader {
                 beside = Json.object();
             }
         }
+        events.addLogprobs(GeminiLogprobs.read(candidate));
         if (!Json.without(beside, "index").isEmpty()) {
             events.other(only(Json.object().put("text", ""), beside, chunk));
         }

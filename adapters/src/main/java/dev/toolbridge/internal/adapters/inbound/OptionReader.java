@@ -19,7 +19,7 @@ public final class OptionReader {
     private static final JsonNode DEFAULTS = Json.parse("""
         {"n": 1, "frequency_penalty": 0, "presence_penalty": 0, "logprobs": false, "top_logprobs": 0, "store": false,
          "logit_bias": {}, "stop": [], "stop_sequences": [], "stopSequences": [], "modalities": ["text"], "include": [],
-         "candidateCount": 1, "responseModalities": ["TEXT"], "background": false, "truncation": "disabled"}""");
+         "candidateCount": 1, "responseLogprobs": false, "responseModalities": ["TEXT"], "background": false, "truncation": "disabled"}""");
 
     private final ObjectNode rest = Json.object();
     private final Map<Option, Options.Field> known = new EnumMap<>(Option.class);

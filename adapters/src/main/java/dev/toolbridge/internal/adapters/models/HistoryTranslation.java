@@ -5,10 +5,12 @@ import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
+import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import java.util.ArrayList;
@@ -31,7 +33,11 @@ final class HistoryTranslation {
     void check(OptionWriter options) {
         for (Message message : request.messages()) {
             noteLost(message.extras(), false, "the history", notes);
-            for (Part part : message.parts()) {
+            for (Part written : message.parts()) {
+                Part part = crossed(written);
+                if (part instanceof Part.Opaque && part.extras().format().equals(api.format())) {
+                    continue;
+                }
                 if (message.role() != Message.Role.ASSISTANT && !api.takes(part)) {
                     String kind = part instanceof Part.Media media ? media.mimeType() : ((Part.Opaque) part).kind();
                     throw options.refusal("the \"" + Excerpt.of(kind) + "\" content"
@@ -43,6 +49,27 @@ final class HistoryTranslation {
                 }
             }
         }
+    }
+
+    /** A file in a form that the provider has a place for, where there is one. */
+    private Part crossed(Part part) {
+        if (part instanceof Part.Opaque opaque) {
+            return StoredFiles.in(api.format(), opaque);
+        }
+        String text = part instanceof Part.Media file && !api.takes(file) ? Attachments.text(file) : null;
+        return text == null ? part : Part.text("[File: " + Attachments.describe((Part.Media) part) + "]\n" + text);
+    }
+
+    private Message crossed(Message message) {
+        List<Part> parts = message.parts().stream().map(this::crossed).toList();
+        // The writer of Responses takes a block of its own for an item, unless the message is its own too.
+        return parts.equals(message.parts())
+                ? message
+                : new Message(
+                        message.role(),
+                        parts,
+                        new Extras(api.format(), Json.object(), Json.object()),
+                        message.position());
     }
 
     /** Notes the fields that only another API knows. */
@@ -62,6 +89,7 @@ final class HistoryTranslation {
         List<Message> messages = new ArrayList<>(history);
         messages.removeIf(message -> message.parts().isEmpty());
         if (!api.format().equals(request.format())) {
+            messages.replaceAll(this::crossed);
             messages =
                     api.cacheMarkers().translate(request.original().echo().chunks() ? joinChunks(messages) : messages);
             // Only Gemini signs calls, and whether another API leads to it cannot be told.

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
+import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
@@ -38,6 +39,7 @@ public final class RequestWriter {
     private final ToolDefinitions definitions;
     private final @Nullable PromptedTools prompted;
     private final HistoryTranslation translation;
+    private final boolean strict;
 
     /**
      * Lowers schemas, so it belongs off the loop. Throws a {@link ModelException} if the model cannot take the request.
@@ -72,6 +74,9 @@ public final class RequestWriter {
             this.settings = api.settings(model, options);
             options.noteRest();
         }
+        this.strict = !tools.isEmpty()
+                && (model.tools() == Model.ToolMode.STRICT
+                        || (!sameApi && request.tools().own().stream().anyMatch(ClientTool::strict)));
         this.definitions = new ToolDefinitions(request, model, api, tools, notes);
         this.prompted = model.tools() == Model.ToolMode.PROMPT
                 ? new PromptedTools(definitions.offers(), request.tools().isSerial())
@@ -129,28 +134,30 @@ public final class RequestWriter {
                             : history.write(api.history(settings), fit, write));
         }
         return round.choiceAsSent()
-                ? new RoundFields(conversation, definitions.json(), null, null, stream)
+                ? new RoundFields(conversation, definitions.json(), null, null, strict, stream)
                 : new RoundFields(
                         conversation,
                         definitions.json(),
                         round.choice(),
                         request.tools().parallel(),
+                        strict,
                         stream);
     }
 
     private RoundFields translated(Round round, boolean stream) {
         List<Message> history = replayable(translation.apply(round.history()));
         if (prompted != null) {
-            return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, stream);
+            return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, false, stream);
         }
         ObjectNode conversation = written(dialect.ids().fit(history, Notes.IGNORED));
         return definitions.json() == null
-                ? new RoundFields(conversation, null, null, null, stream)
+                ? new RoundFields(conversation, null, null, null, false, stream)
                 : new RoundFields(
                         conversation,
                         definitions.json(),
                         round.choice(),
                         request.tools().parallel(),
+                        strict,
                         stream);
     }
 

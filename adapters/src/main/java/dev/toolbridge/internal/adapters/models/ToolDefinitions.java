@@ -69,9 +69,7 @@ final class ToolDefinitions {
             HistoryTranslation.noteLost(extras, !marked.unknown().isEmpty(), "a tool", notes);
             extras = marked;
         }
-        if (tool.strict()
-                && dialect.equals(RequestWriter.toolDialect(api, model, false))
-                && model.tools() != Model.ToolMode.STRICT) {
+        if (tool.strict() && model.tools() == Model.ToolMode.PROMPT) {
             notes.add("Left out \"strict\" from a tool: the provider does not hold the model to its schema");
         }
         return dialect.writeTools(List.of(new OfferedTool(offer.name(), offer.definition(), offer.lowered(), extras)))

@@ -44,6 +44,7 @@ final class ChatAnswerWriter extends AnswerWriter {
     private final boolean legacy;
     private final List<Block> blocks = new ArrayList<>();
     private final Map<Integer, OpenBlock> open = new HashMap<>();
+    private final ArrayNode logprobs = Json.array();
     private final ObjectNode identity = Json.object();
     private @Nullable TextChunks textChunks;
     private int calls;
@@ -124,6 +125,9 @@ final class ChatAnswerWriter extends AnswerWriter {
     @Override
     protected void end(int index, Block block, @Nullable JsonNode wire) {
         OpenBlock started = open.remove(index);
+        if (!passedOn) {
+            logprobs.addAll(block.logprobs());
+        }
         if (block.kind() == Block.Kind.OTHER
                 || (block.kind() == Block.Kind.MEDIA && !block.media().isImage())) {
             lose(block);
@@ -197,6 +201,9 @@ final class ChatAnswerWriter extends AnswerWriter {
                 .put("index", 0)
                 .setAll(Json.without(reply.path("choices").path(0), "message"));
         choice.put("finish_reason", finishReason(answer.ending(), Wire.text(choice, "finish_reason")));
+        if (!logprobs.isEmpty() && !choice.hasNonNull("logprobs")) {
+            choice.putObject("logprobs").putNull("refusal").set("content", logprobs);
+        }
         JsonNode counted = WireUsage.sum(answer, ChatDialect.FORMAT, "usage");
         // Some servers leave the total out, and OpenAI's clients require it.
         JsonNode usage = counted == null

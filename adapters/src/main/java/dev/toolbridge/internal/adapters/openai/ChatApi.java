@@ -70,6 +70,10 @@ public final class ChatApi implements ProviderApi {
         options.move(Option.MAX_TOKENS, body, body.has("max_tokens") ? "max_tokens" : "max_completion_tokens");
         options.move(Option.STOP, body, "stop");
         options.move(Option.SEED, body, "seed");
+        options.move(Option.LOGPROBS, body, "logprobs");
+        if (body.has("top_logprobs")) {
+            body.put("logprobs", true);
+        }
         options.move(Option.FREQUENCY_PENALTY, body, "frequency_penalty");
         options.move(Option.PRESENCE_PENALTY, body, "presence_penalty");
         options.move(Option.VERBOSITY, body, "verbosity");
@@ -181,7 +185,7 @@ public final class ChatApi implements ProviderApi {
 
     @Override
     public List<Block> blocks(JsonNode response) {
-        return ChatBlocks.of(response.path("choices").path(0).path("message"));
+        return ChatBlocks.of(response.path("choices").path(0));
     }
 
     @Override

@@ -14,7 +14,8 @@ import tools.jackson.databind.JsonNode;
 final class ChatBlocks {
     private ChatBlocks() {}
 
-    static List<Block> of(JsonNode message) {
+    static List<Block> of(JsonNode choice) {
+        JsonNode message = choice.path("message");
         List<Block> blocks = new ArrayList<>();
         forEachText(
                 message,
@@ -22,6 +23,9 @@ final class ChatBlocks {
                         kind == Block.Kind.TEXT
                                 ? Block.of(kind, text)
                                         .withCitations(OpenAiOptions.citations(message.path("annotations"), 0))
+                                        .withLogprobs(List.copyOf(choice.path("logprobs")
+                                                .path("content")
+                                                .values()))
                                         .withWire(ChatDialect.FORMAT, message.path("content"))
                                 : Block.of(kind, text)));
         blocks.addAll(images(message));

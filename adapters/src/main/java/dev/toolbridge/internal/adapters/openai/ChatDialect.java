@@ -33,6 +33,11 @@ public final class ChatDialect extends Dialect {
     }
 
     @Override
+    public boolean isStrict() {
+        return strict;
+    }
+
+    @Override
     public boolean carriesSignatures() {
         return !legacy;
     }

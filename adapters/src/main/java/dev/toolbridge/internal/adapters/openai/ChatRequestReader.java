@@ -145,19 +145,13 @@ final class ChatRequestReader {
                 .map("max_completion_tokens", Option.MAX_TOKENS)
                 .map("top_k", Option.TOP_K)
                 .map("seed", Option.SEED)
+                .map("logprobs", Option.LOGPROBS)
                 .map("stop", Option.STOP)
                 .map("frequency_penalty", Option.FREQUENCY_PENALTY)
                 .map("presence_penalty", Option.PRESENCE_PENALTY)
                 .map("reasoning_effort", Option.REASONING_EFFORT)
                 .map("verbosity", Option.VERBOSITY)
                 .outputFormat("response_format", format, format.path("json_schema"))
-                .build(
-                        "response_format",
-                        "logprobs",
-                        "top_logprobs",
-                        "logit_bias",
-                        "modalities",
-                        "audio",
-                        "web_search_options");
+                .build("response_format", "logit_bias", "modalities", "audio", "web_search_options");
     }
 }

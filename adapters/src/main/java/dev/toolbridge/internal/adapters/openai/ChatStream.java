@@ -47,6 +47,7 @@ final class ChatStream implements StreamReader {
         JsonNode delta = choice.path("delta");
         unsent = chunk;
         ChatBlocks.forEachText(delta, this::say);
+        events.addLogprobs(choice.path("logprobs").path("content").values());
         boolean saysMore = !choice.path("logprobs").isEmpty();
         for (Map.Entry<String, JsonNode> field : delta.properties()) {
             JsonNode value = field.getValue();

@@ -26,6 +26,8 @@ public final class OpenAiOptions {
             Option.SERVICE_TIER,
             "moderation",
             Option.MODERATION,
+            "top_logprobs",
+            Option.TOP_LOGPROBS,
             "prompt_cache_key",
             Option.CACHE_KEY,
             "prompt_cache_retention",

@@ -37,6 +37,22 @@ public final class Profiles {
             .argumentNames("[a-zA-Z0-9_.-]{1,64}")
             .build();
 
+    /** Strict tools and structured output. */
+    public static final Profile ANTHROPIC_STRICT = Profile.named("Anthropic's strict mode")
+            .rules(Rule.EXPLICIT_SHAPES, Rule.NO_RECURSION, Rule.AT_MOST_ONE_ITEM_REQUIRED)
+            .refusesAtRoot("oneOf anyOf allOf enum const not")
+            .acceptsOnlyKeywords(
+                    "type title description default format enum const anyOf $ref $defs items minItems properties required additionalProperties pattern")
+            .acceptsOnlyFormats("date-time time date duration email hostname ipv4 ipv6 uuid uri")
+            .refusesPatternsWith("\\(\\?<?[=!]|\\\\[1-9kbB]")
+            .argumentNames("[a-zA-Z0-9_.-]{1,64}")
+            .build();
+
+    /** For {@code responseJsonSchema}. */
+    public static final Profile GEMINI_OUTPUT = Profile.named("Gemini's structured output")
+            .rules(Rule.BARE_REFERENCES, Rule.NO_CONST)
+            .build();
+
     /** For {@code parametersJsonSchema}. */
     public static final Profile GEMINI =
             Profile.named("Gemini").rules(Rule.BARE_REFERENCES).build();

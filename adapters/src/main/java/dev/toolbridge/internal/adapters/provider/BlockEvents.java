@@ -5,6 +5,8 @@ import dev.toolbridge.internal.core.chat.Citation;
 import dev.toolbridge.internal.core.chat.Event;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.WireForm;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -19,6 +21,7 @@ public final class BlockEvents {
     private final EventSink sink;
     private final StringBuilder running = new StringBuilder();
     private Block.@Nullable Kind runningKind;
+    private final List<JsonNode> runningLogprobs = new ArrayList<>();
     private int runningIndex;
     private int count;
 
@@ -66,10 +69,23 @@ public final class BlockEvents {
         grow(runningIndex, piece, event);
     }
 
+    /** Adds to the {@link Block#logprobs} of the text that {@link #say} began. */
+    public void addLogprobs(Collection<JsonNode> tokens) {
+        if (runningKind == Block.Kind.TEXT) {
+            runningLogprobs.addAll(tokens);
+        }
+    }
+
     /** Ends the block that {@link #say} began, if it is open. */
     public void endRunning(List<Citation> citations) {
         if (runningKind != null) {
-            end(runningIndex, Block.of(runningKind, running.toString()).withCitations(citations), null);
+            end(
+                    runningIndex,
+                    Block.of(runningKind, running.toString())
+                            .withCitations(citations)
+                            .withLogprobs(List.copyOf(runningLogprobs)),
+                    null);
+            runningLogprobs.clear();
             runningKind = null;
             running.setLength(0);
         }

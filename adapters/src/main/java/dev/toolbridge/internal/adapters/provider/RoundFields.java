@@ -10,12 +10,14 @@ import tools.jackson.databind.node.ObjectNode;
  *
  * @param conversation as {@link Dialect#writeMessages} gives it
  * @param parallel whether a reply may hold several calls
+ * @param strict whether the model is to be held to its tools' schemas, for an API that says so once for all
  */
 public record RoundFields(
         ObjectNode conversation,
         @Nullable JsonNode tools,
         @Nullable ToolChoice choice,
         @Nullable Boolean parallel,
+        boolean strict,
         boolean stream) {
     /** Adds the conversation and the tools to {@code body}, with the history under {@code historyField}. */
     public void addTo(ObjectNode body, String historyField) {

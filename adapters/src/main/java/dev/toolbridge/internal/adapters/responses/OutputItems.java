@@ -69,7 +69,7 @@ final class OutputItems {
         return typed("output_text")
                 .put("text", block.text())
                 .set("annotations", annotations)
-                .set("logprobs", Json.array());
+                .set("logprobs", Json.array().addAll(block.logprobs()));
     }
 
     /** In the form of the tool that the client declared. */

@@ -51,6 +51,8 @@ public final class ResponsesApi implements ProviderApi {
             "conversation",
             "previous_response_id");
 
+    static final String LOGPROBS = "message.output_text.logprobs";
+
     private ResponsesApi() {}
 
     @Override
@@ -86,6 +88,10 @@ public final class ResponsesApi implements ProviderApi {
         OpenAiOptions.SHARED.forEach((field, option) -> options.move(option, body, field));
         options.pass(body, "metadata", "store", "reasoning", "truncation");
         options.move(Option.MAX_TOKENS, body, "max_output_tokens");
+        options.take(Option.LOGPROBS)
+                .ifPresent(wanted -> body.set(
+                        "include",
+                        Json.array().addAll(body.path("include").values()).add(LOGPROBS)));
         options.takeEffort()
                 .ifPresent(effort -> OptionWriter.section(body, "reasoning").put("effort", effort));
         options.take(Option.SHOW_THINKING)

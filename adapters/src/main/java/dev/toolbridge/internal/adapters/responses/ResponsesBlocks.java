@@ -43,11 +43,14 @@ final class ResponsesBlocks {
     private static Block message(JsonNode content) {
         StringBuilder text = new StringBuilder(content.isString() ? content.stringValue() : "");
         List<Citation> citations = new ArrayList<>();
+        List<JsonNode> logprobs = new ArrayList<>();
         for (JsonNode part : content) {
+            part.path("logprobs").forEach(logprobs::add);
             citations.addAll(OpenAiOptions.citations(part.path("annotations"), text.length()));
             text.append(Wire.text(part, part.has("refusal") ? "refusal" : "text"));
         }
         return Block.of(content.path(0).has("refusal") ? Block.Kind.REFUSAL : Block.Kind.TEXT, text.toString())
-                .withCitations(citations);
+                .withCitations(citations)
+                .withLogprobs(logprobs);
     }
 }

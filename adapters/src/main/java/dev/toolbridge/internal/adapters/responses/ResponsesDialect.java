@@ -36,6 +36,11 @@ public final class ResponsesDialect extends Dialect {
     }
 
     @Override
+    public boolean isStrict() {
+        return strict;
+    }
+
+    @Override
     public ObjectNode writeTools(List<OfferedTool> tools) {
         ObjectNode body = Json.object();
         ArrayNode list = body.putArray("tools");

@@ -205,6 +205,7 @@ final class ResponsesRequestReader {
                 .map(value -> value.asString(""))
                 .filter(value -> !value.equals("reasoning.encrypted_content"))
                 .forEach(value -> options.add("include: ", Json.object().put(value, true)));
+        options.map("include: " + ResponsesApi.LOGPROBS, Option.LOGPROBS);
         if (body.path("reasoning").hasNonNull("summary")
                 || body.path("reasoning").hasNonNull("generate_summary")) {
             options.set(Option.SHOW_THINKING, "reasoning.summary", BooleanNode.TRUE);

@@ -64,7 +64,9 @@ class LoweringTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = "GEMINI_OPENAPI", mode = EnumSource.Mode.EXCLUDE)
+    @EnumSource(
+            names = {"GEMINI_OPENAPI", "ANTHROPIC_STRICT"},
+            mode = EnumSource.Mode.EXCLUDE)
     void whatIsLegalIsLeftAlone(Target target) {
         ObjectNode schema = object(
                 "{'$schema':'http://json-schema.org/draft-07/schema#','type':'object','required':['next'],"

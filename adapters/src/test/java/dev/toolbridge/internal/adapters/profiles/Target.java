@@ -12,6 +12,7 @@ enum Target {
     OPENAI("openai", ""),
     OPENAI_STRICT("openai-strict", ""),
     ANTHROPIC("anthropic", ""),
+    ANTHROPIC_STRICT("anthropic-strict", ""),
     GEMINI("gemini", "parametersJsonSchema"),
     GEMINI_OPENAPI("gemini", "parameters");
 
@@ -36,6 +37,7 @@ enum Target {
                     case OPENAI -> Profiles.OPENAI;
                     case OPENAI_STRICT -> Profiles.OPENAI_STRICT;
                     case ANTHROPIC -> Profiles.ANTHROPIC;
+                    case ANTHROPIC_STRICT -> Profiles.ANTHROPIC_STRICT;
                     case GEMINI -> Profiles.GEMINI;
                     case GEMINI_OPENAPI -> Profiles.GEMINI_OPENAPI;
                 },

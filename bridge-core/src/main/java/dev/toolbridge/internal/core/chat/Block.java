@@ -12,12 +12,14 @@ import tools.jackson.databind.JsonNode;
  *
  * @param text what it says; for {@link Kind#OTHER}, the provider's name for its type
  * @param part the call or the media, for those kinds
+ * @param logprobs for each token of a text: its text, probability and rivals, as OpenAI writes them
  */
 public record Block(
         Kind kind,
         String text,
         @Nullable Part part,
         List<Citation> citations,
+        List<JsonNode> logprobs,
         @Nullable WireForm wire) {
     public enum Kind {
         TEXT,
@@ -30,27 +32,31 @@ public record Block(
     }
 
     public static Block of(Kind kind, String text) {
-        return new Block(kind, text, null, List.of(), null);
+        return new Block(kind, text, null, List.of(), List.of(), null);
     }
 
     public static Block of(Part.Call call) {
-        return new Block(Kind.CALL, "", call, List.of(), null);
+        return new Block(Kind.CALL, "", call, List.of(), List.of(), null);
     }
 
     public static Block of(Part.Media media) {
-        return new Block(Kind.MEDIA, "", media, List.of(), null);
+        return new Block(Kind.MEDIA, "", media, List.of(), List.of(), null);
     }
 
     public Block withWire(String format, JsonNode json) {
-        return new Block(kind, text, part, citations, new WireForm(format, json));
+        return new Block(kind, text, part, citations, logprobs, new WireForm(format, json));
     }
 
     public Block withCitations(List<Citation> sources) {
-        return new Block(kind, text, part, sources, wire);
+        return new Block(kind, text, part, sources, logprobs, wire);
+    }
+
+    public Block withLogprobs(List<JsonNode> tokens) {
+        return new Block(kind, text, part, citations, tokens, wire);
     }
 
     public Block withCallId(String id) {
-        return new Block(kind, text, call().withId(id), citations, wire);
+        return new Block(kind, text, call().withId(id), citations, logprobs, wire);
     }
 
     public Part.Call call() {

@@ -1,8 +1,16 @@
 package dev.toolbridge.internal.core.conversation;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.toolbridge.internal.core.text.Excerpt;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.Base64;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Images, sounds and files, between URLs, parts and the notices that stand in for them. */
@@ -12,6 +20,23 @@ public final class Attachments {
     public static final String ANY_FILE = "application/*";
 
     private static final Set<String> WEB_IMAGES = Set.of("image/png", "image/jpeg", "image/gif", "image/webp");
+    private static final Pattern TEXT_TYPE =
+            Pattern.compile("text/.*|application/(.*\\+)?(json|xml|yaml|x-yaml|toml|javascript)");
+    private static final Map<String, Pattern> SIGNATURES = Map.of(
+            "image/png",
+            Pattern.compile("\\x89PNG\r\n"),
+            "image/jpeg",
+            Pattern.compile("\\xFF\\xD8\\xFF"),
+            "image/gif",
+            Pattern.compile("GIF8[79]a"),
+            "image/webp",
+            Pattern.compile("(?s)RIFF....WEBP"),
+            "audio/wav",
+            Pattern.compile("(?s)RIFF....WAVE"),
+            "audio/mpeg",
+            Pattern.compile("ID3[\\x02-\\x04]"),
+            PDF,
+            Pattern.compile("%PDF-"));
     private static final String BASE64_MARK = ";base64,";
 
     private Attachments() {}
@@ -21,7 +46,8 @@ public final class Attachments {
         String type = (parameters < 0 ? mimeType : mimeType.substring(0, parameters))
                 .strip()
                 .toLowerCase(Locale.ROOT);
-        return new Part.Media(type.equals("image/jpg") ? "image/jpeg" : type, base64, true, filename, null, extras);
+        return new Part.Media(
+                trueType(type.equals("image/jpg") ? "image/jpeg" : type, base64), base64, true, filename, null, extras);
     }
 
     /** Reads a data URL or a link. */
@@ -52,6 +78,36 @@ public final class Attachments {
 
     public static boolean isWebImageOrPdf(Part.Media media) {
         return isWebImage(media) || media.mimeType().equals(PDF);
+    }
+
+    /** What a text file says; null for any other, and for one that is not inline or not UTF-8. */
+    public static @Nullable String text(Part.Media media) {
+        if (!media.inline() || !TEXT_TYPE.matcher(media.mimeType()).matches()) {
+            return null;
+        }
+        try {
+            return UTF_8.newDecoder()
+                    .decode(ByteBuffer.wrap(Base64.getMimeDecoder().decode(media.data())))
+                    .toString();
+        } catch (IllegalArgumentException | CharacterCodingException notText) {
+            return null;
+        }
+    }
+
+    /** The type that the first bytes show, or else {@code declared}. Providers refuse a type that is wrong. */
+    private static String trueType(String declared, String base64) {
+        String head;
+        try {
+            head = new String(
+                    Base64.getDecoder().decode(base64.substring(0, Math.min(16, base64.length() / 4 * 4))), ISO_8859_1);
+        } catch (IllegalArgumentException notBase64) {
+            return declared;
+        }
+        return SIGNATURES.entrySet().stream()
+                .filter(type -> type.getValue().matcher(head).lookingAt())
+                .map(Map.Entry::getKey)
+                .findFirst()
+                .orElse(declared);
     }
 
     /** Its type and size or address, never its data. */

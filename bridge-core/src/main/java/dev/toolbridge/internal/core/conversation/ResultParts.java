@@ -8,10 +8,7 @@ import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.net.URLEncoder;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
@@ -148,24 +145,11 @@ public final class ResultParts {
     private static Part resource(Content.Embedded resource) {
         String uri = address(resource.uri());
         String type = requireNonNullElse(resource.mimeType(), "application/octet-stream");
-        String text = resource.binary() ? decodedText(type, resource.data()) : resource.data();
-        if (text != null) {
-            return Part.text("[Resource <" + uri + ">]\n" + text);
-        }
         String name = uri.substring(uri.lastIndexOf('/') + 1);
-        return Attachments.inline(type, unbroken(resource.data()), name.isEmpty() ? null : name, Extras.NONE);
-    }
-
-    private static @Nullable String decodedText(String mimeType, String base64) {
-        if (!mimeType.startsWith("text/") && !mimeType.startsWith("application/json")) {
-            return null;
-        }
-        try {
-            return UTF_8.newDecoder()
-                    .decode(ByteBuffer.wrap(Base64.getMimeDecoder().decode(base64)))
-                    .toString();
-        } catch (IllegalArgumentException | CharacterCodingException notText) {
-            return null;
-        }
+        Part.Media file = resource.binary()
+                ? Attachments.inline(type, unbroken(resource.data()), name.isEmpty() ? null : name, Extras.NONE)
+                : null;
+        String text = file == null ? resource.data() : Attachments.text(file);
+        return file != null && text == null ? file : Part.text("[Resource <" + uri + ">]\n" + text);
     }
 }

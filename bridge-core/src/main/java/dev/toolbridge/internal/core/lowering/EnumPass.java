@@ -26,6 +26,19 @@ final class EnumPass {
         if (position.profile().has(Rule.OPENAPI)) {
             return Lowered.plain(onlyStrings(schema, literals, position));
         }
+        if (schema.path("enum").valueStream().anyMatch(JsonNode::isContainer)) {
+            position.note("removed the objects and arrays from the enum of a scalar", "takes enums of scalars only");
+            return fit(
+                    Json.copy(schema)
+                            .set(
+                                    "enum",
+                                    Json.array()
+                                            .addAll(schema.get("enum")
+                                                    .valueStream()
+                                                    .filter(JsonNode::isValueNode)
+                                                    .toList())),
+                    position);
+        }
         if (!schema.has("enum") || position.attempt().budget.reserveEnum(schema.get("enum"))) {
             return Lowered.plain(schema);
         }
@@ -35,6 +48,15 @@ final class EnumPass {
         // A single value may be the tag by which a union's branches are told apart.
         position.note("wrote an enum of one value as const", "limits the size of enums");
         return Lowered.plain(Json.without(schema, "enum").set("const", literals.get(0)));
+    }
+
+    static @Nullable Lowered replaceConst(ObjectNode schema, SchemaPosition position) {
+        if (!schema.has("const")) {
+            return null;
+        }
+        position.note("wrote const as an enum of one value", "has no const");
+        return position.lower(
+                Json.without(schema, "const").set("enum", Json.array().add(schema.get("const"))));
     }
 
     /** Where each {@code const} must become an enum anyway, the bare ones among a union's branches share one by type. */

@@ -31,6 +31,11 @@ final class KeywordPass {
     }
 
     static @Nullable Lowered dropRefusedConstraints(ObjectNode schema, SchemaPosition position) {
+        if (position.profile().has(Profile.Rule.AT_MOST_ONE_ITEM_REQUIRED)
+                && schema.path("minItems").asDouble(0) > 1) {
+            return position.lower(position.moveToDescription(schema, "minItems", "takes only 0 or 1 there")
+                    .put("minItems", 1));
+        }
         return drop(schema, position, keyword -> !LEFT_FOR_LATER.contains(keyword));
     }
 

@@ -71,6 +71,14 @@ public final class Lowering {
                             + " is not JSON Schema"));
             lowered = new Lowered(OpenApiSpelling.of(lowered.schema()), lowered.mapping());
         }
+        if (attempt.notes.isEmpty()
+                && !attempt.profile.keywords.test("$schema")
+                && !lowered.schema().equals(original)) {
+            attempt.notes.add(new Note(
+                    "",
+                    "removed what only says how the schema is written, such as $schema: " + attempt.profile
+                            + " refuses it"));
+        }
         return new LoweredSchema(attempt.notes.isEmpty() ? Lowered.plain(original) : lowered, attempt);
     }
 }

@@ -26,6 +26,9 @@ final class Passes {
         if (profile.has(Rule.BARE_REFERENCES)) {
             passes.add(ReferencePass::setApart);
         }
+        if (profile.has(Rule.NO_CONST)) {
+            passes.add(EnumPass::replaceConst);
+        }
         passes.add(Passes::lowerSubschemas);
         return passes;
     }

@@ -17,6 +17,8 @@ public final class Profile {
         ARRAYS_HAVE_ITEMS,
         /** Only a description and a default may stand beside {@code $ref}. */
         BARE_REFERENCES,
+        /** A single value is an enum of one. */
+        NO_CONST,
         /**
          * Every value has a type, every object lists all its keys, every array has one schema for its items, and
          * {@code anyOf} is the only combinator. The rules below build on this one.
@@ -24,6 +26,9 @@ public final class Profile {
         EXPLICIT_SHAPES,
         ALL_PROPERTIES_REQUIRED,
         NO_REFERENCES,
+        NO_RECURSION,
+        /** {@code minItems} is 0 or 1. */
+        AT_MOST_ONE_ITEM_REQUIRED,
         /** OpenAPI 3.0 as Gemini has it: one upper-case type, {@code nullable}, enums of strings, no empty object. */
         OPENAPI
     }

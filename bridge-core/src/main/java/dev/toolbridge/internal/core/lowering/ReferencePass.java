@@ -33,6 +33,9 @@ final class ReferencePass {
         if (position.profile().has(Rule.NO_REFERENCES)) {
             return inline(schema, name, position, "has no $ref");
         }
+        if (position.profile().has(Rule.NO_RECURSION) && position.definitions().isRecursive(name)) {
+            return inline(schema, name, position, "refuses a recursive schema");
+        }
         if (Schemas.constraints(schema).size() > 1) {
             return inline(schema, name, position, "refuses constraints beside $ref");
         }

@@ -151,7 +151,7 @@ final class EventRelay implements EventSink {
         CallBlock call =
                 known != null ? known : new CallBlock(FIRST_UNANNOUNCED_INDEX + handedIds.size(), Block.of(written));
         call.handed = true;
-        Block block = new Block(Block.Kind.CALL, "", written, List.of(), call.block.wire());
+        Block block = new Block(Block.Kind.CALL, "", written, List.of(), List.of(), call.block.wire());
         if (call.streamedAs != null) {
             return forClient(block, call.streamedAs).call();
         }

@@ -116,6 +116,11 @@ public final class RuleLinter {
         return switch (rule.get("check").asString()) {
             case "forbiddenKeywords" -> Collections.disjoint(keywords, strings(rule.get("keywords")));
             case "allowedKeywords" -> strings(rule.get("keywords")).containsAll(keywords);
+            case "nodeIsTyped" ->
+                !node.isObject() || strings(rule.get("anyOfKeywords")).stream().anyMatch(node::has);
+            case "maxMinItems" ->
+                node.path("minItems").asDouble(0) <= rule.get("max").asInt();
+            case "noRefInAllOf" -> node.path("allOf").valueStream().noneMatch(branch -> branch.has("$ref"));
             case "noNestedId" -> !node.has("$id") || node.equals(root);
             case "objectsClosed" -> !object || BooleanNode.FALSE.equals(node.get("additionalProperties"));
             case "allPropertiesRequired" -> strings(node.path("required")).containsAll(properties);

@@ -44,7 +44,9 @@ final class ModelsConfig {
                     name,
                     provider.name(),
                     entry.get("model").text(name),
-                    toolMode(entry.get("tools"), provider),
+                    Model.ToolMode.valueOf(entry.get("tools")
+                            .choice("native", "strict", "prompt")
+                            .toUpperCase(Locale.ROOT)),
                     entry.get("tier").isPresent()
                             ? Tier.labelled(entry.get("tier").choice("simple", "standard", "complex"))
                             : null,
@@ -54,14 +56,6 @@ final class ModelsConfig {
                     parameters(entry.get("parameters"))));
         });
         return new Models(models, onlyProvider);
-    }
-
-    private static Model.ToolMode toolMode(Setting tools, ProviderConfig provider) {
-        String mode = tools.choice("native", "strict", "prompt");
-        if (mode.equals("strict") && !List.of("openai", "responses").contains(provider.type())) {
-            throw tools.invalid("strict needs a provider of the type openai or responses, not " + provider.type());
-        }
-        return Model.ToolMode.valueOf(mode.toUpperCase(Locale.ROOT));
     }
 
     private static @Nullable Price price(Setting price) {

@@ -20,6 +20,10 @@ public enum Option {
     /** True if the client wants to read the model's thinking. */
     SHOW_THINKING,
     VERBOSITY,
+    /** True if the answer is to come with the probability of each token. */
+    LOGPROBS,
+    /** How many of the likeliest tokens to give at each position. */
+    TOP_LOGPROBS,
     /** An id of the person behind the request. */
     USER,
     SAFETY_ID,
@@ -31,6 +35,6 @@ public enum Option {
 
     /** Whether the client would not get the kind of answer that it asked for without it. */
     public boolean isEssential() {
-        return this == STOP || this == OUTPUT_FORMAT;
+        return this == STOP || this == OUTPUT_FORMAT || this == LOGPROBS;
     }
 }
