@@ -160,8 +160,13 @@ narrowed-enum__a       | {"kind":2}                   | POST /a {"kind":2}
                             json(
                                     "{'post':{'requestBody':{'content':{'application/json':{'schema':{'$ref':'#/x'}}}}}}"));
         }
-        try (TestBridge large =
-                TestBridge.serve(json("{'openapi':{'big':$}}", source(Checkout.configFile(description))))) {
+        ObjectNode config = json("{'openapi':{'big':$}}", source(Checkout.configFile(description)));
+        String file = Checkout.configFile(config).toString();
+        assertThat(Run.toolbridge("check", "--config", file).out()).contains("toolSearch=on", "problems: 0");
+        assertThat(Run.toolbridge("tools", "--config", file).err())
+                .contains("toolSearch=on")
+                .doesNotContain("\tat ");
+        try (TestBridge large = TestBridge.serve(config)) {
             for (String route : List.of("/v1/tools?dialect=openai-strict", "/openapi.json")) {
                 assertThat(large.get(route))
                         .satisfies(

@@ -5,7 +5,6 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.Keywords;
 import dev.toolbridge.internal.core.schema.Loosening;
-import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -172,7 +171,7 @@ final class SchemaTranslator {
                                         .filter(name -> !isReadOnly(written, name.asString(""), 0))
                                         .toList()));
             }
-            allowRequired(schema);
+            ImpossibleFields.repair(schema, references.warnings());
             if (isBinary(schema)) {
                 asBase64(schema);
             }
@@ -195,26 +194,6 @@ final class SchemaTranslator {
                         && schema.path("allOf")
                                 .valueStream()
                                 .anyMatch(part -> isReadOnly(references.resolveSchema(part), property, depth + 1)));
-    }
-
-    /** A closed object that requires a field which it does not list could never be sent. Either half may be the fault. */
-    private void allowRequired(ObjectNode schema) {
-        if (schema.path("additionalProperties").booleanValue(true)
-                || schema.has("patternProperties")
-                || !(schema.get("required") instanceof ArrayNode required)
-                || !(schema.get("properties") instanceof ObjectNode properties)) {
-            return;
-        }
-        for (int i = required.size() - 1; i >= 0; i--) {
-            if (required.get(i).isString() && !properties.has(required.get(i).stringValue())) {
-                String name = required.remove(i).stringValue();
-                properties.putObject(name);
-                references
-                        .warnings()
-                        .add("a schema both requires and forbids the field \"" + Excerpt.of(name)
-                                + "\", which is now optional");
-            }
-        }
     }
 
     private static void foldBound(ObjectNode schema, String exclusive, String inclusive) {

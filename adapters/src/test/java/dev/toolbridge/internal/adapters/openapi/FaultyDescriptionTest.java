@@ -48,7 +48,11 @@ class FaultyDescriptionTest {
 {'items':{'$ref':'%zz:/'},'type':'array'}                               | [1]       | 1
 {'enum':{'$ref':'#/x/values'}}                                          | 'a'       | 'b'
 {'type':'object','properties':{'$ref':'#/x/loop'}}                      | {'next':{}} | 1
-{'oneOf':[{'type':'integer'},{'type':'number'}]}                        | 1         | 'a'
+{'type':'array','enum':['a'],'items':{'type':'string'}}                 | ['a']     | ['b']
+            {'type':'string','enum':[1,true]}                                       | '1'       | '2'
+            {'type':'integer','enum':['1']}                                         | 1         | 2
+            {'type':'integer','enum':['low']}                                       | 'low'     | 2
+            {'oneOf':[{'type':'integer'},{'type':'number'}]}                        | 1         | 'a'
 {'oneOf':[{'type':'string','nullable':true},{'type':'integer','nullable':true}]} | null | true
 {'oneOf':[{'required':['a']},{'required':['b']}],'anyOf':[{'required':['c']}]}   | {'a':1,'b':1,'c':1} | {'c':1}
 {'additionalProperties':false,'required':['b'],'properties':{'a':{}}}   | {'b':1}   | {'c':1}

@@ -12,6 +12,7 @@ import dev.toolbridge.internal.core.text.NearMiss;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -60,13 +61,19 @@ public final class Catalog {
 
     /** The same, for a listing. Throws {@link CallException} if that would be larger than any provider or host takes. */
     public List<CatalogTool> toolsToList() {
-        if (!rendering("fits a listing", Boolean.class, Catalog::fitsListing)) {
-            throw new CallException(
-                    CallException.Kind.INVALID_ARGUMENTS,
-                    "The schemas of these " + tools.size() + " tools come to over " + (MAX_LISTED_BYTES >> 20)
-                            + " MiB, too much to list. Use the tool search (?toolSearch=on, or serve --stdio --tool-search), narrow the tools with X-Toolbridge-Tools, or lower tools.*.maxSchemaBytes");
-        }
+        listingRefusal().ifPresent(why -> {
+            throw new CallException(CallException.Kind.INVALID_ARGUMENTS, why);
+        });
         return tools;
+    }
+
+    /** Why these tools cannot be listed, and what to do instead. */
+    public Optional<String> listingRefusal() {
+        return rendering("fits a listing", Boolean.class, Catalog::fitsListing)
+                ? Optional.empty()
+                : Optional.of(
+                        "The schemas of these " + tools.size() + " tools come to over " + (MAX_LISTED_BYTES >> 20)
+                                + " MiB, too much to list. Use the tool search (?toolSearch=on, or serve --stdio --tool-search), narrow the tools with X-Toolbridge-Tools, or lower tools.*.maxSchemaBytes");
     }
 
     private boolean fitsListing() {

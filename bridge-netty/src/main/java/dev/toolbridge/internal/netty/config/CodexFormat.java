@@ -9,7 +9,7 @@ final class CodexFormat implements HostFormat {
     @Override
     public boolean recognizes(Setting root) {
         return root.file().name().toLowerCase(Locale.ROOT).endsWith(".toml")
-                && root.get("mcp_servers").isPresent();
+                && (root.get("mcp_servers").isPresent() || root.get("model").isPresent());
     }
 
     @Override

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
@@ -40,6 +41,8 @@ final class CheckCommand implements Callable<Integer> {
             long problems =
                     survey.failures() + loaded.emptinessWarning().stream().count();
             loaded.emptinessWarning().ifPresent(this::print);
+            // Lowering so much for every dialect would take many minutes.
+            Optional<String> tooLarge = survey.catalog().listingRefusal();
             for (SourceStatus source : survey.sources()) {
                 print(source.name() + ": "
                         + (source.error() == null
@@ -49,7 +52,8 @@ final class CheckCommand implements Callable<Integer> {
                 problems += source.brokenTools().size();
                 source.warnings().forEach(warning -> print("  warning: " + warning));
                 survey.catalog().tools().stream()
-                        .filter(tool -> tool.mount().name().equals(source.name()))
+                        .filter(tool ->
+                                tooLarge.isEmpty() && tool.mount().name().equals(source.name()))
                         .forEach(this::report);
             }
             StoreConfig store = loaded.store();
@@ -64,7 +68,10 @@ final class CheckCommand implements Callable<Integer> {
                         + " tools in one request, and Gemini " + MAX_TOOLS_OF_GEMINI
                         + "; narrow them with X-Toolbridge-Tools, or offer the tool search");
             }
-            print(survey.catalog().tools().size() + " tools work in every dialect; problems: " + problems);
+            tooLarge.ifPresent(why -> print("note: " + why));
+            print(survey.catalog().tools().size()
+                    + (tooLarge.isEmpty() ? " tools work in every dialect" : " tools, not checked one by one")
+                    + "; problems: " + problems);
             return problems == 0 ? Main.OK : Main.FAILED;
         }
     }
