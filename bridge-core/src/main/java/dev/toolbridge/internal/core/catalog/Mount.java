@@ -1,7 +1,7 @@
 package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.source.Source;
-import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 
@@ -10,10 +10,14 @@ import java.util.function.Function;
  *
  * @param name the source's name in the config, in logs and in routes
  * @param prefix what goes before its tools' names; may be empty
- * @param forwardHeaders for a tool's own name, the caller's headers that go on with its calls
+ * @param forwardHeaders for a tool's own name, the caller's headers that go on with its calls, and the source's names for them
  */
 public record Mount(
-        String name, String prefix, Source source, Set<Trait> traits, Function<String, List<String>> forwardHeaders) {
+        String name,
+        String prefix,
+        Source source,
+        Set<Trait> traits,
+        Function<String, Map<String, String>> forwardHeaders) {
     private static final String SEPARATOR = "__";
 
     public enum Trait {
@@ -26,10 +30,10 @@ public record Mount(
     }
 
     public Mount(String name, String prefix, Source source, Trait... traits) {
-        this(name, prefix, source, Set.of(traits), tool -> List.of());
+        this(name, prefix, source, Set.of(traits), tool -> Map.of());
     }
 
-    public Mount forwarding(Function<String, List<String>> headers) {
+    public Mount forwarding(Function<String, Map<String, String>> headers) {
         return new Mount(name, prefix, source, traits, headers);
     }
 

@@ -89,6 +89,7 @@ final class CacheStage implements Stage {
         List<@Nullable String> headers = new ArrayList<>();
         mount.forwardHeaders()
                 .apply(tool)
+                .values()
                 .forEach(name -> headers.add(context.outboundHeaders().get(name)));
         return new Key(
                 mount.source(),

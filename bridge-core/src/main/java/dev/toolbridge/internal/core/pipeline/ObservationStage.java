@@ -3,7 +3,7 @@ package dev.toolbridge.internal.core.pipeline;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.model.ToolResult;
-import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Shows each call to the observer, and passes its trace context and forwarded headers on. */
@@ -12,7 +12,7 @@ record ObservationStage(CallObserver observer) implements Stage {
     public CompletableFuture<ToolResult> invoke(Invocation invocation, Invoker next) {
         CatalogTool tool = invocation.tool();
         CallObserver.Observation observation = observer.begin(invocation);
-        List<String> forwarded =
+        Map<String, String> forwarded =
                 tool.mount().forwardHeaders().apply(tool.definition().name());
         CompletableFuture<ToolResult> outcome = next.invoke(
                 invocation.withContext(Propagation.apply(invocation.context(), forwarded, observation.traceparent())));

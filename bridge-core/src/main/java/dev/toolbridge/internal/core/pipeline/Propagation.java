@@ -2,7 +2,6 @@ package dev.toolbridge.internal.core.pipeline;
 
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.json.Json;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
@@ -15,7 +14,7 @@ public final class Propagation {
     static final String TRACESTATE = "tracestate";
 
     private static final Pattern VALID_PARENT = Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}");
-    private static final Pattern HEADER_VALUE = Pattern.compile("[!-~]([ -~]{0,4094}[!-~])?");
+    private static final Pattern HEADER_VALUE = Pattern.compile("[!-~]([ -~]{0,16382}[!-~])?");
 
     private Propagation() {}
 
@@ -33,11 +32,11 @@ public final class Propagation {
 
     /** The caller's trace context, as the headers of a request that is not a tool call. */
     public static Map<String, String> traceHeaders(CallContext context) {
-        return apply(context, List.of(), null).outboundHeaders();
+        return apply(context, Map.of(), null).outboundHeaders();
     }
 
     /** {@code ownSpan} replaces the caller's {@code traceparent} where the bridge traces too. */
-    static CallContext apply(CallContext context, List<String> forwarded, @Nullable String ownSpan) {
+    static CallContext apply(CallContext context, Map<String, String> forwarded, @Nullable String ownSpan) {
         String parent = ownSpan != null ? ownSpan : traceparent(context);
         if (parent == null && forwarded.isEmpty()) {
             return context;
@@ -49,8 +48,8 @@ public final class Propagation {
             putIfValid(headers, TRACESTATE, traceField(context, TRACESTATE));
             headers.forEach(meta::put);
         }
-        forwarded.forEach(
-                name -> putIfValid(headers, name, context.inbound().headers().apply(name)));
+        forwarded.forEach((from, to) ->
+                putIfValid(headers, to, context.inbound().headers().apply(from)));
         return context.withOutbound(meta, headers);
     }
 

@@ -73,10 +73,10 @@ final class Mounts {
         FunctionSource functions = new FunctionSource(loop, limits);
         wanted.configs().forEach(functions::add);
         javaFunctions.forEach(functions::add);
-        Map<String, List<String>> forwarded = wanted.configs().stream()
+        Map<String, Map<String, String>> forwarded = wanted.configs().stream()
                 .collect(Collectors.toMap(function -> function.tool().name(), FunctionConfig::forwardHeaders));
         return new Mount(wanted.name(), "", functions, Mount.Trait.SEPARATE_ENDPOINTS)
-                .forwarding(tool -> forwarded.getOrDefault(tool, List.of()));
+                .forwarding(tool -> forwarded.getOrDefault(tool, Map.of()));
     }
 
     private static String freeName(String wanted, Config config) {

@@ -9,7 +9,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -20,11 +19,8 @@ import org.jspecify.annotations.Nullable;
 public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankLimits) {
     private static final List<String> QUOTA =
             List.of("requestsPerMinute", "tokensPerMinute", "maxConcurrent", "budgetUsd", "budgetPeriod");
-    private static final List<String> CREDENTIAL_HEADERS =
-            List.of("authorization", "proxy-authorization", "x-api-key", "cookie");
+
     private static final Pattern SCOPE = Pattern.compile("[!#-\\[\\]-~]+");
-    private static final Pattern OWN_HEADER = Pattern.compile(
-            "host|connection|upgrade|te|expect|accept(-encoding)?|transfer-encoding|content-.*|mcp-.*|last-event-id");
 
     public record Key(String name, String secret, Grants grants, Quota quota, boolean operator) {
         @Override
@@ -148,20 +144,5 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankL
                 entry.get("budgetPeriod").isPresent()
                         ? entry.get("budgetPeriod").duration(Duration.ZERO)
                         : null);
-    }
-
-    /** A source's {@code forwardHeaders}, which may name neither a caller's credentials nor a header of the hop itself. */
-    static List<String> forwardHeaders(Setting list) {
-        for (Setting element : list.elements()) {
-            String name = element.text().toLowerCase(Locale.ROOT);
-            if (CREDENTIAL_HEADERS.contains(name)) {
-                throw element.invalid(
-                        "a caller's credentials are never passed on; give the source its own in \"headers\"");
-            }
-            if (!name.matches("[a-z0-9_-]+") || OWN_HEADER.matcher(name).matches()) {
-                throw element.invalid("is not a header that can be passed on");
-            }
-        }
-        return list.texts();
     }
 }

@@ -19,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 public record FunctionConfig(
         Tool tool,
         HttpBinding http,
-        List<String> forwardHeaders,
+        Map<String, String> forwardHeaders,
         @Nullable OAuthConfig oauth) {
     static List<FunctionConfig> readAll(Setting functions) {
         Map<String, FunctionConfig> byName = new LinkedHashMap<>();
@@ -61,7 +61,7 @@ public record FunctionConfig(
                         http.get("headers").headers(),
                         sendsToolCall,
                         http.get("caFile").certificates()),
-                AccessConfig.forwardHeaders(http.get("forwardHeaders")),
+                ForwardedHeaders.read(http),
                 OAuthConfig.readIfWritten(http));
     }
 

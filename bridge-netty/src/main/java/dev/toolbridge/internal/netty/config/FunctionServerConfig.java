@@ -3,7 +3,6 @@ package dev.toolbridge.internal.netty.config;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +13,7 @@ public record FunctionServerConfig(
         URI toolsUrl,
         URI callUrl,
         Map<String, String> headers,
-        List<String> forwardHeaders,
+        Map<String, String> forwardHeaders,
         @Nullable Path caFile,
         @Nullable OAuthConfig oauth,
         Duration refresh)
@@ -29,7 +28,7 @@ public record FunctionServerConfig(
                 server.get("toolsUrl").httpUrl(),
                 server.get("callUrl").httpUrl(),
                 server.get("headers").headers(),
-                AccessConfig.forwardHeaders(server.get("forwardHeaders")),
+                ForwardedHeaders.read(server),
                 server.get("caFile").certificates(),
                 OAuthConfig.readIfWritten(server),
                 server.get("refresh").duration(Duration.ofSeconds(30)));

@@ -11,7 +11,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +31,7 @@ public record McpServerConfig(
         boolean promptsAsTools,
         @Nullable String samplingModel,
         ToolFilter tools,
-        List<String> forwardHeaders) {
+        Map<String, String> forwardHeaders) {
 
     private static final Duration DEFAULT_START_TIMEOUT = Duration.ofSeconds(30);
 
@@ -81,7 +80,7 @@ public record McpServerConfig(
                 false,
                 null,
                 ToolFilter.ALL,
-                List.of());
+                Map.of());
     }
 
     static List<McpServerConfig> readAll(Setting servers) {
@@ -147,15 +146,7 @@ public record McpServerConfig(
                         ? server.get("samplingModel").text()
                         : null,
                 ToolFilter.read(server),
-                forwardHeaders(server));
-    }
-
-    /** A caller cannot replace a header that the config sets. */
-    private static List<String> forwardHeaders(Setting server) {
-        Set<String> fixed = server.get("headers").entries().keySet();
-        return AccessConfig.forwardHeaders(server.get("forwardHeaders")).stream()
-                .filter(name -> fixed.stream().noneMatch(name::equalsIgnoreCase))
-                .toList();
+                ForwardedHeaders.read(server));
     }
 
     private static Address address(Setting server) {

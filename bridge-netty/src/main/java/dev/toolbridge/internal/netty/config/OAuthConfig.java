@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,14 +82,17 @@ public record OAuthConfig(
         return service.get("oauth").isPresent() ? read(service) : null;
     }
 
-    /** Null where OAuth is switched off, or the server's {@code headers} hold its authorization. */
+    /** Null where OAuth is switched off, or a fixed or forwarded header holds its authorization. */
     static @Nullable OAuthConfig read(Setting server) {
         Setting given = server.get("oauth");
         boolean isSwitch = given.isPresent() && given.json().isValueNode();
         if (!(isSwitch ? given : given.get("enabled")).flag(true)) {
             return null;
         }
-        if (server.get("headers").entries().keySet().stream().anyMatch("Authorization"::equalsIgnoreCase)) {
+        if (Stream.concat(
+                        server.get("headers").entries().keySet().stream(),
+                        ForwardedHeaders.read(server).values().stream())
+                .anyMatch("Authorization"::equalsIgnoreCase)) {
             if (given.isPresent()) {
                 throw given.invalid("cannot be used together with an Authorization header; remove one of them");
             }

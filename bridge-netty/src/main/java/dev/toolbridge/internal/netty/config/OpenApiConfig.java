@@ -25,6 +25,7 @@ public record OpenApiConfig(
         Map<String, String> specHeaders,
         @Nullable URI baseUrl,
         FixedParameters fixed,
+        Map<String, String> forwardHeaders,
         Description.Selection selection,
         @Nullable Path caFile,
         @Nullable OAuthConfig oauth,
@@ -47,6 +48,7 @@ public record OpenApiConfig(
                 "refresh",
                 "disabled");
         OAuthConfig oauth = OAuthConfig.readIfWritten(service);
+        Map<String, String> forwarded = ForwardedHeaders.read(service);
         return new OpenApiConfig(
                 name,
                 service.get("prefix").text(name),
@@ -57,8 +59,9 @@ public record OpenApiConfig(
                 new FixedParameters(
                         service.get("headers").headers(),
                         service.get("query").textMap(),
-                        AccessConfig.forwardHeaders(service.get("forwardHeaders")),
+                        List.copyOf(forwarded.values()),
                         oauth != null),
+                forwarded,
                 new Description.Selection(
                         service.get("include").globs(), service.get("exclude").globs()),
                 service.get("caFile").certificates(),
@@ -82,11 +85,6 @@ public record OpenApiConfig(
             throw setting.invalid("must end with its path; fixed query parameters go under \"query\"");
         }
         return url;
-    }
-
-    @Override
-    public List<String> forwardHeaders() {
-        return fixed.forwarded();
     }
 
     public boolean specIsFile() {

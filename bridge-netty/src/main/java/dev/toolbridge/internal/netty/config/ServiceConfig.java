@@ -2,7 +2,7 @@ package dev.toolbridge.internal.netty.config;
 
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A source that is an HTTP service with a published list of its tools. */
@@ -11,8 +11,8 @@ public sealed interface ServiceConfig permits FunctionServerConfig, OpenApiConfi
 
     String prefix();
 
-    /** The caller's headers that go on with its calls. */
-    List<String> forwardHeaders();
+    /** The caller's headers that go on with its calls, and the service's names for them. */
+    Map<String, String> forwardHeaders();
 
     @Nullable
     Path caFile();
