@@ -20,11 +20,14 @@ public final class MiniLmServer {
         var model = new AllMiniLmL6V2QuantizedEmbeddingModel(Runnable::run);
         HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/v1/embeddings", exchange -> {
-            JsonNode texts = JsonMapper.shared().readTree(exchange.getRequestBody()).get("input");
+            JsonNode texts =
+                    JsonMapper.shared().readTree(exchange.getRequestBody()).get("input");
             var data = IntStream.range(0, texts.size())
                     .mapToObj(i -> Map.of(
-                            "index", i,
-                            "embedding", model.embed(texts.get(i).asString()).content().vector()))
+                            "index",
+                            i,
+                            "embedding",
+                            model.embed(texts.get(i).asString()).content().vector()))
                     .toList();
             byte[] answer = JsonMapper.shared().writeValueAsBytes(Map.of("data", data));
             exchange.sendResponseHeaders(200, answer.length);

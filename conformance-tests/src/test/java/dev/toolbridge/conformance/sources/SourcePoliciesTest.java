@@ -70,7 +70,8 @@ class SourcePoliciesTest {
                 """
                 {'functions':[{'name':'read','http':$},{'name':'write','http':{'url':$}}],'functionServers':{'f':$},'openapi':{'o':$},
                  'tools':{'*':{'retries':2}},'breakers':{'*':{'failures':1000}},
-                 'keys':{'admin':{'key':'admin'},'guest':{'key':'guest','tools':['o__write'],'requestsPerMinute':1}}}""",
+                 'keys':{'admin':{'key':'admin'},'guest':{'key':'guest','tools':['o__write'],'requestsPerMinute':1},
+                         'reader':{'key':'reader','tools':['o__write']}}}""",
                 json("{'url':$,'method':'GET'}", api.url("/call")).setAll(shared),
                 api.url("/call"),
                 json("{'toolsUrl':$,'callUrl':$,'refresh':'1h'}", api.url("/list/tools"), api.url("/call"))
@@ -153,17 +154,18 @@ class SourcePoliciesTest {
     @Test
     void restObeysKeysAndTheirLimits() {
         String[] guest = {"Authorization", "Bearer guest"};
+        String[] reader = {"Authorization", "Bearer reader"};
         for (Web.Answer refused : List.of(bridge.get("/openapi.json"), bridge.post("/v1/tools/o__write", "{}"))) {
             assertThat(refused.status()).isEqualTo(401);
             assertThat(refused.header("WWW-Authenticate")).startsWith("Bearer");
         }
         assertThat(bridge.get("/openapi.json", ADMIN).json().path("paths")).hasSize(6);
-        JsonNode description = bridge.get("/openapi.json", guest).json();
+        JsonNode description = bridge.get("/openapi.json", reader).json();
         assertThat(description.path("paths").propertyNames()).containsExactly("/v1/tools/o__write");
         assertThat(description.at("/security/0")).isEqualTo(json("{'key':[]}"));
         assertThat(description.at("/components/securitySchemes/key"))
                 .isEqualTo(json("{'type':'http','scheme':'bearer'}"));
-        assertThat(bridge.post("/v1/tools/o__read", "{}", guest).status()).isEqualTo(404);
+        assertThat(bridge.post("/v1/tools/o__read", "{}", reader).status()).isEqualTo(404);
 
         // Of three calls, two fall in one minute wherever it starts.
         assertThat(Stream.generate(() -> bridge.post("/v1/tools/o__write", "{}", guest))

@@ -14,7 +14,7 @@ import org.awaitility.core.ConditionFactory;
 
 /** Waiting for a condition, long enough for a loaded machine. */
 public final class Waiting {
-    public static final Duration TIMEOUT = Duration.ofSeconds(60);
+    public static final Duration TIMEOUT = Duration.ofMinutes(2);
 
     private Waiting() {}
 
