@@ -9,9 +9,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 
 /** The examples, run from the root of the checkout as their pages say, with a stand-in for the live provider. */
+@Order(2)
 class ExamplesTest {
     /** Says what the tools of the conversation have said. */
     private static final StandIn.Reacting REPORT =

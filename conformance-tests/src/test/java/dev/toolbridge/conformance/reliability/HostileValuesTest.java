@@ -24,6 +24,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -36,6 +37,7 @@ import tools.jackson.databind.node.ObjectNode;
  * Puts a large value and a deep one in every position of every request in {@code request-shapes.jsonl}. The heap is
  * small, so that the values can be too. {@code -Dhostile.seed} and {@code -Dhostile.rounds} try others and more, and {@code -Dhostile.path} is a pattern for the routes.
  */
+@Order(2)
 class HostileValuesTest {
     private static final int HEAP_MB = 48;
     private static final long SEED = Long.getLong("hostile.seed", 1);

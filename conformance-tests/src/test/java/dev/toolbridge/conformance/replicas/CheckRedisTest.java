@@ -15,7 +15,7 @@ class CheckRedisTest {
             String address = "127.0.0.1:" + redis.port();
             Run reached = check(redis.url());
             assertThat(reached.out()).contains("Redis at " + address + ": reached");
-            assertThat(reached.status()).isZero();
+            assertThat(reached.status()).as(reached.out()).isZero();
 
             Run refused = check("redis://:not-the-password@" + address);
             assertThat(refused.out()).contains("Redis at " + address + ": FAILED: WRONGPASS", "problems: 1");
@@ -28,6 +28,9 @@ class CheckRedisTest {
         return Run.toolbridge(
                 "check",
                 "--config",
-                Checkout.configFile(json("{'store':{'redis':$}}", url)).toString());
+                Checkout.configFile(json(
+                                "{'store':{'redis':$},'functions':[{'name':'f','http':{'url':'http://127.0.0.1:1/'}}]}",
+                                url))
+                        .toString());
     }
 }
