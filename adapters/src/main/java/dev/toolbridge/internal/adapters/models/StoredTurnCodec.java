@@ -1,14 +1,14 @@
 package dev.toolbridge.internal.adapters.models;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
+import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.toolloop.StoredTurn;
 import dev.toolbridge.internal.core.toolloop.Transcript;
 import java.util.ArrayDeque;
@@ -101,7 +101,15 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
 
     @Override
     public Optional<StoredTurn> read(byte[] stored) {
-        JsonNode json = StoredTurn.READER.read(stored);
+        try {
+            return read(StoredTurn.READER.read(stored));
+        } catch (MalformedJsonException | BadRequestException damaged) {
+            // The history then goes on as the client sent it, as it does once a turn has expired.
+            return Optional.empty();
+        }
+    }
+
+    private static Optional<StoredTurn> read(JsonNode json) {
         if (json.path("version").asInt(0) != VERSION) {
             return Optional.empty();
         }
@@ -113,8 +121,11 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
                     .valueStream()
                     .map(part -> part(part, open, awaits))
                     .toList();
-            Message message =
-                    new Message(requireNonNull(ROLES.get(Wire.text(written, "role"))), parts, extras(written), -1);
+            Message.Role role = ROLES.get(Wire.text(written, "role"));
+            if (role == null) {
+                return Optional.empty();
+            }
+            Message message = new Message(role, parts, extras(written), -1);
             open.addAll(message.calls());
             entries.add(new Transcript.Entry(
                     message,
@@ -127,7 +138,7 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
     }
 
     private static List<String> texts(JsonNode list) {
-        return list.valueStream().map(JsonNode::asString).toList();
+        return list.valueStream().map(text -> text.asString("")).toList();
     }
 
     private static Part part(JsonNode json, Deque<Part.Call> open, List<String> awaits) {
@@ -139,6 +150,9 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
                         .withFreeform(json.path("freeform").booleanValue(false))
                         .withSignature(Json.string(json, "signature"));
             case "result" -> {
+                if (open.isEmpty()) {
+                    throw new BadRequestException("A stored result has no call");
+                }
                 awaits.add(Wire.text(json, "awaits"));
                 yield new Part.Result(open.removeFirst(), ToolCodec.readResult(json.path("result")), extras);
             }
