@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Citation;
 import dev.toolbridge.internal.core.chat.Event;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ToolRun;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
@@ -261,7 +262,7 @@ final class MessagesAnswerWriter extends AnswerWriter {
     }
 
     @Override
-    public void fail(ObjectNode errorBody) {
+    public void fail(ModelException failure, ObjectNode errorBody) {
         send(errorBody.put("type", "error"));
     }
 

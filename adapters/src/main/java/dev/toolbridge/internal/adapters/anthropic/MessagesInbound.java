@@ -21,6 +21,15 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Anthropic's Messages API, as its clients use it. */
 public final class MessagesInbound implements InboundApi {
+    /** The SDKs require these fields of a model, and take null for each. */
+    private static final ObjectNode UNKNOWN_OF_MODEL = Json.object()
+            .putNull("capabilities")
+            .putNull("deprecated_at")
+            .putNull("line")
+            .putNull("max_input_tokens")
+            .putNull("max_tokens")
+            .putNull("retires_at");
+
     @Override
     public String format() {
         return AnthropicDialect.FORMAT;
@@ -63,7 +72,9 @@ public final class MessagesInbound implements InboundApi {
                         .put("type", "model")
                         .put("id", model.name())
                         .put("display_name", model.name())
-                        .put("created_at", Instant.EPOCH.toString()));
+                        .put("created_at", Instant.EPOCH.toString())
+                        .put("lifecycle", "active")
+                        .setAll(UNKNOWN_OF_MODEL));
     }
 
     @Override

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.adapters.inbound.WireUsage;
 import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Citation;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Part;
@@ -39,6 +40,7 @@ final class GenerateAnswerWriter extends AnswerWriter {
     }
 
     private final boolean inList;
+    private final boolean toGoogleSdk;
     private final ArrayNode parts = Json.array();
     private final Map<Integer, OpenBlock> open = new HashMap<>();
     private final List<JsonNode> logprobs = new ArrayList<>();
@@ -47,9 +49,10 @@ final class GenerateAnswerWriter extends AnswerWriter {
     private int textBytes;
 
     /** {@code inList} is for the streaming route without {@code alt=sse}, whose answer is a list of responses. */
-    GenerateAnswerWriter(ChatRequest request, AnswerChannel channel, boolean inList) {
+    GenerateAnswerWriter(ChatRequest request, AnswerChannel channel, boolean inList, boolean toGoogleSdk) {
         super(request, channel);
         this.inList = inList;
+        this.toGoogleSdk = toGoogleSdk;
     }
 
     @Override
@@ -225,8 +228,12 @@ final class GenerateAnswerWriter extends AnswerWriter {
     }
 
     @Override
-    public void fail(ObjectNode errorBody) {
+    public void fail(ModelException failure, ObjectNode errorBody) {
         send(errorBody);
+        if (toGoogleSdk) {
+            // Older ones, such as gemini-cli's, take the event for an empty response. They know only a bare error.
+            channel.endUnframed(Json.bytes(errorBody));
+        }
     }
 
     private ObjectNode response(JsonNode own) {

@@ -20,6 +20,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Gemini's {@code generateContent}, as its clients use it. */
 public final class GenerateInbound implements InboundApi {
     private static final String STREAM = ":streamGenerateContent";
+    private static final String SDK_HEADER = "x-goog-api-client";
 
     @Override
     public String format() {
@@ -50,7 +51,7 @@ public final class GenerateInbound implements InboundApi {
 
     @Override
     public boolean isMarkedBy(Function<String, @Nullable String> headers) {
-        return headers.apply("x-goog-api-key") != null || headers.apply("x-goog-api-client") != null;
+        return headers.apply("x-goog-api-key") != null || headers.apply(SDK_HEADER) != null;
     }
 
     private static JsonNode describe(ListedModel model) {
@@ -71,7 +72,9 @@ public final class GenerateInbound implements InboundApi {
                 : body;
         return call.compute(() -> GenerateRequestReader.read(sent, model, stream))
                 .thenApply(request -> new Received(
-                        request, channel -> new GenerateAnswerWriter(request, channel, streamRoute && !stream)));
+                        request,
+                        channel -> new GenerateAnswerWriter(
+                                request, channel, streamRoute && !stream, call.header(SDK_HEADER) != null)));
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Event;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.WireForm;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.json.Json;
@@ -109,7 +110,7 @@ public abstract class AnswerWriter {
     public abstract CompletableFuture<?> finish(Answer answer);
 
     /** Ends an open stream so that no client takes it for whole. */
-    public abstract void fail(ObjectNode errorBody);
+    public abstract void fail(ModelException failure, ObjectNode errorBody);
 
     /** The JSON of {@code form} if it is in the client's API. */
     protected final @Nullable JsonNode own(@Nullable WireForm form) {

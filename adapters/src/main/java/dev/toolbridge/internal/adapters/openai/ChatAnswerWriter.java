@@ -12,6 +12,7 @@ import dev.toolbridge.internal.adapters.inbound.BridgeObject;
 import dev.toolbridge.internal.adapters.inbound.WireUsage;
 import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Attachments;
@@ -344,7 +345,7 @@ final class ChatAnswerWriter extends AnswerWriter {
 
     /** It gets no {@code [DONE]}. */
     @Override
-    public void fail(ObjectNode errorBody) {
+    public void fail(ModelException failure, ObjectNode errorBody) {
         send(errorBody);
     }
 

@@ -17,6 +17,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -100,7 +101,9 @@ final class OutputItems {
                         .put("name", tool.name())
                         .put("description", tool.description())
                         .set("input_schema", tool.inputSchema())
-                        .set("annotations", tool.extras().get("annotations")));
+                        .set("annotations", tool.extras().get("annotations"))
+                        // Vercel's SDK refuses a null for either.
+                        .removeIf(JsonNode::isNull));
         return item;
     }
 

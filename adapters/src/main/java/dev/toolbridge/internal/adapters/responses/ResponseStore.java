@@ -122,13 +122,16 @@ final class ResponseStore {
     }
 
     CompletableFuture<JsonNode> retrieve(String id) {
+        if ("true".equals(call.query("stream"))) {
+            throw new BadRequestException("A stored response cannot be streamed again: leave out \"stream\"");
+        }
         return find(id).thenCompose(stored ->
-                stored.has("heldFor") ? askProvider(stored, "GET", id) : completedFuture(stored.path("response")));
+                stored.has("heldFor") ? askProvider(stored, "GET", id, "") : completedFuture(stored.path("response")));
     }
 
     CompletableFuture<JsonNode> delete(String id) {
         return find(id).thenCompose(stored -> (stored.has("heldFor")
-                                ? askProvider(stored, "DELETE", id)
+                                ? askProvider(stored, "DELETE", id, "")
                                 : completedFuture(stored))
                         .thenCompose(gone -> Futures.all(Stream.concat(
                                         Stream.of(responseKey(id)),
@@ -139,8 +142,18 @@ final class ResponseStore {
                         Json.object().put("id", id).put("object", "response").put("deleted", true));
     }
 
-    private CompletableFuture<JsonNode> askProvider(JsonNode stored, String method, String id) {
-        return call.askProvider(Wire.text(stored, "heldFor"), method, "/responses/" + URLEncoder.encode(id, UTF_8));
+    CompletableFuture<JsonNode> cancel(String id) {
+        return find(id).thenCompose(stored -> {
+            if (!stored.has("heldFor")) {
+                throw new BadRequestException("Only a response that runs in the background can be cancelled");
+            }
+            return askProvider(stored, "POST", id, "/cancel");
+        });
+    }
+
+    private CompletableFuture<JsonNode> askProvider(JsonNode stored, String method, String id, String action) {
+        return call.askProvider(
+                Wire.text(stored, "heldFor"), method, "/responses/" + URLEncoder.encode(id, UTF_8) + action);
     }
 
     private CompletableFuture<JsonNode> find(String id) {

@@ -11,11 +11,13 @@ import dev.toolbridge.internal.adapters.inbound.WireUsage;
 import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Event;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -25,6 +27,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Writes an answer as a response or as its events, and has it stored before the client can ask for it. */
 final class ResponsesAnswerWriter extends AnswerWriter {
+    /** Codes of other APIs that say more to an agent than a status does. */
+    private static final Set<String> AGENTS_CODES = Set.of("context_length_exceeded", "insufficient_quota");
+
     /** {@code events} is null for an item whose provider's own events are passed on. */
     private record OpenItem(int position, @Nullable ItemEvents events) {}
 
@@ -213,15 +218,26 @@ final class ResponsesAnswerWriter extends AnswerWriter {
 
     /** OpenAI's SDKs throw on the first event, and agents such as Codex read only the second. */
     @Override
-    public void fail(ObjectNode errorBody) {
-        JsonNode cause = errorBody.path("error");
-        ObjectNode error = Json.without(cause)
-                .put("code", cause.path("code").isString() ? Wire.text(cause, "code") : "server_error");
-        send(Json.without(error).put("type", "error").setAll(errorBody.put("type", "error")));
+    public void fail(ModelException failure, ObjectNode errorBody) {
+        ObjectNode cause = Json.without(errorBody.path("error"));
+        boolean hasCode = cause.path("code").isString();
+        boolean keepsCode = hasCode && (own(failure.wire()) != null || AGENTS_CODES.contains(Wire.text(cause, "code")));
+        ObjectNode error = keepsCode ? cause : Json.copy(cause).put("code", code(failure.status()));
+        send(Json.copy(hasCode ? cause : error)
+                .setAll(errorBody)
+                .put("type", "error")
+                .set("error", error));
         send(OutputItems.typed("response.failed")
                 .set(
                         "response",
                         response(begun, "failed").set("error", error).setAll(errorBody.retain(BridgeObject.KEY))));
+    }
+
+    /** A stream has no status, so agents tell from the code whether to ask again, which would run the tools again. */
+    private static String code(int status) {
+        return status == 429
+                ? "rate_limit_exceeded"
+                : status >= 500 || status == 408 || status == 409 ? "server_error" : "invalid_prompt";
     }
 
     private ObjectNode response(JsonNode own, String status) {

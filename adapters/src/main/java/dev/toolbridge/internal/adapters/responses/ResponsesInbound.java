@@ -43,6 +43,10 @@ public final class ResponsesInbound implements InboundApi {
                 new ApiRoute.Plain(
                         "GET", "/v1/responses/{name}", call -> new ResponseStore(call).retrieve(call.pathParameter())),
                 new ApiRoute.Plain(
+                        "POST",
+                        "/v1/responses/{name}/cancel",
+                        call -> new ResponseStore(call).cancel(call.pathParameter())),
+                new ApiRoute.Plain(
                         "DELETE",
                         "/v1/responses/{name}",
                         call -> new ResponseStore(call).delete(call.pathParameter())));

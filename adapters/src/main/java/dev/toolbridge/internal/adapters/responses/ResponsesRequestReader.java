@@ -17,7 +17,6 @@ import dev.toolbridge.internal.core.chat.request.Options;
 import dev.toolbridge.internal.core.chat.request.OriginalRequest;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
-import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
@@ -54,7 +53,7 @@ final class ResponsesRequestReader {
         List<Message> system = Wire.text(body, "instructions").isEmpty()
                 ? List.of()
                 : List.of(Message.of(Message.Role.SYSTEM, List.of(Part.text(Wire.text(body, "instructions")))));
-        Requests.ReadHistory history = Requests.history(system, own.undone(), ResponsesRequestReader::item);
+        Requests.ReadHistory history = Requests.history(system, own.undone(), new InputItems());
         String obstacle = requireNonNullElse(obstacle(body, own.undone()), "");
         if (!own.approved().isEmpty() && history.obstacle() != null) {
             throw new BadRequestException(history.obstacle());
@@ -72,24 +71,6 @@ final class ResponsesRequestReader {
                         headers,
                         OriginalRequest.Echo.ALL,
                         obstacle.isEmpty() ? history.obstacle() : obstacle));
-    }
-
-    /** An item that the model did not write stands between its turns, and says nothing to other APIs. */
-    private static void item(JsonNode item, int position, List<Message> messages) {
-        Message message = ResponsesReader.item(item, position, true);
-        String type = Wire.text(item, "type");
-        boolean byModel = type.equals("reasoning")
-                || type.endsWith("_call")
-                || type.equals("mcp_list_tools")
-                || type.equals("mcp_approval_request")
-                || Wire.text(item, "execution").equals("server");
-        if (!byModel && !item.has("content") && message.parts().stream().anyMatch(Part.Opaque.class::isInstance)) {
-            Extras lost = type.equals("additional_tools")
-                    ? Extras.NONE
-                    : new Extras(ResponsesDialect.FORMAT, Json.object().put(type, true), Json.object());
-            message = new Message(Message.Role.USER, List.of(), lost, position);
-        }
-        messages.add(message);
     }
 
     private static @Nullable String obstacle(JsonNode body, JsonNode items) {

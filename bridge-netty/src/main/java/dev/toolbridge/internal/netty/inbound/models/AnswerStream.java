@@ -27,14 +27,20 @@ final class AnswerStream implements EventSink, AnswerChannel {
     /** After this, keep-alives matter more than a status. */
     private static final Duration MAX_SILENCE = Duration.ofSeconds(10);
 
+    /** Its readers parse whatever one read gives them, so it must not arrive together with the last event. */
+    private static final Duration PAUSE_BEFORE_UNFRAMED = Duration.ofMillis(500);
+
+    private final Loop loop;
     private final Exchange exchange;
     private final InboundApi api;
     private final AnswerWriter writer;
     private final Loop.Timer silence;
     private @Nullable EventStream stream;
+    private byte @Nullable [] unframed;
     private Runnable onCaughtUp = () -> {};
 
     AnswerStream(Loop loop, Exchange exchange, InboundApi api, InboundApi.Received received) {
+        this.loop = loop;
         this.exchange = exchange;
         this.api = api;
         this.writer = received.writer().apply(this);
@@ -48,13 +54,31 @@ final class AnswerStream implements EventSink, AnswerChannel {
             if (failure != null && stream == null) {
                 throw new CompletionException(Futures.unwrap(failure));
             } else if (failure != null) {
-                writer.fail(api.error(ModelException.from(failure)));
+                ModelException cause = ModelException.from(failure);
+                writer.fail(cause, api.error(cause));
             }
             if (stream != null) {
-                stream.finish();
+                finish(stream);
             }
             return null;
         });
+    }
+
+    private void finish(EventStream events) {
+        byte[] last = unframed;
+        if (last == null) {
+            events.finish();
+        } else {
+            loop.schedule(PAUSE_BEFORE_UNFRAMED, () -> {
+                events.sendUnframed(last);
+                events.finish();
+            });
+        }
+    }
+
+    @Override
+    public void endUnframed(byte[] data) {
+        unframed = data;
     }
 
     @Override

@@ -70,6 +70,14 @@ public final class EventStream {
         wroteLately = true;
     }
 
+    /** Writes bytes that are no event, for a reader that expects them. */
+    public void sendUnframed(byte[] data) {
+        loop.assertInLoop();
+        if (!over) {
+            write(Unpooled.wrappedBuffer(data));
+        }
+    }
+
     private void write(ByteBuf frame) {
         channel.write(new DefaultHttpContent(frame), channel.voidPromise());
         flushSoon();

@@ -35,10 +35,10 @@ public final class Router {
 
     /**
      * A path that ends in {@code /{name}} takes any last segment, which is {@link Exchange#pathParameter}. In one that ends in
-     * {@code /{name}:verb}, as Google's APIs have them, the name may hold slashes and colons too.
+     * {@code /{name}:verb}, as Google's APIs have them, or in {@code /{name}/verb}, the name may hold slashes and colons too.
      */
     public Router add(String path, Endpoint endpoint) {
-        if (path.contains(PARAMETER + ":")) {
+        if (path.contains(PARAMETER) && !path.endsWith(PARAMETER)) {
             customMethods.add(path);
         }
         routes.put(path, new Match(endpoint, null, ""));
