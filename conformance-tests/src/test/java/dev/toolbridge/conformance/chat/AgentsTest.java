@@ -10,7 +10,6 @@ import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
@@ -22,7 +21,6 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import tools.jackson.databind.JsonNode;
 
 /** Real coding agents with only their base URL changed, over a model that speaks only Chat Completions. */
 @Tag("npm")
@@ -111,7 +109,11 @@ class AgentsTest {
 
     /** A null from {@code reply} is a refusal. Requests without tools are the agents' own, for a title or for routing. */
     private void script(Function<StandIn.Seen, Say> reply) {
-        ReactiveModel.script(model, seen -> seen.tools().isEmpty() ? Say.text("{\"complexity_reasoning\":\"Easy.\",\"complexity_score\":1}") : reply.apply(seen));
+        ReactiveModel.script(
+                model,
+                seen -> seen.tools().isEmpty()
+                        ? Say.text("{\"complexity_reasoning\":\"Easy.\",\"complexity_score\":1}")
+                        : reply.apply(seen));
     }
 
     private Run run(Agent agent) throws Exception {

@@ -53,8 +53,7 @@ final class ReactiveModel {
         return switch (results.size()) {
             case 0 -> Say.call("mcp__echo", "{'word':'ping'}");
             case 1 -> new Say("One moment.", tide.calls()).and("ask_user", "{'question':'Who?'}");
-            default ->
-                Say.text(results.get(1) + " for " + (said.matches(".*\"Me\\W.*") ? "Me" : "nobody") + " 🌊");
+            default -> Say.text(results.get(1) + " for " + (said.matches(".*\"Me\\W.*") ? "Me" : "nobody") + " 🌊");
         };
     }
 }

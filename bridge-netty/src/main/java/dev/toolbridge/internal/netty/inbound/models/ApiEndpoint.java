@@ -42,6 +42,12 @@ final class ApiEndpoint implements Endpoint {
         return methods;
     }
 
+    @Override
+    public boolean takesJson() {
+        return served.stream()
+                .anyMatch(each -> each.route().method().equals("POST") && !(each.route() instanceof ApiRoute.Plain));
+    }
+
     private Served select(Exchange exchange) {
         List<Served> fitting = served.stream()
                 .filter(each -> each.route().method().equals(exchange.method().name()))

@@ -14,6 +14,11 @@ public interface Endpoint {
         return false;
     }
 
+    /** Whether a POST must be JSON. A page can send any other to any site, so without that the path must hold a secret. */
+    default boolean takesJson() {
+        return true;
+    }
+
     /** Takes a request whose body has arrived. What it throws becomes the answer. */
     void serve(Exchange exchange);
 

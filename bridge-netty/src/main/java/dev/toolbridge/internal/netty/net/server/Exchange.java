@@ -104,7 +104,7 @@ public final class Exchange {
             responseHeaders.set(HttpHeaderNames.ALLOW, allowed);
             throw new HttpError(405, "This route takes " + allowed);
         }
-        if (head.method().equals(HttpMethod.POST)) {
+        if (head.method().equals(HttpMethod.POST) && match.endpoint().takesJson()) {
             RequestBody.requireJson(head);
         }
         return match.endpoint();
