@@ -20,6 +20,11 @@ public final class QuestionSource {
         return Meta.with(elicitation, LABEL, StringNode.valueOf(source));
     }
 
+    public static boolean isTheBridgesOwn(Question question) {
+        return question.kind() == Question.Kind.ELICITATION
+                && !question.params().path(Meta.KEY).has(LABEL);
+    }
+
     /** Starts the message with the source's name. */
     public static ObjectNode show(ObjectNode elicitation) {
         String source = Json.string(elicitation.path(Meta.KEY), LABEL);

@@ -1,9 +1,12 @@
 package dev.toolbridge.internal.core.pipeline;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.Permit;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -73,10 +76,21 @@ final class BreakerStage implements Stage {
                             + " keeps failing, so its circuit breaker is open; try again later"));
         }
         circuit.probing |= probe;
-        return next.invoke(invocation).whenComplete((result, failure) -> {
-            circuit.probing &= !probe;
-            record(circuit, failure == null ? null : CallException.from(failure).kind());
-        });
+        Permit trial = probe ? trial(circuit, invocation.context()) : null;
+        return next.invoke(trial == null ? invocation : invocation.withContext(trial.heldIn(invocation.context())))
+                .whenComplete((result, failure) -> {
+                    if (trial != null) {
+                        trial.close();
+                    }
+                    record(
+                            circuit,
+                            failure == null ? null : CallException.from(failure).kind());
+                });
+    }
+
+    /** A trial call that waits for a person lets another call try. */
+    private static Permit trial(Circuit circuit, CallContext context) {
+        return new Permit(context.listener(), () -> circuit.probing = false, () -> completedFuture(() -> {}));
     }
 
     private void record(Circuit circuit, CallException.@Nullable Kind failure) {

@@ -165,14 +165,17 @@ final class OutboundCall {
         if (requests.isEmpty()) {
             return failedFuture(refusal);
         }
-        return InputRequests.ask(requests, context).thenApply(given -> {
-            if (!given.valueStream().allMatch(answer -> "accept".equals(Json.string(answer, "action")))) {
-                throw new CallException(
-                        CallException.Kind.DECLINED,
-                        "The user declined to open the page that the server needs: " + Excerpt.of(error.getMessage()));
-            }
-            return given;
-        });
+        ObjectNode labelled = callee.labelQuestions(Json.object().set("inputRequests", requests));
+        return InputRequests.ask(Json.objectAt(labelled, "inputRequests"), context)
+                .thenApply(given -> {
+                    if (!given.valueStream().allMatch(answer -> "accept".equals(Json.string(answer, "action")))) {
+                        throw new CallException(
+                                CallException.Kind.DECLINED,
+                                "The user declined to open the page that the server needs: "
+                                        + Excerpt.of(error.getMessage()));
+                    }
+                    return given;
+                });
     }
 
     /** The server ran nothing, and its tool may ask for other headers than when we listed it. */

@@ -19,6 +19,7 @@ public final class McpServer {
     private final ObjectNode serverInfo;
     private final HostMethods methods;
     private final ParkedCalls parked;
+    private final @Nullable RetryRelay relay;
     private final HostTasks tasks;
     private final ListenStreams listeners;
 
@@ -38,6 +39,7 @@ public final class McpServer {
         this.serverInfo = serverInfo;
         this.methods = new HostMethods(core);
         this.parked = new ParkedCalls(core.loop());
+        this.relay = replicas == null ? null : new RetryRelay(this, core.loop(), replicas);
     }
 
     /** Whether a request is of the stateless era, by its own metadata. */
@@ -87,6 +89,12 @@ public final class McpServer {
 
     ParkedCalls parked() {
         return parked;
+    }
+
+    /** Null where there are no other replicas. */
+    @Nullable
+    RetryRelay relay() {
+        return relay;
     }
 
     HostTasks tasks() {

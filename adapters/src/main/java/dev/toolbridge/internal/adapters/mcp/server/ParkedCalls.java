@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Predicate;
 
-/** Calls that wait for a stateless host to come back with answers. Each is a call in flight, which bounds them. */
+/** Calls that wait for a stateless host to come back with answers. The limits on questions and on calls in flight bound them. */
 final class ParkedCalls {
     private record ParkedCall(StatelessCall call, Loop.Timer expiry) {}
 
@@ -46,9 +46,17 @@ final class ParkedCalls {
         return ticket;
     }
 
+    static String issuerOf(String ticket) {
+        return ticket.substring(0, ticket.indexOf('-') + 1);
+    }
+
+    boolean isOwn(String ticket) {
+        return ticket.startsWith(issuer);
+    }
+
     /** {@code grants} are those of the request that has come for it. */
     StatelessCall take(String ticket, Grants grants) {
-        if (!ticket.startsWith(issuer)) {
+        if (!isOwn(ticket)) {
             throw RpcError.invalidParams(
                     "The requestState is of a call that waits on another replica, or on one that has "
                             + "since stopped; send this request to that replica, or make it again without the requestState");

@@ -41,6 +41,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class StatelessCall implements CallListener, HostTasks.Work {
     private static final Duration TASK_AFTER = Duration.ofMillis(500);
     private static final String TICKET = "ticket";
+    private static final String RELAYS = "relays";
     private static final String SOURCE_STATE = "source";
     private static final String INPUT_REQUIRED = "input_required";
     private static final Set<String> METHODS_WITH_ROUNDS = Set.of("tools/call", "prompts/get", "resources/read");
@@ -56,6 +57,10 @@ final class StatelessCall implements CallListener, HostTasks.Work {
     private StatelessRequest current;
 
     private boolean attached;
+
+    /** Whether the bridge has asked a question of its own, such as for approval. Any replica then takes the host's retries. */
+    private boolean askedByBridge;
+
     private Loop.Timer taskTimer = Loop.Timer.NONE;
     private HostTasks.@Nullable RunningTask task;
 
@@ -81,9 +86,13 @@ final class StatelessCall implements CallListener, HostTasks.Work {
         if (params.hasNonNull("requestState")) {
             JsonNode state = server.parked().states().open(params.get("requestState"), origin, request.request());
             if (state.has(TICKET)) {
-                server.parked()
-                        .take(state.get(TICKET).asString(), origin.scope().grants())
-                        .resume(request, answers, hangUp);
+                String ticket = state.get(TICKET).asString();
+                RetryRelay relay = server.relay();
+                if (relay != null && state.has(RELAYS) && !server.parked().isOwn(ticket)) {
+                    relay.forward(ticket, origin.scope().grants(), request, hangUp);
+                } else {
+                    server.parked().take(ticket, origin.scope().grants()).resume(request, answers, hangUp);
+                }
                 return;
             }
             if (state.has(SOURCE_STATE)) {
@@ -164,7 +173,7 @@ final class StatelessCall implements CallListener, HostTasks.Work {
         taskTimer.cancel();
     }
 
-    private void resume(StatelessRequest next, JsonNode answers, Cancellation hangUp) {
+    void resume(StatelessRequest next, JsonNode answers, Cancellation hangUp) {
         attach(next, hangUp);
         update(answers);
     }
@@ -191,15 +200,20 @@ final class StatelessCall implements CallListener, HostTasks.Work {
             detach();
             current.notifier()
                     .reply()
-                    .end(
-                            ending != null
-                                    ? ending.apply(current)
-                                    : inputRequired(
-                                            current,
-                                            questions.toResult(),
-                                            Json.object()
-                                                    .put(TICKET, server.parked().park(this))));
+                    .end(ending != null ? ending.apply(current) : inputRequired(current, questions.toResult(), park()));
         }
+    }
+
+    /** Returns the state with which the host gets the call back. */
+    private ObjectNode park() {
+        String ticket = server.parked().park(this);
+        ObjectNode state = Json.object().put(TICKET, ticket);
+        RetryRelay relay = server.relay();
+        if (relay != null && askedByBridge) {
+            relay.listen(ticket);
+            state.put(RELAYS, true);
+        }
+        return state;
     }
 
     private void updateTask(HostTasks.RunningTask running) {
@@ -269,6 +283,7 @@ final class StatelessCall implements CallListener, HostTasks.Work {
         if (obstacle != null) {
             return failedFuture(obstacle);
         }
+        askedByBridge |= QuestionSource.isTheBridgesOwn(question);
         // Later in this turn of the loop, so that questions asked together go out together.
         Loop loop = server.core().loop();
         loop.execute(this::advance);
