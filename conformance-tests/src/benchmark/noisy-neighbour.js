@@ -75,17 +75,26 @@ async function sendCostliest(bridge, input, seconds) {
     size = Math.floor(size * 0.8);
     if (input.fixed || size < 10_000) throw new Error('The bridge refused the input at every size');
   }
-  for (const end = performance.now() + seconds * 1000; performance.now() < end; ) {
-    await served(bridge, input(size, requests++));
+  // Built once, since that takes this process as long as reading it takes the bridge.
+  const largest = input(size, 0);
+  if (typeof largest[1] === 'object') largest[1] = JSON.stringify(largest[1]);
+  for (const end = performance.now() + seconds * 1000; performance.now() < end; requests++) {
+    await served(bridge, input.fixed ? input(size, requests) : largest);
   }
   return { requests, mb: input.fixed ? '' : (size / 1e6).toFixed(1) };
 }
 
 function figures(calls) {
-  const times = calls.map((call) => call.ms);
+  const times = (stream) => calls.filter((call) => call.stream === stream).map((call) => call.ms);
   const failed = calls.filter((call) => call.failure !== undefined);
   if (failed.length) console.log(`  a small call failed: ${failed[0].failure}`);
-  return { calls: calls.length, failed: failed.length, p99Ms: percentile(times, 0.99), maxMs: percentile(times, 1) };
+  return {
+    calls: calls.length,
+    failed: failed.length,
+    p99Ms: percentile(times('sequential'), 0.99),
+    pacedP99Ms: percentile(times('paced'), 0.99),
+    maxMs: percentile(times('paced'), 1),
+  };
 }
 
 const row = (name, ...cells) => console.log(name.padEnd(36) + cells.map((cell) => String(cell).padStart(12)).join(''));
@@ -98,12 +107,12 @@ async function measure(bridge, timing) {
     await pause(timing.warmUp * 1000);
     await smallCalls();
     const all = [];
-    row('', 'served, MB', 'requests', 'failed', 'p99, ms', 'max, ms');
+    row('', 'served, MB', 'requests', 'failed', 'p99, ms', 'paced p99', 'max, ms');
     for (const [name, input] of Object.entries(COSTLY_INPUTS)) {
       const { requests, mb } = await sendCostliest(bridge, input, timing.run);
       const calls = await smallCalls();
-      const { failed, p99Ms, maxMs } = figures(calls);
-      row(name, mb, requests, failed, p99Ms.toFixed(0), maxMs.toFixed(0));
+      const { failed, p99Ms, pacedP99Ms, maxMs } = figures(calls);
+      row(name, mb, requests, failed, p99Ms.toFixed(0), pacedP99Ms.toFixed(0), maxMs.toFixed(0));
       all.push(...calls);
     }
     return figures(all);
@@ -116,7 +125,8 @@ export const NOISY_NEIGHBOUR = {
   'noisy-neighbour': (timing) =>
     withServer(provider, (model) => {
       const config = {
-        ...echoSource(TOOLS),
+        // A source each, so that it is the bridge that is measured, and not a child that is busy with large input.
+        mcpServers: { ...echoSource(TOOLS).mcpServers, quiet: { ...echoSource().mcpServers.echo, prefix: 'quiet' } },
         keys: { noisy: { key: NOISY.Authorization.slice('Bearer '.length) }, quiet: { key: QUIET_KEY } },
         providers: { local: { type: 'openai', baseUrl: `${model.url}/v1` } },
       };

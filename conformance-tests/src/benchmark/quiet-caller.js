@@ -1,5 +1,7 @@
 // The key that makes small calls, in a process of its own so that building the other key's input does not delay it.
-// Calls leave at a fixed rate and are timed from when they were due, so a stall counts for every call that it holds up.
+// One stream of calls is `sequential`, as an agent's are. The other is `paced`: its calls leave at a fixed rate and are
+// timed from when they were due, so a stall counts once for every call that it holds up.
+import { setTimeout as pause } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { send, stateless, toolCall } from './client.js';
 
@@ -8,11 +10,11 @@ const gapMs = 1000 / Number(perSecond);
 const authorization = { Authorization: `Bearer ${key}` };
 
 const ROUTES = [
-  (text) => ['/v1/tools/echo', { text }, {}],
-  (text) => ['/mcp', ...stateless(toolCall(1, { text }))],
+  (text) => ['/v1/tools/quiet__echo', { text }, {}],
+  (text) => ['/mcp', ...stateless(toolCall(1, { text }, 'quiet__echo'))],
   (text) => [
     '/v1/tool-calls',
-    { id: 'c', type: 'function', function: { name: 'echo', arguments: `{"text":"${text}"}` } },
+    { id: 'c', type: 'function', function: { name: 'quiet__echo', arguments: `{"text":"${text}"}` } },
   ],
 ];
 
@@ -20,18 +22,17 @@ let calls = [];
 let sent = 0;
 const start = performance.now();
 
-async function call(number) {
-  const due = start + number * gapMs;
+async function call(stream, number, due) {
   const [route, body, headers] = ROUTES[number % ROUTES.length](`call-${number}.`);
   const failure = await send(url + route, body, { ...headers, ...authorization }).then(
     ({ text }) => (text.includes(`call-${number}.`) ? undefined : text),
     (error) => error.message,
   );
-  return { ms: performance.now() - due, failure };
+  return { stream, ms: performance.now() - due, failure };
 }
 
 setInterval(() => {
-  while (start + sent * gapMs <= performance.now()) calls.push(call(sent++));
+  while (start + sent * gapMs <= performance.now()) calls.push(call('paced', sent, start + sent++ * gapMs));
 }, 1);
 
 // Each message asks for the calls since the last one.
@@ -41,3 +42,9 @@ process.on('message', async () => {
   process.send(await Promise.all(reported));
 });
 process.on('disconnect', () => process.exit());
+
+for (let number = 0; ; number++) {
+  calls.push(call('sequential', number, performance.now()));
+  await calls.at(-1);
+  await pause(gapMs);
+}

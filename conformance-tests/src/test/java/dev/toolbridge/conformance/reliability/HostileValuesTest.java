@@ -117,7 +117,7 @@ class HostileValuesTest {
         Assumptions.assumeTrue(bridge.isAlive(), "an earlier shape has ended the process");
         JsonNode body = shape.get("body");
         assertThat(send(shape, body.toString()).status()).as("the shape itself").isNotIn(404, 405, 415);
-        HostileValues values = new HostileValues(SEED * 31 + shape.toString().hashCode(), HEAP_MB * 450_000);
+        HostileValues values = new HostileValues(SEED * 31 + shape.toString().hashCode(), HEAP_MB * 360_000);
 
         for (int round = 0; round < ROUNDS; round++) {
             for (JsonPointer position : positions(body, JsonPointer.empty()).toList()) {

@@ -13,9 +13,9 @@ public record LimitsConfig(
         int maxMemoryMb,
         int maxQuestionsPerKey,
         Duration questionTimeout) {
-    /** The other half is for the catalog, the caches and the garbage between two collections. */
-    private static final int HALF_THE_HEAP_MB =
-            (int) Math.min(1 << 20, Runtime.getRuntime().maxMemory() >> 21);
+    /** The rest is for the catalog, the caches and the garbage between two collections. */
+    private static final int DEFAULT_MEMORY_MB =
+            (int) Math.min(1 << 20, (Runtime.getRuntime().maxMemory() >> 20) * 2 / 5);
 
     static LimitsConfig read(Setting limits) {
         limits.only(
@@ -29,7 +29,7 @@ public record LimitsConfig(
                 limits.get("maxBodyBytes").number(32 * 1024 * 1024, 256, 1024 * 1024 * 1024),
                 limits.get("maxJsonDepth").number(JsonReader.DEFAULT_MAX_DEPTH, 4, 1_000),
                 limits.get("maxConcurrentCalls").number(20_000, 1, 1_000_000),
-                limits.get("maxMemoryMb").number(HALF_THE_HEAP_MB, 1, 1 << 20),
+                limits.get("maxMemoryMb").number(DEFAULT_MEMORY_MB, 1, 1 << 20),
                 limits.get("maxQuestionsPerKey").number(OpenQuestions.DEFAULT_MAX_PER_KEY, 1, 10_000),
                 limits.get("questionTimeout").duration(Question.TIME_TO_ANSWER));
     }

@@ -35,7 +35,7 @@ public final class HttpResults {
     private static final int MAX_TRANSIENT_BODY_CHARS = 64_000;
 
     /** As bytes, as text or base64, and in the buffers of the decoder and the parser. */
-    private static final long COPIES_OF_A_BODY = 5;
+    private static final long COPIES_OF_A_BODY = 4;
 
     private HttpResults() {}
 
