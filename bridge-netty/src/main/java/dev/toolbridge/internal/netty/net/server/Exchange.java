@@ -6,29 +6,16 @@ import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.Reservation;
-import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.WebSocketMessages;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.handler.codec.http.DefaultFullHttpResponse;
-import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
-import io.netty.handler.codec.http.DefaultHttpResponse;
-import io.netty.handler.codec.http.EmptyHttpHeaders;
-import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.HttpResponseStatus;
-import io.netty.handler.codec.http.HttpUtil;
-import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -41,12 +28,11 @@ import tools.jackson.databind.JsonNode;
 public final class Exchange {
 
     private final HttpServer server;
-    private final ServerConnection connection;
+
     private final Channel channel;
     private final HttpRequest head;
     private final QueryStringDecoder target;
-    private final HttpHeaders responseHeaders =
-            DefaultHttpHeadersFactory.headersFactory().newHeaders();
+    private final ResponseWriter response;
     private final Cancellation hangUp = new Cancellation();
     private final RequestMemory memory;
     private Router.@Nullable Match match;
@@ -54,16 +40,14 @@ public final class Exchange {
     private boolean servable;
     private @Nullable CompletableFuture<Principal> principal;
     private byte[] body = {};
-    private boolean answered;
-    private boolean writingOffLoop;
-    private @Nullable EventStream stream;
 
     Exchange(HttpServer server, ServerConnection connection, Channel channel, HttpRequest head) {
         this.server = server;
-        this.connection = connection;
+
         this.channel = channel;
         this.head = head;
         this.memory = new RequestMemory(server.limits.budget());
+        this.response = new ResponseWriter(server, connection, channel, head, memory);
         this.target = new QueryStringDecoder(head.uri());
     }
 
@@ -78,7 +62,7 @@ public final class Exchange {
         }
         // Whoever may not talk to the bridge learns nothing of its routes and sources either.
         server.guard.check(head.headers());
-        server.guard.addCorsHeaders(head.headers(), responseHeaders);
+        server.guard.addCorsHeaders(head.headers(), response.headers);
         if (isPreflight()) {
             return;
         }
@@ -101,7 +85,7 @@ public final class Exchange {
         Set<HttpMethod> methods = match.endpoint().methods();
         if (!methods.contains(head.method())) {
             String allowed = methods.stream().map(HttpMethod::name).sorted().collect(Collectors.joining(", "));
-            responseHeaders.set(HttpHeaderNames.ALLOW, allowed);
+            response.headers.set(HttpHeaderNames.ALLOW, allowed);
             throw new HttpError(405, "This route takes " + allowed);
         }
         if (head.method().equals(HttpMethod.POST) && match.endpoint().takesJson()) {
@@ -112,7 +96,7 @@ public final class Exchange {
 
     private boolean isPreflight() {
         return head.method().equals(HttpMethod.OPTIONS)
-                && responseHeaders.contains(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS);
+                && response.headers.contains(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS);
     }
 
     private static HttpError malformedTarget() {
@@ -252,86 +236,27 @@ public final class Exchange {
     }
 
     public void setHeader(CharSequence name, Object value) {
-        responseHeaders.set(name, value);
+        response.headers.set(name, value);
     }
 
     public void respond(int status) {
-        respond(status, null, Unpooled.EMPTY_BUFFER);
+        response.respond(status, null, Unpooled.EMPTY_BUFFER);
     }
 
     public void respond(int status, JsonNode json) {
-        ByteBuf content = BodyBuffers.of(json, channel.alloc(), BodyBuffers.INLINE_BYTES);
-        if (content != null) {
-            respond(status, HttpHeaderValues.APPLICATION_JSON, content);
-        } else if (!answered) {
-            answered = true;
-            writingOffLoop = true;
-            server.loop
-                    .offload(
-                            memory(),
-                            () -> Optional.ofNullable(BodyBuffers.of(json, channel.alloc(), UnreadAnswers.MAX_BYTES)))
-                    .whenComplete((large, failure) -> {
-                        answered = false;
-                        writingOffLoop = false;
-                        if (failure == null && large.isPresent()) {
-                            respond(status, HttpHeaderValues.APPLICATION_JSON, large.get());
-                        } else {
-                            fail(
-                                    failure != null
-                                            ? failure
-                                            : new HttpError(
-                                                    500,
-                                                    "The answer is larger than the bridge has memory for (raise -Xmx)"));
-                        }
-                    });
+        if (!response.respondIfSmall(status, json)) {
+            then(response.respondOffLoop(status, json, memory()), sent -> {});
         }
     }
 
     public void respond(int status, CharSequence contentType, byte[] content) {
-        respond(status, contentType, Unpooled.wrappedBuffer(content));
-    }
-
-    private void respond(int status, @Nullable CharSequence contentType, ByteBuf content) {
-        server.loop.assertInLoop();
-        if (answered) {
-            content.release();
-            return;
-        }
-        answered = true;
-        memory.close();
-        if (contentType != null) {
-            responseHeaders.set(HttpHeaderNames.CONTENT_TYPE, contentType);
-        }
-        if (status != HttpResponseStatus.NOT_MODIFIED.code()) {
-            responseHeaders.setInt(HttpHeaderNames.CONTENT_LENGTH, content.readableBytes());
-        }
-        boolean reusable = declareReuse(true);
-        FullHttpResponse response = new DefaultFullHttpResponse(
-                HttpVersion.HTTP_1_1,
-                HttpResponseStatus.valueOf(status),
-                content,
-                responseHeaders,
-                EmptyHttpHeaders.INSTANCE);
-        int bytes = content.readableBytes();
-        ChannelFuture write = channel.writeAndFlush(response);
-        server.unread.track(write, bytes);
-        connection.answered(write, reusable);
-    }
-
-    /** {@code delimited} tells whether the peer can find the end of the answer while the connection stays open. */
-    private boolean declareReuse(boolean delimited) {
-        boolean reusable = delimited && HttpUtil.isKeepAlive(head) && connection.canBeReused();
-        if (!reusable) {
-            responseHeaders.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-        } else if (!head.protocolVersion().isKeepAliveDefault()) {
-            responseHeaders.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
-        }
-        return reusable;
+        response.respond(status, contentType, Unpooled.wrappedBuffer(content));
     }
 
     /** Answers with an error in the route's own format. Only the message of a foreseen failure is shown. */
     public void fail(Throwable failure) {
-        HttpError error = HttpError.from(failure, responseHeaders);
+        HttpError error = HttpError.from(failure, response.headers);
+        EventStream stream = response.stream();
         if (stream != null) {
             stream.abort();
         }
@@ -344,24 +269,7 @@ public final class Exchange {
 
     /** Answers with a stream of server-sent events. */
     public EventStream openEventStream() {
-        answered = true;
-        responseHeaders
-                .set(HttpHeaderNames.CONTENT_TYPE, MediaTypes.EVENT_STREAM)
-                .set(HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_CACHE)
-                .set("X-Accel-Buffering", "no");
-        // HTTP/1.0, which some proxies still speak, has no chunks.
-        boolean chunked = !head.protocolVersion().equals(HttpVersion.HTTP_1_0);
-        if (chunked) {
-            responseHeaders.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
-        }
-        boolean reusable = declareReuse(chunked);
-        channel.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, responseHeaders));
-        EventStream opened = new EventStream(server.loop, channel, server.keepAlive, lastWrite -> {
-            stream = null;
-            memory.close();
-            connection.answered(lastWrite, reusable);
-        });
-        stream = opened;
+        EventStream opened = response.openEventStream();
         hangUp.onCancel(cause -> opened.abort());
         return opened;
     }
@@ -369,19 +277,18 @@ public final class Exchange {
     /** Answers a WebSocket handshake and gives the connection to {@code handler}. */
     public Channel upgrade(String subprotocol, WebSocketMessages handler) {
         int maxBytes = server.limits.maxBytes();
-        WebSocketHandshake.answer(channel, head, responseHeaders, subprotocol, maxBytes);
-        answered = true;
-        memory.close();
-        connection.upgrade();
+        WebSocketHandshake.answer(channel, head, response.headers, subprotocol, maxBytes);
+        response.upgraded();
         handler.install(channel.pipeline(), maxBytes, server.keepAlive, memory().fork());
         return channel;
     }
 
     boolean isAnswered() {
-        return answered && !writingOffLoop;
+        return response.isAnswered();
     }
 
     void writable() {
+        EventStream stream = response.stream();
         if (stream != null) {
             stream.writable();
         }
@@ -389,7 +296,7 @@ public final class Exchange {
 
     void hungUp() {
         memory.close();
-        if (!answered || stream != null) {
+        if (!response.isAnswered() || response.stream() != null) {
             hangUp.cancel("The caller went away");
         }
     }
