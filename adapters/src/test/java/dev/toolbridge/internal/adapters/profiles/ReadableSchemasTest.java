@@ -36,6 +36,20 @@ class ReadableSchemasTest {
     }
 
     @Test
+    void structureIsKeptBeforeBulkyAnnotations() {
+        String prose = "word ".repeat(1_000);
+        ObjectNode schema = object(
+                "{'type':'object','description':'%s','x-mapping':'%<s','properties':{'id':{'type':'integer','minimum':1}}}"
+                        .formatted(prose));
+        assertThat(Target.ANTHROPIC
+                        .lower(schema, 1_000)
+                        .schema()
+                        .at("/properties/id/minimum")
+                        .intValue(0))
+                .isEqualTo(1);
+    }
+
+    @Test
     void aVariantWhoseTagIsRuledOutAddsNoKeys() {
         ObjectNode schema = object("""
 {'type':'object','required':['kind'],'properties':{'kind':{'enum':['cat']}},'oneOf':[

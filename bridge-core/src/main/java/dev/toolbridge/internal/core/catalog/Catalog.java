@@ -72,15 +72,17 @@ public final class Catalog {
         return rendering("fits a listing", Boolean.class, Catalog::fitsListing)
                 ? Optional.empty()
                 : Optional.of(
-                        "The schemas of these " + tools.size() + " tools come to over " + (MAX_LISTED_BYTES >> 20)
-                                + " MiB, too much to list. Use the tool search (?toolSearch=on, or serve --stdio --tool-search), narrow the tools with X-Toolbridge-Tools, or lower tools.*.maxSchemaBytes");
+                        "The schemas of these " + tools.size()
+                                + " tools are too large to list. Use the tool search (?toolSearch=on, or serve --stdio --tool-search), narrow the tools with X-Toolbridge-Tools, or lower tools.*.maxSchemaBytes");
     }
 
     private boolean fitsListing() {
         long room = MAX_LISTED_BYTES;
         for (int i = 0; i < tools.size() && room >= 0; i++) {
             int most = tools.get(i).policy().shape().maxSchemaBytes();
-            room -= Math.min(most, SchemaSize.upTo(tools.get(i).definition().inputSchema(), most));
+            long size = SchemaSize.upTo(tools.get(i).definition().inputSchema(), most);
+            // Cutting a schema takes about as long again as lowering what is left.
+            room -= size > most ? 2L * most : size;
         }
         return room >= 0;
     }

@@ -33,7 +33,10 @@ public final class Lowering {
 
     /** The same within {@code maxBytes}, or as near to that as the few hundred bytes of the barest schema come. */
     public static LoweredSchema lower(ObjectNode schema, Profile profile, int maxBytes) {
-        long room = maxBytes;
+        // Spelling out every shape about doubles a schema that was cut, so a first try at full size would be wasted.
+        long room = profile.has(Profile.Rule.EXPLICIT_SHAPES) && SchemaSize.exceeds(schema, maxBytes)
+                ? maxBytes / 2
+                : maxBytes;
         while (true) {
             ObjectNode truncated = Truncation.to((int) room, schema);
             LoweredSchema lowered = lower(truncated, profile);

@@ -35,6 +35,8 @@ public final class Truncation {
     private static final String NOTICE = "Some parts are too large to describe here. An error will say what they need.";
     private static final int MAX_SUMMARY_CHARS = 200;
     private static final int MAX_TYPE_DEPTH = 3;
+    /** With less room than this, trying each remaining part would gain next to nothing. */
+    private static final int MIN_USEFUL_BYTES = 32;
     /** What these hold applies to the same value, and so is kept or cut together with the schema that has them. */
     private static final Set<String> IN_PLACE = Keywords.words("allOf anyOf oneOf then else dependentSchemas");
     /** A part that was cut beneath one of these would make the whole stricter. */
@@ -86,9 +88,10 @@ public final class Truncation {
         ObjectNode frame = Json.copy(shown).put("description", NOTICE).set("$defs", Json.object());
         room = maxBytes - SchemaSize.upTo(frame, maxBytes) - "\"type\":\"object\",".length();
         stubs.add(new Stub(shown, root));
-        while (!stubs.isEmpty() && room > 0) {
+        while (!stubs.isEmpty() && room > MIN_USEFUL_BYTES) {
             Stub stub = stubs.remove();
-            if (!new Expansion().replace(stub)) {
+            Expansion whole = new Expansion(Integer.MAX_VALUE);
+            if (!whole.replace(stub) && !(whole.hasLongDescription && new Expansion(MAX_SUMMARY_CHARS).replace(stub))) {
                 summarize(stub);
             }
         }
@@ -113,6 +116,13 @@ public final class Truncation {
         private final List<Stub> newStubs = new ArrayList<>();
         private final Set<String> referred = new LinkedHashSet<>();
         private final Deque<String> unwritten = new ArrayDeque<>();
+
+        private final int maxDescriptionChars;
+        private boolean hasLongDescription;
+
+        Expansion(int maxDescriptionChars) {
+            this.maxDescriptionChars = maxDescriptionChars;
+        }
 
         boolean replace(Stub stub) {
             ObjectNode written = write(stub.original());
@@ -146,7 +156,10 @@ public final class Truncation {
             }
             ObjectNode written = Json.object();
             schema.forEachEntry((keyword, value) -> {
-                if (!DROPPED.contains(keyword)) {
+                if (keyword.equals("description") && value.isString()) {
+                    hasLongDescription |= value.stringValue().length() > MAX_SUMMARY_CHARS;
+                    written.put(keyword, Excerpt.of(value.stringValue(), maxDescriptionChars));
+                } else if (!DROPPED.contains(keyword) && !isBulkyAnnotation(keyword, value)) {
                     written.set(
                             keyword,
                             Keywords.mapSubschemas(
@@ -183,6 +196,11 @@ public final class Truncation {
             newStubs.add(new Stub(shown, schema));
             return shown;
         }
+    }
+
+    /** Such as a long example, or a discriminator that maps every subclass. A model is better served by the structure. */
+    private static boolean isBulkyAnnotation(String keyword, JsonNode value) {
+        return !Keywords.constrains(keyword) && SchemaSize.exceeds(value, MAX_SUMMARY_CHARS);
     }
 
     private static void alsoAnyOf(ObjectNode schema, @Nullable JsonNode branches) {
