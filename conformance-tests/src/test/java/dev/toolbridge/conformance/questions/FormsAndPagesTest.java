@@ -41,7 +41,7 @@ class FormsAndPagesTest {
     private final StubMcpServer stateless = AskingServer.on(http, "new");
     private final StubMcpServer handshake = new StubMcpServer(http, "old", "{'tools':{}}");
     private final ObjectNode config = json(
-            "{'mcpServers':{'new':$,'old':$,'guarded':$},'tools':{'guarded__*':{'approval':'caller'}}}",
+            "{'mcpServers':{'new':$,'old':$,'guarded':$},'tools':{'guarded__*':{'approval':'caller'}},'limits':{'maxQuestionsPerKey':1}}",
             stateless.config(),
             handshake.config(),
             stateless.config());
@@ -69,6 +69,9 @@ class FormsAndPagesTest {
                 .isEqualTo(json(
                         "{'kind':'form','source':'new','message':'Who is it for?','schema':$}",
                         AskingServer.FORM.at("/params/requestedSchema")));
+        Web.Answer oneTooMany = bridge.post("/v1/tools/new__t", json("{'ask':$}", AskingServer.FORM), WAIT);
+        assertThat(oneTooMany.status()).isEqualTo(501);
+        assertThat(oneTooMany.body()).contains("limits.maxQuestionsPerKey");
         Web.Answer refused = person.post(question, "{'action':'accept','content':{'name':'A'}}");
         assertThat(refused.status()).isEqualTo(422);
         assertThat(refused.body()).contains("name");

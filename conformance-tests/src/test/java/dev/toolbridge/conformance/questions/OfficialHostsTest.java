@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.*;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -27,6 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** The official SDK of each era as a host and as a server, and a browser. */
+@Order(2)
 @Tag("npm")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class OfficialHostsTest {
@@ -34,8 +36,10 @@ class OfficialHostsTest {
     private final StubServer http = new StubServer().on("/echo", request -> request.reply(200, request.body()));
 
     @AutoClose
-    private final TestBridge bridge = TestBridge.serve(
-            json("{'mcpServers':{'old':$,'new':$},'tools':{'*':{'approval':'caller'}}}", server("old"), server("new")));
+    private final TestBridge bridge = TestBridge.serve(json(
+            "{'mcpServers':{'old':$,'new':$},'tools':{'*':{'approval':'caller'}},'audit':true}",
+            server("old"),
+            server("new")));
 
     private static JsonNode server(String era) {
         return Checkout.stdioServer(List.of(Checkout.NODE, Checkout.script("era-server.js"), era, "stdio"));
@@ -48,9 +52,18 @@ class OfficialHostsTest {
                 "{'era':$,'transport':'http','target':$,'calls':[{'name':'old__elicit','arguments':{}},{'name':'new__elicit','arguments':{}}]}",
                 era,
                 bridge.url("/mcp").toString());
+        long before = approvals();
         Run run = Run.of(List.of(Checkout.NODE, Checkout.script("official-host.js"), plan.toString()), "");
         assertThat(run.status()).as(run.err()).isZero();
         assertThat(Jsons.parse(run.out()).findValuesAsString("text")).containsExactly("typed name", "typed name");
+        Waiting.soon().until(() -> approvals() >= before + 2);
+    }
+
+    private long approvals() {
+        return bridge.log()
+                .lines()
+                .filter(line -> line.contains("\"decision\":\"approved\""))
+                .count();
     }
 
     @ParameterizedTest

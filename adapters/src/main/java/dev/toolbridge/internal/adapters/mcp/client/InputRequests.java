@@ -39,14 +39,18 @@ final class InputRequests {
         CompletableFuture<ObjectNode> all = new CompletableFuture<>();
         questions.forEach((key, question) -> context.listener().ask(question).whenComplete((answer, failure) -> {
             if (failure != null) {
-                all.completeExceptionally(new CallException(
-                        CallException.Kind.LOST,
-                        "The caller did not answer the server's question: "
-                                + CallException.from(failure).getMessage()));
+                all.completeExceptionally(unanswered(CallException.from(failure)));
             } else if (answers.set(key, answer).size() == questions.size()) {
                 all.complete(answers);
             }
         }));
         return all;
+    }
+
+    /** A key that is past a limit of its own must not open the server's circuit breaker for the others. */
+    private static CallException unanswered(CallException cause) {
+        return new CallException(
+                cause.kind() == CallException.Kind.OVERLOADED ? CallException.Kind.CANNOT_ASK : CallException.Kind.LOST,
+                "The caller did not answer the server's question: " + cause.getMessage());
     }
 }
