@@ -84,6 +84,23 @@ record AgentHabitsTest(Stage stage) {
                 .containsExactly(plain, plain.substring("data: ".length()));
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "responses,/error/type,invalid_request_error",
+        "anthropic,/error/type,not_found_error",
+        "gemini,/error/status,NOT_FOUND"
+    })
+    void aBaseUrlWithAnUnknownSourceGetsAnErrorInTheApisShape(String api, String pointer, String value) {
+        ApiClient client = new ApiClient(stage.bridge, api, "openai", false);
+
+        assertThat(stage.bridge
+                        .post("/servers/absent" + client.path(), client.request())
+                        .json()
+                        .at(pointer)
+                        .asString())
+                .isEqualTo(value);
+    }
+
     @Test
     void onlyAResponseInTheBackgroundCanBeCancelled() {
         try (StubServer provider = new StubServer()

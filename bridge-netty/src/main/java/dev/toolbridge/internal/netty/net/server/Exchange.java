@@ -36,6 +36,9 @@ public final class Exchange {
     private final Cancellation hangUp = new Cancellation();
     private final RequestMemory memory;
     private Router.@Nullable Match match;
+    /** Gives errors their shape, also where the path's source does not exist. */
+    private @Nullable Endpoint route;
+
     private @Nullable HttpError objection;
     private boolean servable;
     private @Nullable CompletableFuture<Principal> principal;
@@ -54,7 +57,9 @@ public final class Exchange {
     /** Everything that can be refused from the head alone. */
     void route() {
         try {
-            match = server.router.find(target.rawPath());
+            Router.Match found = server.router.find(target.rawPath());
+            route = found.endpoint();
+            match = server.router.requireSource(found);
         } catch (IllegalArgumentException e) {
             objection = malformedTarget();
         } catch (HttpError e) {
@@ -262,9 +267,9 @@ public final class Exchange {
         }
         respond(
                 error.status(),
-                match == null
+                route == null
                         ? Endpoint.plainError(error.getMessage())
-                        : match.endpoint().errorBody(this, error.status(), error.getMessage()));
+                        : route.errorBody(this, error.status(), error.getMessage()));
     }
 
     /** Answers with a stream of server-sent events. */

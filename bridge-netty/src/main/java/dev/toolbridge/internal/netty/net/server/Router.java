@@ -93,10 +93,15 @@ public final class Router {
                     "There is no route " + Excerpt.of(path) + "; the routes are " + new TreeSet<>(routes.keySet()));
         }
         String source = decode(path.substring(SOURCE_PREFIX.length(), nameEnd));
-        if (!sourceExists.test(source)) {
-            throw unknownSource(source);
-        }
         return new Match(endpoint, source, parameter);
+    }
+
+    /** Throws {@link HttpError} if the path names a source that does not exist. */
+    Match requireSource(Match match) {
+        if (match.source() != null && !sourceExists.test(match.source())) {
+            throw unknownSource(match.source());
+        }
+        return match;
     }
 
     /** The path with {@code {name}} where a route's parameter would be. */
