@@ -13,17 +13,13 @@ const hosted = 'Use the hosted tool.';
 
 for (const model of models) {
   for (const [name, client] of Object.entries(clients)) {
-    test(
-      `${name} holds a conversation over ${model}`,
-      { skip: model === 'responses' && /openai .*responses/.test(name) },
-      async () => {
-        const asked = [];
-        const say = client(model, ({ question }) => asked.push(question) && 'Me');
-        assert.equal(await say('How is the tide?'), 'high in north for Me 🌊');
-        assert.deepEqual(asked, ['Who?']);
-        assert.equal(await say('Thanks.'), 'Goodbye after 3 results.');
-      },
-    );
+    test(`${name} holds a conversation over ${model}`, async () => {
+      const asked = [];
+      const say = client(model, ({ question }) => asked.push(question) && 'Me');
+      assert.equal(await say('How is the tide?'), 'high in north for Me 🌊');
+      assert.deepEqual(asked, ['Who?']);
+      assert.equal(await say('Thanks.'), 'Goodbye after 3 results.');
+    });
 
     test(`${name} sees an error in mid-stream over ${model}`, async () => {
       await assert.rejects(client(model, assert.fail)('Fail.'), (error) =>
@@ -32,21 +28,17 @@ for (const model of models) {
     });
   }
 
-  test(
-    `openai approves a hosted call, and stores the response, over ${model}`,
-    { skip: model === 'responses' },
-    async () => {
-      const request = { model, tools: [{ type: 'mcp', server_label: 'sea', server_url: serverUrl }] };
-      const asked = await openai.responses.stream({ ...request, input: hosted }).finalResponse();
-      const { id } = asked.output.find((item) => item.type === 'mcp_approval_request');
-      const input = [{ type: 'mcp_approval_response', approval_request_id: id, approve: true }];
-      const ran = await openai.responses.stream({ ...request, input, previous_response_id: asked.id }).finalResponse();
-      assert.equal(ran.output.find((item) => item.type === 'mcp_call').output, 'high in north');
-      assert.equal((await openai.responses.retrieve(ran.id)).output_text, 'It is high in north.');
-      await openai.responses.delete(ran.id);
-      await assert.rejects(openai.responses.retrieve(ran.id), OpenAI.NotFoundError);
-    },
-  );
+  test(`openai approves a hosted call, and stores the response, over ${model}`, async () => {
+    const request = { model, tools: [{ type: 'mcp', server_label: 'sea', server_url: serverUrl }] };
+    const asked = await openai.responses.stream({ ...request, input: hosted }).finalResponse();
+    const { id } = asked.output.find((item) => item.type === 'mcp_approval_request');
+    const input = [{ type: 'mcp_approval_response', approval_request_id: id, approve: true }];
+    const ran = await openai.responses.stream({ ...request, input, previous_response_id: asked.id }).finalResponse();
+    assert.equal(ran.output.find((item) => item.type === 'mcp_call').output, 'high in north');
+    assert.equal((await openai.responses.retrieve(ran.id)).output_text, 'It is high in north.');
+    await openai.responses.delete(ran.id);
+    await assert.rejects(openai.responses.retrieve(ran.id), OpenAI.NotFoundError);
+  });
 
   test(`@openai/agents approves a hosted call over ${model}`, async () => {
     const tools = [agents.hostedMcpTool({ serverLabel: 'sea', serverUrl, requireApproval: 'always' })];
