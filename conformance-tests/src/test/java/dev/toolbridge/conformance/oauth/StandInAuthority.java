@@ -115,6 +115,10 @@ final class StandInAuthority implements AutoCloseable {
     private synchronized void authorize(StubServer.Request request) {
         Map<String, String> query = form(request.exchange().getRequestURI().getRawQuery());
         String code = SECRET + "-code-" + ++issued;
+        // The account that the user signs in with travels as one more scope.
+        if (query.containsKey("account")) {
+            query.merge("scope", " account:" + query.get("account"), String::concat);
+        }
         codes.put(code, query);
         request.with(
                         "Location",

@@ -41,6 +41,10 @@ public record Principal(
         return id.isEmpty() ? label : id;
     }
 
+    public User user() {
+        return new User(id, secretDigest);
+    }
+
     public Quota quota() {
         return currentQuota.get();
     }

@@ -124,6 +124,11 @@ public final class Catalog {
         return byEitherName.get(name);
     }
 
+    /** The login that may bring a tool that {@link #find} does not know, if there is one. */
+    public @Nullable PendingLogin loginFor(String name) {
+        return outages.loginFor(name);
+    }
+
     /** The error for a name that {@link #find} does not know, with any source that may have it and the nearest name. */
     public CallException unknownTool(String name, Function<CatalogTool, String> naming) {
         // The commonest mistake is to leave out the source's prefix.

@@ -1,10 +1,12 @@
 package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.User;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A change in one source's part of one list. */
 public final class CatalogChange {
@@ -12,11 +14,14 @@ public final class CatalogChange {
     private final Snapshot after;
     private final String source;
     private final Federation.Section section;
+    /** Null for a change that concerns everyone. */
+    private final @Nullable User user;
 
     /** Many sessions have the same grants. */
     private final Map<Grants, Boolean> visibility = new HashMap<>();
 
-    CatalogChange(Snapshot before, Snapshot after, String source, Federation.Section section) {
+    CatalogChange(Snapshot before, Snapshot after, String source, Federation.Section section, @Nullable User user) {
+        this.user = user;
         this.before = before;
         this.after = after;
         this.source = source;
@@ -29,7 +34,8 @@ public final class CatalogChange {
 
     /** Whether the grants of {@code scope} show any difference. Its filters are its own choice, and are not asked. */
     public boolean isVisibleIn(Scope scope) {
-        if (scope.source() != null && !scope.source().equals(source)) {
+        if ((scope.source() != null && !scope.source().equals(source))
+                || (user != null && !user.equals(scope.user()))) {
             return false;
         }
         return scope.grants().isUnrestricted()

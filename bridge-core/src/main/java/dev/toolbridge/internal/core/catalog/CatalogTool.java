@@ -2,10 +2,12 @@ package dev.toolbridge.internal.core.catalog;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.core.lowering.Truncation;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.schema.CompiledSchema;
+import dev.toolbridge.internal.core.source.PersonalSource;
 import dev.toolbridge.internal.core.text.Glob;
 import java.util.List;
 
@@ -49,6 +51,13 @@ public record CatalogTool(
 
     private boolean hints(String annotation) {
         return definition.extras().path("annotations").path(annotation).booleanValue(false);
+    }
+
+    /** Whoever may call some tool of a source may sign in to it. */
+    boolean isGrantedBy(Grants grants) {
+        return matchesAny(grants.tools())
+                || (PersonalSource.LOGIN.equals(definition)
+                        && grants.tools().stream().anyMatch(new Glob(mount.publicName("*"))::mayOverlap));
     }
 
     /** A tool that the config has renamed still counts under its source's prefix. */

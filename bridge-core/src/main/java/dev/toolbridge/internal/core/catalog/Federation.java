@@ -8,6 +8,7 @@ import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
+import dev.toolbridge.internal.core.source.PersonalSource;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.text.Glob;
 import java.time.Duration;
@@ -52,6 +53,7 @@ public final class Federation {
     private final Function<Source, CompletableFuture<?>> whenIdle;
     private final UnaryOperator<Catalog> searchTools;
     private final SchemaCompiler compiler = new SchemaCompiler();
+    private final UserCatalogs users = new UserCatalogs();
     private final Set<CatalogObserver> observers = new LinkedHashSet<>();
     private final CompletableFuture<@Nullable Void> usable = new CompletableFuture<>();
     private final CompletableFuture<@Nullable Void> settled = new CompletableFuture<>();
@@ -60,7 +62,10 @@ public final class Federation {
 
     private Map<String, MountedSource> sources = Map.of();
     private Function<String, ToolPolicy> policies = name -> ToolPolicy.DEFAULT;
-    private Snapshot snapshot = new Snapshot(List.of());
+
+    /** For users who have no snapshot of their own. */
+    private Snapshot snapshot = new Snapshot(List.of(), this::list);
+
     /** Completes when the next rebuild to begin has ended. */
     private CompletableFuture<@Nullable Void> nextRebuild = new CompletableFuture<>();
 
@@ -100,8 +105,14 @@ public final class Federation {
                             ? known
                             : new MountedSource(loop, mount, known, this::rebuild));
         }
+        users.mount(mounts, () -> {
+            CompletableFuture<?> rebuilt = nextRebuild;
+            rebuild();
+            return rebuilt;
+        });
         for (MountedSource mounted : sources.values()) {
             if (running.putIfAbsent(mounted.mount.source(), true) == null) {
+
                 mounted.mount.source().start(mounted);
             }
         }
@@ -127,14 +138,18 @@ public final class Federation {
         Glob everyTool = new Glob(source.mount.publicName("*"));
         return grants.opensLibraryOf(name, everyTool)
                 || current(Scope.of(null, grants)).library().source(name) != null
-                || (source.compiled().outage() != null
+                || ((source.compiled().outage() != null || source.mount.source() instanceof PersonalSource)
                         && grants.tools().stream().anyMatch(everyTool::mayOverlap));
     }
 
     /** The catalog as it is now, without a search in front of it and without waiting for any source. */
     public Catalog current(Scope scope) {
         loop.assertInLoop();
-        return snapshot.view(scope);
+        return snapshotOf(scope).view(scope);
+    }
+
+    private Snapshot snapshotOf(Scope scope) {
+        return users.of(scope.user(), snapshot);
     }
 
     /** For how much longer the lists of {@code catalog} may be cached. */
@@ -170,7 +185,7 @@ public final class Federation {
         }
         return currentView(scope, memory).thenCompose(current -> {
             for (String name : toolNames) {
-                if (current.find(name) == null && !usableIn(scope).isDone()) {
+                if (current.find(name) == null && (!usableIn(scope).isDone() || users.hasSources())) {
                     return whenUsable(scope, memory);
                 }
             }
@@ -185,7 +200,8 @@ public final class Federation {
 
     private CompletableFuture<Catalog> whenUsable(Scope scope, Reservation memory) {
         return usableIn(scope)
-                .thenCompose(open -> currentView(scope, memory))
+                .thenCompose(open -> users.connect(scope.user()))
+                .thenCompose(connected -> currentView(scope, memory))
                 .thenApply(view -> scope.searched()
                         ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
                         : view);
@@ -193,13 +209,14 @@ public final class Federation {
 
     /** A snapshot that is replaced meanwhile may hold sources that have closed, so the view is then made once more. */
     private CompletableFuture<Catalog> currentView(Scope scope, Reservation memory) {
-        Snapshot asked = snapshot;
+        Snapshot asked = snapshotOf(scope);
         Catalog quick = asked.viewIfQuick(scope);
         return quick != null
                 ? completedFuture(quick)
                 : viewOffLoop(asked, scope, memory)
-                        .thenCompose(view ->
-                                asked.equals(snapshot) ? completedFuture(view) : viewOffLoop(snapshot, scope, memory));
+                        .thenCompose(view -> asked.equals(snapshotOf(scope))
+                                ? completedFuture(view)
+                                : viewOffLoop(snapshotOf(scope), scope, memory));
     }
 
     private CompletableFuture<Catalog> viewOffLoop(Snapshot of, Scope scope, Reservation memory) {
@@ -251,13 +268,18 @@ public final class Federation {
                 .map(mounted -> mounted.nextCompiled(compiler, policies))
                 .toList();
         Snapshot previous = snapshot;
-        loop.offload(() -> previous.next(plan.stream().map(Supplier::get).toList()))
+        UserCatalogs.Rebuild forUsers = users.beginRebuild(compiler, policies);
+        loop.offload(() -> forUsers.buildOn(
+                        previous.next(plan.stream().map(Supplier::get).toList())))
                 .whenComplete((next, failure) -> {
                     rebuilding = false;
                     if (failure == null) {
                         snapshot = next;
-                        previous.changesIn(
-                                next, change -> List.copyOf(observers).forEach(each -> each.changed(change)));
+                        forUsers.apply();
+                        CatalogObserver everyObserver =
+                                change -> List.copyOf(observers).forEach(each -> each.changed(change));
+                        previous.changesIn(next, null, everyObserver);
+                        forUsers.reportChanges(previous, next, everyObserver);
                         previous.replacedIn(next)
                                 .forEach(source -> List.copyOf(observers).forEach(each -> each.replaced(source)));
                     } else {

@@ -1,13 +1,22 @@
 package dev.toolbridge.internal.core.catalog;
 
+import dev.toolbridge.internal.core.source.PersonalSource;
 import dev.toolbridge.internal.core.text.Glob;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
-/** The sources that have never connected, as far as one scope may know of them: why a tool's name can be unknown. */
-record Outages(List<CompiledOffering> offerings, Scope scope) {
-    static final Outages NONE = new Outages(List.of(), Scope.ALL);
+/**
+ * Why a tool's name can be unknown, as far as one scope may know: its source has never connected, or awaits a login.
+ *
+ * @param lister gives the catalog of a scope as it is later
+ */
+record Outages(List<CompiledOffering> offerings, Scope scope, Function<Scope, CompletableFuture<Catalog>> lister) {
+    static final Outages NONE =
+            new Outages(List.of(), Scope.ALL, any -> CompletableFuture.completedFuture(new Catalog(List.of())));
 
     private static final Pattern UNPORTABLE = Pattern.compile("[^a-zA-Z0-9_-]");
 
@@ -17,6 +26,18 @@ record Outages(List<CompiledOffering> offerings, Scope scope) {
                 .filter(compiled -> compiled.outage() != null && couldOffer(compiled.mount(), toolName))
                 .map(compiled -> " The source " + compiled.mount().name() + " " + compiled.outage() + ".")
                 .collect(Collectors.joining());
+    }
+
+    @Nullable
+    PendingLogin loginFor(String toolName) {
+        for (CompiledOffering compiled : offerings) {
+            if (compiled.mount().source() instanceof PersonalSource source
+                    && compiled.offering().tools().contains(PersonalSource.LOGIN)
+                    && couldOffer(compiled.mount(), toolName)) {
+                return new PendingLogin(compiled.mount(), source, user -> lister.apply(scope.forUser(user)));
+            }
+        }
+        return null;
     }
 
     private boolean couldOffer(Mount mount, String toolName) {

@@ -1,6 +1,8 @@
 package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.access.User;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Glob;
@@ -15,12 +17,26 @@ import tools.jackson.databind.node.ArrayNode;
  * @param source one source, whose names then have no prefix; null for all
  * @param filters a tool is visible if one glob of every filter matches it, so a filter can only narrow
  * @param searched whether the tools are offered through a search tool and a call tool in place of the list
+ * @param user whose own logins count; null for what is listed without any
  */
-public record Scope(@Nullable String source, Grants grants, List<List<Glob>> filters, boolean searched) {
+public record Scope(
+        @Nullable String source,
+        Grants grants,
+        List<List<Glob>> filters,
+        boolean searched,
+        @Nullable User user) {
     public static final Scope ALL = of(null, Grants.ALL);
 
     public static Scope of(@Nullable String source, Grants grants) {
-        return new Scope(source, grants, List.of(), false);
+        return new Scope(source, grants, List.of(), false, null);
+    }
+
+    public static Scope of(@Nullable String source, Principal principal) {
+        return new Scope(source, principal.grants(), List.of(), false, principal.user());
+    }
+
+    public Scope forUser(@Nullable User other) {
+        return new Scope(source, grants, filters, searched, other);
     }
 
     public Scope narrowedTo(List<Glob> filter) {
@@ -28,7 +44,8 @@ public record Scope(@Nullable String source, Grants grants, List<List<Glob>> fil
                 source,
                 grants,
                 Stream.concat(filters.stream(), Stream.of(filter)).toList(),
-                searched);
+                searched,
+                user);
     }
 
     /** How many characters its filters have, which is what matching one name against them costs. */
@@ -45,7 +62,7 @@ public record Scope(@Nullable String source, Grants grants, List<List<Glob>> fil
     }
 
     public Scope throughSearch() {
-        return new Scope(source, grants, filters, true);
+        return new Scope(source, grants, filters, true, user);
     }
 
     /** A session's scope for one of its requests: under the filters of both, and the grants that the request has now. */
@@ -57,7 +74,8 @@ public record Scope(@Nullable String source, Grants grants, List<List<Glob>> fil
                         request.grants,
                         Stream.concat(filters.stream(), request.filters.stream())
                                 .toList(),
-                        searched);
+                        searched,
+                        request.user);
     }
 
     /** Equal for scopes with the same grants and filters, in a form that can be stored. */

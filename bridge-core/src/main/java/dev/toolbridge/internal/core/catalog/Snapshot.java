@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.toolbridge.internal.core.access.Grants;
+import dev.toolbridge.internal.core.access.User;
 import dev.toolbridge.internal.core.model.PortableNames;
 import dev.toolbridge.internal.core.source.Offering;
 import dev.toolbridge.internal.core.text.Glob;
@@ -17,6 +18,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,20 +37,25 @@ final class Snapshot {
     private static final Catalog NOTHING = new Catalog(List.of());
 
     private final List<CompiledOffering> offerings;
+    private final Function<Scope, CompletableFuture<Catalog>> lister;
     private final Catalog whole;
     private final Map<String, Catalog> bySource = new HashMap<>();
     private @Nullable Cache<Scope, Catalog> narrowed;
     private @Nullable FilteredViews filtered;
 
-    Snapshot(List<CompiledOffering> offerings) {
+    /** {@code lister} gives a scope's catalog in whichever snapshot is current by then. */
+    Snapshot(List<CompiledOffering> offerings, Function<Scope, CompletableFuture<Catalog>> lister) {
+        this.lister = lister;
         this.offerings = offerings;
-        whole = merge(offerings, new Outages(offerings, Scope.ALL));
+        whole = merge(offerings, outages(Scope.ALL));
         for (CompiledOffering compiled : offerings) {
             String source = compiled.mount().name();
-            bySource.put(
-                    source,
-                    merge(List.of(compiled.unprefixed()), new Outages(offerings, Scope.of(source, Grants.ALL))));
+            bySource.put(source, merge(List.of(compiled.unprefixed()), outages(Scope.of(source, Grants.ALL))));
         }
+    }
+
+    private Outages outages(Scope scope) {
+        return new Outages(offerings, scope, lister);
     }
 
     List<CompiledOffering> offerings() {
@@ -56,16 +64,17 @@ final class Snapshot {
 
     /** This snapshot, with all that it has cached, if nothing has changed. */
     Snapshot next(List<CompiledOffering> newOfferings) {
-        return newOfferings.equals(offerings) ? this : new Snapshot(newOfferings);
+        return newOfferings.equals(offerings) ? this : new Snapshot(newOfferings, lister);
     }
 
-    void changesIn(Snapshot next, Federation.CatalogObserver observer) {
+    /** {@code user} is null unless both are the snapshots of one user. */
+    void changesIn(Snapshot next, @Nullable User user, Federation.CatalogObserver observer) {
         Set<String> sources = new LinkedHashSet<>(bySource.keySet());
         sources.addAll(next.bySource.keySet());
         for (String source : sources) {
             for (Federation.Section section : Federation.Section.values()) {
                 if (!listed(source, section).equals(next.listed(source, section))) {
-                    observer.changed(new CatalogChange(this, next, source, section));
+                    observer.changed(new CatalogChange(this, next, source, section, user));
                 }
             }
         }
@@ -116,7 +125,7 @@ final class Snapshot {
         if (scope.filters().isEmpty()) {
             return view(scope);
         }
-        Catalog known = filtered().find(scope);
+        Catalog known = filtered().find(scope.forUser(null));
         return known == null && (long) scope.filterLength() * whole.tools().size() <= QUICK_TO_FILTER
                 ? view(scope)
                 : known;
@@ -134,8 +143,10 @@ final class Snapshot {
     Catalog view(Scope scope) {
         Catalog base = scope.source() == null ? whole : bySource.getOrDefault(scope.source(), NOTHING);
         if (!scope.filters().isEmpty()) {
-            Catalog known = filtered().find(scope);
-            return known != null ? known : filtered().keep(scope, narrow(base, scope));
+            // The user has chosen the snapshot, and makes no difference within it.
+            Scope key = scope.forUser(null);
+            Catalog known = filtered().find(key);
+            return known != null ? known : filtered().keep(key, narrow(base, key));
         }
         if (scope.grants().isUnrestricted()) {
             return base;
@@ -148,14 +159,14 @@ final class Snapshot {
                     .executor(Runnable::run)
                     .build();
         }
-        return narrowed.get(scope, key -> narrow(base, key));
+        return narrowed.get(scope.forUser(null), key -> narrow(base, key));
     }
 
     private Catalog narrow(Catalog base, Scope scope) {
         Grants grants = scope.grants();
         Map<String, Set<String>> granted = new HashMap<>();
         for (CatalogTool tool : whole.withAppTools().tools()) {
-            if (tool.matchesAny(grants.tools())) {
+            if (tool.isGrantedBy(grants)) {
                 granted.computeIfAbsent(tool.mount().name(), source -> new HashSet<>())
                         .add(tool.definition().name());
             }
@@ -166,7 +177,7 @@ final class Snapshot {
                 .filter(tool -> scope.filters().stream().allMatch(tool::matchesAny))
                 .toList();
         if (grants.isUnrestricted()) {
-            return new Catalog(tools, base.library(), new Outages(offerings, scope));
+            return new Catalog(tools, base.library(), outages(scope));
         }
         List<ExposedSource> open = new ArrayList<>();
         for (CompiledOffering compiled : offerings) {
@@ -180,7 +191,7 @@ final class Snapshot {
                         granted.getOrDefault(mount.name(), Set.of())::contains));
             }
         }
-        return new Catalog(tools, new Library(open), new Outages(offerings, scope));
+        return new Catalog(tools, new Library(open), outages(scope));
     }
 
     private static Catalog merge(List<CompiledOffering> offerings, Outages outages) {

@@ -8,6 +8,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import dev.toolbridge.internal.core.access.FairLru;
+import dev.toolbridge.internal.core.access.User;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Caller;
@@ -38,7 +39,7 @@ final class CacheStage implements Stage {
             String tool,
             ObjectNode arguments,
             ObjectNode meta,
-            String principal,
+            User user,
             @Nullable Caller caller,
             List<@Nullable String> headers) {}
 
@@ -96,7 +97,7 @@ final class CacheStage implements Stage {
                 tool,
                 invocation.arguments(),
                 Json.without(context.meta(), Propagation.TRACEPARENT, Propagation.TRACESTATE),
-                context.principal().id(),
+                context.principal().user(),
                 mount.is(Mount.Trait.ISOLATED) ? context.caller() : null,
                 headers);
     }
@@ -111,11 +112,21 @@ final class CacheStage implements Stage {
             return;
         }
         cache().put(key, entry);
-        evictionOrder.put(key.principal(), key, bytes);
+        evictionOrder.put(key.user().id(), key, bytes);
         while (evictionOrder.totalWeight() > MAX_BYTES) {
             Key oldest = evictionOrder.evictionCandidates().iterator().next();
             evictionOrder.remove(oldest);
             cache().invalidate(oldest);
+        }
+    }
+
+    void forget(String principalId) {
+        if (cache != null) {
+            List<Key> own = cache.asMap().keySet().stream()
+                    .filter(key -> key.user().id().equals(principalId))
+                    .toList();
+            own.forEach(evictionOrder::remove);
+            cache.invalidateAll(own);
         }
     }
 

@@ -37,6 +37,7 @@ public final class Pipeline implements Invoker {
     private final AdmissionStage admission;
     private final ConcurrencyStage concurrency;
     private final BreakerStage breakers;
+    private final CacheStage cache;
     private final OpenQuestions inbox;
     private final QuestionStage questions;
     private final List<Guard> guards;
@@ -49,6 +50,7 @@ public final class Pipeline implements Invoker {
         this.admission = new AdmissionStage(maxInFlight);
         this.concurrency = new ConcurrencyStage(loop);
         this.breakers = new BreakerStage(loop);
+        this.cache = new CacheStage(loop);
         this.inbox = new OpenQuestions(loop);
         this.questions = new QuestionStage(loop, inbox);
         List<Stage> stages = List.of(
@@ -61,7 +63,7 @@ public final class Pipeline implements Invoker {
                 new QuotaStage(quotas),
                 new ValidationStage(loop),
                 new ApprovalStage(loop, inbox, observer),
-                new CacheStage(loop),
+                cache,
                 concurrency,
                 new RetryStage(loop),
                 breakers,
@@ -102,6 +104,12 @@ public final class Pipeline implements Invoker {
     public void configureSampling(Map<String, Sampler> bySource) {
         loop.assertInLoop();
         questions.configure(bySource);
+    }
+
+    /** Drops a principal's cached results, as when it has signed out of a source or in to another account. */
+    public void forgetResults(String principalId) {
+        loop.assertInLoop();
+        cache.forget(principalId);
     }
 
     public OpenQuestions questions() {

@@ -15,6 +15,7 @@ import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
+import dev.toolbridge.internal.core.pipeline.UnlistedTool;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Source;
 import java.time.Duration;
@@ -120,7 +121,7 @@ public final class ToolSearch implements Source {
                                             arguments))));
         }
         String name = arguments.path("name").asString();
-        CatalogTool target = catalog.find(name);
+        CatalogTool target = UnlistedTool.orListed(catalog, name, pipeline);
         if (target == null) {
             // To the caller's protocol, the tool that it called does exist.
             return counted(context)

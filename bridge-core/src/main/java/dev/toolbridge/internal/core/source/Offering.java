@@ -58,6 +58,12 @@ public record Offering(
                 tools, List.of(), List.of(), List.of(), null, Json.object(), Set.of(), Duration.ZERO, leftOut);
     }
 
+    /** The same, for callers to read anew each time. */
+    public Offering withoutFreshness() {
+        return new Offering(
+                tools, prompts, resources, templates, instructions, serverInfo, features, Duration.ZERO, leftOut);
+    }
+
     public Offering withTools(List<Tool> newTools) {
         return new Offering(
                 newTools, prompts, resources, templates, instructions, serverInfo, features, freshFor, leftOut);

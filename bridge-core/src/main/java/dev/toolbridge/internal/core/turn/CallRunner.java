@@ -15,6 +15,7 @@ import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.pipeline.Receipt;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
+import dev.toolbridge.internal.core.pipeline.UnlistedTool;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -101,7 +102,7 @@ public final class CallRunner {
 
     @Nullable
     CatalogTool toolOf(Part.Call call) {
-        return catalog.find(call.name());
+        return UnlistedTool.orListed(catalog, call.name(), pipeline);
     }
 
     CallContext context() {

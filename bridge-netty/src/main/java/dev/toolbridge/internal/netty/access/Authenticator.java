@@ -7,6 +7,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.access.Quota;
+import dev.toolbridge.internal.core.access.User;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
@@ -155,6 +156,19 @@ public final class Authenticator implements Gatekeeper {
                 ? "The key is not valid"
                 : "A key is needed, as \"Authorization: Bearer KEY\" or \"x-api-key: KEY\"";
         return failedFuture(challenge(exchange, new HttpError(401, message), given, ScopeChallenges::initial));
+    }
+
+    /** The same for a key or a token that came in some other way than a header. Fails with an {@link HttpError}. */
+    public CompletableFuture<Principal> identify(String credential) {
+        Principal known = isOpen() ? anonymous : find(credential);
+        if (known != null) {
+            return completedFuture(known);
+        }
+        return tokens == null ? failedFuture(new HttpError(401, "The key is not valid")) : tokens.verify(credential);
+    }
+
+    public List<User> keyHolders() {
+        return keys.values().stream().map(key -> key.principal.user()).toList();
     }
 
     private @Nullable Principal find(String secret) {

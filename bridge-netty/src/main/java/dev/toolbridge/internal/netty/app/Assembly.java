@@ -27,12 +27,14 @@ import dev.toolbridge.internal.netty.config.GlobRules;
 import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.config.StoreConfig;
 import dev.toolbridge.internal.netty.inbound.Callers;
+import dev.toolbridge.internal.netty.inbound.logins.LoginRoutes;
 import dev.toolbridge.internal.netty.inbound.mcp.HostTransports;
 import dev.toolbridge.internal.netty.inbound.models.ModelRoutes;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.server.BrowserGuard;
 import dev.toolbridge.internal.netty.net.server.HttpServer;
+import dev.toolbridge.internal.netty.net.server.PublicAddress;
 import dev.toolbridge.internal.netty.net.server.Router;
 import dev.toolbridge.internal.netty.observe.Telemetry;
 import dev.toolbridge.internal.netty.outbound.providers.HttpProviders;
@@ -66,6 +68,7 @@ final class Assembly {
     /** For limits and chat, which go on without the shared store while that is down. */
     private final Store store;
 
+    private final LazyLogins logins;
     private final Mounts mounts;
     private final Embeddings embeddings;
     private final Authenticator authenticator;
@@ -88,7 +91,7 @@ final class Assembly {
         this.shared = redis == null ? null : RedisStore.of(loop, redis);
         this.store = shared == null ? new MemoryStore(loop) : new FallbackStore(loop, shared);
         this.embeddings = new Embeddings(loop, limits);
-        this.mounts = new Mounts(loop, limits, javaFunctions);
+
         this.telemetry = new Telemetry(loop, config.telemetry(), loop.environment());
         Pipeline pipeline = new Pipeline(loop, config.limits().maxConcurrentCalls(), new Quotas(store), telemetry);
         pipeline.questions()
@@ -101,6 +104,8 @@ final class Assembly {
                         catalog -> ToolSearch.of(catalog, loop, pipeline, embeddings::ranker)),
                 pipeline);
         this.hosts = new HostTransports(loop, core, limits, config.sessions(), store, shared);
+        this.logins = new LazyLogins(loop, shared, redis, pipeline);
+        this.mounts = new Mounts(loop, limits, javaFunctions, logins);
         this.authenticator = new Authenticator(loop);
         this.callers = new Callers(
                 loop, config.sessions().idleTimeout(), config.sessions().max());
@@ -113,6 +118,7 @@ final class Assembly {
                 telemetry.watching(new QuotaMeter(pipeline.quotas())),
                 chat -> new HttpProviders(loop, limits, chat.providers()));
         models.addTo(router);
+        LoginRoutes.addTo(router, logins, core.federation(), authenticator, config.server());
         telemetry
                 .gauge(
                         "toolbridge_open_sessions",
@@ -142,6 +148,7 @@ final class Assembly {
         Predicate<Principal> revoked = authenticator.configure(config.access());
         hosts.closeRevoked(revoked);
         callers.closeRevoked(revoked);
+        logins.configure(authenticator.keyHolders(), config.access().jwt());
         embeddings.configure(config.embeddings());
         GlobRules<BreakerPolicy> breakers = config.breakers();
         Map<String, BreakerPolicy> bySource = new HashMap<>();
@@ -185,7 +192,11 @@ final class Assembly {
                 initial.sessions().keepAlive(),
                 tls,
                 settings.publicUrl());
-        return server.listen(loop.serverBootstrap(), address);
+        PublicAddress reachedAt = new PublicAddress(settings.publicUrl(), tls != null);
+        return server.listen(loop.serverBootstrap(), address).thenApply(bound -> {
+            logins.serveAt(inbound -> reachedAt.baseUrl(inbound.headers(), bound.getPort()));
+            return bound;
+        });
     }
 
     CompletableFuture<Void> shutDown() {

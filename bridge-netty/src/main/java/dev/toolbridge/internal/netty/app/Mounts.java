@@ -13,11 +13,13 @@ import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.outbound.functions.FunctionSource;
 import dev.toolbridge.internal.netty.outbound.mcp.McpSources;
+import dev.toolbridge.internal.netty.outbound.oauth.Logins;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Turns configs into sources, and keeps a source for as long as its own part of the config stays the same. */
@@ -26,10 +28,12 @@ final class Mounts {
 
     private final NettyLoop loop;
     private final JsonLimits limits;
+    private final Supplier<Logins> logins;
     private final Map<Tool, ToolFunction> javaFunctions;
     private Map<Object, Mount> byConfig = Map.of();
 
-    Mounts(NettyLoop loop, JsonLimits limits, Map<Tool, ToolFunction> javaFunctions) {
+    Mounts(NettyLoop loop, JsonLimits limits, Map<Tool, ToolFunction> javaFunctions, Supplier<Logins> logins) {
+        this.logins = logins;
         this.loop = loop;
         this.limits = limits;
         this.javaFunctions = new LinkedHashMap<>(javaFunctions);
@@ -54,23 +58,28 @@ final class Mounts {
     }
 
     private Mount mcpServer(McpServerConfig server) {
-        Source source = McpSources.create(loop, limits, server);
+        Source source = McpSources.create(
+                loop,
+                limits,
+                server,
+                logins,
+                whole -> server.tools().equals(ToolFilter.ALL) ? whole : new WithoutTools(whole, server.tools()));
 
         return new Mount(
                 server.name(),
                 server.prefix(),
-                server.tools().equals(ToolFilter.ALL) ? source : new WithoutTools(source, server.tools()),
+                source,
                 server.isolation() == null ? Set.of() : Set.of(Mount.Trait.ISOLATED),
                 tool -> server.forwardHeaders());
     }
 
     private Mount service(ServiceConfig service) {
-        return new Mount(service.name(), service.prefix(), ServiceSources.create(loop, limits, service))
+        return new Mount(service.name(), service.prefix(), ServiceSources.create(loop, limits, service, logins))
                 .forwarding(tool -> service.forwardHeaders());
     }
 
     private Mount functions(Functions wanted) {
-        FunctionSource functions = new FunctionSource(loop, limits);
+        FunctionSource functions = new FunctionSource(loop, limits, logins);
         wanted.configs().forEach(functions::add);
         javaFunctions.forEach(functions::add);
         Map<String, Map<String, String>> forwarded = wanted.configs().stream()

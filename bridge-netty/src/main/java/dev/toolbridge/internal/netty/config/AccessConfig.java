@@ -36,6 +36,7 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankL
      * @param scopes those that every token must have
      * @param grants what each scope opens; if empty, every token reaches everything
      * @param quota for each subject
+     * @param oauth the client through which a browser can show that it is a subject's
      */
     public record Jwt(
             String issuer,
@@ -43,9 +44,10 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankL
             @Nullable URI jwksUrl,
             List<String> scopes,
             Map<String, Grants> grants,
-            Quota quota) {
+            Quota quota,
+            @Nullable OAuthConfig oauth) {
         public Jwt withQuota(Quota limits) {
-            return new Jwt(issuer, audience, jwksUrl, scopes, grants, limits);
+            return new Jwt(issuer, audience, jwksUrl, scopes, grants, limits, oauth);
         }
     }
 
@@ -80,7 +82,7 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankL
     }
 
     private static Jwt jwt(Setting jwt) {
-        jwt.only(withQuota("issuer", "audience", "jwksUrl", "scopes", "grants"));
+        jwt.only(withQuota("issuer", "audience", "jwksUrl", "scopes", "grants", "oauth"));
 
         URI keys = jwt.get("jwksUrl").isPresent() ? jwt.get("jwksUrl").httpUrl() : null;
         Map<String, Grants> grants = new LinkedHashMap<>();
@@ -96,10 +98,15 @@ public record AccessConfig(List<Key> keys, @Nullable Jwt jwt, Set<String> blankL
         if (!scopes.stream().allMatch(SCOPE.asMatchPredicate())) {
             throw jwt.get("scopes").invalid("must list each scope by itself, with no spaces or quotes");
         }
-        String issuer = keys == null
+        OAuthConfig oauth = OAuthConfig.readIfWritten(jwt);
+        if (oauth != null
+                && (oauth.clientId() == null || oauth.grantType() != OAuthConfig.GrantType.AUTHORIZATION_CODE)) {
+            throw jwt.get("oauth").invalid("needs the \"clientId\" of a client that users sign in through");
+        }
+        String issuer = keys == null || oauth != null
                 ? jwt.get("issuer").httpUrl().toString()
                 : jwt.get("issuer").text();
-        return new Jwt(issuer, jwt.get("audience").text(), keys, scopes, grants, quota(jwt));
+        return new Jwt(issuer, jwt.get("audience").text(), keys, scopes, grants, quota(jwt), oauth);
     }
 
     private static String[] withQuota(String... keys) {

@@ -53,7 +53,7 @@ public record Config(
                 "models",
                 "search",
                 "chat");
-        return new Config(
+        Config config = new Config(
                 McpServerConfig.readAll(root.get("mcpServers")),
                 FunctionConfig.readAll(root.get("functions")),
                 ServiceSections.read(root),
@@ -67,6 +67,7 @@ public record Config(
                 SessionsConfig.read(root.get("sessions")),
                 StoreConfig.read(root.get("store")),
                 TelemetryConfig.read(root));
+        return PerUserLogins.checked(config, root);
     }
 
     /** A warning if there is neither a source of tools nor a provider, as when a host's file was not understood. */

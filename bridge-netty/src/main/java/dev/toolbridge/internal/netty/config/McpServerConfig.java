@@ -189,6 +189,12 @@ public record McpServerConfig(
     }
 
     private static Child child(Setting server) {
+        if (server.get("oauth").json().isObject()
+                && server.get("oauth").get("perUser").flag(false)) {
+            throw server.get("oauth")
+                    .get("perUser")
+                    .invalid("is for a server at a \"url\"; one that the bridge starts takes no tokens");
+        }
         Map<String, String> environment = EnvFile.read(server.get("envFile"));
         environment.putAll(server.get("env").textMap());
         environment.forEach((variable, value) -> {

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * The {@code oauth} settings of a remote MCP server or an HTTP service.
  *
  * @param written false if the config has no such section, so that OAuth begins only when the server asks for it
+ * @param perUser whether each key or JWT subject signs in for itself
+ * @param maxUsers how many of those have a connection at once
  * @param scopes empty to ask for what the server suggests
  * @param assumePkce whether to log in although the metadata does not list S256
  * @param authorizationParameters added to the URL that the user is sent to
@@ -28,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 public record OAuthConfig(
         boolean written,
         GrantType grantType,
+        boolean perUser,
+        int maxUsers,
         @Nullable String clientId,
         @Nullable String clientSecret,
         @Nullable SigningKey signingKey,
@@ -102,6 +106,8 @@ public record OAuthConfig(
         oauth.among(
                 "enabled",
                 "grantType",
+                "perUser",
+                "maxUsers",
                 "clientId",
                 "clientSecret",
                 "privateKeyFile",
@@ -124,6 +130,8 @@ public record OAuthConfig(
                 GrantType.valueOf(oauth.get("grantType")
                         .choice("authorization_code", "client_credentials", "jwt_bearer")
                         .toUpperCase(Locale.ROOT)),
+                oauth.get("perUser").flag(false),
+                oauth.get("maxUsers").number(256, 1, 100_000),
                 optional(oauth.get("clientId"), Setting::text),
                 optional(oauth.get("clientSecret"), Setting::text),
                 optional(oauth.get("privateKeyFile"), file -> signingKey(file, oauth)),
@@ -143,6 +151,14 @@ public record OAuthConfig(
     }
 
     private void checkTogether(Setting oauth) {
+        if (perUser && grantType != GrantType.AUTHORIZATION_CODE) {
+            throw oauth.get("perUser").invalid("needs the \"grantType\" authorization_code; the others have no user");
+        }
+        if (perUser && (redirectUri != null || tokenFile != null)) {
+            throw oauth.get("perUser")
+                    .invalid(
+                            "keeps logins in the store, and browsers come back to the bridge's /oauth/callback; remove \"tokenFile\", \"redirectUri\" and \"callbackPort\"");
+        }
         if (clientSecret != null && signingKey != null) {
             throw oauth.invalid("give either \"clientSecret\" or \"privateKeyFile\", not both");
         }

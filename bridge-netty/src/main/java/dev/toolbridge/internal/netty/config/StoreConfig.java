@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param timeout for one command
  * @param leaseTimeout how long the leases of a dead replica stay taken
  * @param maxBytesPerKey how much one principal may store in a day; 0 for no limit
+ * @param encryptionKey for users' logins
  */
 public record StoreConfig(
         List<RedisAddress> addresses,
@@ -21,12 +22,14 @@ public record StoreConfig(
         @Nullable Path caFile,
         Duration timeout,
         Duration leaseTimeout,
-        long maxBytesPerKey) {
+        long maxBytesPerKey,
+        @Nullable String encryptionKey) {
+    private static final int MIN_ENCRYPTION_KEY_LENGTH = 32;
     private static final Duration MIN_LEASE_TIMEOUT = Duration.ofSeconds(1);
 
     /** Null if the state stays in memory. */
     static @Nullable StoreConfig read(Setting store) {
-        store.only("redis", "prefix", "caFile", "timeout", "leaseTimeout", "maxMbPerKey");
+        store.only("redis", "prefix", "caFile", "timeout", "leaseTimeout", "maxMbPerKey", "encryptionKey");
         if (store.json().isEmpty()) {
             return null;
         }
@@ -43,12 +46,24 @@ public record StoreConfig(
         if (leaseTimeout.compareTo(MIN_LEASE_TIMEOUT) < 0) {
             throw store.get("leaseTimeout").invalid("must be at least " + Durations.format(MIN_LEASE_TIMEOUT));
         }
+        String encryptionKey = store.get("encryptionKey").text("").strip();
+        if (!encryptionKey.isEmpty() && encryptionKey.length() < MIN_ENCRYPTION_KEY_LENGTH) {
+            throw store.get("encryptionKey")
+                    .invalid("must have at least " + MIN_ENCRYPTION_KEY_LENGTH
+                            + " characters; make one with: openssl rand -base64 32");
+        }
         return new StoreConfig(
                 addresses,
                 store.get("prefix").text("toolbridge:"),
                 store.get("caFile").certificates(),
                 store.get("timeout").duration(Duration.ofSeconds(2)),
                 leaseTimeout,
-                (long) store.get("maxMbPerKey").number(0, 1, Integer.MAX_VALUE) << 20);
+                (long) store.get("maxMbPerKey").number(0, 1, Integer.MAX_VALUE) << 20,
+                encryptionKey.isEmpty() ? null : encryptionKey);
+    }
+
+    @Override
+    public String toString() {
+        return "StoreConfig" + addresses;
     }
 }

@@ -71,7 +71,7 @@ public final class Callers {
 
     /** The tools that the request may reach. */
     public static Scope scope(Exchange exchange) {
-        Scope scope = Scope.of(exchange.source(), exchange.principal().grants());
+        Scope scope = Scope.of(exchange.source(), exchange.principal());
         String globs = exchange.header(TOOLS);
         return globs == null ? scope : scope.narrowedTo(Glob.parseList(globs));
     }

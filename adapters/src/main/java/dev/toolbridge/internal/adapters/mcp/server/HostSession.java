@@ -225,7 +225,7 @@ public final class HostSession {
 
     private CompletableFuture<ObjectNode> describeAndFollowLists() {
         return server.methods()
-                .describe(Scope.of(scope.source(), caller.principal().grants()), revision, server.serverInfo())
+                .describe(Scope.of(scope.source(), caller.principal()), revision, server.serverInfo())
                 .thenApply(description -> {
                     subscriptions.followLists(Arrays.stream(Federation.Section.values())
                             .filter(section -> description.path("capabilities").has(HostSubscriptions.name(section)))

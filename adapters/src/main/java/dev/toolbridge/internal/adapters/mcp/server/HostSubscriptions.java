@@ -80,7 +80,7 @@ final class HostSubscriptions implements Federation.CatalogObserver {
 
     /** Under the grants of the caller's latest request, which may be narrower than those that it began with. */
     private Scope scope() {
-        return Scope.of(sessionScope.source(), caller.principal().grants());
+        return Scope.of(sessionScope.source(), caller.principal());
     }
 
     @Override

@@ -19,6 +19,7 @@ import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
+import dev.toolbridge.internal.core.pipeline.UnlistedTool;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -78,10 +79,10 @@ final class ToolMethods {
         return core.federation().resolve(request.scope(), List.of(name), memory).thenCompose(catalog -> {
             CatalogTool found = catalog.find(name);
             List<CatalogTool> meant = found != null ? List.of(found) : findForView(name, catalog, request);
-            if (meant.size() != 1) {
+            CatalogTool tool = meant.isEmpty() ? UnlistedTool.orListed(catalog, name, core.pipeline()) : meant.get(0);
+            if (tool == null || meant.size() > 1) {
                 return refuse(name, meant, catalog, request);
             }
-            CatalogTool tool = meant.get(0);
             if (request.headers() != null) {
                 ParamHeaders.forCalls(tool.definition()).verify(arguments, request.headers());
             }
@@ -105,7 +106,7 @@ final class ToolMethods {
             return tool.mount();
         }
         Catalog granted = core.federation()
-                .current(Scope.of(request.scope().source(), request.scope().grants()));
+                .current(Scope.of(request.scope().source(), request.context().principal()));
         return requireNonNullElse(granted.find(request.arguments().path("name").asString("")), tool)
                 .mount();
     }

@@ -37,9 +37,15 @@ final class LoginTargets {
                     + "\"; it has " + byName.keySet());
         }
         try {
-            return target.get()
+            ProtectedServer server = target.get()
                     .orElseThrow(() -> new ConfigException(
                             name + " does not use OAuth, since it has an Authorization header or \"oauth\" is off"));
+            if (server.oauth().perUser()) {
+                throw new ConfigException(
+                        name
+                                + " has \"oauth.perUser\", so each user signs in through the running bridge; GET /v1/logins gives the address");
+            }
+            return server;
         } catch (IllegalArgumentException e) {
             throw new ConfigException(String.valueOf(e.getMessage()));
         }

@@ -70,7 +70,8 @@ record SessionRecord(
                 Json.string(json, "source"),
                 grants,
                 filters,
-                json.path("toolSearch").asBoolean(false));
+                json.path("toolSearch").asBoolean(false),
+                null);
     }
 
     static ObjectNode writeScope(Scope scope) {

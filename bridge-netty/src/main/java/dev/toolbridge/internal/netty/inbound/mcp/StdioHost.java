@@ -48,8 +48,11 @@ final class StdioHost implements MessageStream.MessageSink, LineReader.Listener 
         this.federation = federation;
         this.stream = stream;
         this.writer = new LineWriter(loop, "stdout", out, stream::flush);
-        this.host =
-                new DuplexHost(server, RequestOrigin.of(scope, Principal.ANONYMOUS, Inbound.NONE.headers()), stream);
+        this.host = new DuplexHost(
+                server,
+                RequestOrigin.of(
+                        scope.forUser(Principal.ANONYMOUS.user()), Principal.ANONYMOUS, Inbound.NONE.headers()),
+                stream);
     }
 
     /** Completes when the host has gone and its calls are over. */

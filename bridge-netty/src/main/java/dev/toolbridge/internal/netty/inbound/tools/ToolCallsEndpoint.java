@@ -147,7 +147,7 @@ public final class ToolCallsEndpoint extends DialectEndpoint {
                         case ATOMIC ->
                             core.pipeline()
                                     .inSeries(() -> core.federation()
-                                            .list(Scope.of(null, scope.grants()))
+                                            .list(Scope.of(null, scope.grants()).forUser(scope.user()))
                                             .thenCompose(granted -> run.run(mode, granted)));
                     };
                 })

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
+import dev.toolbridge.internal.core.pipeline.UnlistedTool;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.server.Endpoint;
@@ -61,7 +62,7 @@ final class ToolEndpoint implements Endpoint {
         return core.federation()
                 .resolve(scope, List.of(name), context.memory())
                 .thenCompose(catalog -> {
-                    CatalogTool tool = catalog.find(name);
+                    CatalogTool tool = UnlistedTool.orListed(catalog, name, core.pipeline());
                     if (tool == null) {
                         return core.pipeline()
                                 .refuseUnknown(

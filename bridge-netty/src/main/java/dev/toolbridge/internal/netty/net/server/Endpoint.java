@@ -14,7 +14,7 @@ public interface Endpoint {
         return false;
     }
 
-    /** Whether a POST must be JSON. A page can send any other to any site, so without that the path must hold a secret. */
+    /** Whether a POST must be JSON. A page can send any other to any site, so without that the endpoint must guard itself, as with a secret in its path. */
     default boolean takesJson() {
         return true;
     }

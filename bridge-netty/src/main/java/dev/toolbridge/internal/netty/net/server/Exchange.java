@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.net.server;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.core.access.Principal;
@@ -26,6 +27,8 @@ import tools.jackson.databind.JsonNode;
 
 /** One request and its one answer. Belongs to the loop. Answering after the peer has hung up does nothing. */
 public final class Exchange {
+
+    private static final int MAX_FORM_BYTES = 64 * 1024;
 
     private final HttpServer server;
 
@@ -187,6 +190,19 @@ public final class Exchange {
         return requireNonNull(match).parameter();
     }
 
+    /** The path and the query, as they were sent. */
+    public String target() {
+        return head.uri();
+    }
+
+    /** The body, for an endpoint that takes a form. */
+    public String text() {
+        if (body.length > MAX_FORM_BYTES) {
+            throw new HttpError(413, "The form is too large");
+        }
+        return new String(body, UTF_8);
+    }
+
     public boolean hasBody() {
         return body.length > 0;
     }
@@ -258,9 +274,14 @@ public final class Exchange {
         response.respond(status, contentType, Unpooled.wrappedBuffer(content));
     }
 
+    /** The status and the message that {@link #fail} would answer with, for a route that shows them in its own way. */
+    public HttpError errorOf(Throwable failure) {
+        return HttpError.from(failure, response.headers);
+    }
+
     /** Answers with an error in the route's own format. Only the message of a foreseen failure is shown. */
     public void fail(Throwable failure) {
-        HttpError error = HttpError.from(failure, response.headers);
+        HttpError error = errorOf(failure);
         EventStream stream = response.stream();
         if (stream != null) {
             stream.abort();

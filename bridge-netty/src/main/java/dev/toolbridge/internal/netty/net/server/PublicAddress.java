@@ -1,9 +1,11 @@
 package dev.toolbridge.internal.netty.net.server;
 
+import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.net.URI;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,18 @@ public record PublicAddress(@Nullable URI configured, boolean tls) {
     private static final Pattern SEGMENT = Pattern.compile("(?!\\.\\.?$)(?:[\\w.~:@+=-]|%\\p{XDigit}{2}){1,200}");
 
     private static final int MAX_PREFIX_LENGTH = 1_000;
+
+    /** The origin and the prefix, for a call that has outlived its request. One that came over stdio has no headers, and is from this machine. */
+    public String baseUrl(Function<String, @Nullable String> headers, int port) {
+        HttpHeaders request = new DefaultHttpHeaders().set(HttpHeaderNames.HOST, "localhost:" + port);
+        for (String name : List.of("Host", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Forwarded-Prefix")) {
+            String value = headers.apply(name);
+            if (value != null) {
+                request.set(name, value);
+            }
+        }
+        return origin(request) + prefix(request);
+    }
 
     String origin(HttpHeaders request) {
         if (configured != null) {

@@ -40,10 +40,18 @@ public final class FunctionServer implements ToolLoader {
     private String knownDigest = "";
 
     public FunctionServer(NettyLoop loop, JsonLimits limits, FunctionServerConfig config) {
+        this(
+                loop,
+                limits,
+                config,
+                protectedServer(config)
+                        .map(server -> AuthorizedClient.of(loop, limits, server))
+                        .orElseGet(() -> AuthorizedClient.withoutTokens(loop, limits, config.caFile())));
+    }
+
+    public FunctionServer(NettyLoop loop, JsonLimits limits, FunctionServerConfig config, AuthorizedClient client) {
         this.loop = loop;
-        this.client = protectedServer(config)
-                .map(server -> AuthorizedClient.of(loop, limits, server))
-                .orElseGet(() -> AuthorizedClient.withoutTokens(loop, limits, config.caFile()));
+        this.client = client;
         this.limits = limits;
         this.config = config;
         this.listing = new RemoteDocument(loop, config.toolsUrl());
@@ -93,7 +101,7 @@ public final class FunctionServer implements ToolLoader {
                 try {
                     Tool tool = DefinitionReader.read(definition);
                     functions.add(new ToolLoader.Function(
-                            tool, new HttpFunction(loop, client.http(), limits, tool.name(), binding)));
+                            tool, new HttpFunction(loop, client, limits, tool.name(), binding)));
                 } catch (BadRequestException | IllegalArgumentException e) {
                     leftOut.put("function " + (functions.size() + leftOut.size() + 1), String.valueOf(e.getMessage()));
                 }

@@ -17,6 +17,7 @@ import dev.toolbridge.internal.netty.outbound.http.HttpBinding;
 import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
 import dev.toolbridge.internal.netty.outbound.http.ToolHandler;
 import dev.toolbridge.internal.netty.outbound.oauth.AuthorizedClient;
+import dev.toolbridge.internal.netty.outbound.oauth.Logins;
 import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import java.net.URI;
 import java.nio.file.Path;
@@ -28,6 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -48,7 +50,10 @@ public final class FunctionSource implements Source {
     private final NettyLoop loop;
     private final JsonLimits limits;
 
-    public FunctionSource(NettyLoop loop, JsonLimits limits) {
+    private final Supplier<Logins> logins;
+
+    public FunctionSource(NettyLoop loop, JsonLimits limits, Supplier<Logins> logins) {
+        this.logins = logins;
         this.loop = loop;
         this.limits = limits;
     }
@@ -62,7 +67,7 @@ public final class FunctionSource implements Source {
         server.ifPresent(present -> authorizedFunctions.put(present.name(), client));
         add(
                 function.tool(),
-                new HttpFunction(loop, client.http(), limits, function.tool().name(), function.http()));
+                new HttpFunction(loop, client, limits, function.tool().name(), function.http()));
     }
 
     public static Optional<ProtectedServer> protectedServer(FunctionConfig function) {
@@ -76,12 +81,13 @@ public final class FunctionSource implements Source {
                         oauth));
     }
 
-    /** Functions of one site share the bridge's own tokens. A user's login is kept under each function's name. */
+    /** Functions of one site share the bridge's own tokens, and each caller's own login. A token file is kept under each function's name. */
     private AuthorizedClient authorizedClient(ProtectedServer server) {
-        boolean forUser = server.oauth().grantType() == OAuthConfig.GrantType.AUTHORIZATION_CODE;
+        boolean inFile =
+                !server.oauth().perUser() && server.oauth().grantType() == OAuthConfig.GrantType.AUTHORIZATION_CODE;
         return clients.computeIfAbsent(
-                forUser ? server : List.of(server.url(), server.oauth(), Optional.ofNullable(server.caFile())),
-                key -> AuthorizedClient.of(loop, limits, server));
+                inFile ? server : List.of(server.url(), server.oauth(), Optional.ofNullable(server.caFile())),
+                key -> AuthorizedClient.of(loop, limits, server, logins));
     }
 
     public void add(Tool tool, ToolFunction function) {

@@ -12,9 +12,9 @@ import dev.toolbridge.internal.core.model.CallIds;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.net.JsonLimits;
+import dev.toolbridge.internal.netty.net.client.CallSender;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
 import dev.toolbridge.internal.netty.net.client.ClientResponse;
-import dev.toolbridge.internal.netty.net.client.HttpClient;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.node.ObjectNode;
@@ -22,13 +22,13 @@ import tools.jackson.databind.node.ObjectNode;
 /** A function behind an HTTP endpoint. Cancelling a call closes its connection. */
 public final class HttpFunction implements ToolHandler {
     private final Loop loop;
-    private final HttpClient client;
+    private final CallSender client;
     private final JsonLimits limits;
     private final String name;
     private final HttpBinding binding;
     private final String[] inUrl;
 
-    public HttpFunction(Loop loop, HttpClient client, JsonLimits limits, String name, HttpBinding binding) {
+    public HttpFunction(Loop loop, CallSender client, JsonLimits limits, String name, HttpBinding binding) {
         this.loop = loop;
         this.client = client;
         this.limits = limits;
@@ -60,12 +60,11 @@ public final class HttpFunction implements ToolHandler {
 
     /** The reply, or a failure that names {@code subject}. */
     public static CompletableFuture<ClientResponse> send(
-            HttpClient client, ClientRequest request, String subject, CallContext context) {
-        return client.fetch(request.onBehalfOf(context.memory()), context.cancellation())
-                .exceptionally(failure -> {
-                    CallException cause = CallException.from(failure);
-                    throw new CallException(cause.kind(), subject + ": " + cause.getMessage());
-                });
+            CallSender client, ClientRequest request, String subject, CallContext context) {
+        return client.fetch(request, context).exceptionally(failure -> {
+            CallException cause = CallException.from(failure);
+            throw new CallException(cause.kind(), subject + ": " + cause.getMessage());
+        });
     }
 
     private CompletableFuture<ToolResult> toolMessage(ClientResponse reply, String callId, Reservation memory) {

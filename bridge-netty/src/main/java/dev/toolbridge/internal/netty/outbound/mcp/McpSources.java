@@ -12,23 +12,41 @@ import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.Product;
 import dev.toolbridge.internal.netty.net.client.Connector;
 import dev.toolbridge.internal.netty.net.client.Credentials;
+import dev.toolbridge.internal.netty.outbound.oauth.Logins;
+import dev.toolbridge.internal.netty.outbound.oauth.PerUserSource;
+import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
+import java.time.Duration;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the source for an entry of {@code mcpServers}. */
 public final class McpSources {
     private McpSources() {}
 
-    public static Source create(NettyLoop loop, JsonLimits limits, McpServerConfig config) {
-        if (config.address() instanceof McpServerConfig.Url address && address.oauth() != null) {
-            return new OAuthSource(
-                    loop,
-                    config.name(),
-                    address,
-                    address.oauth(),
-                    credentials -> connectingWith(loop, limits, config, credentials));
+    /** {@code filter} is put around whatever lists the server's tools, of which there may be one for each user. */
+    public static Source create(
+            NettyLoop loop,
+            JsonLimits limits,
+            McpServerConfig config,
+            Supplier<Logins> logins,
+            UnaryOperator<Source> filter) {
+        Function<@Nullable Credentials, Source> sources =
+                credentials -> filter.apply(connectingWith(loop, limits, config, credentials));
+        if (!(config.address() instanceof McpServerConfig.Url address) || address.oauth() == null) {
+            return sources.apply(null);
         }
-        return connectingWith(loop, limits, config, null);
+        return address.oauth().perUser()
+                ? new PerUserSource(
+                        logins.get(),
+                        new ProtectedServer(config.name(), address, address.oauth()),
+                        config.isolation() == null
+                                ? Duration.ZERO
+                                : config.isolation().idleTimeout(),
+                        sources)
+                : new OAuthSource(loop, config.name(), address, address.oauth(), sources);
     }
 
     static Source connectingWith(

@@ -160,7 +160,7 @@ final class OAuthSource implements Source, Credentials {
         private boolean reported;
 
         Authorizer authorizer() {
-            return new Authorizer(loop, new ProtectedServer(name, address, oauth), this);
+            return Authorizer.shared(loop, new ProtectedServer(name, address, oauth), this);
         }
 
         @Override

@@ -14,18 +14,26 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** One trip through the user's browser, with what it takes to check the answer: state, PKCE verifier and issuer. */
-final class AuthorizationRequest {
+/**
+ * One trip through the user's browser, with what it takes to check the answer.
+ *
+ * @param verifier that of PKCE
+ * @param promisesIssuer whether the authorization server says that it names itself in every answer
+ */
+record AuthorizationRequest(String state, String verifier, String issuer, boolean promisesIssuer, URI redirectUri) {
     private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
 
-    private final String state = Secrets.randomId();
-    private final String verifier = BASE64_URL.encodeToString(Secrets.randomBytes(32));
-    private final AuthorizationServer authority;
-    private final URI redirectUri;
+    static AuthorizationRequest to(AuthorizationServer authority, URI redirectUri) {
+        return new AuthorizationRequest(
+                Secrets.randomId(),
+                BASE64_URL.encodeToString(Secrets.randomBytes(32)),
+                authority.issuer(),
+                authority.says("authorization_response_iss_parameter_supported"),
+                redirectUri);
+    }
 
-    AuthorizationRequest(AuthorizationServer authority, URI redirectUri) {
-        this.authority = authority;
-        this.redirectUri = redirectUri;
+    AuthorizationRequest withVerifier(String other) {
+        return new AuthorizationRequest(state, other, issuer, promisesIssuer, redirectUri);
     }
 
     URI url(URI page, TokenEndpoint endpoint, List<String> scopes, OAuthConfig oauth) {
@@ -58,11 +66,9 @@ final class AuthorizationRequest {
 
     /** The grant to redeem. The issuer is checked first (RFC 9207), since not even an error is to be believed without it. */
     Map<String, String> grant(Map<String, List<String>> response) {
-        if (response.containsKey("iss")
-                ? !single(response, "iss").equals(authority.issuer())
-                : authority.says("authorization_response_iss_parameter_supported")) {
-            throw new OAuthException("the browser's answer does not name " + Excerpt.of(authority.issuer())
-                    + " as its issuer, so it is not used");
+        if (response.containsKey("iss") ? !single(response, "iss").equals(issuer) : promisesIssuer) {
+            throw new OAuthException(
+                    "the browser's answer does not name " + Excerpt.of(issuer) + " as its issuer, so it is not used");
         }
         String code = single(response, "code");
         if (response.containsKey("error") || code.isEmpty()) {
@@ -84,8 +90,13 @@ final class AuthorizationRequest {
     }
 
     /** Empty unless the parameter is there exactly once. */
-    private static String single(Map<String, List<String>> response, String name) {
+    static String single(Map<String, List<String>> response, String name) {
         List<String> values = response.getOrDefault(name, List.of());
         return values.size() == 1 ? values.get(0) : "";
+    }
+
+    @Override
+    public String toString() {
+        return "AuthorizationRequest[" + issuer + "]";
     }
 }

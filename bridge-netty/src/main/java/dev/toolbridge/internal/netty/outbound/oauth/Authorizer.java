@@ -37,17 +37,20 @@ public final class Authorizer implements Credentials {
     /** Hears whether the server lets the bridge in. */
     public interface AccessObserver {
         /** {@code entirely} if a token has stopped working, rather than lacked a scope or never been there. */
-        void lockedOut(String reason, boolean entirely);
+        default void lockedOut(String reason, boolean entirely) {}
+
+        /** Under {@code perUser}, a request takes a new login. {@code ended} if the old one is of no more use at all. */
+        default void needsLogin(boolean ended) {}
 
         /** The server has accepted a token again. */
-        void admitted();
+        default void admitted() {}
 
         /** Another process has put a new token in the file. */
-        void loggedIn();
+        default void loggedIn() {}
     }
 
     private final NettyLoop loop;
-    private final OAuthHttp http;
+    private final Runnable release;
     private final Grant grant;
     private final AccessObserver observer;
     private final CompletableFuture<?> started;
@@ -69,18 +72,35 @@ public final class Authorizer implements Credentials {
     private Duration pause = FIRST_PAUSE;
     private boolean closed;
 
-    public Authorizer(NettyLoop loop, ProtectedServer server, AccessObserver observer) {
+    private Authorizer(NettyLoop loop, Grant grant, AccessObserver observer, Runnable release) {
         this.loop = loop;
+        this.grant = grant;
         this.observer = observer;
-        this.http = new OAuthHttp(loop, server);
-        boolean forUser = server.oauth().grantType() == OAuthConfig.GrantType.AUTHORIZATION_CODE;
-        this.grant = forUser ? new UserGrant(loop, http, server) : new ServiceGrant(loop, http, server);
+        this.release = release;
         // A failure here causes no pause, since the server's challenge may hold what was missing.
         this.started = inTurn(() -> grant.canRenew() ? grant.renew(null).thenRun(() -> adopt(true)) : reload())
                 .handle((done, failure) -> true);
-        if (forUser) {
-            pollLater();
+    }
+
+    /** For the one identity that all callers share. */
+    public static Authorizer shared(NettyLoop loop, ProtectedServer server, AccessObserver observer) {
+        if (server.oauth().perUser()) {
+            throw new IllegalArgumentException(server + " has no shared identity");
         }
+        OAuthHttp http = new OAuthHttp(loop, server);
+        if (server.oauth().grantType() != OAuthConfig.GrantType.AUTHORIZATION_CODE) {
+            return new Authorizer(loop, new ServiceGrant(loop, http, server), observer, http::close);
+        }
+        Authorizer authorizer = new Authorizer(
+                loop, new UserGrant(loop, http, server, new TokenFile(loop, server)), observer, http::close);
+        authorizer.pollLater();
+        return authorizer;
+    }
+
+    /** For one user's own login. It leaves {@code http} open. */
+    static Authorizer forUser(
+            NettyLoop loop, OAuthHttp http, ProtectedServer server, StoredLogin login, AccessObserver observer) {
+        return new Authorizer(loop, new UserGrant(loop, http, server, login), observer, () -> {});
     }
 
     @Override
@@ -129,7 +149,11 @@ public final class Authorizer implements Credentials {
                             : renew(challenge);
                 });
         return recovered.exceptionally(failure -> {
-            String reason = OAuthException.from(failure).getMessage();
+            OAuthException cause = OAuthException.from(failure);
+            String reason = cause.getMessage();
+            if (OAuthException.NEEDS_USER.equals(cause.code())) {
+                observer.needsLogin(!stepUp && !grant.canRenew());
+            }
             lockedOut = true;
             observer.lockedOut(reason, hadToken && !stepUp);
             throw new CallException(CallException.Kind.REFUSED, reason);
@@ -222,6 +246,6 @@ public final class Authorizer implements Credentials {
     public CompletableFuture<Void> close() {
         closed = true;
         poll.cancel();
-        return loop.atMost(CLOSE_TIMEOUT, lastTurn).thenRun(http::close);
+        return loop.atMost(CLOSE_TIMEOUT, lastTurn).thenRun(release);
     }
 }

@@ -128,7 +128,7 @@ final class Discovery {
                 });
     }
 
-    private CompletableFuture<AuthorizationServer> requireMetadata(String issuer) {
+    CompletableFuture<AuthorizationServer> requireMetadata(String issuer) {
         return metadata(issuer)
                 .thenApply(found -> found.orElseThrow(() ->
                         new OAuthException("its authorization server " + Excerpt.of(issuer) + " has no metadata")));

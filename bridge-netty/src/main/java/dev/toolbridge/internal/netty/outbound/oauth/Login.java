@@ -11,7 +11,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A user's login to one server, as the token file holds it.
+ * A user's login to one server, as the token file or the store holds it.
  *
  * @param server the canonical URI of the only server that may be sent the tokens
  * @param scopes what the login asked for
@@ -36,16 +36,17 @@ record Login(
                 && (oauth.issuer() == null || Urls.isSameIssuer(oauth.issuer().toString(), endpoint.issuer()));
     }
 
-    ObjectNode toJson() {
-        ObjectNode json = Json.object()
-                .put("version", VERSION)
-                .put("server", server)
-                .put("resource", endpoint.resource())
+    static ObjectNode write(TokenEndpoint endpoint, ObjectNode json) {
+        return json.put("resource", endpoint.resource())
                 .put("issuer", endpoint.issuer())
                 .put("tokenEndpoint", endpoint.url().toString())
                 .put("clientId", endpoint.client().id())
                 .put("clientSecret", endpoint.client().secret())
                 .put("clientAuthentication", endpoint.client().method().label());
+    }
+
+    ObjectNode toJson() {
+        ObjectNode json = write(endpoint, Json.object().put("version", VERSION).put("server", server));
         scopes.forEach(json.putArray("scopes")::add);
         stepUpScopes.forEach(json.putArray("stepUpScopes")::add);
         return json.put("accessToken", tokens.access())
@@ -55,17 +56,22 @@ record Login(
                         tokens.expiresAt() == null ? null : tokens.expiresAt().toString());
     }
 
-    /** Throws {@link IllegalArgumentException}, naming the field but never its value. */
-    static Login fromJson(JsonNode json) {
+    static TokenEndpoint readEndpoint(JsonNode json) {
         OAuthClient client = new OAuthClient(
                 text(json, "clientId"),
                 required("clientAuthentication", OAuthClient.Method.of(Json.string(json, "clientAuthentication"))),
                 Json.string(json, "clientSecret"));
         URI url = required("tokenEndpoint", Urls.parse(Json.string(json, "tokenEndpoint")));
+        return new TokenEndpoint(url, text(json, "issuer"), client, text(json, "resource"));
+    }
+
+    /** Throws {@link IllegalArgumentException}, naming the field but never its value. */
+    static Login fromJson(JsonNode json) {
+        TokenEndpoint endpoint = readEndpoint(json);
         String access = text(json, "accessToken");
         return new Login(
                 text(json, "server"),
-                new TokenEndpoint(url, text(json, "issuer"), client, text(json, "resource")),
+                endpoint,
                 Scopes.read(json.path("scopes")),
                 Scopes.read(json.path("stepUpScopes")),
                 new TokenResponse(

@@ -4,8 +4,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.text.Durations;
-import dev.toolbridge.internal.core.text.Excerpt;
-import dev.toolbridge.internal.netty.config.OAuthConfig;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.QueryStringDecoder;
@@ -24,9 +22,6 @@ import org.jspecify.annotations.Nullable;
  * but the loop, and throw {@link OAuthException}.
  */
 public final class LoginFlow {
-    /** The login up to where the user takes over. */
-    private record Pending(
-            AuthorizationRequest request, TokenEndpoint endpoint, List<String> scopes, List<String> stepUpScopes) {}
 
     private final NettyLoop loop;
     private final ProtectedServer server;
@@ -34,7 +29,7 @@ public final class LoginFlow {
     private final TokenFile file;
     private final CompletableFuture<Map<String, List<String>>> response = new CompletableFuture<>();
     private final CompletableFuture<Login> outcome = new CompletableFuture<>();
-    private volatile @Nullable Pending pending;
+    private volatile @Nullable StartedLogin pending;
 
     public LoginFlow(NettyLoop loop, ProtectedServer server) {
         this.loop = loop;
@@ -54,54 +49,12 @@ public final class LoginFlow {
         Optional<Login> earlier = await(() -> file.locked(file::read));
         Discovery.Found found =
                 await(() -> new Discovery(http, server).find(refusal == null ? null : Challenge.of(refusal)));
-        AuthorizationServer authority = found.authority();
-        if (!authority.lists("code_challenge_methods_supported", "S256")
-                && !server.oauth().assumePkce()) {
-            throw new OAuthException(
-                    "its authorization server does not offer PKCE with S256, without which a login is not safe; if it only leaves that out of its metadata, set \"oauth.assumePkce\"");
-        }
-        URI page = authority.endpoint("authorization_endpoint", http);
-        URI tokenUrl = authority.endpoint("token_endpoint", http);
-        earlier.ifPresent(login -> checkClientBelongs(login, authority));
-
-        List<String> chosen = Scopes.parse(String.join(" ", chosenScopes));
-        Optional<Login> continued = earlier.filter(
-                login -> chosen.isEmpty() && Urls.isSameIssuer(login.endpoint().issuer(), authority.issuer()));
-        List<String> stepUpScopes = continued.map(Login::stepUpScopes).orElse(List.of());
-        List<String> scopes = withOfflineAccess(
-                chosen.isEmpty() ? Scopes.union(usualScopes(found, continued), stepUpScopes) : chosen, authority);
-
+        LoginPlan plan =
+                LoginPlan.of(http, server.oauth(), found, earlier, Scopes.parse(String.join(" ", chosenScopes)));
         URI redirectUri = await(() -> RedirectListener.open(loop, server.oauth().redirectUri(), this::receive));
-        OAuthClient client = await(() -> Registration.obtain(http, server.oauth(), authority, redirectUri, scopes));
-        TokenEndpoint endpoint = new TokenEndpoint(tokenUrl, authority.issuer(), client, found.resource());
-        AuthorizationRequest request = new AuthorizationRequest(authority, redirectUri);
-        pending = new Pending(request, endpoint, scopes, stepUpScopes);
-        return request.url(page, endpoint, scopes, server.oauth());
-    }
-
-    /** A configured client belongs to the authorization server where it first worked, until the config says otherwise. */
-    private void checkClientBelongs(Login earlier, AuthorizationServer authority) {
-        OAuthConfig oauth = server.oauth();
-        if (earlier.endpoint().client().id().equals(oauth.clientId())
-                && oauth.issuer() == null
-                && !Urls.isSameIssuer(earlier.endpoint().issuer(), authority.issuer())) {
-            throw new OAuthException("it has moved to the authorization server " + Excerpt.of(authority.issuer())
-                    + "; if \"oauth.clientId\" is registered there, name it in \"oauth.issuer\"");
-        }
-    }
-
-    private List<String> usualScopes(Discovery.Found found, Optional<Login> continued) {
-        List<String> configured = server.oauth().scopes();
-        return configured.isEmpty()
-                ? Scopes.union(continued.map(Login::scopes).orElse(List.of()), found.scopes())
-                : configured;
-    }
-
-    /** Alone, it would take the place of the default scopes that a request for none is given. */
-    private static List<String> withOfflineAccess(List<String> scopes, AuthorizationServer authority) {
-        return !scopes.isEmpty() && authority.lists("scopes_supported", "offline_access")
-                ? Scopes.union(scopes, List.of("offline_access"))
-                : scopes;
+        StartedLogin started = await(() -> plan.start(http, server.oauth(), redirectUri));
+        pending = started;
+        return started.url(server.oauth());
     }
 
     /** Takes the address that a browser on another machine ended at. Returns false if that is not this login's answer. */
@@ -110,7 +63,7 @@ public final class LoginFlow {
     }
 
     private @Nullable CompletableFuture<?> receive(String target) {
-        Pending asked = pending;
+        StartedLogin asked = pending;
         Map<String, List<String>> parameters;
         try {
             parameters = QueryStringDecoder.builder()
@@ -129,12 +82,8 @@ public final class LoginFlow {
         return outcome;
     }
 
-    private CompletableFuture<Login> redeem(Pending asked, Map<String, List<String>> parameters) {
-        return asked.endpoint()
-                .request(loop, http, server.oauth(), asked.request().grant(parameters))
-                .thenApply(tokens -> new Login(
-                        server.canonicalUri(), asked.endpoint(), asked.scopes(), asked.stepUpScopes(), tokens))
-                .thenCompose(login -> file.locked(() -> file.write(login)));
+    private CompletableFuture<Login> redeem(StartedLogin asked, Map<String, List<String>> parameters) {
+        return asked.finish(loop, http, server, parameters).thenCompose(login -> file.locked(() -> file.write(login)));
     }
 
     /** Waits for the user for at most {@code timeout}, and returns the file that the login is saved in. */

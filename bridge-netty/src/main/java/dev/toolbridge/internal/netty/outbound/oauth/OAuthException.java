@@ -8,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Why no token could be had, in words that are fit for a log, a caller or a terminal. */
 public final class OAuthException extends RuntimeException {
+    /** The {@link #code} of a failure that the caller's own new login may fix. No token endpoint's code has a space. */
+    static final String NEEDS_USER = "needs the user";
+
     private static final long serialVersionUID = 1L;
 
     private final @Nullable String code;

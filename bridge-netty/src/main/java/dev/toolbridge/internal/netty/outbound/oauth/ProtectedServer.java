@@ -79,8 +79,11 @@ public record ProtectedServer(
                 .toAbsolutePath();
     }
 
-    /** Ends a message with the command that fixes what it describes. */
+    /** Ends a message with the command that fixes what it describes, unless the caller can be asked to sign in. */
     OAuthException needsLogin(String problem) {
+        if (oauth.perUser()) {
+            return new OAuthException(problem, OAuthException.NEEDS_USER);
+        }
         Path config = oauth.configFile();
         return new OAuthException(problem + "; run: toolbridge login " + shellWord(name)
                 + (config == null ? "" : " --config " + shellWord(config.toString())));

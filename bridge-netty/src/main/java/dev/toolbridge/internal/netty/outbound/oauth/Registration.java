@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.OAuthConfig;
+import dev.toolbridge.internal.netty.net.client.HttpOrigin;
 import java.net.URI;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,7 +43,7 @@ final class Registration {
         }
         ObjectNode request = Json.object()
                 .put("client_name", "Toolbridge")
-                .put("application_type", "native")
+                .put("application_type", HttpOrigin.of(redirectUri).isLoopback() ? "native" : "web")
                 .put(
                         "token_endpoint_auth_method",
                         (needsSecret ? authority.secretMethod() : OAuthClient.Method.NONE).label())

@@ -38,7 +38,7 @@ import tools.jackson.databind.JsonNode;
  * <p>It is replaced by a rename, so reading takes no lock. Changing it does: a refresh token may be good for one use
  * only, and several bridges may share the file.
  */
-final class TokenFile {
+final class TokenFile implements LoginStorage {
     private static final Duration LOCK_TIMEOUT = Duration.ofSeconds(20);
     private static final Duration LOCK_POLL = Duration.ofMillis(50);
     private static final int MAX_BYTES = 2 * 1024 * 1024;
@@ -59,7 +59,8 @@ final class TokenFile {
         return path;
     }
 
-    CompletableFuture<Optional<Login>> read() {
+    @Override
+    public CompletableFuture<Optional<Login>> read() {
         return loop.offload(() -> {
             try {
                 if (!Files.readAttributes(path, BasicFileAttributes.class).isRegularFile()
@@ -103,8 +104,8 @@ final class TokenFile {
         return login;
     }
 
-    /** Only within {@link #locked}. */
-    CompletableFuture<Login> write(Login login) {
+    @Override
+    public CompletableFuture<Login> write(Login login) {
         return loop.offload(() -> {
             try {
                 replace(realPath(), (Json.pretty(login.toJson()) + "\n").getBytes(UTF_8));
@@ -133,8 +134,8 @@ final class TokenFile {
         }
     }
 
-    /** Runs {@code work} while no other process or source can change the file. */
-    <T> CompletableFuture<T> locked(Supplier<CompletableFuture<T>> work) {
+    @Override
+    public <T> CompletableFuture<T> locked(Supplier<CompletableFuture<T>> work) {
         CompletableFuture<Closeable> lock = new CompletableFuture<>();
         acquire(lock, loop.nanoTime() + LOCK_TIMEOUT.toNanos());
         return lock.thenCompose(held -> {

@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.call.Loop;
-import dev.toolbridge.internal.netty.net.NettyLoop;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The tokens of a user's login, which it refreshes. Whatever needs the user fails with the command to run. */
+/** The tokens of a user's login, which it refreshes. Whatever needs the user fails with {@link ProtectedServer#needsLogin}. */
 final class UserGrant implements Grant {
     private static final Logger log = LoggerFactory.getLogger(UserGrant.class);
     private static final Set<String> FINAL_REFUSALS = Set.of(
@@ -30,16 +29,16 @@ final class UserGrant implements Grant {
     private final Loop loop;
     private final OAuthHttp http;
     private final ProtectedServer server;
-    private final TokenFile file;
+    private final LoginStorage file;
     private @Nullable Login login;
     /** The file's tokens when it was last read or written. Ours differ if they could not be saved, or have been refused. */
     private @Nullable TokenResponse onFile;
 
-    UserGrant(NettyLoop loop, OAuthHttp http, ProtectedServer server) {
+    UserGrant(Loop loop, OAuthHttp http, ProtectedServer server, LoginStorage file) {
         this.loop = loop;
         this.http = http;
         this.server = server;
-        this.file = new TokenFile(loop, server);
+        this.file = file;
     }
 
     @Override

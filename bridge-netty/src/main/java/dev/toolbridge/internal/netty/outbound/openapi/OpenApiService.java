@@ -20,6 +20,7 @@ import dev.toolbridge.internal.netty.outbound.http.HttpFunction;
 import dev.toolbridge.internal.netty.outbound.http.HttpResults;
 import dev.toolbridge.internal.netty.outbound.http.ToolLoader;
 import dev.toolbridge.internal.netty.outbound.oauth.AuthorizedClient;
+import dev.toolbridge.internal.netty.outbound.oauth.Logins;
 import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
@@ -31,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,6 +48,7 @@ public final class OpenApiService implements ToolLoader {
     private final NettyLoop loop;
     private final JsonLimits limits;
     private final OpenApiConfig config;
+    private final Supplier<Logins> logins;
     private final ServerUrls urls;
     private final AuthorizedClient plain;
     private final DescriptionLoader loader;
@@ -56,7 +59,8 @@ public final class OpenApiService implements ToolLoader {
     private @Nullable URI resource;
     private boolean closed;
 
-    public OpenApiService(NettyLoop loop, JsonLimits limits, OpenApiConfig config) {
+    public OpenApiService(NettyLoop loop, JsonLimits limits, OpenApiConfig config, Supplier<Logins> logins) {
+        this.logins = logins;
         this.loop = loop;
         this.limits = limits;
         this.config = config;
@@ -96,7 +100,7 @@ public final class OpenApiService implements ToolLoader {
             client.close();
         }
         resource = newResource;
-        client = AuthorizedClient.of(loop, limits, protectedServer(config, newResource, oauth));
+        client = AuthorizedClient.of(loop, limits, protectedServer(config, newResource, oauth), logins);
     }
 
     @Override
@@ -179,7 +183,7 @@ public final class OpenApiService implements ToolLoader {
         if (body != null) {
             outbound.body(body);
         }
-        return HttpFunction.send(client.http(), outbound, config.name(), context)
+        return HttpFunction.send(client, outbound, config.name(), context)
                 .thenCompose(reply -> HttpResults.read(
                                 loop,
                                 limits,
