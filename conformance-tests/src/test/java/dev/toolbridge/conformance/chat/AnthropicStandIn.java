@@ -5,16 +5,22 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.StubServer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The Messages API with a thinking model, whose signatures are bound to the system prompt and the tools. */
+/** The Messages API with a thinking model, whose signatures are bound to all that it had read. */
 final class AnthropicStandIn extends StandIn {
     private static final String THOUGHT = "Let me think.";
+
+    /** The signature of the thinking before each call that it has made. */
+    private final Map<String, String> sealsByCall = new ConcurrentHashMap<>();
 
     @Override
     Seen read(StubServer.Request request, JsonNode body) {
@@ -54,6 +60,7 @@ final class AnthropicStandIn extends StandIn {
                         <= 20,
                 "Too many strict tools. The maximum is 20");
 
+        body.at("/output_config/format").optional("schema").ifPresent(AnthropicStandIn::requireStrictSchema);
         require(
                 body.findValues("cache_control").size() <= 4,
                 "A maximum of 4 blocks with cache_control may be provided");
@@ -85,7 +92,10 @@ final class AnthropicStandIn extends StandIn {
         List<String> results = new ArrayList<>();
 
         Set<String> open = new HashSet<>();
+        List<JsonNode> earlier = new ArrayList<>();
         for (JsonNode message : body.path("messages")) {
+            String seal = seal(body, earlier);
+            earlier.add(message);
             requireOnly(message, "role content");
             String role = text(message, "/role");
             require(role.matches("user|assistant|system"), "Invalid role");
@@ -115,15 +125,16 @@ final class AnthropicStandIn extends StandIn {
                         require(id.matches("[a-zA-Z0-9_-]{1,64}") && open.add(id), "Invalid or repeated tool_use id");
                         require(block.path("input").isObject(), "input must be an object");
                         require(
-                                !id.matches("toolu_\\d+_\\d+")
+                                !seal.equals(sealsByCall.get(id))
                                         || text(message, "/content/0/type").equals("thinking"),
                                 "The thinking must be passed back");
                     }
                     case "thinking" ->
                         require(
                                 honours(text(block, "/signature"))
-                                        || text(block, "/signature").equals(seal(text(block, "/thinking"), body)),
-                                "Invalid signature");
+                                        || (text(block, "/signature").equals(seal)
+                                                && text(block, "/thinking").equals(THOUGHT)),
+                                "Invalid `signature` in `thinking` block. The block is bound to a different conversation.");
                     case "text" ->
                         require(
                                 !text(block, "/text").isBlank()
@@ -143,18 +154,30 @@ final class AnthropicStandIn extends StandIn {
         return results;
     }
 
-    private static String seal(String thinking, JsonNode body) {
-        return sign(thinking, body.path("system"), body.path("tools"));
+    /** Neither cache markers nor the way that plain text is written are bound. */
+    private static String seal(JsonNode body, Collection<JsonNode> messages) {
+        List<Object> blocks = new ArrayList<>();
+        Stream.concat(
+                        Stream.of(body.path("system"), body.path("tools")),
+                        messages.stream().map(message -> message.path("content")))
+                .flatMap(content -> content.isString()
+                        ? Stream.of(json("{'type':'text','text':$}", content))
+                        : content.valueStream())
+                .map(block -> ((ObjectNode) block.deepCopy()).without(List.of("cache_control", "citations", "caller")))
+                .forEach(block -> blocks.add(block.hashCode()));
+        return sign(blocks);
     }
 
     @Override
     JsonNode whole(Say say, JsonNode body, int serial) {
-        List<JsonNode> content = new ArrayList<>(
-                List.of(json("{'type':'thinking','thinking':$,'signature':$}", THOUGHT, seal(THOUGHT, body))));
+        String seal = seal(body, body.path("messages").values());
+        List<JsonNode> content =
+                new ArrayList<>(List.of(json("{'type':'thinking','thinking':$,'signature':$}", THOUGHT, seal)));
         if (!say.text().isEmpty()) {
             content.add(json("{'type':'text','text':$,'citations':null}", say.text()));
         }
         for (Say.Call call : say.calls()) {
+            sealsByCall.put("toolu_" + serial + "_" + content.size(), seal);
             content.add(json(
                     "{'type':'tool_use','id':$,'name':$,'input':$,'caller':{'type':'direct'}}",
                     "toolu_" + serial + "_" + content.size(),

@@ -37,7 +37,9 @@ record RequestsTest(Stage stage) {
         assertThat(sent.at(temperature).doubleValue()).isEqualTo(0.5);
         assertThat(sent.at(maxTokens).intValue()).isEqualTo(77);
         assertThat(sent.at(effort).asString()).isEqualToIgnoringCase("low");
-        assertThat(sent.at(schema)).isEqualTo(json("{'type':'object'}"));
+        // Anthropic takes only closed objects.
+        assertThat(sent.at(schema + "/type").asString()).isEqualTo("object");
+        assertThat(sent.at(schema).has("additionalProperties")).isEqualTo(type.equals("anthropic"));
         assertThat(sent.at(image).asString()).endsWith("AAAA");
         if (type.equals("openai")) {
             assertThat(sent.get("novel")).isEqualTo(json("{'a':1}"));

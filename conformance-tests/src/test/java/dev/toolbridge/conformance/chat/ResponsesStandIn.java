@@ -127,6 +127,12 @@ final class ResponsesStandIn extends StandIn {
                     item.has("arguments")
                             ? empty.put("arguments", "")
                             : item.has("content") ? empty.set("content", empty.arrayNode()) : empty));
+            if (item.has("content")) {
+                events.add(json(
+                        "{'type':'response.content_part.added','item_id':$,'output_index':$,'content_index':0,'part':{'type':'output_text','text':'','annotations':[]}}",
+                        item.get("id"),
+                        i));
+            }
             for (String piece : pieces(text(item, "/content/0/text"))) {
                 events.add(json(
                         "{'type':'response.output_text.delta','item_id':$,'output_index':$,'content_index':0,'delta':$,'logprobs':[]}",

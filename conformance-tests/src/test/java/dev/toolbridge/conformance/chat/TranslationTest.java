@@ -63,20 +63,17 @@ record TranslationTest(Stage stage) {
                         "{'type':'tool_search_output','execution':'client','call_id':$,'tools':[$]}",
                         search.get("call_id"),
                         request.at("/tools/2")));
-        // Thinking is bound to the list of tools, which the search changes.
-        if (!model.equals("anthropic")) {
-            JsonNode found = Reply.typed(
-                            client.send(second, "X-Toolbridge-Tools", "roll_die")
-                                    .whole()
-                                    .get("output"),
-                            "function_call")
-                    .findFirst()
-                    .orElseThrow();
-            assertThat(found.path("namespace").asString() + " "
-                            + found.path("name").asString())
-                    .isEqualTo("crm find");
-            assertThat(provider.last().results()).containsExactly("a.txt", "These tools can now be called: crm__find");
-        }
+
+        JsonNode found = Reply.typed(
+                        client.send(second, "X-Toolbridge-Tools", "roll_die")
+                                .whole()
+                                .get("output"),
+                        "function_call")
+                .findFirst()
+                .orElseThrow();
+        assertThat(found.path("namespace").asString() + " " + found.path("name").asString())
+                .isEqualTo("crm find");
+        assertThat(provider.last().results()).containsExactly("a.txt", "These tools can now be called: crm__find");
     }
 
     @Test

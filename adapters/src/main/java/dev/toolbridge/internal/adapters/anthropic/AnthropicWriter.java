@@ -25,14 +25,15 @@ final class AnthropicWriter {
     }
 
     ObjectNode write(List<Message> messages) {
-        Turns turns = Turns.of(messages, this::block, notes);
+        Turns turns = Turns.of(
+                messages, this::block, message -> message.extras().format().equals(FORMAT), notes);
         ObjectNode body = Json.object();
         if (!turns.system().isEmpty()) {
             body.set("system", Wire.collapsed(turns.system()));
         }
         ArrayNode list = body.putArray("messages");
         for (Turns.Turn turn : turns.turns()) {
-            ObjectNode json = list.addObject().put("role", turn.byModel() ? "assistant" : "user");
+            ObjectNode json = list.addObject().put("role", Wire.roleName(turn.role()));
             turn.extras().onto(FORMAT, json.set("content", Wire.collapsed(turn.blocks())));
         }
         return body;

@@ -4,8 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.BodyFitter;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.Efforts;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
@@ -22,6 +25,7 @@ import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -30,16 +34,18 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Anthropic's Messages API. */
 public final class MessagesApi implements ProviderApi {
-    public static final ProviderApi INSTANCE = new MessagesApi();
+    public static final ProviderApi INSTANCE = new MessagesApi(false);
+
+    /** Vertex AI has the model in the URL and the version in the body. Its base URL ends in {@code /publishers/anthropic}. */
+    public static final ProviderApi ON_VERTEX = new MessagesApi(true);
 
     static final String VERSION_HEADER = "anthropic-version";
     /** The last version that takes sampling options, which most clients of Chat Completions send. */
     private static final String DEFAULT_VERSION = "2023-06-01";
 
     private static final String FIRST_VERSION_WITHOUT_SAMPLING = "2026-10-21";
-    private static final int DEFAULT_MAX_TOKENS = 8_192;
-
-    private static final int MIN_THINKING_BUDGET = 1_024;
+    private static final String VERTEX_VERSION = "vertex-2023-10-16";
+    static final int DEFAULT_MAX_TOKENS = 8_192;
 
     /** The route for counting refuses the other fields of a request. */
     private static final List<String> COUNTED_FIELDS = List.of(
@@ -55,11 +61,45 @@ public final class MessagesApi implements ProviderApi {
             "context_management",
             "speed");
 
-    private MessagesApi() {}
+    private final boolean onVertex;
+
+    private MessagesApi(boolean onVertex) {
+        this.onVertex = onVertex;
+    }
 
     @Override
-    public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.CACHE_CONTROL);
+    public boolean isOnVertex() {
+        return onVertex;
+    }
+
+    @Override
+    public CacheMarkers cacheMarkers(Model model) {
+        return CacheMarkers.of(format(), CacheMarkers.MarkerStyle.CACHE_CONTROL, model);
+    }
+
+    @Override
+    public BodyFitter fitter() {
+        return MessagesFitter.INSTANCE;
+    }
+
+    @Override
+    public boolean hasLateSystemMessages() {
+        return true;
+    }
+
+    @Override
+    public Profile outputProfile(boolean strict) {
+        return Profiles.ANTHROPIC_STRICT;
+    }
+
+    @Override
+    public boolean needsObjectAnswer() {
+        return false;
+    }
+
+    @Override
+    public ObjectNode envelope(ObjectNode body) {
+        return onVertex ? Json.without(body, "model").put("anthropic_version", VERTEX_VERSION) : body;
     }
 
     @Override
@@ -85,11 +125,16 @@ public final class MessagesApi implements ProviderApi {
 
     @Override
     public String target(Model model, boolean stream) {
-        return "/messages";
+        return onVertex
+                ? "/models/" + ProviderApi.pathSegment(model.id()) + (stream ? ":streamRawPredict" : ":rawPredict")
+                : "/messages";
     }
 
     @Override
     public Map<String, String> headers(@Nullable String apiKey) {
+        if (onVertex) {
+            return apiKey == null ? Map.of() : Map.of("Authorization", "Bearer " + apiKey);
+        }
         return apiKey == null
                 ? Map.of(VERSION_HEADER, DEFAULT_VERSION)
                 : Map.of(VERSION_HEADER, DEFAULT_VERSION, "x-api-key", apiKey);
@@ -128,17 +173,17 @@ public final class MessagesApi implements ProviderApi {
     private static void think(OptionWriter options, ObjectNode body) {
         // Whatever thinking there is comes with its text.
         options.take(Option.SHOW_THINKING);
-        long room = body.path("max_tokens").asLong(0) - 1;
-        if (room >= MIN_THINKING_BUDGET) {
-            options.take(Option.REASONING_BUDGET)
-                    .ifPresent(budget -> body.putObject("thinking")
-                            .put("type", "enabled")
-                            .put("budget_tokens", Math.max(MIN_THINKING_BUDGET, Math.min(room, budget.asLong(0)))));
-        }
-        options.take(Option.REASONING_EFFORT)
-                .map(effort -> effort.asString(""))
-                .ifPresent(level -> OptionWriter.section(body, "output_config")
-                        .put("effort", level.equals("none") || level.equals("minimal") ? "low" : level));
+        options.take(Option.REASONING_BUDGET)
+                .ifPresent(budget -> body.putObject("thinking")
+                        .put("type", "enabled")
+                        .put("budget_tokens", Math.max(MessagesFitter.MIN_BUDGET, budget.asLong(0))));
+        options.take(Option.REASONING_EFFORT).map(effort -> effort.asString("")).ifPresent(level -> {
+            OptionWriter.section(body, "output_config")
+                    .put("effort", level.equals(Efforts.NONE) || level.equals("minimal") ? "low" : level);
+            if (level.equals(Efforts.NONE)) {
+                body.putObject("thinking").put("type", "disabled");
+            }
+        });
     }
 
     @Override
@@ -179,8 +224,11 @@ public final class MessagesApi implements ProviderApi {
         return new ModelTurn(
                 AnthropicDialect.INSTANCE.readTurn(response),
                 finish(Wire.text(response, "stop_reason")),
-                usage(response.path("usage")),
-                new WireForm(format(), response));
+                usage(response),
+                new WireForm(format(), response),
+                false,
+                "",
+                aside(response.path("usage").path("iterations")));
     }
 
     static ModelTurn.Finish finish(String reason) {
@@ -191,8 +239,22 @@ public final class MessagesApi implements ProviderApi {
         };
     }
 
+    @Override
+    public @Nullable Usage usage(JsonNode response) {
+        return counted(response.path("usage"));
+    }
+
+    /** Compacting the history and asking an advisor are requests of their own, which the totals leave out. */
+    private static Usage aside(JsonNode iterations) {
+        return iterations
+                .valueStream()
+                .filter(iteration -> Wire.text(iteration, "type").matches("compaction|advisor_message"))
+                .map(iteration -> requireNonNullElse(counted(iteration), Usage.NONE))
+                .reduce(Usage.NONE, Usage::plus);
+    }
+
     /** Here, tokens that were read from the cache or written to it are not among the input tokens. */
-    private static @Nullable Usage usage(JsonNode usage) {
+    private static @Nullable Usage counted(JsonNode usage) {
         long cached = usage.path("cache_read_input_tokens").asLong(0);
         long written = usage.path("cache_creation_input_tokens").asLong(0);
         return usage.isEmpty()
@@ -204,7 +266,11 @@ public final class MessagesApi implements ProviderApi {
                                 usage.path("output_tokens_details")
                                         .path("thinking_tokens")
                                         .asLong(0))
-                        .withCacheWrite(written);
+                        .withCacheWrite(
+                                written,
+                                usage.path("cache_creation")
+                                        .path("ephemeral_1h_input_tokens")
+                                        .asLong(0));
     }
 
     @Override
@@ -214,7 +280,12 @@ public final class MessagesApi implements ProviderApi {
 
     @Override
     public TokenCount tokenCount(Model model, ObjectNode body) {
-        return new TokenCount("/messages/count_tokens", body.retain(COUNTED_FIELDS), "input_tokens");
+        return onVertex
+                ? new TokenCount(
+                        "/models/count-tokens:rawPredict",
+                        body.retain(COUNTED_FIELDS).put("anthropic_version", VERTEX_VERSION),
+                        "input_tokens")
+                : new TokenCount("/messages/count_tokens", body.retain(COUNTED_FIELDS), "input_tokens");
     }
 
     @Override

@@ -43,15 +43,25 @@ public final class Conversion {
         }
         JsonNode tools = list(request, TOOL_KEYS);
         JsonNode messages = list(request, MESSAGE_KEYS);
-        Dialect source = source(dialect(request, "from"), tools, messages);
+        Dialect named = dialect(request, "from");
+        Dialect source = source(named, tools, messages);
+        boolean own =
+                OwnHistory.applies(source, target) && !target.isStrict() && (named == null || named.equals(target));
 
         ConversionNotes notes = new ConversionNotes();
         List<Message> history = read(source, messages);
         ToolConversion converted =
-                new ToolConversion(tools, SpecialTools.addedBy(messages), history, source, target, notes);
-        history.addAll(0, system(request));
+                new ToolConversion(tools, SpecialTools.addedBy(messages), history, source, target, own, notes);
         ObjectNode answer = converted.write();
-        answer.setAll(target.writeMessages(new HistoryConversion(converted, target, notes).apply(history), notes));
+        HistoryConversion conversion = new HistoryConversion(converted, target, notes);
+        if (own && OwnHistory.isInOrder(messages, history) && conversion.keepsCalls(history)) {
+            answer.setAll(target.writeMessages(system(request), notes))
+                    .withArrayProperty("messages")
+                    .addAll(messages.values());
+        } else {
+            history.addAll(0, system(request));
+            answer.setAll(target.writeMessages(conversion.apply(history), notes));
+        }
         for (String key : request.propertyNames()) {
             if (request.hasNonNull(key)
                     && Stream.of(TOOL_KEYS, MESSAGE_KEYS, SYSTEM_KEYS, OTHER_KEYS)

@@ -1,8 +1,10 @@
 package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
+import dev.toolbridge.internal.adapters.dialect.Notes;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.mcp.dialect.McpDialect;
+import dev.toolbridge.internal.adapters.responses.ResponsesDialect;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
 import dev.toolbridge.internal.core.conversation.Extras;
@@ -33,6 +35,30 @@ final class HistoryConversion {
         history.forEach(this::noteLosses);
 
         List<Message> converted = target.ids().fit(History.mapCalls(Wire.paired(history), this::call), notes);
+        noteOpenCalls(converted);
+        return converted;
+    }
+
+    /** Whether every call has a name, an id and arguments that the target takes. If so, the history needs no {@link #apply}. */
+    boolean keepsCalls(List<Message> history) {
+        List<Part.Call> calls =
+                history.stream().flatMap(message -> message.calls().stream()).toList();
+        boolean keeps = calls.stream()
+                        .allMatch(call -> call.defect() == null
+                                && (call.arguments().isString()
+                                        == target.format().equals(ResponsesDialect.FORMAT))
+                                && (call.arguments().isString()
+                                        || call.arguments().isObject()))
+                && calls.equals(target.ids().fit(History.mapCalls(history, this::call), Notes.IGNORED).stream()
+                        .flatMap(message -> message.calls().stream())
+                        .toList());
+        if (keeps) {
+            noteOpenCalls(history);
+        }
+        return keeps;
+    }
+
+    private void noteOpenCalls(List<Message> converted) {
         for (int i = converted.size() - 1; i >= 0 && converted.get(i).role() == Message.Role.ASSISTANT; i--) {
             for (Part.Call call : converted.get(i).calls()) {
                 notes.add(
@@ -41,7 +67,6 @@ final class HistoryConversion {
                                 + " has no result yet");
             }
         }
-        return converted;
     }
 
     private Part.Call call(Part.Call call, Message message) {

@@ -22,8 +22,11 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The tools of one conversion, and what becomes of the names and arguments of calls to them. */
@@ -41,14 +44,24 @@ final class ToolConversion {
     private final Map<String, OfferedTool> inSource = new HashMap<>();
     private final Map<String, OfferedTool> inTarget = new LinkedHashMap<>();
 
-    /** {@code added} are the entries that the history itself declares. */
+    /** By its tool's name, or by itself if it is no function: each entry as it was written, where that can stay. */
+    private final Map<Object, JsonNode> asWritten = new LinkedHashMap<>();
+
+    private final boolean sameApi;
+
+    /**
+     * @param added the entries that the history itself declares
+     * @param sameApi whether the tools go to the API that they came from, and so keep their order and their strictness
+     */
     ToolConversion(
             JsonNode tools,
             List<JsonNode> added,
             List<Message> history,
             Dialect source,
             Dialect target,
+            boolean sameApi,
             ConversionNotes notes) {
+        this.sameApi = sameApi;
         this.source = source;
         this.target = target;
         this.notes = notes;
@@ -77,6 +90,7 @@ final class ToolConversion {
                 && declared.dialect().format().equals(target.format())
                 && !target.ids().equals(IdRule.NONE)) {
             providersOwn.add(entry);
+            asWritten.put(entry, entry);
             declared.tools().forEach(special::keep);
             return;
         } else if (declared != null) {
@@ -93,7 +107,11 @@ final class ToolConversion {
             }
             if (definition != null) {
                 add(definition, pointer);
+                boolean inTargetsForm = definition.dialect().format().equals(target.format())
+                        && (json.has("type") || json.has("input_schema"));
+                asWritten.put(definition.tool().name(), inTargetsForm ? json : MissingNode.getInstance());
             } else if (keepsProvidersOwn()) {
+                asWritten.put(json, json);
                 providersOwn.add(json);
             } else {
                 leaveOut(json, pointer);
@@ -161,12 +179,30 @@ final class ToolConversion {
                 notes.add(tool.name(), "", ConversionNotes.leftOut(lost, target));
             }
         }
-        if (definition.dialect().isStrict() && !target.isStrict()) {
+        if (!offered.name().equals(tool.name()) || !offered.notes().isEmpty()) {
+            asWritten.replace(tool.name(), MissingNode.getInstance());
+        }
+        if (definition.dialect().isStrict()
+                && !target.isStrict()
+                && !(sameApi
+                        && asWritten
+                                .getOrDefault(tool.name(), MissingNode.getInstance())
+                                .isObject())) {
             notes.add(tool.name(), "", "no longer strict: " + target.name() + " does not hold a model to the schema");
         }
     }
 
     ObjectNode write() {
+        if (sameApi && asWritten.keySet().containsAll(inTarget.keySet())) {
+            ArrayNode entries = Json.array();
+            asWritten.forEach((key, entry) -> entries.add(
+                    entry.isMissingNode()
+                            ? target.writeTools(List.of(Objects.requireNonNull(inTarget.get(key))))
+                                    .path("tools")
+                                    .path(0)
+                            : entry));
+            return Json.object().set("tools", entries);
+        }
         ObjectNode body = target.writeTools(List.copyOf(inTarget.values()));
         body.withArrayProperty("tools").addAll(providersOwn);
         return body;

@@ -33,6 +33,10 @@ public final class Results {
                 message,
                 "replaced an attachment (" + Attachments.describe(media)
                         + ") by a notice: the target has no place for it");
+        return notice(media);
+    }
+
+    public static String notice(Part.Media media) {
         return "[Attachment not shown: " + Attachments.describe(media) + "]";
     }
 

@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -14,7 +15,11 @@ import tools.jackson.databind.node.ObjectNode;
 public record Turns(ArrayNode system, List<Turn> turns) {
 
     /** Neighbouring messages of one side. Results count as the user's. */
-    public record Turn(boolean byModel, ArrayNode blocks, Extras extras) {}
+    public record Turn(Message.Role role, ArrayNode blocks, Extras extras) {
+        public boolean byModel() {
+            return role == Message.Role.ASSISTANT;
+        }
+    }
 
     @FunctionalInterface
     public interface BlockWriter {
@@ -23,7 +28,8 @@ public record Turns(ArrayNode system, List<Turn> turns) {
         ObjectNode write(Part part, Message message);
     }
 
-    public static Turns of(List<Message> messages, BlockWriter writer, Notes notes) {
+    /** A later system message that {@code staysInPlace} is a turn of its own. */
+    public static Turns of(List<Message> messages, BlockWriter writer, Predicate<Message> staysInPlace, Notes notes) {
         ArrayNode system = Json.array();
         List<Turn> turns = new ArrayList<>();
         for (Message message : messages) {
@@ -37,21 +43,21 @@ public record Turns(ArrayNode system, List<Turn> turns) {
                     blocks.add(block);
                 }
             }
-            boolean byModel = message.role() == Message.Role.ASSISTANT;
+            Message.Role role = message.role() == Message.Role.TOOL ? Message.Role.USER : message.role();
             Turn last = turns.isEmpty() ? null : turns.get(turns.size() - 1);
             if (blocks.isEmpty()) {
                 notes.add(message, "left out a message with nothing in it that the target takes");
-            } else if (message.role() == Message.Role.SYSTEM) {
+            } else if (role == Message.Role.SYSTEM && (last == null || !staysInPlace.test(message))) {
                 system.addAll(blocks);
                 if (last != null) {
                     notes.add(
                             message,
                             "moved a system message into the system prompt: the target has it before all messages");
                 }
-            } else if (last != null && last.byModel() == byModel) {
+            } else if (last != null && last.role() == role) {
                 last.blocks().addAll(blocks);
             } else {
-                turns.add(new Turn(byModel, blocks, message.extras()));
+                turns.add(new Turn(role, blocks, message.extras()));
             }
         }
         return new Turns(system, turns);

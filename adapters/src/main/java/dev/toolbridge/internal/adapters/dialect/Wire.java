@@ -45,6 +45,11 @@ public final class Wire {
         return requireNonNullElse(Json.string(parent, key), "");
     }
 
+    /** What tells one block of Anthropic's thinking from another, redacted or not. */
+    public static String signature(JsonNode block) {
+        return text(block, block.has("signature") ? "signature" : "data");
+    }
+
     /** The id under {@code key}, which some servers write as a number. */
     public static @Nullable String id(JsonNode parent, String key) {
         return parent.path(key).isNumber() ? Json.text(parent.get(key)) : Json.string(parent, key);

@@ -40,7 +40,7 @@ final class GeminiWriter {
     ObjectNode write(List<Message> messages) {
         List<Message> signed =
                 History.joinTurns(messages).stream().map(this::signed).toList();
-        Turns turns = Turns.of(signed, this::part, notes);
+        Turns turns = Turns.of(signed, this::part, message -> false, notes);
         ObjectNode body = Json.object();
         if (!turns.system().isEmpty()) {
             body.putObject("systemInstruction").set("parts", turns.system());

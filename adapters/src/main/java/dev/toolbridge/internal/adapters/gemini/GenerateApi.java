@@ -1,10 +1,10 @@
 package dev.toolbridge.internal.adapters.gemini;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
+import dev.toolbridge.internal.adapters.profiles.Profiles;
 import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.BodyFitter;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
@@ -18,11 +18,12 @@ import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.Option;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import java.net.URLEncoder;
+import dev.toolbridge.internal.core.lowering.Profile;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -35,13 +36,58 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Gemini's {@code generateContent}. */
 public final class GenerateApi implements ProviderApi {
-    public static final ProviderApi INSTANCE = new GenerateApi();
+    public static final ProviderApi INSTANCE = new GenerateApi(false);
+    public static final ProviderApi ON_VERTEX = new GenerateApi(true);
 
-    private GenerateApi() {}
+    private static final String CACHED_CONTENT = "cachedContent";
+    private static final String CONTINUATION = "continuationToken";
+
+    private final boolean onVertex;
+
+    private GenerateApi(boolean onVertex) {
+        this.onVertex = onVertex;
+    }
 
     @Override
-    public CacheMarkers cacheMarkers() {
+    public boolean isOnVertex() {
+        return onVertex;
+    }
+
+    @Override
+    public CacheMarkers cacheMarkers(Model model) {
         return new CacheMarkers(format(), CacheMarkers.MarkerStyle.NONE);
+    }
+
+    @Override
+    public BodyFitter fitter() {
+        return GenerateFitter.INSTANCE;
+    }
+
+    /** The tools and the system prompt of such a request are those in its cache. */
+    @Override
+    public @Nullable String obstacleToTools(ChatRequest request, Model model) {
+        boolean cached = ProtoJson.fields(model.parameters()).has(CACHED_CONTENT)
+                || request.options().others().stream()
+                        .anyMatch(field -> field.name().equals(CACHED_CONTENT));
+        return cached ? '"' + CACHED_CONTENT + '"' : null;
+    }
+
+    @Override
+    public Profile outputProfile(boolean strict) {
+        return Profiles.GEMINI_OUTPUT;
+    }
+
+    @Override
+    public boolean needsObjectAnswer() {
+        return false;
+    }
+
+    @Override
+    public @Nullable ObjectNode continuation(JsonNode response) {
+        JsonNode candidate = response.path("candidates").path(0);
+        return Wire.text(candidate, "finishReason").equals("CONTINUATION") && candidate.hasNonNull(CONTINUATION)
+                ? Json.without(candidate).retain(CONTINUATION)
+                : null;
     }
 
     @Override
@@ -69,9 +115,8 @@ public final class GenerateApi implements ProviderApi {
         return path(model) + (stream ? ":streamGenerateContent?alt=sse" : ":generateContent");
     }
 
-    /** The name of a model that is not listed comes from the client, so it must stay one segment of the path. */
     private static String path(Model model) {
-        return "/models/" + URLEncoder.encode(bareName(model.id()), UTF_8).replace("+", "%20");
+        return "/models/" + ProviderApi.pathSegment(bareName(model.id()));
     }
 
     private static String bareName(String name) {
@@ -214,7 +259,7 @@ public final class GenerateApi implements ProviderApi {
     public ModelTurn read(JsonNode response) {
         ProviderErrors.check(response);
         JsonNode candidate = response.path("candidates").path(0);
-        Usage usage = usage(response.path("usageMetadata"));
+        Usage usage = usage(response);
         if (response.path("promptFeedback").hasNonNull("blockReason")) {
             return new ModelTurn(List.of(), ModelTurn.Finish.CONTENT_FILTER, usage, new WireForm(format(), response));
         }
@@ -228,7 +273,8 @@ public final class GenerateApi implements ProviderApi {
                 usage,
                 new WireForm(format(), response),
                 false,
-                reason);
+                reason,
+                Usage.NONE);
     }
 
     static ModelTurn.Finish finish(String reason) {
@@ -245,7 +291,9 @@ public final class GenerateApi implements ProviderApi {
     }
 
     /** Here, thoughts are not among the candidates' tokens. */
-    private static @Nullable Usage usage(JsonNode usage) {
+    @Override
+    public @Nullable Usage usage(JsonNode response) {
+        JsonNode usage = response.path("usageMetadata");
         long thoughts = usage.path("thoughtsTokenCount").asLong(0);
         return usage.isEmpty()
                 ? null
@@ -265,7 +313,10 @@ public final class GenerateApi implements ProviderApi {
     @Override
     public TokenCount tokenCount(Model model, ObjectNode body) {
         // Only the longer form takes tools and a system prompt.
-        boolean bare = body.size() == 1 && body.has("contents");
+        boolean bare = onVertex || (body.size() == 1 && body.has("contents"));
+        if (onVertex) {
+            body.retain("contents", "systemInstruction", "system_instruction", "tools");
+        }
         return new TokenCount(
                 path(model) + ":countTokens",
                 bare

@@ -1,9 +1,11 @@
 package dev.toolbridge.internal.adapters.models;
 
 import dev.toolbridge.internal.adapters.gemini.GeminiDialect;
+import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
+import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
@@ -15,6 +17,7 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Prepares a client's history for a provider that is not sent it as it was, and notes what is lost on the way. */
@@ -23,7 +26,10 @@ final class HistoryTranslation {
     private final ProviderApi api;
     private final RequestNotes notes;
 
-    HistoryTranslation(ChatRequest request, ProviderApi api, RequestNotes notes) {
+    private final CacheMarkers markers;
+
+    HistoryTranslation(ChatRequest request, ProviderApi api, Model model, RequestNotes notes) {
+        this.markers = api.cacheMarkers(model);
         this.request = request;
         this.api = api;
         this.notes = notes;
@@ -45,7 +51,7 @@ final class HistoryTranslation {
                 } else if (part instanceof Part.Opaque opaque) {
                     noteLost(opaque.kind(), "the history", notes);
                 } else {
-                    noteLost(part.extras(), api.cacheMarkers().fit(part, message), "the history", notes);
+                    noteLost(part.extras(), markers.fit(part, message), "the history", notes);
                 }
             }
         }
@@ -90,15 +96,38 @@ final class HistoryTranslation {
         messages.removeIf(message -> message.parts().isEmpty());
         if (!api.format().equals(request.format())) {
             messages.replaceAll(this::crossed);
-            messages =
-                    api.cacheMarkers().translate(request.original().echo().chunks() ? joinChunks(messages) : messages);
+            messages = markers.translate(request.original().echo().chunks() ? joinChunks(messages) : messages);
             // Only Gemini signs calls, and whether another API leads to it cannot be told.
             if (!api.format().equals(GeminiDialect.FORMAT)) {
                 messages = History.mapCalls(
                         messages, (call, message) -> message.position() < 0 ? call : call.withSignature(null));
             }
         }
-        return api.needsUserMessage() ? withUserMessage(messages) : messages;
+        return api.needsUserMessage()
+                ? withUserMessage(messages)
+                : api.format().equals(ChatDialect.FORMAT) ? withOneSystemMessage(messages) : messages;
+    }
+
+    /** Many chat templates take one system message, of plain text. Only a cache marker keeps its blocks apart. */
+    private List<Message> withOneSystemMessage(List<Message> history) {
+        int opening = (int) history.stream()
+                .takeWhile(message -> message.role() == Message.Role.SYSTEM)
+                .count();
+        List<Part> parts = history.subList(0, opening).stream()
+                .flatMap(message -> message.parts().stream())
+                .toList();
+        if (parts.size() < 2) {
+            return history;
+        }
+        if (parts.stream()
+                .allMatch(part ->
+                        part instanceof Part.Text && !part.extras().format().equals(api.format()))) {
+            parts = List.of(Part.text(
+                    parts.stream().map(part -> ((Part.Text) part).text()).collect(Collectors.joining("\n\n"))));
+        }
+        List<Message> joined = new ArrayList<>(history.subList(opening - 1, history.size()));
+        joined.set(0, history.get(0).withParts(parts));
+        return joined;
     }
 
     /** Makes one message of each of the model's turns in the client's history, with its pieces of text joined. */

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.adapters.openai.ChatInbound;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.responses.ResponsesApi;
 import dev.toolbridge.internal.adapters.responses.ResponsesInbound;
+import java.net.URI;
 import java.util.List;
 
 /** The APIs that the bridge speaks to clients and to providers. */
@@ -21,13 +22,14 @@ public final class ModelApis {
         return List.of(new ChatInbound(), new ResponsesInbound(), new MessagesInbound(), new GenerateInbound());
     }
 
-    /** {@code type} is one that the config allows. */
-    public static ProviderApi provider(String type) {
+    /** {@code type} is one that the config allows. Vertex AI is known by the publisher at the end of its base URL. */
+    public static ProviderApi provider(String type, URI baseUrl) {
+        boolean onVertex = baseUrl.getRawPath().matches(".*/publishers/[^/]+/?");
         return switch (type) {
             case "openai" -> ChatApi.INSTANCE;
             case "responses" -> ResponsesApi.INSTANCE;
-            case "anthropic" -> MessagesApi.INSTANCE;
-            case "gemini" -> GenerateApi.INSTANCE;
+            case "anthropic" -> onVertex ? MessagesApi.ON_VERTEX : MessagesApi.INSTANCE;
+            case "gemini" -> onVertex ? GenerateApi.ON_VERTEX : GenerateApi.INSTANCE;
             default -> throw new IllegalArgumentException("Unknown type of provider: " + type);
         };
     }

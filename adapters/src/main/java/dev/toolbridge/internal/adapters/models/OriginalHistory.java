@@ -44,7 +44,7 @@ final class OriginalHistory {
     /** The results that answer the model's last reply. */
     List<Message> latestResults() {
         int start = history.size();
-        while (start > 0 && history.get(start - 1).role() == Message.Role.TOOL) {
+        while (start > 0 && history.get(start - 1).role() != Message.Role.ASSISTANT) {
             start--;
         }
         return history.subList(start, history.size());

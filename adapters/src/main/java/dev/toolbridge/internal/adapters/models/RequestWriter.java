@@ -1,22 +1,40 @@
 package dev.toolbridge.internal.adapters.models;
 
+import dev.toolbridge.internal.adapters.abilities.HistoryFitter;
+import dev.toolbridge.internal.adapters.abilities.Refusal;
+import dev.toolbridge.internal.adapters.abilities.RequestFitter;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Notes;
+import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.prompt.PromptDialect;
 import dev.toolbridge.internal.adapters.prompt.PromptedTools;
+import dev.toolbridge.internal.adapters.prompt.Quotations;
+import dev.toolbridge.internal.adapters.prompt.TextCalls;
+import dev.toolbridge.internal.adapters.provider.CacheMarkers;
+import dev.toolbridge.internal.adapters.provider.Fitting;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
+import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.RoundFields;
+import dev.toolbridge.internal.core.chat.Ability;
+import dev.toolbridge.internal.core.chat.Correction;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.Model;
+import dev.toolbridge.internal.core.chat.ModelException;
+import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
+import dev.toolbridge.internal.core.chat.request.Option;
+import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.toolloop.JsonAnswer;
 import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import dev.toolbridge.internal.core.toolloop.Round;
 import dev.toolbridge.internal.core.toolloop.Toolset;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -40,6 +58,22 @@ public final class RequestWriter {
     private final @Nullable PromptedTools prompted;
     private final HistoryTranslation translation;
     private final boolean strict;
+    private final Model model;
+    private final RequestNotes requestNotes;
+    private final @Nullable OutputFormat output;
+    private final List<String> removedFields;
+    private final boolean limitsOutput;
+
+    /**
+     * A request as it is sent.
+     *
+     * @param prefix the digest that the reply's thinking is kept with; null if none is
+     */
+    public record WrittenRequest(Fitting fitted, @Nullable String prefix) {
+        public ObjectNode body() {
+            return fitted.body().json();
+        }
+    }
 
     /**
      * Lowers schemas, so it belongs off the loop. Throws a {@link ModelException} if the model cannot take the request.
@@ -60,8 +94,18 @@ public final class RequestWriter {
         this.tools = tools;
         this.notes = (message, change) -> notes.add(Character.toUpperCase(change.charAt(0)) + change.substring(1));
         this.headers = headers(sameApi ? request.original().headers() : Map.of(), configured);
-        this.translation = new HistoryTranslation(request, api, notes);
+        this.translation = new HistoryTranslation(request, api, model, notes);
+        this.model = model;
+        this.requestNotes = notes;
+        this.removedFields = ModelParameters.removed(model.parameters());
+        this.limitsOutput = request.options().known().containsKey(Option.MAX_TOKENS)
+                || model.parameters().has("max_tokens");
+        this.output = OutputFormat.of(request, model, api, tools);
         OptionWriter options = new OptionWriter(request.options(), model, headers, notes);
+        if (output != null) {
+            options.replace(Option.OUTPUT_FORMAT, output.format());
+            output.note(notes);
+        }
         if (sameApi) {
             ObjectNode body = request.original().body();
             this.settings = api.settingsAsSent(
@@ -110,26 +154,104 @@ public final class RequestWriter {
         return definitions.tokens();
     }
 
-    public ObjectNode write(Round round, boolean stream) {
-        ObjectNode body = Json.copy(settings);
-        api.write(tools.asSent() ? asSent(round, stream) : translated(round, stream), body);
+    public @Nullable JsonAnswer jsonAnswer() {
+        return output == null || output.isDirect() ? null : output;
+    }
+
+    /** A client of the same API continues a reply itself, unless the request that it would repeat is not the one that was sent. */
+    public @Nullable ObjectNode continuation(ModelTurn turn) {
+        return tools.asSent() && tools.listed().tools().isEmpty()
+                ? null
+                : api.continuation(turn.wire().json());
+    }
+
+    public @Nullable Correction diagnose(Round round, boolean stream, ModelException error) {
+        return new Refusal(error, api, write(round, stream).fitted(), round).diagnose();
+    }
+
+    public WrittenRequest write(Round round, boolean stream) {
+        OutgoingBody body = new OutgoingBody(Json.copy(settings));
+        api.write(tools.asSent() ? asSent(round, stream) : translated(round, stream), body.json());
         String instructions = tools.instructions();
         if (instructions != null) {
-            api.addToSystemPrompt(instructions, body);
+            api.addToSystemPrompt(instructions, body.json());
         }
-        return body;
+        Fitting fitting = fitting(body, round);
+        removeWhatTheConfigDoes(fitting);
+        RequestFitter fitter = new RequestFitter(api, fitting);
+        fitter.fitOptions();
+        ToolChoice asked = tools.choice();
+        ToolChoice relaxed = prompted == null && asked != null && asked.mode() == ToolChoice.Mode.REQUIRED
+                ? fitter.relax(asked)
+                : null;
+        if (relaxed != null && round.phase() == Round.Phase.FIRST) {
+            api.write(
+                    new RoundFields(
+                            Json.object(), null, relaxed, request.tools().parallel(), strict, stream),
+                    body.json());
+            removeWhatTheConfigDoes(fitting);
+            fitting.own().list(Ability.REFUSED_FIELDS).forEach(body::remove);
+        }
+        fitter.fitOutput(output != null && output.isDeferred(), round.allowsCalls());
+        String prefix = fitter.fitConversation();
+        if (fitting.isTranslated()
+                && body.text("prompt_cache_options.mode").equals("explicit")
+                && !CacheMarkers.areIn(body)
+                && CacheMarkers.areIn(new OutgoingBody(request.original().body()))) {
+            fitting.leaveOut("prompt_cache_options", "which without its breakpoints would turn caching off");
+        }
+        if (round.continuation() != null) {
+            body.json().setAll(round.continuation());
+        }
+        return new WrittenRequest(fitting, prefix);
+    }
+
+    private Fitting fitting(OutgoingBody body, Round round) {
+        Map<String, String> prefixes = new HashMap<>();
+        for (Message message : round.history()) {
+            for (Part part : message.parts()) {
+                if (part instanceof Part.Opaque block && block.prefix() != null) {
+                    prefixes.put(Wire.signature(block.extras().unknown()), block.prefix());
+                }
+            }
+        }
+        boolean endsInResults = !round.history().isEmpty()
+                && round.history().get(round.history().size() - 1).role() == Message.Role.TOOL;
+        return new Fitting(
+                body,
+                model.abilities(),
+                api.format().equals(request.format()) ? request.original().body() : null,
+                prompted == null && !tools.listed().tools().isEmpty(),
+                endsInResults,
+                limitsOutput,
+                prefixes,
+                requestNotes);
+    }
+
+    private void removeWhatTheConfigDoes(Fitting fitting) {
+        for (String path : removedFields) {
+            if (new OutgoingBody(settings).has(path)) {
+                fitting.leaveOut(path, "which the model's config sets to null");
+            }
+            fitting.body().remove(path);
+        }
+    }
+
+    private List<Message> fitted(List<Message> history) {
+        return new HistoryFitter(api, model.abilities(), api.format().equals(request.format()), requestNotes)
+                .fit(history);
     }
 
     private RoundFields asSent(Round round, boolean stream) {
         ObjectNode conversation = Json.object();
-        OriginalHistory history = new OriginalHistory(request, round.history());
+        OriginalHistory history = new OriginalHistory(request, fitted(round.history()));
         if (!history.isUnchanged()) {
             UnaryOperator<List<Message>> fit = messages -> dialect.ids().fit(replayable(messages), Notes.IGNORED);
             Function<List<Message>, JsonNode> write =
                     messages -> written(messages).path("messages");
             conversation.set(
                     "messages",
-                    api.holdsHistory(settings) && round.stage() != Round.Phase.FIRST
+                    api.holdsHistory(settings) && round.phase() != Round.Phase.FIRST
                             ? write.apply(history.latestResults())
                             : history.write(api.history(settings), fit, write));
         }
@@ -145,7 +267,7 @@ public final class RequestWriter {
     }
 
     private RoundFields translated(Round round, boolean stream) {
-        List<Message> history = replayable(translation.apply(round.history()));
+        List<Message> history = replayable(fitted(translation.apply(round.history())));
         if (prompted != null) {
             return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, false, stream);
         }
@@ -173,14 +295,19 @@ public final class RequestWriter {
     }
 
     /** Reads the reply to one round's request. */
-    public ReplyReader reader(Round round, EventSink events) {
+    public ReplyReader reader(Round round, WrittenRequest written, EventSink events) {
+        boolean readsText = !tools.isEmpty()
+                && (prompted != null
+                        || (model.abilities().has(Ability.CALLS_IN_TEXT) && !ToolChoice.NONE.equals(tools.choice())));
+        TextCalls inText =
+                readsText ? new TextCalls(tools::schemaOf, new Quotations(round.history()), output == null) : null;
+        boolean callsAllowed = round.allowsCalls()
+                || (tools.asSent()
+                        && round.choiceAsSent()
+                        && tools.listed().tools().isEmpty());
         return new ReplyReader(
                 api,
                 events,
-                prompted != null,
-                round.allowsCalls()
-                        || (tools.asSent()
-                                && round.choiceAsSent()
-                                && tools.listed().tools().isEmpty()));
+                new ReplyReader.Expected(prompted != null, inText, callsAllowed, !tools.isEmpty(), written.prefix()));
     }
 }

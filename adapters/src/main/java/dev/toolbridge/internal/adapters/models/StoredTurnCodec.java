@@ -88,7 +88,9 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
                     .put("url", Attachments.url(media))
                     .put("filename", media.filename());
         }
-        return json.put("type", "opaque").put("kind", ((Part.Opaque) part).kind());
+        Part.Opaque opaque = (Part.Opaque) part;
+        json.put("type", "opaque").put("kind", opaque.kind());
+        return opaque.prefix() == null ? json : json.put("prefix", opaque.prefix());
     }
 
     private static ObjectNode withExtras(ObjectNode json, Extras extras) {
@@ -159,7 +161,7 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
             case "media" ->
                 Attachments.fromUrl(
                         Wire.text(json, "url"), Wire.text(json, "mimeType"), Json.string(json, "filename"), extras);
-            default -> new Part.Opaque(Wire.text(json, "kind"), extras);
+            default -> new Part.Opaque(Wire.text(json, "kind"), extras, Json.string(json, "prefix"));
         };
     }
 

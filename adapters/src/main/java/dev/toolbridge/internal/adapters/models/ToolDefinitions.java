@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.adapters.models;
 
+import dev.toolbridge.internal.adapters.anthropic.StrictAllowance;
 import dev.toolbridge.internal.adapters.api.ToolListing;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
@@ -18,6 +19,8 @@ import dev.toolbridge.internal.core.turn.Offers;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -54,6 +57,16 @@ final class ToolDefinitions {
             all.removeIf(JsonNode::isMissingNode);
         }
         listing.json().path("tools").forEach(all::add);
+        Optional.ofNullable(tools.reader())
+                .ifPresent(reader -> all.add(
+                        dialect.writeTools(List.of(reader)).path("tools").path(0)));
+        if (dialect.isStrict()
+                && listing.json()
+                        .path("tools")
+                        .valueStream()
+                        .anyMatch(tool -> tool.has("input_schema") && !tool.has("strict"))) {
+            notes.add(StrictAllowance.NOTE);
+        }
         this.json = all.isEmpty()
                         || (tools.asSent() && tools.listed().tools().isEmpty() && (!sent.isArray() || all.equals(sent)))
                 ? null
@@ -65,16 +78,21 @@ final class ToolDefinitions {
         Dialect dialect = RequestWriter.toolDialect(api, model, tool.strict());
         Extras extras = offer.extras();
         if (!extras.format().equals(api.format())) {
-            Extras marked = api.cacheMarkers().onTool(extras);
+            Extras marked = api.cacheMarkers(model).onTool(extras);
             HistoryTranslation.noteLost(extras, !marked.unknown().isEmpty(), "a tool", notes);
             extras = marked;
         }
         if (tool.strict() && model.tools() == Model.ToolMode.PROMPT) {
             notes.add("Left out \"strict\" from a tool: the provider does not hold the model to its schema");
         }
-        return dialect.writeTools(List.of(new OfferedTool(offer.name(), offer.definition(), offer.lowered(), extras)))
+        JsonNode written = dialect.writeTools(
+                        List.of(new OfferedTool(offer.name(), offer.definition(), offer.lowered(), extras)))
                 .path("tools")
                 .path(0);
+        if (dialect.isStrict() && written.has("input_schema") && !written.has("strict")) {
+            notes.add(StrictAllowance.NOTE);
+        }
+        return written;
     }
 
     /** The entries of the provider's {@code tools}; null if there are none, or if the client's own field stays as it is. */
@@ -85,11 +103,13 @@ final class ToolDefinitions {
 
     /** For a model that is told of its tools in the prompt. */
     List<OfferedTool> offers() {
-        return Stream.concat(
+        return Stream.of(
                         tools.clients().entries().stream()
                                 .map(ClientTools.Entry::offer)
                                 .filter(Objects::nonNull),
-                        tools.listed().tools().stream().map(Offers.of(tools.listed(), dialect)::get))
+                        tools.listed().tools().stream().map(Offers.of(tools.listed(), dialect)::get),
+                        Stream.ofNullable(tools.reader()))
+                .flatMap(Function.identity())
                 .toList();
     }
 

@@ -3,12 +3,14 @@ package dev.toolbridge.internal.adapters.openai;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.BodyFitter;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
 import dev.toolbridge.internal.adapters.provider.RoundFields;
 import dev.toolbridge.internal.adapters.provider.StreamReader;
+import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
@@ -49,8 +51,30 @@ public final class ChatApi implements ProviderApi {
     }
 
     @Override
-    public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.BREAKPOINT);
+    public CacheMarkers cacheMarkers(Model model) {
+        return CacheMarkers.of(
+                format(),
+                model.abilities().is(Ability.CACHE_MARKERS, CacheMarkers.CONTROL)
+                        ? CacheMarkers.MarkerStyle.CACHE_CONTROL
+                        : CacheMarkers.MarkerStyle.BREAKPOINT,
+                model);
+    }
+
+    @Override
+    public BodyFitter fitter() {
+        return ChatFitter.INSTANCE;
+    }
+
+    /** The two names of the limit may not stand together. The config knows which the model takes, and the client what it wants. */
+    @Override
+    public ObjectNode settingsAsSent(Model model, ObjectNode body) {
+        ObjectNode settings = ProviderApi.super.settingsAsSent(model, body);
+        String configured = model.parameters().hasNonNull("max_tokens") ? "max_tokens" : "max_completion_tokens";
+        String other = configured.equals("max_tokens") ? "max_completion_tokens" : "max_tokens";
+        if (model.parameters().hasNonNull(configured) && body.hasNonNull(other) && !body.hasNonNull(configured)) {
+            settings.set(configured, settings.remove(other));
+        }
+        return settings;
     }
 
     @Override
@@ -67,7 +91,7 @@ public final class ChatApi implements ProviderApi {
     public ObjectNode settings(Model model, OptionWriter options) {
         ObjectNode body = Json.copy(model.parameters()).put("model", model.id());
         OpenAiOptions.SHARED.forEach((field, option) -> options.move(option, body, field));
-        options.move(Option.MAX_TOKENS, body, body.has("max_tokens") ? "max_tokens" : "max_completion_tokens");
+        options.move(Option.MAX_TOKENS, body, body.hasNonNull("max_tokens") ? "max_tokens" : "max_completion_tokens");
         options.move(Option.STOP, body, "stop");
         options.move(Option.SEED, body, "seed");
         options.move(Option.LOGPROBS, body, "logprobs");
@@ -115,7 +139,7 @@ public final class ChatApi implements ProviderApi {
             // The client meant these for the bridge's tools, and got none.
             body.remove(List.of("tool_choice", "parallel_tool_calls"));
         }
-        // A null in the model's parameters is the way out for a server that refuses the field.
+
         if (!round.stream() || body.path("stream_options").isNull()) {
             body.remove("stream_options");
         } else {
@@ -153,7 +177,7 @@ public final class ChatApi implements ProviderApi {
         return new ModelTurn(
                 List.of(finish == ModelTurn.Finish.LENGTH ? Wire.cutOff(message) : message),
                 finish,
-                usage(response.path("usage")),
+                usage(response),
                 new WireForm(format(), response));
     }
 
@@ -166,21 +190,28 @@ public final class ChatApi implements ProviderApi {
     }
 
     /** Some servers count reasoning in the total alone, though it is paid for as output. */
-    private static @Nullable Usage usage(JsonNode usage) {
+    @Override
+    public @Nullable Usage usage(JsonNode response) {
+        JsonNode usage = response.path("usage");
         long input = usage.path("prompt_tokens").asLong(0);
         JsonNode details = usage.path("prompt_tokens_details");
         return usage.isEmpty()
                 ? null
                 : Usage.reported(
                                 input,
-                                details.path("cached_tokens").asLong(0),
+                                // DeepSeek and Mistral have names of their own.
+                                Math.max(
+                                        details.path("cached_tokens").asLong(0),
+                                        usage.path("prompt_cache_hit_tokens")
+                                                .asLong(usage.path("num_cached_tokens")
+                                                        .asLong(0))),
                                 Math.max(
                                         usage.path("completion_tokens").asLong(0),
                                         usage.path("total_tokens").asLong(0) - input),
                                 usage.path("completion_tokens_details")
                                         .path("reasoning_tokens")
                                         .asLong(0))
-                        .withCacheWrite(details.path("cache_write_tokens").asLong(0));
+                        .withCacheWrite(details.path("cache_write_tokens").asLong(0), 0);
     }
 
     @Override

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.conversation.Part;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * Splits one reply of a model into text and calls as it arrives. Text is held back only while it may be the start of a
@@ -36,6 +37,7 @@ public final class CallParser {
     }
 
     private final Consumer<Part> out;
+    private final Predicate<String> isQuotation;
     private final StringBuilder text = new StringBuilder();
     private final StringBuilder tag = new StringBuilder();
     private final StringBuilder call = new StringBuilder();
@@ -48,7 +50,13 @@ public final class CallParser {
 
     /** {@code out} gets {@link Part.Text} and {@link Part.Call} parts, in order. */
     public CallParser(Consumer<Part> out) {
+        this(out, call -> false);
+    }
+
+    /** A call whose text {@code isQuotation} stays text. */
+    CallParser(Consumer<Part> out, Predicate<String> isQuotation) {
         this.out = out;
+        this.isQuotation = isQuotation;
     }
 
     /** The parts of a whole reply, without the white space that sets calls apart. */
@@ -172,6 +180,8 @@ public final class CallParser {
         flushText();
         if (call.length() > MAX_CALL_CHARS) {
             out.accept(CallBodies.unreadable("", "The call is longer than " + MAX_CALL_CHARS + " characters."));
+        } else if (call.chars().anyMatch(Character::isLetter) && isQuotation.test(CALL_OPEN + call)) {
+            text.append(CALL_OPEN).append(call).append(CALL_CLOSE);
         } else {
             CallBodies.read(call.toString()).forEach(out);
         }

@@ -42,7 +42,7 @@ public final class PromptDialect extends Dialect {
                 : turn.has("content") ? turn.get("content") : turn.has("text") ? turn.get("text") : turn;
         if (completion.isString() || text.isString()) {
             String reply = (completion.isString() ? completion : text).stringValue();
-            return List.of(Message.of(Message.Role.ASSISTANT, CallParser.parse(reply)));
+            return List.of(Message.of(Message.Role.ASSISTANT, calls(reply)));
         }
         if (!turn.has("role") && !turn.has("choices") && !turn.has("message")) {
             throw Wire.notATurn(name(), "the reply as a JSON string, an assistant message or a chat completion");
@@ -57,12 +57,16 @@ public final class PromptDialect extends Dialect {
         read.forEach(message -> Wire.addSplit(parsed(message), messages));
     }
 
+    private static List<Part> calls(String reply) {
+        return CallParser.parse(TextCalls.MARKED.inTags(reply));
+    }
+
     /** Calls are looked for only in what the assistant said, and results only in what the user did. */
     private static Message parsed(Message message) {
         List<Part> parts = new ArrayList<>();
         for (Part part : message.parts()) {
             if (part instanceof Part.Text text && message.role() == Message.Role.ASSISTANT) {
-                parts.addAll(CallParser.parse(text.text()));
+                parts.addAll(calls(text.text()));
             } else if (part instanceof Part.Text text && message.role() == Message.Role.USER) {
                 parts.addAll(PromptText.readResults(text.text()));
             } else {

@@ -130,13 +130,16 @@ public final class PromptText {
                     parts.add(Part.text(CallParser.THINK_CLOSE));
                 }
                 first = false;
-                ObjectNode json = identify(call).set("arguments", Wire.argumentObject(call, message, notes));
-                parts.add(Part.text(CALL_OPEN + "\n" + inert(json) + "\n" + CALL_CLOSE));
+                parts.add(Part.text(tagged(call, Wire.argumentObject(call, message, notes))));
             } else if (!(part instanceof Part.Text text && text.text().isEmpty())) {
                 parts.add(part);
             }
         }
         return message.withParts(drain(parts));
+    }
+
+    static String tagged(Part.Call call, ObjectNode arguments) {
+        return CALL_OPEN + "\n" + inert(identify(call).set("arguments", arguments)) + "\n" + CALL_CLOSE;
     }
 
     private static boolean endsInThinking(List<Part> said) {

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -25,7 +26,7 @@ public final class TagFilter implements EventSink {
     private static final int INDEX = 1 << 20;
 
     private final EventSink next;
-    private final CallParser parser = new CallParser(this::take);
+    private final CallParser parser;
     private final StringBuilder said = new StringBuilder();
 
     /** White space is held back, since around a call it is only layout. */
@@ -39,7 +40,9 @@ public final class TagFilter implements EventSink {
     private boolean inventing;
     private boolean quoting;
 
-    public TagFilter(EventSink next) {
+    /** A call whose text {@code isQuotation} stays text. */
+    public TagFilter(EventSink next, Predicate<String> isQuotation) {
+        this.parser = new CallParser(this::take, isQuotation);
         this.next = next;
     }
 

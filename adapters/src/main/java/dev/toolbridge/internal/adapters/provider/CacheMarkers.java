@@ -2,17 +2,22 @@ package dev.toolbridge.internal.adapters.provider;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.toolbridge.internal.core.chat.Ability;
+import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** How an API marks the end of a prefix for its prompt cache. */
 public record CacheMarkers(String format, MarkerStyle style) {
-    private static final String CONTROL = "cache_control";
+    public static final String CONTROL = "cache_control";
+    private static final List<String> MARKED_LISTS = List.of("system", "tools", "messages", "input");
     private static final String BREAKPOINT = "prompt_cache_breakpoint";
 
     /** Both vendors refuse a request with more. */
@@ -26,6 +31,65 @@ public record CacheMarkers(String format, MarkerStyle style) {
         BREAKPOINT
     }
 
+    /** The API's {@code usual} markers, unless {@code model} takes none. */
+    public static CacheMarkers of(String format, MarkerStyle usual, Model model) {
+        return new CacheMarkers(format, model.abilities().is(Ability.CACHE_MARKERS, "none") ? MarkerStyle.NONE : usual);
+    }
+
+    /** Whether a request has a marker anywhere. */
+    public static boolean areIn(OutgoingBody body) {
+        return body.has(CONTROL)
+                || MARKED_LISTS.stream()
+                        .flatMap(path -> body.get(path).valueStream())
+                        .anyMatch(CacheMarkers::holdsMarker);
+    }
+
+    private static boolean holdsMarker(JsonNode entry) {
+        return entry.has(CONTROL)
+                || entry.has(BREAKPOINT)
+                || entry.path("content").valueStream().anyMatch(CacheMarkers::holdsMarker)
+                || entry.path("output").valueStream().anyMatch(CacheMarkers::holdsMarker);
+    }
+
+    /** A message, a block or a tool without markers, however deep in its content. */
+    public static JsonNode unmarked(JsonNode entry) {
+        return !holdsMarker(entry)
+                ? entry
+                : OutgoingBody.mappedAt(
+                        OutgoingBody.mappedAt(
+                                Json.without(entry, CONTROL, BREAKPOINT), "content", CacheMarkers::unmarked),
+                        "output",
+                        CacheMarkers::unmarked);
+    }
+
+    /** Takes the markers out for a model that refuses them, and the options that go with them. */
+    public static void fit(Fitting request) {
+        if (!request.own().is(Ability.CACHE_MARKERS, "none")) {
+            return;
+        }
+        if (areIn(request.body())) {
+            request.body().remove(CONTROL);
+            MARKED_LISTS.forEach(path -> request.body().replaceEach(path, CacheMarkers::unmarked));
+            request.notes().add("Left out the cache markers, which the model does not take");
+        }
+        request.leaveOut("prompt_cache_options");
+    }
+
+    /** Marks the end of the tools, which every round repeats, unless the client sets markers itself. Returns whether it did. */
+    public static boolean markTools(Fitting request) {
+        OutgoingBody body = request.body();
+        if (!(request.isTranslated() || request.addsTools())
+                || body.get("tools").isEmpty()
+                || areIn(body)) {
+            return false;
+        }
+        ArrayNode tools = Json.array().addAll(body.get("tools").values());
+        JsonNode last = tools.remove(tools.size() - 1);
+        body.set(
+                "tools", tools.add(Json.without(last).set(CONTROL, Json.object().put("type", "ephemeral"))));
+        return true;
+    }
+
     public static boolean isMarker(String field) {
         return field.equals(CONTROL) || field.equals(BREAKPOINT);
     }
@@ -35,8 +99,11 @@ public record CacheMarkers(String format, MarkerStyle style) {
         return switch (style) {
             case NONE -> false;
             case CACHE_CONTROL ->
-                part instanceof Part.Text || part instanceof Part.Media || part instanceof Part.Result;
-            case BREAKPOINT -> part instanceof Part.Text && message.role() != Message.Role.ASSISTANT;
+                part instanceof Part.Text
+                        || part instanceof Part.Media
+                        || (part instanceof Part.Result && !format.equals("openai"));
+            case BREAKPOINT ->
+                (part instanceof Part.Text || part instanceof Part.Media) && message.role() != Message.Role.ASSISTANT;
         };
     }
 

@@ -35,6 +35,11 @@ public final class Fragments {
         }
     }
 
+    /** For a key whose value does not come in pieces. */
+    public void replace(String key, JsonNode value) {
+        fields.set(key, value);
+    }
+
     public ObjectNode whole() {
         ObjectNode whole = Json.copy(fields);
         texts.forEach((key, text) -> whole.put(key, text.toString()));

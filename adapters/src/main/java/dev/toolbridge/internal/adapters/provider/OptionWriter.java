@@ -17,8 +17,6 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A request's options while a provider of another API takes them. Each ends up sent, refused or noted as left out. */
 public final class OptionWriter {
-    private static final int LOW_BUDGET = 2_048;
-    private static final int MEDIUM_BUDGET = 12_288;
 
     private final Map<Option, Options.Field> known = new EnumMap<>(Option.class);
     private final Map<String, Options.Field> others = new LinkedHashMap<>();
@@ -33,6 +31,11 @@ public final class OptionWriter {
         this.notes = notes;
         known.putAll(options.known());
         options.others().forEach(field -> others.put(field.name(), field));
+    }
+
+    /** Gives an option that is set another value. */
+    public void replace(Option option, JsonNode value) {
+        known.computeIfPresent(option, (same, field) -> new Options.Field(field.name(), value, field.essential()));
     }
 
     public Optional<String> header(String name) {
@@ -61,9 +64,7 @@ public final class OptionWriter {
 
     /** The effort of reasoning, for an API that takes no budget. */
     public Optional<String> takeEffort() {
-        Optional<String> fromBudget = take(Option.REASONING_BUDGET)
-                .map(budget ->
-                        budget.asLong(0) <= LOW_BUDGET ? "low" : budget.asLong(0) <= MEDIUM_BUDGET ? "medium" : "high");
+        Optional<String> fromBudget = take(Option.REASONING_BUDGET).map(budget -> Efforts.levelFor(budget.asLong(0)));
         return take(Option.REASONING_EFFORT).map(effort -> effort.asString("")).or(() -> fromBudget);
     }
 

@@ -6,10 +6,15 @@ import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.ListedModel;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelTurn;
+import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.WireForm;
+import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.lowering.Profile;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -41,10 +46,58 @@ public interface ProviderApi {
         return false;
     }
 
-    CacheMarkers cacheMarkers();
+    /** Whether it keeps the system prompt apart, and yet some of its models take a system message later on. */
+    default boolean hasLateSystemMessages() {
+        return false;
+    }
+
+    CacheMarkers cacheMarkers(Model model);
+
+    BodyFitter fitter();
+
+    /** Whether the provider is Vertex AI, which differs from the vendor's own service in what it takes. */
+    default boolean isOnVertex() {
+        return false;
+    }
+
+    /** What in a request rules out adding tools to it; null if nothing does. */
+    default @Nullable String obstacleToTools(ChatRequest request, Model model) {
+        return null;
+    }
+
+    /** What it accepts in the schema of an answer; null if that is sent as it is. */
+    default @Nullable Profile outputProfile(boolean strict) {
+        return strict ? dialect(true).profile() : null;
+    }
+
+    /** Whether that schema's root must be an object. */
+    default boolean needsObjectAnswer() {
+        return true;
+    }
+
+    /** Makes the last changes to a finished {@code body}, for a service that wraps the API. */
+    default ObjectNode envelope(ObjectNode body) {
+        return body;
+    }
+
+    /** The fields with which a request gets the rest of {@code response}; null if that is whole. */
+    default @Nullable ObjectNode continuation(JsonNode response) {
+        return null;
+    }
+
+    /** The tokens that {@code response} counts, even one that failed; null if it has no count. */
+    @Nullable
+    Usage usage(JsonNode response);
 
     /** What follows the base URL: a path, and perhaps a query. */
     String target(Model model, boolean stream);
+
+    /** The name of a model that is not listed comes from the client, so it must stay one segment of a path. */
+    static String pathSegment(String model) {
+        return URLEncoder.encode(model, StandardCharsets.UTF_8)
+                .replace("+", "%20")
+                .replace("%40", "@");
+    }
 
     Map<String, String> headers(@Nullable String apiKey);
 

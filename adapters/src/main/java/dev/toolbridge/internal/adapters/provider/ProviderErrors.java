@@ -25,15 +25,24 @@ public final class ProviderErrors {
 
     /** Inside a stream there is no status, only a name for the error. */
     private static final Map<String, Integer> STATUSES = Map.of(
-            "invalid_request_error", 400,
-            "invalid_prompt", 400,
-            "context_length_exceeded", 400,
-            "authentication_error", 401,
-            "permission_error", 403,
-            "not_found_error", 404,
-            "rate_limit_error", 429,
-            "rate_limit_exceeded", 429,
-            "overloaded_error", 529);
+            "invalid_request_error",
+            400,
+            "billing_error",
+            402,
+            "timeout_error",
+            504,
+            "authentication_error",
+            401,
+            "permission_error",
+            403,
+            "not_found_error",
+            404,
+            "rate_limit_error",
+            429,
+            "rate_limit_exceeded",
+            429,
+            "overloaded_error",
+            529);
 
     private ProviderErrors() {}
 
@@ -49,16 +58,18 @@ public final class ProviderErrors {
         String fallback =
                 "The provider answered HTTP " + status + (body.isBlank() ? "" : ": " + Excerpt.of(body.strip()));
         String advice = headers.apply("x-should-retry");
-        ModelException.Remedy remedy = "true".equals(advice)
+        String message = message(error, fallback);
+        ErrorCause cause = ErrorCause.of(status, ErrorCause.words(message, error));
+        ModelException.Remedy remedy = "true".equals(advice) && cause == ErrorCause.OTHER
                 ? ModelException.Remedy.RETRY
-                : remedy(status, "false".equals(advice) || isOutOfCredit(error));
+                : remedy(status, cause, "false".equals(advice));
         return withBody(
                 new ModelException(
                         status >= 400 && status < 600 ? status : 502,
-                        message(error, fallback),
+                        message,
                         remedy,
                         delay(headers, error, now),
-                        detail(error)),
+                        detail(error, status, cause)),
                 json);
     }
 
@@ -86,17 +97,21 @@ public final class ProviderErrors {
             return;
         }
         JsonNode error = unwrapped(json);
-        int code = error.path("code").asInt(0);
+        int code = error.path("code").asInt(error.path("status_code").asInt(0));
+        String message = message(error, "The provider reported an error without a message");
+        ErrorCause cause = ErrorCause.of(code, ErrorCause.words(message, error));
+        int usual = switch (cause) {
+            case OUT_OF_CREDIT -> 429;
+            case CONTENT_POLICY, TOO_LONG, BAD_CALL, BAD_MEDIA -> 400;
+            case OTHER -> 502;
+        };
         int status = code >= 400 && code < 600
                 ? code
-                : STATUSES.getOrDefault(Wire.text(error, "code"), STATUSES.getOrDefault(Wire.text(error, "type"), 502));
+                : STATUSES.getOrDefault(
+                        Wire.text(error, "code"), STATUSES.getOrDefault(Wire.text(error, "type"), usual));
         throw withBody(
                 new ModelException(
-                        status,
-                        message(error, "The provider reported an error without a message"),
-                        remedy(status, isOutOfCredit(error)),
-                        delayIn(error),
-                        detail(error)),
+                        status, message, remedy(status, cause, false), delayIn(error), detail(error, status, cause)),
                 json);
     }
 
@@ -105,15 +120,18 @@ public final class ProviderErrors {
         return body.hasNonNull("error") ? body.get("error") : body;
     }
 
-    private static ModelException.Remedy remedy(int status, boolean lasting) {
-        if (status != 408 && status != 409 && status != 429 && status < 500) {
-            return ModelException.Remedy.NONE;
-        }
-        return lasting ? ModelException.Remedy.FALLBACK : ModelException.Remedy.RETRY;
-    }
-
-    private static boolean isOutOfCredit(JsonNode error) {
-        return Wire.text(error, "code").equals("insufficient_quota");
+    private static ModelException.Remedy remedy(int status, ErrorCause cause, boolean lasting) {
+        boolean passing = status == 408 || status == 409 || status == 429 || status >= 500;
+        return switch (cause) {
+            case OUT_OF_CREDIT -> ModelException.Remedy.FALLBACK;
+            // As a 429, it is more than the account's tokens for a whole minute, so no wait helps.
+            case TOO_LONG -> status == 429 ? ModelException.Remedy.FALLBACK : ModelException.Remedy.NONE;
+            case CONTENT_POLICY, BAD_CALL, BAD_MEDIA -> ModelException.Remedy.NONE;
+            case OTHER ->
+                !passing
+                        ? ModelException.Remedy.NONE
+                        : lasting ? ModelException.Remedy.FALLBACK : ModelException.Remedy.RETRY;
+        };
     }
 
     private static String message(JsonNode error, String fallback) {
@@ -121,7 +139,7 @@ public final class ProviderErrors {
         return message.isBlank() ? fallback : Excerpt.of(message, MAX_MESSAGE_LENGTH);
     }
 
-    private static ObjectNode detail(JsonNode error) {
+    private static ObjectNode detail(JsonNode error, int status, ErrorCause cause) {
         ObjectNode detail = Json.object();
         for (String key : List.of("type", "param", "code")) {
             String value =
@@ -130,7 +148,8 @@ public final class ProviderErrors {
                 detail.put(key, Excerpt.of(value));
             }
         }
-        return detail;
+        // Agents compact their history when they see this code.
+        return cause == ErrorCause.TOO_LONG && status != 429 ? detail.put("code", "context_length_exceeded") : detail;
     }
 
     private static @Nullable Duration delay(Function<String, @Nullable String> headers, JsonNode error, Instant now) {

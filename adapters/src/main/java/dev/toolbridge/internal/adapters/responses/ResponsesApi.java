@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.openai.ChatApi;
 import dev.toolbridge.internal.adapters.openai.OpenAiOptions;
 import dev.toolbridge.internal.adapters.provider.BlockEvents;
+import dev.toolbridge.internal.adapters.provider.BodyFitter;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
@@ -56,8 +57,13 @@ public final class ResponsesApi implements ProviderApi {
     private ResponsesApi() {}
 
     @Override
-    public CacheMarkers cacheMarkers() {
-        return new CacheMarkers(format(), CacheMarkers.MarkerStyle.BREAKPOINT);
+    public CacheMarkers cacheMarkers(Model model) {
+        return CacheMarkers.of(format(), CacheMarkers.MarkerStyle.BREAKPOINT, model);
+    }
+
+    @Override
+    public BodyFitter fitter() {
+        return ResponsesFitter.INSTANCE;
     }
 
     @Override
@@ -178,9 +184,9 @@ public final class ResponsesApi implements ProviderApi {
     }
 
     /** A list of output blocks is accepted only with its id. */
-    private static ObjectNode withoutId(JsonNode item) {
+    static ObjectNode withoutId(JsonNode item) {
         ObjectNode bare = Json.without(item, "id", "status");
-        return item.has("role")
+        return item.has("role") && item.path("content").isArray()
                 ? bare.put(
                         "content",
                         item.path("content")
@@ -214,10 +220,11 @@ public final class ResponsesApi implements ProviderApi {
         return new ModelTurn(
                 messages,
                 finish,
-                usage(response.path("usage")),
+                usage(response),
                 new WireForm(format(), response),
                 awaitsClient(output),
-                "");
+                "",
+                Usage.NONE);
     }
 
     static ModelTurn.Finish finish(JsonNode response) {
@@ -245,7 +252,9 @@ public final class ResponsesApi implements ProviderApi {
         return !open.isEmpty();
     }
 
-    private static @Nullable Usage usage(JsonNode usage) {
+    @Override
+    public @Nullable Usage usage(JsonNode response) {
+        JsonNode usage = response.path("usage");
         JsonNode details = usage.path("input_tokens_details");
         return usage.isEmpty()
                 ? null
@@ -256,7 +265,7 @@ public final class ResponsesApi implements ProviderApi {
                                 usage.path("output_tokens_details")
                                         .path("reasoning_tokens")
                                         .asLong(0))
-                        .withCacheWrite(details.path("cache_write_tokens").asLong(0));
+                        .withCacheWrite(details.path("cache_write_tokens").asLong(0), 0);
     }
 
     @Override

@@ -19,6 +19,7 @@ import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import dev.toolbridge.internal.core.toolloop.Round;
 import dev.toolbridge.internal.core.toolloop.Toolset;
 import dev.toolbridge.internal.core.turn.ToolFormat;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -38,7 +39,7 @@ record CannedProvider(String type) implements Provider {
                {'functionCall':{'name':'look','args':{}},'thoughtSignature':'s'},{'functionCall':{'name':'f','args':{}}}]}}]}}""");
 
     private ProviderApi api() {
-        return ModelApis.provider(type);
+        return ModelApis.provider(type, URI.create("http://127.0.0.1/v1"));
     }
 
     @Override
@@ -67,9 +68,10 @@ record CannedProvider(String type) implements Provider {
 
             @Override
             public CompletableFuture<ModelTurn> ask(Round round, EventSink events, CallContext context) {
-                Json.bytes(writer.write(round, request.stream()));
-                return completedFuture(
-                        writer.reader(round, events).whole(REPLIES.get(type).deepCopy()));
+                RequestWriter.WrittenRequest written = writer.write(round, request.stream());
+                Json.bytes(written.body());
+                return completedFuture(writer.reader(round, written, events)
+                        .whole(REPLIES.get(type).deepCopy()));
             }
 
             @Override

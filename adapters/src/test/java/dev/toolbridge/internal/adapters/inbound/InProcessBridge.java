@@ -14,6 +14,7 @@ import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Models;
@@ -80,7 +81,8 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
                     ? Model.ToolMode.NATIVE
                     : name.endsWith("strict") ? Model.ToolMode.STRICT : Model.ToolMode.PROMPT;
             providers.put(type, new CannedProvider(type));
-            models.add(new Model(name, type, name, mode, null, null, List.of(), null, Json.object()));
+            models.add(
+                    new Model(name, type, name, mode, null, null, List.of(), null, Json.object(), Abilities.UNKNOWN));
         }
         conversations = new Conversations(
                 new BridgeCore(tools.loop, FEDERATION, tools.pipeline),

@@ -7,6 +7,7 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.toolbridge.internal.adapters.anthropic.MessagesApi;
 import dev.toolbridge.internal.adapters.gemini.GenerateApi;
 import dev.toolbridge.internal.adapters.openai.ChatApi;
+import dev.toolbridge.internal.adapters.prompt.TextCalls;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.responses.ResponsesApi;
 import dev.toolbridge.internal.core.chat.Event;
@@ -28,6 +29,11 @@ class StreamAssemblyFuzzTest {
             List.of(ChatApi.INSTANCE, ResponsesApi.INSTANCE, MessagesApi.INSTANCE, GenerateApi.INSTANCE);
 
     /** Each block starts once, grows only while it is open, and can be written out. */
+    private static ReplyReader.Expected expecting(boolean tags) {
+        return new ReplyReader.Expected(
+                tags, new TextCalls(name -> Json.object(), text -> false, true), true, true, "prefix");
+    }
+
     private static EventSink orderly() {
         Set<Integer> open = new HashSet<>();
         return event -> {
@@ -72,8 +78,8 @@ class StreamAssemblyFuzzTest {
             return;
         }
         for (ProviderApi provider : PROVIDERS) {
-            assemble(provider, new ReplyReader(provider, orderly(), false, true), events);
-            assemble(provider, new ReplyReader(provider, orderly(), true, true), events);
+            assemble(provider, new ReplyReader(provider, orderly(), expecting(false)), events);
+            assemble(provider, new ReplyReader(provider, orderly(), expecting(true)), events);
         }
     }
 

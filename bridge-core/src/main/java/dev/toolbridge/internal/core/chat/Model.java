@@ -25,7 +25,8 @@ public record Model(
         @Nullable Price price,
         List<String> fallback,
         @Nullable Integer maxTools,
-        ObjectNode parameters) {
+        ObjectNode parameters,
+        Abilities abilities) {
 
     public enum ToolMode {
         NATIVE,
@@ -35,7 +36,12 @@ public record Model(
 
     /** A model that the config does not list. */
     public static Model unlisted(String name, String provider) {
-        return new Model(name, provider, name, ToolMode.NATIVE, null, null, List.of(), null, Json.object());
+        return new Model(
+                name, provider, name, ToolMode.NATIVE, null, null, List.of(), null, Json.object(), Abilities.UNKNOWN);
+    }
+
+    public Model with(ToolMode mode, Abilities newAbilities) {
+        return new Model(name, provider, id, mode, tier, price, fallback, maxTools, parameters, newAbilities);
     }
 
     /** In dollars; null if the model has no price. */

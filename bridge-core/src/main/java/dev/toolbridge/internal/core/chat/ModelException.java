@@ -28,6 +28,7 @@ public final class ModelException extends RuntimeException {
     private final transient ObjectNode detail;
     private transient @Nullable WireForm wire;
     private transient @Nullable LoopReport report;
+    private transient @Nullable Usage usage;
 
     public ModelException(int status, String message, Remedy remedy) {
         this(status, message, remedy, null, Json.object());
@@ -52,7 +53,24 @@ public final class ModelException extends RuntimeException {
         ModelException copy = new ModelException(status, newMessage, remedy, retryAfter, detail);
         copy.wire = error;
         copy.report = report;
+        copy.usage = usage;
         return copy;
+    }
+
+    /** The same failure, of a reply that the provider bills all the same. */
+    public ModelException withUsage(@Nullable Usage billed) {
+        ModelException copy = withWire(getMessage(), wire);
+        copy.usage = billed;
+        return copy;
+    }
+
+    public @Nullable Usage usage() {
+        return usage;
+    }
+
+    /** Whether the provider may have refused something in the request. Local servers say so with 404 and 500 too. */
+    public boolean mayBeRefusal() {
+        return wire != null && (status == 400 || status == 404 || status == 413 || status == 422 || status == 500);
     }
 
     /** The same failure as the end of a conversation. */

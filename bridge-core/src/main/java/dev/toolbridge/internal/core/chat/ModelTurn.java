@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param wire the whole response
  * @param awaitsClient whether it calls one of the provider's own tools that the client runs, such as a shell
  * @param malformation the provider's word for what is wrong with a {@link Finish#MALFORMED} reply
+ * @param aside tokens that the provider bills, but leaves out of the reply's own count
  */
 public record ModelTurn(
         List<Message> messages,
@@ -19,7 +20,8 @@ public record ModelTurn(
         @Nullable Usage usage,
         WireForm wire,
         boolean awaitsClient,
-        String malformation) {
+        String malformation,
+        Usage aside) {
     /** The most calls that one reply may hold. */
     public static final int MAX_CALLS = 1024;
 
@@ -32,7 +34,7 @@ public record ModelTurn(
     }
 
     public ModelTurn(List<Message> messages, Finish finish, @Nullable Usage usage, WireForm wire) {
-        this(messages, finish, usage, wire, false, "");
+        this(messages, finish, usage, wire, false, "", Usage.NONE);
     }
 
     public List<Part.Call> calls() {
@@ -40,6 +42,6 @@ public record ModelTurn(
     }
 
     public ModelTurn with(List<Message> newMessages, Finish newFinish) {
-        return new ModelTurn(newMessages, newFinish, usage, wire, awaitsClient, malformation);
+        return new ModelTurn(newMessages, newFinish, usage, wire, awaitsClient, malformation, aside);
     }
 }

@@ -106,6 +106,10 @@ public final class Attachments {
         return SIGNATURES.entrySet().stream()
                 .filter(type -> type.getValue().matcher(head).lookingAt())
                 .map(Map.Entry::getKey)
+                // A container of another kind, such as an archive or a video, may well start with what it holds.
+                .filter(type -> declared.isEmpty()
+                        || declared.startsWith(type.startsWith("audio/") ? "audio/" : "image/")
+                        || declared.matches("application/(octet-stream|pdf|\\*)"))
                 .findFirst()
                 .orElse(declared);
     }

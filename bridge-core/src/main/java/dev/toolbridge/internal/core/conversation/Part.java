@@ -45,8 +45,16 @@ public sealed interface Part {
         }
     }
 
-    /** A block that only its own provider understands, such as signed thinking. Its extras hold all of it. */
-    record Opaque(String kind, Extras extras) implements Part {}
+    /**
+     * A block that only its own provider understands, such as signed thinking. Its extras hold all of it.
+     *
+     * @param prefix a digest of all that the model had read when it wrote the block; null if none was kept
+     */
+    record Opaque(String kind, Extras extras, @Nullable String prefix) implements Part {
+        public Opaque(String kind, Extras extras) {
+            this(kind, extras, null);
+        }
+    }
 
     /**
      * A model's request to run a tool.

@@ -27,9 +27,11 @@ final class Bill {
         return meter.admit(client, model);
     }
 
-    void add(Model model, Usage used, Duration time, UsageMeter.RequestOutcome outcome) {
+    /** {@code aside} is paid for, but is no part of the count that the client is shown. */
+    void add(Model model, Usage counted, Usage aside, Duration time, UsageMeter.RequestOutcome outcome) {
+        Usage used = counted.plus(aside);
         BigDecimal cost = model.cost(used);
-        usage = usage.plus(used);
+        usage = usage.plus(counted);
         if (cost != null) {
             knownCost = knownCost.add(cost);
         }

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.core.toolloop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,10 @@ record BridgeTools(
         @Nullable Boolean search,
         @Nullable String instructions,
         BridgeCore core) {
+    BridgeTools none() {
+        return new BridgeTools(new Catalog(List.of()), hosted, search, null, core);
+    }
+
     /** Goes through the whole catalog for hosted servers, so it belongs off the loop. */
     static BridgeTools of(
             ToolRequest asked, Catalog visible, @Nullable Boolean search, boolean instructs, BridgeCore core) {

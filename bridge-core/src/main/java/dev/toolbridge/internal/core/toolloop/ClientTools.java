@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The client's own tools, as one model is shown them. */
@@ -79,6 +80,14 @@ public final class ClientTools {
     String offeredName(String ownName) {
         Entry entry = byOwnName.get(ownName);
         return entry == null ? null : entry.offeredName();
+    }
+
+    @Nullable
+    JsonNode schemaOf(String offeredName) {
+        Entry entry = byOfferedName.get(offeredName);
+        return entry == null || entry.tool().kind() == ClientTool.Kind.BUILT_IN
+                ? null
+                : entry.tool().definition().inputSchema();
     }
 
     /** Whether the client gets the arguments for this tool exactly as the model writes them. */

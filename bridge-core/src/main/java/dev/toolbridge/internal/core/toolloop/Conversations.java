@@ -170,7 +170,7 @@ public final class Conversations {
                 loop,
                 limits,
                 prepared.choice().plan(),
-                model -> loop.offload(from.memory(), () -> planner.plan(request, model, prepared.tools())),
+                planner.new Plans(request, prepared.tools()),
                 bill,
                 relay,
                 context);

@@ -72,7 +72,10 @@ final class EventRelay implements EventSink {
         boolean wantsJson = request.options().known().containsKey(Option.OUTPUT_FORMAT);
         boolean mayAddProse = !current.sameApi()
                 || (request.stream() && !current.tools().listed().tools().isEmpty());
-        next = wantsJson && mayAddProse ? new JsonAnswerFilter(output) : output;
+        JsonAnswer indirect = current.session().jsonAnswer();
+        next = indirect != null
+                ? new JsonAnswerRestorer(output, indirect)
+                : wantsJson && mayAddProse ? new JsonAnswerFilter(output) : output;
         next.accept(new Event.RoundStarted(current.model(), current.sameApi()));
         return this;
     }

@@ -15,7 +15,7 @@ record Plan(Model model, boolean sameApi, Toolset tools, ModelSession session, R
         return Usage.guessed(historyTokens + session.toolTokens(), most > 0 ? most : ASSUMED_OUTPUT_TOKENS);
     }
 
-    Round round(Transcript transcript, Round.Phase stage) {
-        return tools.round(transcript.messagesFor(model), stage);
+    Round round(Transcript transcript, Round.Phase phase) {
+        return tools.round(tools.cut(transcript.messagesFor(model)), phase);
     }
 }

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.ToolRun;
 import dev.toolbridge.internal.core.chat.WireForm;
 import dev.toolbridge.internal.core.conversation.Extras;
+import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.model.Content;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -43,7 +44,7 @@ final class ToolLoop {
     private final CallContext context;
     private final RepeatGuard repeats;
     private final int start;
-    private final List<WireForm> replies = new ArrayList<>();
+
     private final List<ShownCall> shown = new ArrayList<>();
     private LoopReport.@Nullable Stop stop;
 
@@ -83,14 +84,31 @@ final class ToolLoop {
         return ask(Round.Phase.FIRST);
     }
 
-    private CompletableFuture<LoopResult> ask(Round.Phase stage) {
-        return models.ask(transcript, stage).thenCompose(this::act);
+    private CompletableFuture<LoopResult> ask(Round.Phase phase) {
+        return models.ask(transcript, phase).thenCompose(turn -> {
+            if (phase == Round.Phase.FINAL || !lacksFormat(turn) || bill.reaches(settings.maxCost())) {
+                return act(turn);
+            }
+            relay.accept(new Event.RoundEnded(false));
+            return ask(Round.Phase.FINAL);
+        });
+    }
+
+    /** Whether the model has answered, but not in the JSON that it could only be asked for beside its tools. */
+    private boolean lacksFormat(ModelTurn turn) {
+        JsonAnswer json = models.plan().session().jsonAnswer();
+        return json != null
+                && json.isDeferred()
+                && turn.finish() == ModelTurn.Finish.STOP
+                && turn.calls().isEmpty()
+                && !turn.awaitsClient()
+                && json.restore(Message.text(turn.messages())) == null;
     }
 
     private CompletableFuture<LoopResult> act(ModelTurn turn) {
         Toolset tools = models.plan().tools();
         transcript.add(turn, models.plan().model());
-        replies.add(turn.wire());
+
         List<Part.Call> calls = turn.calls();
         Predicate<Part.Call> forClient =
                 call -> relay.wasStreamed(call) || (call.defect() == null && tools.isForClient(call.name()));
@@ -137,7 +155,7 @@ final class ToolLoop {
                 return goOn(results);
             }
             results.forEach(transcript::add);
-            return completedFuture(new LoopResult(ending, replies, transcript.from(start), shown, stop));
+            return completedFuture(new LoopResult(ending, models.replies(), transcript.from(start), shown, stop));
         });
     }
 
@@ -159,7 +177,7 @@ final class ToolLoop {
                 : show(call, hosted, requireNonNullElse(arguments, call.arguments()), false);
         bill.addCall();
         relay.accept(new Event.ToolStarted(run));
-        return models.plan().tools().run(call, context).thenApply(result -> {
+        return models.plan().tools().run(call, transcript, context).thenApply(result -> {
             relay.accept(new Event.ToolEnded(run, result.result()));
             return result;
         });

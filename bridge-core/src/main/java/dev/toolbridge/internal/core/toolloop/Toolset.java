@@ -6,17 +6,20 @@ import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
+import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
+import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.turn.CallRunner;
+import dev.toolbridge.internal.core.turn.OfferedTool;
 import dev.toolbridge.internal.core.turn.Offers;
 import dev.toolbridge.internal.core.turn.ToolFormat;
 import java.util.ArrayList;
@@ -27,6 +30,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The tools that one model is offered for one request: the client's, then the bridge's or the search in their place. */
@@ -44,9 +48,17 @@ public final class Toolset {
     private final @Nullable ToolChoice choice;
     private final boolean choiceAsSent;
     private final boolean hasUnseenTools;
+    private final LargeResults largeResults;
+    private final @Nullable OfferedTool reader;
 
     /** Lowers schemas, so it belongs off the loop. Throws a {@link ModelException} if the model cannot take them. */
-    Toolset(ChatRequest request, BridgeTools bridge, Model model, Provider provider, RequestNotes notes) {
+    Toolset(
+            ChatRequest request,
+            BridgeTools bridge,
+            Model model,
+            Provider provider,
+            boolean withReader,
+            RequestNotes notes) {
         ToolRequest asked = request.tools();
         List<String> allowed = asked.allowed();
         Set<String> ownNames = asked.own().stream().map(ClientTool::name).collect(Collectors.toSet());
@@ -74,15 +86,28 @@ public final class Toolset {
                 && Objects.equals(choice, asked.choice())
                 && (choice == null || asked.hosted().isEmpty());
         Catalog unshadowed = withoutClientNames(notes);
-        this.searches =
-                needsSearch(unshadowed.tools().size(), requireNonNullElse(model.maxTools(), provider.maxTools()));
+        this.searches = needsSearch(
+                unshadowed.tools().size() + (withReader ? 1 : 0),
+                Math.min(
+                        model.abilities().limit(Ability.MAX_TOOLS),
+                        requireNonNullElse(model.maxTools(), provider.maxTools())));
         this.listed = searches ? searchWithForcedTool() : unshadowed;
+        this.largeResults = new LargeResults(
+                model.abilities().limit(Ability.MAX_RESULT_CHARS),
+                name -> ownNames.contains(name) || clients.offeredNames().contains(name));
+        this.reader = withReader
+                ? OfferedTool.of(unusedName(LargeResults.READER.name()), LargeResults.READER, Extras.NONE, format)
+                : null;
         this.hasUnseenTools = asSent
                 && (request.original().obstacle() != null || listed.tools().isEmpty())
                 && !(asked.own().isEmpty() && request.original().obstacle() == null);
         if (isEmpty() && !hasUnseenTools && choice != null && choice.mode() == ToolChoice.Mode.REQUIRED) {
             throw ModelException.badRequest("\"tool_choice\" requires a call, but the request has no tools");
         }
+    }
+
+    private String unusedName(String name) {
+        return catalog.find(name) == null && !clients.offeredNames().contains(name) ? name : unusedName(name + "_");
     }
 
     private CatalogTool chosen(String name) {
@@ -167,6 +192,42 @@ public final class Toolset {
         return listed;
     }
 
+    /** The tool that reads the rest of a result that was cut. It follows those, and only once there is such a result. */
+    public @Nullable OfferedTool reader() {
+        return reader;
+    }
+
+    LargeResults largeResults() {
+        return largeResults;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    boolean lacksReader(List<Message> history) {
+        return reader == null && !listed.tools().isEmpty() && cut(history) != history;
+    }
+
+    List<Message> cut(List<Message> history) {
+        return largeResults.cut(history, reader == null ? null : reader.name());
+    }
+
+    /** The client's choice, with the name that the model knows. It holds for the first round. */
+    public @Nullable ToolChoice choice() {
+        return choice;
+    }
+
+    /** The schema of the function that the model is offered under {@code name}; null if there is none. */
+    public @Nullable JsonNode schemaOf(String name) {
+        if (isReader(name)) {
+            return LargeResults.READER.inputSchema();
+        }
+        CatalogTool tool = listed.find(name);
+        return tool != null ? tool.shaped().inputSchema() : clients.schemaOf(name);
+    }
+
+    private boolean isReader(String name) {
+        return reader != null && reader.name().equals(name);
+    }
+
     /** What to add to the system prompt about those, if anything. */
     public @Nullable String instructions() {
         return listed.tools().isEmpty() ? null : bridge.instructions();
@@ -187,8 +248,8 @@ public final class Toolset {
     }
 
     /** The tools stay listed when none may be called: thinking is bound to the list, and so are prompt caches. */
-    Round round(List<Message> history, Round.Phase stage) {
-        ToolChoice now = switch (stage) {
+    Round round(List<Message> history, Round.Phase phase) {
+        ToolChoice now = switch (phase) {
             case FIRST -> choice;
             case LATER -> choice != null && choice.mode() == ToolChoice.Mode.REQUIRED ? ToolChoice.AUTO : choice;
             case FINAL -> ToolChoice.NONE;
@@ -200,7 +261,8 @@ public final class Toolset {
                                 history, (call, message) -> message.position() < 0 ? call : clients.lower(call)),
                 now,
                 choiceAsSent && Objects.equals(now, choice),
-                stage);
+                phase,
+                null);
     }
 
     /**
@@ -211,6 +273,7 @@ public final class Toolset {
         return clients.offeredNames().contains(name)
                 || (hasUnseenTools
                         && !name.isEmpty()
+                        && !isReader(name)
                         && listed.find(name) == null
                         && catalog.find(name) == null
                         && bridge.hosted().find(name) == null);
@@ -232,7 +295,16 @@ public final class Toolset {
     }
 
     /** Never fails: whatever goes wrong is the call's result. */
-    CompletableFuture<Part.Result> run(Part.Call call, CallContext context) {
+    CompletableFuture<Part.Result> run(Part.Call call, Transcript transcript, CallContext context) {
+        if (reader != null && isReader(call.name())) {
+            List<Message> history = transcript.messages();
+            return bridge.core()
+                    .loop()
+                    .offload(context.memory(), () -> largeResults.read(history, reader.restore(call.readArguments())))
+                    .handle((result, failure) -> failure == null
+                            ? new Part.Result(call, result, Extras.NONE)
+                            : format.failure(call, CallException.from(failure)));
+        }
         HostedTools.Entry hosted = hosted(call);
         Part.Call named =
                 hosted == null ? call : call.with(call.id(), hosted.tool().portableName(), call.arguments());

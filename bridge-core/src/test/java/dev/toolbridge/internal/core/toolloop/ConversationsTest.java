@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.Federation;
 import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Answer;
 import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Event;
@@ -120,7 +121,17 @@ class ConversationsTest {
     }
 
     private static Model model(String name, String... fallback) {
-        return new Model(name, "p", name, Model.ToolMode.NATIVE, null, null, List.of(fallback), null, Json.object());
+        return new Model(
+                name,
+                "p",
+                name,
+                Model.ToolMode.NATIVE,
+                null,
+                null,
+                List.of(fallback),
+                null,
+                Json.object(),
+                Abilities.UNKNOWN);
     }
 
     private CompletableFuture<Answer> start(String api, Message... history) {

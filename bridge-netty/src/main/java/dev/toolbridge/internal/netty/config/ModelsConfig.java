@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.config;
 
+import dev.toolbridge.internal.adapters.abilities.ModelFamilies;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.Models;
 import dev.toolbridge.internal.core.chat.Price;
@@ -19,6 +20,8 @@ import tools.jackson.databind.node.ObjectNode;
 final class ModelsConfig {
     private static final Pattern AMOUNT = Pattern.compile("\\d{1,12}(\\.\\d{1,20})?([eE][-+]?\\d{1,2})?");
 
+    private static final BigDecimal CACHE_WRITE_FACTOR = new BigDecimal("1.25");
+
     /** The bridge writes these itself in every round. */
     private static final List<String> RESERVED =
             List.of("model", "messages", "input", "contents", "tools", "tool_choice", "stream");
@@ -31,7 +34,8 @@ final class ModelsConfig {
         Map<String, Setting> entries = section.entries();
         List<Model> models = new ArrayList<>();
         entries.forEach((name, entry) -> {
-            entry.only("provider", "model", "tools", "tier", "price", "fallback", "maxTools", "parameters");
+            entry.only(
+                    "provider", "model", "tools", "tier", "price", "fallback", "maxTools", "parameters", "abilities");
             if (name.equals(Models.AUTO)) {
                 throw entry.invalid("is the name that asks for routing; give the model another");
             }
@@ -50,20 +54,33 @@ final class ModelsConfig {
                     entry.get("tier").isPresent()
                             ? Tier.labelled(entry.get("tier").choice("simple", "standard", "complex"))
                             : null,
-                    price(entry.get("price")),
+                    price(entry.get("price"), entry.get("model").text(name)),
                     fallback(entry.get("fallback"), name, entries.keySet()),
                     entry.get("maxTools").isPresent() ? entry.get("maxTools").number(0, 2, 100_000) : null,
-                    parameters(entry.get("parameters"))));
+                    parameters(entry.get("parameters")),
+                    AbilitiesConfig.read(entry.get("abilities"))));
         });
         return new Models(models, onlyProvider);
     }
 
-    private static @Nullable Price price(Setting price) {
-        if (!price.only("input", "cachedInput", "output").isPresent()) {
+    private static @Nullable Price price(Setting price, String id) {
+        if (!price.only("input", "cachedInput", "cacheWrite", "longCacheWrite", "output")
+                .isPresent()) {
             return null;
         }
-        Setting cached = price.get(price.get("cachedInput").isPresent() ? "cachedInput" : "input");
-        return new Price(dollars(price.get("input")), dollars(cached), dollars(price.get("output")));
+        BigDecimal input = dollars(price.get("input"));
+        boolean dearer = ModelFamilies.chargesForCacheWrites(id);
+        BigDecimal cacheWrite = dollars(price.get("cacheWrite"), dearer ? input.multiply(CACHE_WRITE_FACTOR) : input);
+        return new Price(
+                input,
+                dollars(price.get("cachedInput"), input),
+                cacheWrite,
+                dollars(price.get("longCacheWrite"), dearer ? input.add(input) : cacheWrite),
+                dollars(price.get("output")));
+    }
+
+    private static BigDecimal dollars(Setting amount, BigDecimal usual) {
+        return amount.isPresent() ? dollars(amount) : usual;
     }
 
     static BigDecimal dollars(Setting amount) {

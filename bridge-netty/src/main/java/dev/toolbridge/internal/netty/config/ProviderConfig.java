@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * An entry of {@code providers}.
  *
  * @param baseUrl ends in the API's version
+ * @param tokenFile holds a bearer token that something else renews
  * @param timeout how long one request may take
  * @param idleTimeout how long a stream may stay silent
  */
@@ -20,6 +21,8 @@ public record ProviderConfig(
         String type,
         URI baseUrl,
         @Nullable String apiKey,
+        @Nullable Path tokenFile,
+        @Nullable OAuthConfig oauth,
         Map<String, String> headers,
         @Nullable Path caFile,
         Duration timeout,
@@ -29,16 +32,27 @@ public record ProviderConfig(
     private static final int MIN_SECRET_LENGTH = 8;
 
     static ProviderConfig read(String name, Setting provider) {
-        provider.only("type", "baseUrl", "apiKey", "headers", "caFile", "timeout", "idleTimeout");
+        provider.only("type", "baseUrl", "apiKey", "tokenFile", "oauth", "headers", "caFile", "timeout", "idleTimeout");
         String key = provider.get("apiKey").text("").strip();
         if (!key.chars().allMatch(c -> c >= ' ' && c <= '~')) {
             throw provider.get("apiKey").invalid("may hold only printable ASCII, and no line break");
         }
+        Setting tokenFile = provider.get("tokenFile");
+        OAuthConfig oauth = OAuthConfig.readIfWritten(provider);
+        if (Stream.of(!key.isEmpty(), tokenFile.isPresent(), oauth != null)
+                        .filter(given -> given)
+                        .count()
+                > 1) {
+            throw provider.invalid("may have only one of \"apiKey\", \"tokenFile\" and \"oauth\"");
+        }
+        String type = provider.get("type").choice("openai", "responses", "anthropic", "gemini");
         return new ProviderConfig(
                 name,
-                provider.get("type").choice("openai", "responses", "anthropic", "gemini"),
-                provider.get("baseUrl").httpUrl(),
+                type,
+                provider.get("baseUrl").isPresent() ? provider.get("baseUrl").httpUrl() : vendorsUrl(type),
                 key.isEmpty() ? null : key,
+                tokenFile.isPresent() ? tokenFile.path() : null,
+                oauth,
                 provider.get("headers").headers(),
                 provider.get("caFile").certificates(),
                 provider.get("timeout").duration(Duration.ofMinutes(10)),
@@ -52,6 +66,15 @@ public record ProviderConfig(
                 : baseUrl.getRawPath();
         String query = baseUrl.getRawQuery() == null ? "" : (target.contains("?") ? "&" : "?") + baseUrl.getRawQuery();
         return URI.create(baseUrl.getScheme() + "://" + baseUrl.getRawAuthority() + path + target + query);
+    }
+
+    private static URI vendorsUrl(String type) {
+        return URI.create(
+                switch (type) {
+                    case "anthropic" -> "https://api.anthropic.com/v1";
+                    case "gemini" -> "https://generativelanguage.googleapis.com/v1beta";
+                    default -> "https://api.openai.com/v1";
+                });
     }
 
     /** What must not be passed on if the provider quotes it: the key, and whatever in the headers or query may be one. */

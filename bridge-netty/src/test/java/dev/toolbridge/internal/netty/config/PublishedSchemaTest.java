@@ -37,7 +37,7 @@ class PublishedSchemaTest {
              "functionServers": {"y": {"toolsUrl": "http://a.test", "callUrl": "http://a.test"}},
              "openapi": {"z": {"spec": "http://a.test"}},
              "providers": {"p": {"baseUrl": "http://a.test"}},
-             "models": {"m": {"price": {"input": 1, "output": 1}}},
+             "models": {"m": {"price": {"input": 1, "output": 1}, "abilities": {}}},
              "chat": {"routing": {"standard": {}, "complex": {}}},
              "search": {"embeddings": {"model": "e"}},
              "keys": {"k": {"key": "k"}},

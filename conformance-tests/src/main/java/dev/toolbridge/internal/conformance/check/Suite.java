@@ -10,6 +10,11 @@ public interface Suite extends AutoCloseable {
     /** What is being tested, for people. Holds no secret. */
     String target();
 
+    /** What else it finds out once the checks have run, for people; empty if nothing. */
+    default String findings() {
+        return "";
+    }
+
     @Override
     default void close() {}
 }

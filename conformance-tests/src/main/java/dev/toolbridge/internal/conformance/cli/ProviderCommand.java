@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
 
 @CommandLine.Command(
         name = "provider",
-        description = "Does this model's endpoint do tool calling right? Makes up to 25 short requests.")
+        description = "Does this model's endpoint do tool calling right? Makes 35 to 70 short requests.")
 final class ProviderCommand extends SuiteCommand {
     @Option(
             names = "--url",
@@ -41,13 +41,23 @@ final class ProviderCommand extends SuiteCommand {
             description = "More fields for every request, such as {\"temperature\":0}.")
     String body = "{}";
 
+    @Option(
+            names = "--abilities",
+            paramLabel = "true|false",
+            arity = "0..1",
+            description =
+                    "Looks for what the model refuses, and prints its abilities entry. On unless --only is given.")
+    @Nullable
+    Boolean abilities;
+
     @Override
     Suite suite(Transcript transcript) {
         URI base = ConnectionOptions.url(url, transcript);
         return new ProviderSuite(
-                new Endpoint(api(base), base, model, JsonArgument.object("--body", body)),
-                connection.http(connection.timeout(Duration.ofMinutes(2)), transcript),
-                transcript);
+                        new Endpoint(api(base), base, model, JsonArgument.object("--body", body)),
+                        connection.http(connection.timeout(Duration.ofMinutes(2)), transcript),
+                        transcript)
+                .probingAbilities(abilities == null ? only.isEmpty() : abilities);
     }
 
     private ModelApi api(URI base) {

@@ -53,7 +53,7 @@ abstract class SuiteCommand implements Callable<Integer> {
         try {
             CheckRunner judge = new CheckRunner(transcript, reports.prepare(), strict);
             try (Suite suite = suite(transcript)) {
-                return run(suite, judge);
+                return run(suite, judge, transcript);
             }
         } catch (CannotRun e) {
             spec.commandLine()
@@ -64,7 +64,7 @@ abstract class SuiteCommand implements Callable<Integer> {
         }
     }
 
-    private int run(Suite suite, CheckRunner judge) {
+    private int run(Suite suite, CheckRunner judge, Transcript transcript) {
         List<Check> checks = choose(suite.open());
         Table table = new Table(spec.commandLine().getOut(), suite.target(), checks, verbose);
         List<CheckResult> outcomes = new ArrayList<>();
@@ -74,6 +74,12 @@ abstract class SuiteCommand implements Callable<Integer> {
             table.add(outcome);
         }
         table.finish(outcomes);
+        transcript
+                .blanked(suite.findings())
+                .lines()
+                .map(Table::printable)
+                .forEach(spec.commandLine().getOut()::println);
+        spec.commandLine().getOut().flush();
         reports.write(spec.name(), suite.target(), outcomes, judge.baseline());
         if (outcomes.stream().allMatch(outcome -> outcome.status() == CheckResult.Status.SKIP)) {
             throw new CannotRun("every check was skipped, so nothing was tested");

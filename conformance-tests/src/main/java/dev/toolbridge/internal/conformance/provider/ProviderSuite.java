@@ -8,8 +8,10 @@ import dev.toolbridge.internal.conformance.check.Suite;
 import dev.toolbridge.internal.conformance.check.Transcript;
 import dev.toolbridge.internal.conformance.wire.Http;
 import dev.toolbridge.internal.conformance.wire.Reply;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Holds each conversation with a model's endpoint twice: plain, and streamed. */
@@ -17,6 +19,7 @@ public final class ProviderSuite implements Suite {
     private final Endpoint endpoint;
     private final Conversations plain;
     private final Conversations streamed;
+    private boolean probes;
 
     public ProviderSuite(Endpoint endpoint, Http http, Transcript transcript) {
         this.endpoint = endpoint;
@@ -39,6 +42,25 @@ public final class ProviderSuite implements Suite {
                         new TurnChecks(streamed).all().stream().map(check -> check.under("provider.stream")))
                 .flatMap(checks -> checks)
                 .toList();
+    }
+
+    /** Has it also look for the model's abilities, which breaks no rule and so is no check. */
+    public ProviderSuite probingAbilities(boolean wanted) {
+        probes = wanted;
+        return this;
+    }
+
+    @Override
+    public String findings() {
+        if (!probes) {
+            return "";
+        }
+        AbilityProbes search = new AbilityProbes(endpoint, plain);
+        return "\nWhat the model refused, as an entry for it under \"models\" in the config:\n  \"abilities\": "
+                + Json.text(search.find())
+                + search.unexplained().stream()
+                        .map(error -> "\nNo ability explains: " + error)
+                        .collect(Collectors.joining());
     }
 
     private String hint(Reply refusal) {

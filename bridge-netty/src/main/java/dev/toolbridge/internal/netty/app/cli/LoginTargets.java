@@ -9,6 +9,7 @@ import dev.toolbridge.internal.netty.outbound.functions.FunctionServer;
 import dev.toolbridge.internal.netty.outbound.functions.FunctionSource;
 import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import dev.toolbridge.internal.netty.outbound.openapi.OpenApiService;
+import dev.toolbridge.internal.netty.outbound.providers.HttpProviders;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -31,6 +32,9 @@ final class LoginTargets {
         config.functions()
                 .forEach(function ->
                         byName.putIfAbsent(function.tool().name(), () -> FunctionSource.protectedServer(function)));
+        config.chat()
+                .providers()
+                .forEach((provider, entry) -> byName.putIfAbsent(provider, () -> HttpProviders.protectedServer(entry)));
         Supplier<Optional<ProtectedServer>> target = byName.get(name);
         if (target == null) {
             throw new ConfigException("The config has no source or function named \"" + Terminal.printable(name)

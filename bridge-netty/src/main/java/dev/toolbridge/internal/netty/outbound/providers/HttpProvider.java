@@ -3,7 +3,9 @@ package dev.toolbridge.internal.netty.outbound.providers;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import dev.toolbridge.internal.adapters.abilities.ModelFamilies;
 import dev.toolbridge.internal.adapters.models.ModelApis;
+import dev.toolbridge.internal.adapters.models.ReplyReader;
 import dev.toolbridge.internal.adapters.models.RequestWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
@@ -12,6 +14,8 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.call.TimedCall;
+import dev.toolbridge.internal.core.chat.Ability;
+import dev.toolbridge.internal.core.chat.Correction;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.ListedModel;
 import dev.toolbridge.internal.core.chat.Model;
@@ -25,6 +29,7 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.pipeline.Propagation;
+import dev.toolbridge.internal.core.toolloop.JsonAnswer;
 import dev.toolbridge.internal.core.toolloop.ModelSession;
 import dev.toolbridge.internal.core.toolloop.Provider;
 import dev.toolbridge.internal.core.toolloop.RequestNotes;
@@ -36,8 +41,8 @@ import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.client.ClientRequest;
-import dev.toolbridge.internal.netty.net.client.Connector;
 import dev.toolbridge.internal.netty.net.client.HttpClient;
+import dev.toolbridge.internal.netty.outbound.oauth.AuthorizedClient;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import java.time.Duration;
@@ -48,9 +53,11 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A provider, reached over HTTP. Belongs to the loop, except where {@link Provider} says otherwise. */
 final class HttpProvider implements Provider {
@@ -65,14 +72,30 @@ final class HttpProvider implements Provider {
     private final JsonLimits limits;
     private final ProviderConfig config;
     private final ProviderApi api;
+    private final @Nullable BearerTokenFile tokenFile;
+    private final AuthorizedClient client;
     private final HttpClient http;
 
     HttpProvider(NettyLoop loop, JsonLimits limits, ProviderConfig config) {
         this.loop = loop;
         this.limits = limits;
         this.config = config;
-        this.api = ModelApis.provider(config.type());
-        this.http = new HttpClient(loop, new Connector(loop, config.caFile()), limits);
+        this.api = ModelApis.provider(config.type(), config.baseUrl());
+        this.tokenFile = config.tokenFile() == null ? null : new BearerTokenFile(loop, config.tokenFile());
+        this.client = HttpProviders.protectedServer(config)
+                .map(server -> AuthorizedClient.of(loop, limits, server))
+                .orElseGet(() -> AuthorizedClient.with(loop, limits, config.caFile(), tokenFile));
+        this.http = client.http();
+    }
+
+    @Override
+    public Map<Ability, JsonNode> assumedAbilities(Model model) {
+        return ModelFamilies.assumed(api.format(), api.isOnVertex(), model.id());
+    }
+
+    @Override
+    public @Nullable String obstacleToTools(ChatRequest request, Model model) {
+        return api.obstacleToTools(request, model);
     }
 
     @Override
@@ -113,13 +136,32 @@ final class HttpProvider implements Provider {
         }
 
         @Override
+        public @Nullable Correction diagnose(Round round, ModelException refusal) {
+            return writer.diagnose(round, streams, refusal);
+        }
+
+        @Override
+        public @Nullable ObjectNode continuation(ModelTurn turn) {
+            return writer.continuation(turn);
+        }
+
+        @Override
+        public @Nullable JsonAnswer jsonAnswer() {
+            return writer.jsonAnswer();
+        }
+
+        @Override
         public CompletableFuture<ModelTurn> ask(Round round, EventSink events, CallContext context) {
             Reservation sent = context.memory().fork();
-            Supplier<byte[]> write = () -> Json.bytes(writer.write(round, streams));
+            Supplier<Map.Entry<byte[], ReplyReader>> write = () -> {
+                RequestWriter.WrittenRequest written = writer.write(round, streams);
+                return Map.entry(Json.bytes(api.envelope(written.body())), writer.reader(round, written, events));
+            };
             boolean large = context.memory().isLarge()
                     || writer.toolTokens() > TokenEstimates.ofBytes(Reservation.INLINE_BYTES);
             return (large ? loop.offload(sent, write) : loop.compute(sent, write))
-                    .<ModelTurn>thenCompose(body -> {
+                    .<ModelTurn>thenCompose(written -> {
+                        ReplyReader reader = written.getValue();
                         CallException cancelled = context.cancellation().cause();
                         if (cancelled != null) {
                             return failedFuture(cancelled);
@@ -129,16 +171,12 @@ final class HttpProvider implements Provider {
                                 .header(
                                         HttpHeaderNames.ACCEPT,
                                         streams ? MediaTypes.EVENT_STREAM + ", " + MediaTypes.JSON : MediaTypes.JSON)
-                                .body(body);
-                        return new ModelCall(
-                                        loop,
-                                        limits,
-                                        config,
-                                        writer.reader(round, events),
-                                        events,
-                                        streams,
-                                        context.memory())
-                                .start(http, request, context.cancellation());
+                                .body(written.getKey());
+                        return new ModelCall(loop, limits, config, reader, events, streams, context.memory())
+                                .start(http, request, context.cancellation())
+                                .exceptionallyCompose(failure -> Futures.unwrap(failure) instanceof ModelException error
+                                        ? completedFuture(reader.failed(error))
+                                        : failedFuture(failure));
                     })
                     .whenComplete((turn, failure) -> sent.close())
                     .exceptionallyCompose(HttpProvider.this::forClient);
@@ -148,7 +186,8 @@ final class HttpProvider implements Provider {
         public CompletableFuture<OptionalLong> countTokens(Round round, CallContext context) {
             return loop.offload(
                             context.memory(),
-                            () -> Optional.ofNullable(api.tokenCount(model, writer.write(round, false)))
+                            () -> Optional.ofNullable(api.tokenCount(
+                                            model, writer.write(round, false).body()))
                                     .map(count -> Map.entry(count, Json.bytes(count.body()))))
                     .thenCompose(written -> written.map(count -> count(count.getKey(), count.getValue(), context))
                             .orElse(completedFuture(OptionalLong.empty())));
@@ -230,7 +269,7 @@ final class HttpProvider implements Provider {
     }
 
     private String withoutSecrets(String text) {
-        String safe = text;
+        String safe = tokenFile == null ? text : tokenFile.redact(text);
         for (String secret : config.secrets()) {
             safe = safe.replace(secret, "[redacted]");
         }
@@ -238,6 +277,6 @@ final class HttpProvider implements Provider {
     }
 
     void close() {
-        http.close();
+        client.close().exceptionally(failure -> null);
     }
 }

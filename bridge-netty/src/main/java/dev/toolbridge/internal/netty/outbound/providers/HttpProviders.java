@@ -5,9 +5,11 @@ import dev.toolbridge.internal.core.toolloop.Providers;
 import dev.toolbridge.internal.netty.config.ProviderConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 
 /** The providers of one config. */
 public final class HttpProviders implements Providers {
@@ -15,6 +17,13 @@ public final class HttpProviders implements Providers {
 
     public HttpProviders(NettyLoop loop, JsonLimits limits, Map<String, ProviderConfig> configs) {
         configs.forEach((name, config) -> byName.put(name, new HttpProvider(loop, limits, config)));
+    }
+
+    /** Empty for a provider without {@code oauth}. */
+    public static Optional<ProtectedServer> protectedServer(ProviderConfig provider) {
+        return Optional.ofNullable(provider.oauth())
+                .map(oauth -> new ProtectedServer(
+                        provider.name(), provider.baseUrl(), provider.headers(), provider.caFile(), oauth));
     }
 
     @Override

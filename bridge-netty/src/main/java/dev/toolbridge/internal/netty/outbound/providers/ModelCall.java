@@ -261,6 +261,11 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
         if (cause.kind() == CallException.Kind.INSUFFICIENT_MEMORY) {
             // The provider did no wrong, and asking again would pay for the reply twice.
             fail(cause);
+        } else if (cause.kind() == CallException.Kind.REFUSED) {
+            fail(new ModelException(
+                    502,
+                    "The provider " + provider.name() + " failed: " + cause.getMessage(),
+                    ModelException.Remedy.FALLBACK));
         } else if (sawLastEvent || reader.isComplete()) {
             finish(reader::streamed);
         } else {
