@@ -121,7 +121,8 @@ openai |  | {'response_format':{'type':'json_schema','json_schema':{'name':'a','
             }
             models.setAll(json("""
 {'openai-blind':{'provider':'openai','abilities':{'images':false}},'openai-shared':{'provider':'openai'},'anthropic-shared':{'provider':'anthropic'},
-'openai-limited':{'provider':'openai','parameters':{'max_completion_tokens':9,'top_p':null}},'openai-toolless':{'provider':'openai'},
+'openai-limited':{'provider':'openai','parameters':{'max_completion_tokens':9,'top_p':null}},'openai-astra':{'provider':'openai','model':'gpt-6-astra'},
+                    'openai-toolless':{'provider':'openai'},
 'anthropic-opus':{'provider':'anthropic','model':'claude-opus-5-5'},'gemini-two':{'provider':'gemini','model':'gemini-2.5-flash'}}"""));
         });
     }
@@ -235,14 +236,18 @@ openai |  | {'response_format':{'type':'json_schema','json_schema':{'name':'a','
         assertThat(provider.seen()).map(seen -> seen.body().has("temperature")).containsExactly(false, true);
     }
 
-    @Test
-    void aModelWithoutFunctionCallingGetsItsToolsInThePrompt() {
+    @ParameterizedTest
+    @CsvSource({
+        "openai-toolless,gemma3 does not support tools",
+        "openai-astra,Function tools with reasoning_effort are not supported"
+    })
+    void aModelWithoutFunctionCallingGetsItsToolsInThePrompt(String model, String refusal) {
         stage.script(
                         "openai",
                         Say.text("<tool_call>{\"name\":\"shoot\",\"arguments\":{}}</tool_call>"),
                         Say.text("Fine."))
-                .refusing(body -> body.has("tools"), "gemma3 does not support tools");
-        Heard heard = stage.chat(Stage.request("openai-toolless", false));
+                .refusing(body -> body.has("tools"), refusal);
+        Heard heard = stage.chat(Stage.request(model, false));
         assertThat(heard.text() + heard.report().get("calls")).isEqualTo("Fine.1");
     }
 

@@ -173,14 +173,14 @@ final class ToolRefusals {
                         .stream(),
                 when(
                         refusal.says("tools with reasoning"),
-                        Correction.of(Ability.TOOLS_WITH_REASONING, false)
-                                .and(Correction.of(
-                                        Ability.REASONS_BY_DEFAULT,
-                                        refusal.abilities.has(Ability.REASONS_BY_DEFAULT)
-                                                || refusal.fitter.reasoning(refusal.body)
-                                                        == BodyFitter.Reasoning.UNSAID))
-                                .and(Correction.of(
-                                        Ability.REASONING_OFF, refusal.abilities.has(Ability.REASONING_OFF)))),
+                        refusal.abilities.has(Ability.REASONING_OFF)
+                                ? Correction.of(Ability.TOOLS_WITH_REASONING, false)
+                                        .and(Correction.of(
+                                                Ability.REASONS_BY_DEFAULT,
+                                                refusal.abilities.has(Ability.REASONS_BY_DEFAULT)
+                                                        || refusal.fitter.reasoning(refusal.body)
+                                                                == BodyFitter.Reasoning.UNSAID))
+                                : Correction.of(Ability.NATIVE_TOOLS, false)),
                 when(
                         hasBuiltIns
                                 && refusal.says(

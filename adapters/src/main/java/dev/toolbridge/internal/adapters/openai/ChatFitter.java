@@ -66,7 +66,10 @@ final class ChatFitter implements BodyFitter {
     public void fitReasoning(Fitting request) {
         OutgoingBody body = request.body();
         Abilities abilities = request.addsTools() && !body.has(EFFORT) ? request.abilities() : request.own();
-        if (!abilities.has(Ability.TOOLS_WITH_REASONING) && !body.get("tools").isEmpty() && reasons(body, abilities)) {
+        if (!abilities.has(Ability.TOOLS_WITH_REASONING)
+                && abilities.has(Ability.REASONING_OFF)
+                && !body.get("tools").isEmpty()
+                && reasons(body, abilities)) {
             body.set(EFFORT, Efforts.NONE);
             request.notes()
                     .add(

@@ -139,9 +139,12 @@ final class Planner {
             RequestNotes notes = new RequestNotes();
             BridgeTools offered = offered(asked, sameApi, notes);
             boolean bringsTools = !request.tools().own().isEmpty();
-            Abilities abilities = sameApi && bringsTools ? asked.abilities().certain() : asked.abilities();
-            boolean calls = abilities.has(Ability.NATIVE_TOOLS)
-                    && (abilities.has(Ability.TOOLS_WITH_REASONING) || abilities.has(Ability.REASONING_OFF));
+
+            // Agents send their vendor's name for a model to any server, so a name alone does not take native tools
+            // away.
+            Abilities certain = asked.abilities().certain();
+            boolean calls = certain.has(Ability.NATIVE_TOOLS)
+                    && (certain.has(Ability.TOOLS_WITH_REASONING) || certain.has(Ability.REASONING_OFF));
             Model model = asked;
             if (!calls && (bringsTools || !offered.catalog().tools().isEmpty())) {
                 notes.add("Described the tools in the system prompt: the model has no function calling in this API");

@@ -63,10 +63,13 @@ public final class StandIns implements AutoCloseable {
                 .put("type", "openai")
                 .put("baseUrl", base + "/v1")
                 .put("apiKey", "none");
+        // One check wants a large result to reach the model whole.
         config.putObject("models")
                 .putObject(MODEL)
                 .put("provider", "conformance")
-                .put("model", MODEL);
+                .put("model", MODEL)
+                .putObject("abilities")
+                .put("maxResultChars", 0);
         for (ObjectNode tool : ToolSet.FUNCTIONS.tools().values()) {
             String name = tool.path("name").asString();
             ObjectNode function = Messages.tool(Json.object()
