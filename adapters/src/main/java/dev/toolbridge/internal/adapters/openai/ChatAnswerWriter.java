@@ -15,7 +15,6 @@ import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
-import dev.toolbridge.internal.core.conversation.Attachments;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
@@ -26,7 +25,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -88,7 +86,7 @@ final class ChatAnswerWriter extends AnswerWriter {
     protected void startWhole(int index, Block block) {
         if (block.kind() == Block.Kind.CALL) {
             open.put(index, new OpenBlock(block, calls, true));
-            sendCall(calls++, Json.without(call(block), "index"));
+            sendCall(calls++, Json.without(ChatMessage.call(block), "index"));
         } else {
             start(index, block, null);
         }
@@ -135,17 +133,18 @@ final class ChatAnswerWriter extends AnswerWriter {
         } else if (started == null) {
             blocks.add(block);
         } else if (block.kind() == Block.Kind.CALL) {
-            ObjectNode extras = Json.without(call(block), "id", "type", "index", "function", "custom");
+            ObjectNode extras = Json.without(ChatMessage.call(block), "id", "type", "index", "function", "custom");
             if (!extras.isEmpty() && !started.sentWhole()) {
                 sendCall(started.position(), extras);
             }
         } else if (wire == null && block.kind() == Block.Kind.MEDIA) {
-            sendDelta(Json.object().set("images", Json.array().add(image(block))));
+            sendDelta(Json.object().set("images", Json.array().add(ChatMessage.image(block))));
         } else if (!block.citations().isEmpty() && (block.wire() != null || !passedOn)) {
             sendDelta(Json.object()
                     .set(
                             "annotations",
-                            annotations(block, textLength - block.text().length())));
+                            ChatMessage.annotations(
+                                    block, textLength - block.text().length())));
         }
     }
 
@@ -214,7 +213,9 @@ final class ChatAnswerWriter extends AnswerWriter {
             identity.setAll(Json.copy(reply).retain("id", "created"));
             choice.set(
                             "message",
-                            message(Json.without(reply.path("choices").path(0).path("message"))))
+                            new ChatMessage(blocks, legacy)
+                                    .over(Json.without(
+                                            reply.path("choices").path(0).path("message"))))
                     .putIfAbsent("logprobs", NullNode.getInstance());
             channel.respond(envelope(reply, "chat.completion")
                     .set("choices", Json.array().add(choice))
@@ -234,85 +235,6 @@ final class ChatAnswerWriter extends AnswerWriter {
         }
         channel.send(null, DONE);
         return completedFuture(null);
-    }
-
-    /** {@code own} is the last reply's message if that is in this API. */
-    private ObjectNode message(ObjectNode own) {
-        ObjectNode message = own.put("role", "assistant");
-        List<Block> said = ofKind(Block.Kind.TEXT);
-        List<Block> handed = ofKind(Block.Kind.CALL);
-        String refusal = joined(ofKind(Block.Kind.REFUSAL), "");
-        if (said.size() == 1 && own(said.get(0).wire()) != null) {
-            message.set("content", own(said.get(0).wire()));
-        } else if (!said.isEmpty()
-                || !message.has("content")
-                || !ChatBlocks.text(message.path("content")).isEmpty()) {
-            message.put(
-                    "content", said.isEmpty() && !(handed.isEmpty() && refusal.isEmpty()) ? null : joined(said, ""));
-        }
-        if (!message.has("refusal")) {
-            message.put("refusal", refusal.isEmpty() ? null : refusal);
-        }
-        String thinking = joined(
-                ofKind(Block.Kind.THINKING).stream()
-                        .filter(block -> block.wire() != null && !block.text().isEmpty())
-                        .toList(),
-                "\n\n");
-        if (!thinking.isEmpty()) {
-            message.put("reasoning_content", thinking);
-        }
-        int offset = 0;
-        for (Block block : said) {
-            if (!block.citations().isEmpty() && own(block.wire()) == null) {
-                message.withArrayProperty("annotations").addAll(annotations(block, offset));
-            }
-            offset += block.text().length();
-        }
-        ofKind(Block.Kind.MEDIA).stream()
-                .filter(block -> own(block.wire()) == null)
-                .forEach(block -> message.withArrayProperty("images").add(image(block)));
-        if (!message.path("tool_calls").isEmpty() || ChatReader.hasLegacyCall(message)) {
-            message.remove(
-                    ChatReader.hasLegacyCall(message) ? List.of("tool_calls", "function_call") : List.of("tool_calls"));
-        }
-        if (legacy && !handed.isEmpty()) {
-            message.set("function_call", call(handed.get(0)).path("function"));
-        } else if (!handed.isEmpty()) {
-            message.set(
-                    "tool_calls",
-                    Json.array().addAll(handed.stream().map(this::call).toList()));
-        }
-        return message;
-    }
-
-    private List<Block> ofKind(Block.Kind kind) {
-        return blocks.stream().filter(block -> block.kind() == kind).toList();
-    }
-
-    private static String joined(List<Block> texts, String separator) {
-        return texts.stream().map(Block::text).collect(Collectors.joining(separator));
-    }
-
-    /** The provider's own fields, under the ones that every client needs. */
-    private ObjectNode call(Block block) {
-        JsonNode own = own(block.wire());
-        return (own != null && own.has("function") ? Json.without(own) : Json.object())
-                .setAll(ChatWriter.call(block.call()));
-    }
-
-    private static ObjectNode image(Block block) {
-        return Json.object()
-                .put("type", "image_url")
-                .set("image_url", Json.object().put("url", Attachments.url(block.media())));
-    }
-
-    private static ArrayNode annotations(Block block, int offset) {
-        ArrayNode list = Json.array();
-        block.citations()
-                .forEach(citation -> list.addObject()
-                        .put("type", "url_citation")
-                        .set("url_citation", OpenAiOptions.citation(citation, offset)));
-        return list;
     }
 
     private String finishReason(Answer.Ending ending, String providers) {
