@@ -1,6 +1,5 @@
 package dev.toolbridge.conformance.chat;
 
-import dev.toolbridge.conformance.support.Jsons;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -27,32 +26,13 @@ final class ReactiveModel {
                             || request.target().endsWith("alt=sse")) {
                         StandIn.sendInPieces(
                                 request,
-                                withContentParts(provider.events(provider.whole(say, body, serial), body)),
+                                String.join("", provider.events(provider.whole(say, body, serial), body)),
                                 serial);
                     } else {
                         request.reply(200, provider.whole(say, body, serial));
                     }
                 })
                 .toArray(StandIn.Step[]::new));
-    }
-
-    /** OpenAI opens the part of a message before its text, and its npm SDK relies on that. */
-    private static String withContentParts(List<String> events) {
-        boolean hasThem = events.stream().anyMatch(event -> event.contains("response.content_part.added"));
-        StringBuilder stream = new StringBuilder();
-        for (String event : events) {
-            stream.append(event);
-            if (!hasThem
-                    && event.startsWith("event: response.output_item.added")
-                    && event.contains("\"type\":\"message\"")) {
-                JsonNode added = Heard.chunks(event).get(0);
-                stream.append(StandIn.typed(Jsons.json(
-                        "{'type':'response.content_part.added','item_id':$,'output_index':$,'content_index':0,'part':{'type':'output_text','text':'','annotations':[]}}",
-                        added.at("/item/id"),
-                        added.get("output_index"))));
-            }
-        }
-        return stream.toString();
     }
 
     /**
