@@ -43,13 +43,19 @@ export const PEERS = {
   ],
 };
 
+/** The peer for model requests. Its headers tell it where the provider is. */
+export const portkey = (port) => [
+  ...['env', '-i', 'NODE_ENV=production', NODE],
+  ...[path.join(WORK, 'node_modules/@portkey-ai/gateway/build/start-server.js'), `--port=${port}`, '--headless'],
+];
+
 export const provider = (port) => [NODE, here('provider.js'), port];
 
-/** One process, so that its time is that of one pid. */
+/** One process, so that its time is that of one pid. An agent's request fits its buffer, and so never goes to disk. */
 function nginx(port, location, beside = '') {
   const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path temp;`);
-  const config = `daemon off; master_process off; pid nginx-${port}.pid; events { worker_connections 4096; }
-    http { access_log off; keepalive_requests 100000000; ${folders.join(' ')} ${beside}
+  const config = `daemon off; master_process off; user root; pid nginx-${port}.pid; events { worker_connections 4096; }
+    http { access_log off; client_body_buffer_size 128k; keepalive_requests 100000000; ${folders.join(' ')} ${beside}
       server { listen 127.0.0.1:${port}; location / { ${location} } } }`;
   return ['nginx', '-p', WORK, '-e', 'stderr', '-c', written(`nginx-${port}.conf`, config)];
 }

@@ -5,12 +5,13 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CAPACITY } from './capacity.js';
 import { CHAT_WORK } from './chat.js';
+import { MODEL_REQUESTS } from './model-requests.js';
 import { NOISY_NEIGHBOUR } from './noisy-neighbour.js';
 import { WORK } from './processes.js';
 import { chart, ratios, rounded } from './report.js';
 import { THROUGHPUT } from './throughput.js';
 
-const ALL = { ...THROUGHPUT, ...CHAT_WORK, ...CAPACITY, ...NOISY_NEIGHBOUR };
+const ALL = { ...THROUGHPUT, ...MODEL_REQUESTS, ...CHAT_WORK, ...CAPACITY, ...NOISY_NEIGHBOUR };
 const options = { 'warm-up': { type: 'string', default: '15' }, seconds: { type: 'string', default: '5' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true, strict: false });
 const timing = { warmUp: Number(values['warm-up']), run: Number(values.seconds) };
@@ -32,7 +33,7 @@ const results = {};
 for (const name of positionals.length ? positionals : Object.keys(ALL)) {
   results[name] = await ALL[name](timing);
   console.log(
-    name.padEnd(20) +
+    name.padEnd(30) +
       Object.entries(results[name])
         .map(([figure, value]) => `${figure} ${rounded(value)}`.padEnd(22))
         .join('')

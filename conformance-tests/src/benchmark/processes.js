@@ -9,7 +9,9 @@ import { setTimeout as pause } from 'node:timers/promises';
 export const here = (name) => path.join(import.meta.dirname, name);
 export const WORK = here('../../target/benchmark');
 const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
-const START_PATIENCE_MS = 60_000;
+const START_TIMEOUT_MS = 60_000;
+// Linux keeps 15 characters of a thread's name.
+const THREADS = { loop: /^toolbridge-loop/, workers: /^toolbridge-work/, jvm: /^(VM|C[12]|G1|GC) /, other: /^/ };
 const running = new Set();
 
 process.on('exit', () => running.forEach((child) => child.kill()));
@@ -23,9 +25,30 @@ async function freePort() {
   return port;
 }
 
+/** The name and the user and system time of a process or a thread. */
+function cpuOf(folder) {
+  const [, name, rest] = fs.readFileSync(`${folder}/stat`, 'utf8').match(/\((.*)\) (.*)/);
+  const fields = rest.split(' ');
+  return { name, micros: ((Number(fields[11]) + Number(fields[12])) * 1e6) / TICKS_PER_SECOND };
+}
+
+function cpuByThread(pid) {
+  const totals = Object.fromEntries(Object.keys(THREADS).map((kind) => [kind, 0]));
+  for (const id of fs.readdirSync(`/proc/${pid}/task`)) {
+    try {
+      const { name, micros } = cpuOf(`/proc/${pid}/task/${id}`);
+      totals[Object.keys(THREADS).find((kind) => THREADS[kind].test(name))] += micros;
+    } catch (failure) {
+      // The thread has ended since the listing.
+      if (!['ENOENT', 'ESRCH'].includes(failure.code)) throw failure;
+    }
+  }
+  return totals;
+}
+
 /** Repeats `attempt` until it does not throw. */
 export async function eventually(attempt) {
-  for (const deadline = Date.now() + START_PATIENCE_MS; ; await pause(5)) {
+  for (const deadline = Date.now() + START_TIMEOUT_MS; ; await pause(5)) {
     try {
       return await attempt();
     } catch (failure) {
@@ -58,11 +81,9 @@ export async function withServer(commandFor, use) {
       url: `http://127.0.0.1:${port}`,
       residentMb: () => status('VmRSS') / 1024,
       peakMb: () => status('VmHWM') / 1024,
-      // User and system time of all its threads, without its children.
-      cpuMicros() {
-        const fields = fs.readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
-        return ((Number(fields[11]) + Number(fields[12])) * 1e6) / TICKS_PER_SECOND;
-      },
+      // Of all its threads, without its children.
+      cpuMicros: () => cpuOf(`/proc/${child.pid}`).micros,
+      cpuByThread: () => cpuByThread(child.pid),
     });
   } finally {
     child.kill();

@@ -1,46 +1,45 @@
-// A stand-in for an OpenAI-compatible provider. The model's name says how it behaves:
-// `stream` sends numbered chunks at a steady pace, `tool` thinks and then calls `echo` once, `count` counts the messages.
+// A stand-in provider. The model's name says how it behaves: `stream` sends numbered chunks at a steady pace, in any API.
+// In Chat Completions, `tool` thinks and then calls `echo` once, `rounds-N` calls it N times, and `count` counts the messages.
 import http from 'node:http';
+import { APIS, chatCompletion } from './apis.js';
 import { CHUNKS, CHUNK_GAP_MS, THINK_MS } from './pace.js';
 
-const usage = { prompt_tokens: 10, completion_tokens: 10, total_tokens: 20 };
-const envelope = (object, choice) => ({
-  id: 'chatcmpl-1',
-  object,
-  created: 1,
-  model: 'm',
-  choices: [{ index: 0, ...choice }],
-});
-
-function stream(response) {
-  const send = (choice) => response.write(`data: ${JSON.stringify(envelope('chat.completion.chunk', choice))}\n\n`);
+function stream(response, { opening, piece, closing }) {
+  const framed = (event) =>
+    `${event.type ? `event: ${event.type}\n` : ''}data: ${typeof event === 'string' ? event : JSON.stringify(event)}\n\n`;
   response.writeHead(200, { 'Content-Type': 'text/event-stream' });
-  let sent = 0;
+  response.write(opening.map(framed).join(''));
+  const texts = [];
   const timer = setInterval(() => {
-    send({ delta: { content: `${sent}@${process.hrtime.bigint()} ` }, finish_reason: null });
-    if (++sent < CHUNKS) return;
+    texts.push(`${texts.length}@${process.hrtime.bigint()} `);
+    response.write(framed(piece(texts.at(-1), texts.length)));
+    if (texts.length < CHUNKS) return;
     clearInterval(timer);
-    send({ delta: {}, finish_reason: 'stop' });
-    response.end('data: [DONE]\n\n');
+    response.end(closing(texts.join('')).map(framed).join(''));
   }, CHUNK_GAP_MS);
 }
 
 function reply(response, message) {
-  const choice = {
-    message: { role: 'assistant', content: null, ...message },
-    finish_reason: message.tool_calls ? 'tool_calls' : 'stop',
-  };
   response.setHeader('Content-Type', 'application/json');
-  response.end(JSON.stringify({ ...envelope('chat.completion', choice), usage }));
+  response.end(JSON.stringify(chatCompletion(message)));
 }
 
+const echo = (id, text) => ({
+  tool_calls: [{ id, type: 'function', function: { name: 'echo', arguments: JSON.stringify({ text }) } }],
+});
+
 function think(response, last) {
-  const call = {
-    id: 'call_1',
-    type: 'function',
-    function: { name: 'echo', arguments: JSON.stringify({ text: last.content }) },
-  };
-  setTimeout(reply, THINK_MS, response, last.role === 'tool' ? { content: last.content } : { tool_calls: [call] });
+  setTimeout(
+    reply,
+    THINK_MS,
+    response,
+    last.role === 'tool' ? { content: last.content } : echo('call_1', last.content),
+  );
+}
+
+function callUntil(response, rounds, messages) {
+  const results = messages.filter(({ role, content }) => role === 'tool' && content.startsWith('round ')).length;
+  reply(response, results < rounds ? echo(`call_${results}`, `round ${results}`) : { content: `${results} results` });
 }
 
 const server = http.createServer((request, response) => {
@@ -48,7 +47,9 @@ const server = http.createServer((request, response) => {
   request.on('data', (piece) => pieces.push(piece));
   request.on('end', () => {
     const { model, messages } = JSON.parse(Buffer.concat(pieces));
-    if (model === 'stream') stream(response);
+    const streaming = Object.values(APIS).find((api) => api.path('stream', true) === request.url);
+    if (model === 'stream' || model === undefined) stream(response, streaming.stream);
+    else if (model.startsWith('rounds-')) callUntil(response, Number(model.split('-')[1]), messages);
     else if (model === 'tool') think(response, messages.at(-1));
     else reply(response, { content: String(messages.length) });
   });

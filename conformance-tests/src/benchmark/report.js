@@ -1,4 +1,5 @@
 // Turns the figures into ratios and a chart.
+import { PAIRS, pairName } from './apis.js';
 import { PEERS } from './contenders.js';
 
 const OWN_CALLS = ['session', 'stateless', 'tool-calls'];
@@ -18,7 +19,7 @@ export function ratios(results) {
   const lines = [];
   const compare = (name, figure, other, what) => {
     const ratio = results[name]?.[figure] / other;
-    if (ratio >= 0) lines.push(`${name.padEnd(16)}${figure.padEnd(12)}${ratio.toFixed(2).padStart(6)} x ${what}`);
+    if (ratio >= 0) lines.push(`${name.padEnd(30)}${figure.padEnd(12)}${ratio.toFixed(2).padStart(6)} x ${what}`);
   };
   for (const name of OWN_CALLS) {
     compare(name, 'perSecond', best(Math.max, 'perSecond'), 'the best peer');
@@ -26,7 +27,13 @@ export function ratios(results) {
     compare(name, 'memoryMb', best(Math.min, 'memoryMb'), 'the best peer');
   }
   for (const name of [...OWN_CALLS, 'function']) compare(name, 'cpuMicros', results.nginx?.cpuMicros, 'nginx');
-  compare('chunks', 'cpuMicros', results['chunks-nginx']?.cpuMicros, 'nginx');
+  for (const [client, provider] of PAIRS) {
+    const [pair, peer] = [pairName(client, provider), client === provider ? 'portkey' : 'portkey-translated'];
+    compare(`request-${pair}`, 'perSecond', results[`request-${peer}`]?.perSecond, 'the peer');
+    compare(`request-${pair}`, 'cpuMicros', results['request-nginx']?.cpuMicros, 'nginx');
+    compare(`chunks-${pair}`, 'cpuMicros', results['chunks-nginx']?.cpuMicros, 'nginx');
+  }
+  for (const [name, { perSecond }] of Object.entries(results)) compare(name, 'atFirst', perSecond, 'its warm rate');
   compare('start', 'ms', best(Math.min, 'ms', 'start-'), 'the best peer');
   for (const [large, small] of [
     ['tools-5000', 'tools-500'],

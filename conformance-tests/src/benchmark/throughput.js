@@ -1,53 +1,15 @@
 // Small calls under wrk: calls a second, CPU per call, p99 and memory.
-import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
-import { HEADERS, openSession, percentile, stateless, toolCall } from './client.js';
+import { openSession, stateless, toolCall } from './client.js';
 import { PEERS, echoSource, nginxAnswering, nginxForwarding, toolbridge } from './contenders.js';
-import { here, withServer } from './processes.js';
+import { measure } from './load.js';
+import { withServer } from './processes.js';
 
-const CONNECTIONS = 32;
 const CALL = toolCall('#', { text: '#' });
 const STATIC_ANSWER = '{"jsonrpc":"2.0","id":100000000,"result":{"content":[{"type":"text","text":"100000000"}]}}';
 // The id and the text, in either order.
 const MCP_ANSWER = '[dt]":"?(%d+).-[dt]":"?(%d+)';
 
 const template = (body) => JSON.stringify(body).replace('"id":"#"', '"id":#');
-
-async function wrk(url, body, headers, pattern, seconds) {
-  const lines = Object.entries({ ...HEADERS, ...headers }).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
-  const options = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout=10s', '-s', here('calls.lua'), ...lines];
-  const { stdout } = await promisify(execFile)('wrk', [...options, url, '--', body, pattern]);
-  const run = JSON.parse(stdout.trim().split('\n').at(-1));
-  assert.ok(
-    run.calls > 0 && run.failed === 0,
-    `${run.failed} of ${run.calls} answers from ${url} were wrong or missing`,
-  );
-  return run;
-}
-
-/** The median run of three, after a warm-up. */
-async function measure(server, path, body, headers, pattern, timing) {
-  const load = (seconds) => wrk(server.url + path, body, headers, pattern, seconds);
-  await load(timing.warmUp);
-  const runs = [];
-  while (runs.length < 3) {
-    const before = server.cpuMicros();
-    const { calls, seconds, p99Ms } = await load(timing.run);
-    runs.push({ perSecond: calls / seconds, cpuMicros: (server.cpuMicros() - before) / calls, p99Ms });
-  }
-  const median = (figure) =>
-    percentile(
-      runs.map((run) => run[figure]),
-      0.5,
-    );
-  return {
-    perSecond: median('perSecond'),
-    cpuMicros: median('cpuMicros'),
-    p99Ms: median('p99Ms'),
-    memoryMb: server.residentMb(),
-  };
-}
 
 export const inSession = (command, timing) =>
   withServer(command, async (server) =>
