@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The first two laws on real tools. Prints the table in docs/dialects.md. */
+/** The first two laws on real tools. Prints the table in docs/schemas.md. */
 class CorpusLawsTest {
     private static final Map<String, List<JsonNode>> SAMPLES = new HashMap<>();
 
