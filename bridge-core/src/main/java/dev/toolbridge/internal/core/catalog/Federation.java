@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.PersonalSource;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.source.SourceLog;
 import dev.toolbridge.internal.core.text.Glob;
 import java.time.Duration;
 import java.util.Collection;
@@ -233,6 +234,11 @@ public final class Federation {
     /** Completes once every source has connected or failed. */
     public CompletableFuture<?> settled() {
         return settled;
+    }
+
+    public @Nullable SourceLog logOf(String name) {
+        MountedSource source = sources.get(name);
+        return source == null ? null : source.mount.log();
     }
 
     public List<SourceStatus> statuses() {

@@ -1,6 +1,8 @@
 package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.source.SourceLog;
+import dev.toolbridge.internal.core.text.Redactor;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
@@ -17,7 +19,8 @@ public record Mount(
         String prefix,
         Source source,
         Set<Trait> traits,
-        Function<String, Map<String, String>> forwardHeaders) {
+        Function<String, Map<String, String>> forwardHeaders,
+        SourceLog log) {
     private static final String SEPARATOR = "__";
 
     public enum Trait {
@@ -30,15 +33,15 @@ public record Mount(
     }
 
     public Mount(String name, String prefix, Source source, Trait... traits) {
-        this(name, prefix, source, Set.of(traits), tool -> Map.of());
+        this(name, prefix, source, Set.of(traits), tool -> Map.of(), new SourceLog(Redactor.NONE));
     }
 
     public Mount forwarding(Function<String, Map<String, String>> headers) {
-        return new Mount(name, prefix, source, traits, headers);
+        return new Mount(name, prefix, source, traits, headers, log);
     }
 
     Mount unprefixed() {
-        return new Mount(name, "", source, traits, forwardHeaders);
+        return new Mount(name, "", source, traits, forwardHeaders, log);
     }
 
     public boolean is(Trait trait) {

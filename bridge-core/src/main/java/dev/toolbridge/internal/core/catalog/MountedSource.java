@@ -4,7 +4,9 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.schema.SchemaCompiler;
 import dev.toolbridge.internal.core.source.Offering;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.source.SourceLog;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -25,6 +27,7 @@ final class MountedSource implements Source.Listener {
 
     private @Nullable Offering offered;
     private @Nullable String error;
+    private List<String> lastOutput = List.of();
     private boolean everOffered;
 
     /** When the source made its latest offer, the one being compiled, and the one in the catalog. */
@@ -48,8 +51,12 @@ final class MountedSource implements Source.Listener {
 
     @Override
     public void offer(Offering offering) {
+        if (error != null || !everOffered) {
+            mount.log().add(loop.now(), SourceLog.Kind.STATE, "Ready");
+        }
         if (error != null) {
             log.info("{} is working again", mount.name());
+            lastOutput = List.of();
             error = null;
         }
         offered = offering;
@@ -60,10 +67,12 @@ final class MountedSource implements Source.Listener {
 
     @Override
     public void fail(String reason) {
+        lastOutput = mount.log().lastOutput();
         if (reason.equals(error)) {
             return;
         }
         log.warn("{}: {}", mount.name(), reason);
+        mount.log().add(loop.now(), SourceLog.Kind.STATE, "Failed: " + reason);
         error = reason;
         if (!everOffered) {
             offered = Offering.NOTHING;
@@ -113,6 +122,7 @@ final class MountedSource implements Source.Listener {
                 compiled.items().size(),
                 compiled.broken(),
                 mount.source().warnings(),
-                error);
+                error,
+                lastOutput);
     }
 }

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param brokenTools why each tool that is left out cannot be used, by name
  * @param error why it last failed, while it is failing
+ * @param lastOutput what its process printed in the run that failed; empty while it works
  */
 public record SourceStatus(
         String name,
@@ -16,7 +17,8 @@ public record SourceStatus(
         int tools,
         Map<String, String> brokenTools,
         List<String> warnings,
-        @Nullable String error) {
+        @Nullable String error,
+        List<String> lastOutput) {
     public enum State {
         CONNECTING,
         READY,

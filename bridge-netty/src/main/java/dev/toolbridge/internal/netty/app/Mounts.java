@@ -4,6 +4,7 @@ import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Mount;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.source.SourceLog;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.FunctionConfig;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
@@ -58,10 +59,12 @@ final class Mounts {
     }
 
     private Mount mcpServer(McpServerConfig server) {
+        SourceLog log = McpSources.newLog(server);
         Source source = McpSources.create(
                 loop,
                 limits,
                 server,
+                log,
                 logins,
                 whole -> server.tools().equals(ToolFilter.ALL) ? whole : new WithoutTools(whole, server.tools()));
 
@@ -70,7 +73,8 @@ final class Mounts {
                 server.prefix(),
                 source,
                 server.isolation() == null ? Set.of() : Set.of(Mount.Trait.ISOLATED),
-                tool -> server.forwardHeaders());
+                tool -> server.forwardHeaders(),
+                log);
     }
 
     private Mount service(ServiceConfig service) {

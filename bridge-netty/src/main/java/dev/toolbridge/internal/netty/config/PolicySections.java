@@ -5,6 +5,7 @@ import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.catalog.ToolShape;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
+import dev.toolbridge.internal.core.text.Redactor;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.Locale;
@@ -21,9 +22,7 @@ final class PolicySections {
     private static final BreakerPolicy DEFAULT_BREAKER = new BreakerPolicy(5, Duration.ofSeconds(30));
     private static final Pattern POINTER = Pattern.compile("/(arguments|result)(/.*)?");
 
-    private static final Pattern SECRET_NAME =
-            Pattern.compile("(?i)secret|token|passw|credential|authorization|api.?key");
-    private static final JsonNode MASK = StringNode.valueOf("(hidden)");
+    private static final JsonNode MASK = StringNode.valueOf(Redactor.MASK);
 
     private PolicySections() {}
 
@@ -83,7 +82,7 @@ final class PolicySections {
 
     /** A fixed argument is taken for a secret if it is filled in from a variable, or is named like one. */
     private static JsonNode masked(String name, JsonNode written, JsonNode filledIn) {
-        if (SECRET_NAME.matcher(name).find()) {
+        if (Redactor.isSecretName(name)) {
             return MASK;
         }
         if (written.isObject()) {

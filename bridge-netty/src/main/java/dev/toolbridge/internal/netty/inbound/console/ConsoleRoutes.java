@@ -14,6 +14,7 @@ public final class ConsoleRoutes {
         router.add("/", files)
                 .add("/console/{name}", files)
                 .add("/console/data/activity", new ActivityEndpoint(core.loop(), activity))
+                .add("/console/data/log", new SourceLogEndpoint(core))
                 .add("/console/data/tools", new ToolIndexEndpoint(core))
                 .add("/console/data/tool", new ToolDetailEndpoint(core));
     }

@@ -39,6 +39,7 @@ public final class ChildProcess {
 
     private final Process process;
     private final boolean leadsSession;
+    private final CompletableFuture<@Nullable Void> errorsRead = new CompletableFuture<>();
     private final Set<ProcessHandle> known = ConcurrentHashMap.newKeySet();
 
     private ChildProcess(Process process, boolean leadsSession) {
@@ -46,8 +47,9 @@ public final class ChildProcess {
         this.leadsSession = leadsSession;
     }
 
-    /** Blocks briefly. The child's standard error goes to the log, under {@code name}. */
-    public static ChildProcess start(String name, Command command, Environment parent) throws IOException {
+    /** Blocks briefly. The child's standard error goes to the log under {@code name}, and to {@code errors} on another thread. */
+    public static ChildProcess start(String name, Command command, Environment parent, Consumer<String> errors)
+            throws IOException {
         List<String> line = new ArrayList<>();
         Path setsid = Files.isDirectory(PROC) ? Command.find("setsid", System.getenv("PATH")) : null;
         if (setsid != null) {
@@ -64,11 +66,14 @@ public final class ChildProcess {
                 .removeIf(variable -> !Command.isInherited(variable.getKey(), variable.getValue()));
         builder.environment().putAll(command.environment());
         ChildProcess child = new ChildProcess(builder.start(), setsid != null);
-        LineFramer.startThread(name + "-stderr", () -> logErrors(name, child.process.getErrorStream()));
+        LineFramer.startThread(name + "-stderr", () -> {
+            logErrors(name, child.process.getErrorStream(), errors);
+            child.errorsRead.complete(null);
+        });
         return child;
     }
 
-    private static void logErrors(String name, InputStream errors) {
+    private static void logErrors(String name, InputStream errors, Consumer<String> reader) {
         LineFramer.Listener logger = new LineFramer.Listener() {
             private long second;
             private int lines;
@@ -78,8 +83,10 @@ public final class ChildProcess {
                 long now = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
                 lines = now == second ? lines + 1 : 1;
                 second = now;
+                String text = new String(bytes, offset, length, UTF_8);
+                reader.accept(text);
                 if (lines <= MAX_LOG_LINES_PER_SECOND) {
-                    log.info("{}: {}", name, new String(bytes, offset, length, UTF_8));
+                    log.info("{}: {}", name, text);
                 } else if (lines == MAX_LOG_LINES_PER_SECOND + 1) {
                     log.info("{}: (the rest of this second's output is left out)", name);
                 }
@@ -105,6 +112,11 @@ public final class ChildProcess {
     /** Completes with the exit status, on any thread. */
     public CompletableFuture<Integer> exit() {
         return process.onExit().thenApply(Process::exitValue);
+    }
+
+    /** Completes, on any thread, once its standard error has been read to the end. */
+    public CompletableFuture<?> errorsRead() {
+        return errorsRead;
     }
 
     /** Notes the descendants of this moment, to be ended later even if they are orphans by then. Blocks briefly. */

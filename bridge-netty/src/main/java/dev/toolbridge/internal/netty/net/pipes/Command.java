@@ -1,13 +1,19 @@
 package dev.toolbridge.internal.netty.net.pipes;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.toolbridge.internal.core.text.Redactor;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +57,33 @@ public record Command(String program, List<String> arguments, Map<String, String
             "USERPROFILE");
 
     private static final Pattern PROXY_VARIABLE = Pattern.compile("(https?|all|no)_proxy", Pattern.CASE_INSENSITIVE);
+
+    private static final Pattern SECRET_VARIABLE = Pattern.compile("(.*_)?(KEY|PAT|PASS)");
+
+    /** A flag with its value, as in {@code --token=x}. */
+    private static final Pattern FLAG = Pattern.compile("(-[\\w-]+)(?:=(.*))?", Pattern.DOTALL);
+
+    private static final Pattern URL_PASSWORD = Pattern.compile("://[^/@:\\s]*:([^/@\\s]+)@");
+
+    /** The values of variables and flags that are named like secrets, and the passwords in URLs. */
+    public List<String> secrets() {
+        List<String> secrets = new ArrayList<>();
+        environment.forEach((name, value) -> {
+            if (Redactor.isSecretName(name) || SECRET_VARIABLE.matcher(name).matches()) {
+                secrets.add(value);
+            }
+        });
+        for (int i = 0; i < arguments.size(); i++) {
+            Matcher flag = FLAG.matcher(arguments.get(i));
+            if (flag.matches() && Redactor.isSecretName(flag.group(1))) {
+                secrets.add(requireNonNullElse(flag.group(2), i + 1 < arguments.size() ? arguments.get(i + 1) : ""));
+            }
+        }
+        Stream.concat(arguments.stream(), environment.values().stream())
+                .flatMap(value -> URL_PASSWORD.matcher(value).results())
+                .forEach(url -> secrets.add(url.group(1)));
+        return secrets;
+    }
 
     static boolean isInherited(String variable, String value) {
         if (PROXY_VARIABLE.matcher(variable).matches()) {

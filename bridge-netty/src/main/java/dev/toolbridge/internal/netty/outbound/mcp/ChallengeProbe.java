@@ -24,7 +24,7 @@ public final class ChallengeProbe implements Credentials, Source.Listener {
     public static CompletableFuture<Optional<HttpHeaders>> run(
             NettyLoop loop, JsonLimits limits, McpServerConfig config) {
         ChallengeProbe probe = new ChallengeProbe();
-        Source source = McpSources.connectingWith(loop, limits, config, probe);
+        Source source = McpSources.connectingWith(loop, limits, config, McpSources.newLog(config), probe);
         source.start(probe);
         return probe.refusal.thenComposeAsync(headers -> source.close().thenApply(closed -> headers), loop);
     }

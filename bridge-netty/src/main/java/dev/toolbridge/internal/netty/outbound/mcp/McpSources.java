@@ -5,7 +5,9 @@ import dev.toolbridge.internal.adapters.mcp.client.McpTransport;
 import dev.toolbridge.internal.adapters.mcp.client.ResourceTools;
 import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.source.Source;
+import dev.toolbridge.internal.core.source.SourceLog;
 import dev.toolbridge.internal.core.text.Digests;
+import dev.toolbridge.internal.core.text.Redactor;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
@@ -31,10 +33,11 @@ public final class McpSources {
             NettyLoop loop,
             JsonLimits limits,
             McpServerConfig config,
+            SourceLog log,
             Supplier<Logins> logins,
             UnaryOperator<Source> filter) {
         Function<@Nullable Credentials, Source> sources =
-                credentials -> filter.apply(connectingWith(loop, limits, config, credentials));
+                credentials -> filter.apply(connectingWith(loop, limits, config, log, credentials));
         if (!(config.address() instanceof McpServerConfig.Url address) || address.oauth() == null) {
             return sources.apply(null);
         }
@@ -49,12 +52,24 @@ public final class McpSources {
                 : new OAuthSource(loop, config.name(), address, address.oauth(), sources);
     }
 
+    /** A log that hides the secrets which the server's process is given. */
+    public static SourceLog newLog(McpServerConfig config) {
+        return new SourceLog(
+                config.address() instanceof McpServerConfig.Child child
+                        ? new Redactor(child.command().secrets())
+                        : Redactor.NONE);
+    }
+
     static Source connectingWith(
-            NettyLoop loop, JsonLimits limits, McpServerConfig config, @Nullable Credentials credentials) {
+            NettyLoop loop,
+            JsonLimits limits,
+            McpServerConfig config,
+            SourceLog log,
+            @Nullable Credentials credentials) {
         UpstreamSettings settings = new UpstreamSettings(
                 config.name(),
                 addressDigest(config.address()),
-                dialers(loop, limits, config, credentials),
+                dialers(loop, limits, config, log, credentials),
                 config.revision(),
                 config.startTimeout(),
                 config.isolation(),
@@ -73,9 +88,13 @@ public final class McpSources {
     }
 
     private static List<McpTransport.Dialer> dialers(
-            NettyLoop loop, JsonLimits limits, McpServerConfig config, @Nullable Credentials credentials) {
+            NettyLoop loop,
+            JsonLimits limits,
+            McpServerConfig config,
+            SourceLog log,
+            @Nullable Credentials credentials) {
         if (config.address() instanceof McpServerConfig.Child child) {
-            return List.of(listener -> new StdioTransport(loop, config.name(), child.command(), limits, listener));
+            return List.of(listener -> new StdioTransport(loop, config.name(), child.command(), limits, log, listener));
         }
         McpServerConfig.Url address = (McpServerConfig.Url) config.address();
         RemoteServer remote = new RemoteServer(

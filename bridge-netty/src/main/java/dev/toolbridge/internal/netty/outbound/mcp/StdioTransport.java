@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.outbound.mcp;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
@@ -10,6 +11,7 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.memory.Reservation;
+import dev.toolbridge.internal.core.source.SourceLog;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.net.pipes.ChildProcess;
@@ -35,16 +37,24 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
 
     private final NettyLoop loop;
     private final JsonLimits limits;
+    private final SourceLog log;
     private final McpTransport.TransportListener listener;
     private final CompletableFuture<ChildPipes> started;
     private @Nullable ChildPipes running;
 
     StdioTransport(
-            NettyLoop loop, String name, Command command, JsonLimits limits, McpTransport.TransportListener listener) {
+            NettyLoop loop,
+            String name,
+            Command command,
+            JsonLimits limits,
+            SourceLog log,
+            McpTransport.TransportListener listener) {
         this.loop = loop;
         this.limits = limits;
         this.listener = listener;
-        this.started = loop.offload(() -> ChildProcess.start(name, command, loop.environment()))
+        this.log = log;
+        log.add(loop.now(), SourceLog.Kind.START, "Starting " + command.program());
+        this.started = loop.offload(() -> ChildProcess.start(name, command, loop.environment(), this::printed))
                 .handle((child, failure) -> {
                     if (failure != null) {
                         String reason =
@@ -54,6 +64,10 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
                     }
                     return attach(name, child);
                 });
+    }
+
+    private void printed(String line) {
+        log.add(loop.now(), SourceLog.Kind.OUTPUT, line);
     }
 
     private ChildPipes attach(String name, ChildProcess child) {
@@ -87,14 +101,20 @@ final class StdioTransport implements McpTransport, LineReader.Listener {
 
     @Override
     public void unreadable(String problem, byte[] sample) {
+        String text = new String(sample, UTF_8);
+        // A broken message may hold a caller's data.
+        if (!text.stripLeading().startsWith("{") && !text.contains("\"jsonrpc\"")) {
+            printed(text);
+        }
         listener.unreadable(problem, sample);
     }
 
     @Override
     public void ended() {
-        CompletableFuture<Integer> exit =
-                requireNonNull(running).child().exit().thenApplyAsync(Function.identity(), loop);
-        loop.atMost(EXIT_GRACE, exit)
+        ChildProcess child = requireNonNull(running).child();
+        CompletableFuture<Integer> exit = child.exit().thenApplyAsync(Function.identity(), loop);
+        // Its last words usually say why it ended.
+        loop.atMost(EXIT_GRACE, exit.runAfterBothAsync(child.errorsRead(), () -> {}, loop))
                 .thenRun(() -> listener.closed(
                         exit.isDone() ? "it exited with status " + exit.join() : "it closed its output"));
     }
