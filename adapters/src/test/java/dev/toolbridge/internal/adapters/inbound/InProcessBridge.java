@@ -87,7 +87,7 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
         conversations = new Conversations(
                 new BridgeCore(tools.loop, FEDERATION, tools.pipeline),
                 new LoopSettings(
-                        new Models(models, null),
+                        new Models(models, null, null),
                         Routing.DEFAULT,
                         3,
                         3,

@@ -17,11 +17,13 @@ public final class Models {
 
     private final Map<String, Model> byName = new LinkedHashMap<>();
     private final @Nullable String onlyProvider;
+    private final @Nullable String defaultModel;
 
-    /** With an {@code onlyProvider}, names that are not listed go to it. */
-    public Models(List<Model> models, @Nullable String onlyProvider) {
+    /** A name that is not listed means the {@code defaultModel}, or else goes to the {@code onlyProvider}. */
+    public Models(List<Model> models, @Nullable String onlyProvider, @Nullable String defaultModel) {
         models.forEach(model -> byName.put(model.name(), model));
         this.onlyProvider = onlyProvider;
+        this.defaultModel = defaultModel;
     }
 
     /** Null unless the config has exactly one. */
@@ -40,7 +42,7 @@ public final class Models {
     }
 
     public @Nullable Model find(String name) {
-        Model listed = byName.get(name);
+        Model listed = byName.get(defaultModel == null || byName.containsKey(name) ? name : defaultModel);
         return listed != null || onlyProvider == null ? listed : Model.unlisted(name, onlyProvider);
     }
 
@@ -73,11 +75,12 @@ public final class Models {
     public boolean equals(@Nullable Object other) {
         return other instanceof Models models
                 && Objects.equals(onlyProvider, models.onlyProvider)
+                && Objects.equals(defaultModel, models.defaultModel)
                 && List.copyOf(byName.values()).equals(List.copyOf(models.byName.values()));
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(byName, onlyProvider);
+        return Objects.hash(byName, onlyProvider, defaultModel);
     }
 }

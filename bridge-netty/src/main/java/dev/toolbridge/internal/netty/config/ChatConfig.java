@@ -16,6 +16,7 @@ public record ChatConfig(Map<String, ProviderConfig> providers, LoopSettings loo
         root.get("providers").entries().forEach((name, entry) -> providers.put(name, ProviderConfig.read(name, entry)));
         Setting chat = root.get("chat")
                 .only(
+                        "defaultModel",
                         "maxRounds",
                         "maxRepeats",
                         "maxCostUsd",
@@ -35,7 +36,7 @@ public record ChatConfig(Map<String, ProviderConfig> providers, LoopSettings loo
         return new ChatConfig(
                 providers,
                 new LoopSettings(
-                        ModelsConfig.read(root.get("models"), providers),
+                        ModelsConfig.read(root.get("models"), chat.get("defaultModel"), providers),
                         new Routing(
                                 rule(routing.get("standard"), Routing.DEFAULT.standard()),
                                 rule(routing.get("complex"), Routing.DEFAULT.complex())),

@@ -28,7 +28,7 @@ final class ModelsConfig {
 
     private ModelsConfig() {}
 
-    static Models read(Setting section, Map<String, ProviderConfig> providers) {
+    static Models read(Setting section, Setting defaultModel, Map<String, ProviderConfig> providers) {
         String onlyProvider =
                 providers.size() == 1 ? providers.keySet().iterator().next() : null;
         Map<String, Setting> entries = section.entries();
@@ -60,7 +60,10 @@ final class ModelsConfig {
                     parameters(entry.get("parameters")),
                     AbilitiesConfig.read(entry.get("abilities"))));
         });
-        return new Models(models, onlyProvider);
+        if (defaultModel.isPresent() && !entries.containsKey(defaultModel.text())) {
+            throw defaultModel.invalid("must be one of \"models\", which are " + entries.keySet());
+        }
+        return new Models(models, onlyProvider, defaultModel.isPresent() ? defaultModel.text() : null);
     }
 
     private static @Nullable Price price(Setting price, String id) {
