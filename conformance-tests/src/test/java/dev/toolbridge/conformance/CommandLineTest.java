@@ -141,7 +141,7 @@ class CommandLineTest {
         try {
             Matcher serving = soon().until(
                             () -> Pattern.compile("Serving on (\\S+)").matcher(Files.readString(out)), Matcher::find);
-            assertThat(Files.readString(out)).contains("delivered", "Gooseneck kettle");
+            assertThat(Files.readString(out)).contains("delivered", "Gooseneck kettle", "A-1002 is shipped");
             try (Host host = Host.connect(URI.create(serving.group(1)), Host.Transport.HTTP)
                     .initialized()) {
                 JsonNode giveBack = json("{'id':'A-1001','reason':'chipped'}");

@@ -30,6 +30,25 @@ public final class TestBridge implements AutoCloseable {
         base = URI.create(listening.group(1));
     }
 
+    private TestBridge(RunningCommand command, URI base) {
+        this.command = command;
+        this.base = base;
+    }
+
+    /** Runs the demo from the packaged jar, and returns once it has shown its calls. */
+    public static TestBridge demo() {
+        ForkedCommand demo = new ForkedCommand(Map.of(), List.of(), "demo", "--port", "0");
+        return new TestBridge(
+                demo,
+                demo.process()
+                        .inputReader()
+                        .lines()
+                        .filter(line -> line.startsWith("Serving on "))
+                        .map(line -> URI.create(line.split(" ", -1)[2]))
+                        .findFirst()
+                        .orElseThrow(() -> new AssertionError(demo.err())));
+    }
+
     /** Serves {@code config}, and returns once every source has connected or failed. */
     public static TestBridge serve(JsonNode config) {
         return launch(config, Map.of()).awaitReady();

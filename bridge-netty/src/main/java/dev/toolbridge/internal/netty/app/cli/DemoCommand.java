@@ -13,7 +13,8 @@ import picocli.CommandLine.Option;
 
 @CommandLine.Command(
         name = "demo",
-        description = "Runs the example shop, shows a call crossing in each direction, and keeps serving.")
+        description =
+                "Runs the example shop, shows a call in each direction and a chat with a scripted model, and keeps serving.")
 final class DemoCommand implements Callable<Integer> {
     @Option(
             names = "--port",

@@ -14,7 +14,7 @@ import tools.jackson.databind.JsonNode;
 public final class Shop {
     private Shop() {}
 
-    /** Starts the storefront, and returns the config that bridges it and the MCP server in {@code serverMain}. */
+    /** Starts the backend, and returns the config that bridges it and the MCP server in {@code serverMain}. */
     public static Config open(Class<?> serverMain, Approver ofReturns) throws IOException {
         Map<String, String> variables = Map.of(
                 "JAVA",
@@ -25,8 +25,8 @@ public final class Shop {
                 serverMain.getName(),
                 "APPROVAL",
                 ofReturns.label(),
-                "STOREFRONT",
-                new Storefront(data()).start());
+                "BACKEND",
+                Backend.start(data()));
         return ConfigFile.read("the demo's config", resource("toolbridge.json"), variables);
     }
 

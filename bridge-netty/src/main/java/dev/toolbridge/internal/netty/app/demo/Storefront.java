@@ -3,13 +3,8 @@ package dev.toolbridge.internal.netty.app.demo;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.netty.net.MediaTypes;
 import io.netty.handler.codec.http.QueryStringDecoder;
-import io.netty.util.NetUtil;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -34,17 +29,10 @@ final class Storefront {
         this.data = data;
     }
 
-    /** Returns the API's base URL. */
-    String start() throws IOException {
-        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    void addTo(HttpServer server) {
         server.createContext("/products", exchange -> search(exchange, "products"));
         server.createContext("/products/", this::product);
         server.createContext("/help", exchange -> search(exchange, "articles"));
-        server.start();
-        return "http://"
-                + NetUtil.toSocketAddressString(
-                        server.getAddress().getAddress().getHostAddress(),
-                        server.getAddress().getPort());
     }
 
     private void product(HttpExchange exchange) throws IOException {
@@ -53,7 +41,7 @@ final class Storefront {
                 .valueStream()
                 .filter(each -> sku.equals(Json.string(each, "sku")))
                 .findFirst();
-        reply(
+        Backend.reply(
                 exchange,
                 product.isPresent() ? 200 : 404,
                 product.orElse(Json.object().put("error", "There is no product " + sku)));
@@ -73,7 +61,7 @@ final class Storefront {
                 .sorted(Comparator.comparingLong(score).reversed())
                 .limit(MAX_HITS)
                 .toList();
-        reply(exchange, 200, Json.object().set(collection, Json.array().addAll(hits)));
+        Backend.reply(exchange, 200, Json.object().set(collection, Json.array().addAll(hits)));
     }
 
     private static Set<String> stems(String text) {
@@ -83,14 +71,5 @@ final class Storefront {
                 .filter(word -> !FILLER.contains(word))
                 .map(word -> word.replaceFirst("(?<=...)(ing|ed|s)$", ""))
                 .collect(Collectors.toSet());
-    }
-
-    private static void reply(HttpExchange exchange, int status, JsonNode body) throws IOException {
-        byte[] bytes = Json.bytes(body);
-        exchange.getResponseHeaders().set("Content-Type", MediaTypes.JSON);
-        exchange.sendResponseHeaders(status, bytes.length);
-        try (OutputStream out = exchange.getResponseBody()) {
-            out.write(bytes);
-        }
     }
 }

@@ -14,8 +14,9 @@ import java.net.http.HttpResponse;
 import java.util.Iterator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
-/** Makes one real call in each direction, over HTTP as any client would, and says what to try next. */
+/** Makes one real call in each direction and holds a conversation, over HTTP as any client would, and says what to try next. */
 public final class Tour {
     private static final String MODEL_TURN = """
             {"role":"assistant","tool_calls":[{"id":"call_1","type":"function",\
@@ -28,17 +29,22 @@ public final class Tour {
     private static final String RETURN = """
             {"id":"call_3","type":"function","function":{"name":"shop__return_order",\
             "arguments":"{\\"id\\":\\"A-1003\\",\\"reason\\":\\"dented\\"}"}}""";
+    private static final String QUESTION = """
+            {"model":"scripted","messages":[{"role":"user","content":"Where is order A-1002?"}]}""";
     private static final String DATA = "data: ";
     private static final String NEXT = """
             Try next: open the console at %1$s/ to see these calls and make your own.
             Or, in another terminal:
 
-              curl %1$s/v1/tools
               curl '%1$s/v1/tools?dialect=anthropic'
-              curl %1$s/v1/tool-calls -H 'Content-Type: application/json' -d '{"id":"call_2","type":"function",
-                "function":{"name":"shop__return_order","arguments":"{\\"id\\":\\"A-1001\\",\\"reason\\":\\"too small\\"}"}}'
+              curl %1$s/v1/responses -H 'Content-Type: application/json' \\
+                -d '{"model":"scripted","input":"Return A-1001 because it is chipped"}'
 
-            or point an MCP host at %1$s/mcp
+            Or point a client at it. Any key and any model name reach the scripted model.
+
+              OpenAI's SDKs, Codex, opencode             %1$s/v1
+              Anthropic's and Google's SDKs, gemini-cli  %1$s
+              MCP hosts                                  %1$s/mcp
 
             Serving on %1$s (Ctrl-C stops)""";
 
@@ -66,11 +72,31 @@ public final class Tour {
         post("/mcp", "{\"jsonrpc\":\"2.0\",\"method\":\"notifications/initialized\"}", session);
         out.println("2. An MCP host's call reaches an HTTP function");
         show("/mcp", MCP_CALL, session);
+        showConversation();
+    }
+
+    private void showConversation() throws IOException, InterruptedException {
+        out.println("3. A model uses the tools, and the bridge runs the loop");
+        out.println("   POST /v1/chat/completions");
+        out.println("   > " + QUESTION);
+        JsonNode answer =
+                Json.parse(post("/v1/chat/completions", QUESTION, null).body());
+        answer.at("/choices/0/message/content")
+                .asString()
+                .lines()
+                .filter(line -> !line.isEmpty())
+                .forEach(line -> out.println("   < " + line));
+        out.printf(
+                "   %s rounds, %s tool call, %s tokens, $%s at the made-up prices%n%n",
+                answer.at("/toolbridge/rounds").asString(),
+                answer.at("/toolbridge/calls").asString(),
+                answer.at("/usage/total_tokens").asString(),
+                answer.at("/toolbridge/cost").asString());
     }
 
     /** Streams a call that needs approval, and answers its question as a person would. */
     public void showApproval() throws IOException, InterruptedException {
-        out.println("3. A return waits until a person approves it");
+        out.println("4. A return waits until a person approves it");
         out.println("   POST /v1/tool-calls");
         out.println("   > " + RETURN);
         HttpRequest call = request("/v1/tool-calls", RETURN)

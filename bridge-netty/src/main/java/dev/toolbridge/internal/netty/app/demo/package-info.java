@@ -1,4 +1,4 @@
-/** The example shop: orders behind a stdio MCP server, products and help articles behind HTTP functions. */
+/** The example shop: orders behind a stdio MCP server, products and help articles behind HTTP functions, and a scripted model that uses them. */
 @NullMarked
 package dev.toolbridge.internal.netty.app.demo;
 
