@@ -2,7 +2,6 @@ package dev.toolbridge.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.Checkout;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +10,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -20,17 +18,8 @@ class DocLinksTest {
     private static final Pattern FENCED = Pattern.compile("^```.*?^```", Pattern.MULTILINE | Pattern.DOTALL);
     private static final Pattern RELATIVE_LINK = Pattern.compile("]\\((?![a-z]+:)([^)#\\s]*)(?:#([^)\\s]*))?\\)");
 
-    static List<Path> pages() throws IOException {
-        try (Stream<Path> docs = Files.list(Checkout.ROOT.resolve("docs"));
-                Stream<Path> examples = Files.walk(Checkout.ROOT.resolve("examples"), 2)) {
-            return Stream.concat(Stream.of(Checkout.ROOT.resolve("README.md")), Stream.concat(docs, examples))
-                    .filter(file -> file.toString().endsWith(".md"))
-                    .toList();
-        }
-    }
-
     @ParameterizedTest
-    @MethodSource("pages")
+    @MethodSource("dev.toolbridge.conformance.support.Checkout#pages")
     void linksResolve(Path page) throws IOException {
         Matcher link = RELATIVE_LINK.matcher(prose(page));
         List<String> broken = new ArrayList<>();

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
+import dev.toolbridge.conformance.support.Sandbox;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import java.nio.file.Path;

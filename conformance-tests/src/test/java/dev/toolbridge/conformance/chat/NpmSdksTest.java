@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
+import dev.toolbridge.conformance.support.Sandbox;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

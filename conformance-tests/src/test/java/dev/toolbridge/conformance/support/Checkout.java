@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -38,6 +39,16 @@ public final class Checkout {
         String folder = System.getProperty("shared.dir", "");
         Assumptions.assumeFalse(folder.isEmpty(), "needs -Dshared.dir");
         return Path.of(folder);
+    }
+
+    /** The pages of the manual. */
+    public static List<Path> pages() throws IOException {
+        try (Stream<Path> docs = Files.list(ROOT.resolve("docs"));
+                Stream<Path> examples = Files.walk(ROOT.resolve("examples"), 2)) {
+            return Stream.concat(Stream.of(ROOT.resolve("README.md")), Stream.concat(docs, examples))
+                    .filter(file -> file.toString().endsWith(".md"))
+                    .toList();
+        }
     }
 
     /** The script of an npm package's command. */

@@ -1,10 +1,7 @@
-package dev.toolbridge.conformance.chat;
+package dev.toolbridge.conformance.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.Checkout;
-import dev.toolbridge.conformance.support.Run;
-import dev.toolbridge.conformance.support.TestBridge;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,22 +15,22 @@ import java.util.concurrent.TimeUnit;
  * Where other people's programs run, since they reach out by default: a network that has only the bridge's port, an empty
  * environment and a scratch home. Needs Linux.
  */
-record Sandbox(TestBridge bridge, Path home) {
+public record Sandbox(TestBridge bridge, Path home) {
     private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
     /** The working directory. */
-    Path project() {
+    public Path project() {
         return home.resolve("project");
     }
 
     /** Writes a file under the home. */
-    Sandbox with(String file, Object content) throws IOException {
+    public Sandbox with(String file, Object content) throws IOException {
         Files.createDirectories(home.resolve(file).getParent());
         Files.writeString(home.resolve(file), content.toString());
         return this;
     }
 
-    Run run(Map<String, String> variables, String... command) throws IOException, InterruptedException {
+    public Run run(Map<String, String> variables, String... command) throws IOException, InterruptedException {
         ProcessBuilder builder = new ProcessBuilder(
                         Checkout.NODE,
                         Checkout.script("isolated.mjs"),
