@@ -43,6 +43,38 @@
   <build>
     <finalName>toolbridge-conformance</finalName>
     <plugins>
+      <!-- A class-data archive, which halves the start of bin/toolbridge and of each JVM that a test forks. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.6.4</version>
+        <executions>
+          <execution>
+            <id>class-data</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>@${project.parent.basedir}/bin/jvm.options</argument>
+                <argument>@${project.parent.basedir}/bin/heap.options</argument>
+                <argument>-XX:TieredStopAtLevel=1</argument>
+                <argument>-XX:ArchiveClassesAtExit=${project.parent.basedir}/bridge-netty/target/toolbridge.jsa</argument>
+                <argument>-jar</argument>
+                <argument>${project.parent.basedir}/bridge-netty/target/toolbridge.jar</argument>
+                <argument>demo</argument>
+                <argument>--once</argument>
+                <argument>--port=0</argument>
+              </arguments>
+              <outputFile>${project.build.directory}/class-data.log</outputFile>
+              <!-- The jar works without it, as where a build may open no port. -->
+              <successCodes>0,1,2</successCodes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- These tests start the packaged jar, so they run after packaging. -->
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
@@ -159,7 +191,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
             <executions>
               <execution>
                 <id>completion</id>
@@ -176,30 +207,6 @@
                     <argument>completion</argument>
                   </arguments>
                   <outputFile>${project.build.directory}/toolbridge.bash</outputFile>
-                </configuration>
-              </execution>
-              <!-- A class-data archive, which halves the start of each JVM that a test forks. -->
-              <execution>
-                <id>class-data</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <skip>${skipTests}</skip>
-                  <executable>${java.home}/bin/java</executable>
-                  <arguments>
-                    <argument>-XX:+UseSerialGC</argument>
-                    <argument>-XX:TieredStopAtLevel=1</argument>
-                    <argument>-Xlog:cds*=off</argument>
-                    <argument>-XX:ArchiveClassesAtExit=${project.build.directory}/tests.jsa</argument>
-                    <argument>-jar</argument>
-                    <argument>${project.parent.basedir}/bridge-netty/target/toolbridge.jar</argument>
-                    <argument>demo</argument>
-                    <argument>--once</argument>
-                    <argument>--port=0</argument>
-                  </arguments>
-                  <outputFile>${project.build.directory}/class-data.log</outputFile>
                 </configuration>
               </execution>
             </executions>

@@ -12,11 +12,11 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends curl tini \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home toolbridge
-COPY --from=build /src/bin/toolbridge /opt/toolbridge/bin/
+COPY --from=build /src/bin/toolbridge /src/bin/*.options /opt/toolbridge/bin/
 COPY --from=build /src/bridge-netty/target/toolbridge.jar /opt/toolbridge/lib/
 ENV PATH=/opt/toolbridge/bin:$PATH
-# The launcher's class-data archive, which it could not write later. That `serve` then finds no config, and exits.
-RUN toolbridge serve || true
+# The launcher's class-data archive, which it could not write later.
+RUN TOOLBRIDGE_JAVA_OPTS=-XX:ArchiveClassesAtExit=/opt/toolbridge/lib/toolbridge.jsa toolbridge demo --once --port 0
 # A number, so that Kubernetes can check runAsNonRoot.
 USER 10001
 WORKDIR /etc/toolbridge

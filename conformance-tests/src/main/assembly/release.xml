@@ -36,8 +36,17 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE*</include>
+        <include>bin/*.options</include>
         <include>docs/**</include>
+        <!-- The manual links to these. -->
+        <include>deploy/**</include>
+        <include>examples/**</include>
       </includes>
+      <excludes>
+        <exclude>**/target/**</exclude>
+        <exclude>**/node_modules/**</exclude>
+        <exclude>**/.env</exclude>
+      </excludes>
     </fileSet>
   </fileSets>
 </assembly>

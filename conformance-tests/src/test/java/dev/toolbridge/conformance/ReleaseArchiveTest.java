@@ -109,6 +109,15 @@ class ReleaseArchiveTest {
     }
 
     @Test
+    void theLinksOfItsManualStayInsideIt() throws IOException {
+        try (Stream<Path> files = Files.walk(home)) {
+            assertThat(files.filter(file -> file.toString().endsWith(".md")))
+                    .contains(home.resolve("README.md"))
+                    .allSatisfy(page -> new DocLinksTest().linksResolve(page));
+        }
+    }
+
+    @Test
     void saysWhatIsMissing() throws IOException {
         Path copy = Files.copy(
                 home.resolve("bin/toolbridge"),

@@ -30,7 +30,7 @@ public final class Checkout {
     private Checkout() {}
 
     private static String classData() {
-        Path archive = MODULE.resolve("target/tests.jsa");
+        Path archive = JAR.resolveSibling("toolbridge.jsa");
         return Files.exists(archive) ? "-XX:SharedArchiveFile=" + archive : "-Xshare:auto";
     }
 
