@@ -17,12 +17,16 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ConnectTimeoutException;
+import io.netty.channel.epoll.EpollChannelOption;
+import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.handler.proxy.ProxyConnectException;
 import io.netty.handler.proxy.ProxyHandler;
+import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.Future;
 import java.net.ConnectException;
@@ -34,11 +38,24 @@ import java.security.GeneralSecurityException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
+import jdk.net.ExtendedSocketOptions;
 import org.jspecify.annotations.Nullable;
 
-/** Opens TCP connections, with TLS where the site asks for it. Name lookups happen off the loop. */
+/**
+ * Opens TCP connections, with TLS where the site asks for it. Name lookups happen off the loop. Connections of one
+ * connector resume each other's TLS sessions.
+ */
 public final class Connector {
     private static final int CONNECT_TIMEOUT_MILLIS = 10_000;
+    /** Probes keep gateways from forgetting a silent connection, and show within 90 seconds that its peer is gone. */
+    private static final int KEEP_ALIVE_IDLE_SECONDS = 30;
+
+    private static final int KEEP_ALIVE_INTERVAL_SECONDS = 10;
+    private static final int KEEP_ALIVE_PROBES = 6;
+
+    record Connected(Channel channel, boolean http2) {}
 
     private final NettyLoop loop;
     private final @Nullable Path trustedCertificates;
@@ -50,22 +67,45 @@ public final class Connector {
         this.trustedCertificates = trustedCertificates;
     }
 
-    /** Fails with a {@link CallException} of kind {@code UNAVAILABLE}. */
+    /** A connection for HTTP/1.1. Fails with a {@link CallException} of kind {@code UNAVAILABLE}. */
     public CompletableFuture<Channel> connect(HttpOrigin site) {
+        return connect(site, false).thenApply(Connected::channel);
+    }
+
+    boolean offersHttp2(HttpOrigin site) {
+        return site.secure()
+                && !"off".equalsIgnoreCase(loop.environment().variables().get("TOOLBRIDGE_HTTP2"));
+    }
+
+    CompletableFuture<Connected> connect(HttpOrigin site, boolean offerHttp2) {
         HttpsProxy proxy;
         try {
             proxy = HttpsProxy.to(site, loop.environment().variables());
         } catch (IllegalArgumentException e) {
             return failedFuture(unreachable(site.authority(), e));
         }
-        Supplier<CompletableFuture<Channel>> socket =
-                () -> resolve(proxy == null ? site : proxy.site()).thenCompose(all -> connectToAny(all, site, proxy));
-        CompletableFuture<Channel> connected = site.secure()
-                ? tls().thenCompose(context -> socket.get().thenCompose(channel -> secure(channel, site, context)))
-                : socket.get();
+        Supplier<CompletableFuture<Channel>> socket = () -> resolve(proxy == null ? site : proxy.site())
+                .thenCompose(all -> connectToAny(all, site, proxy))
+                .thenApply(Connector::keptAlive);
+        CompletableFuture<Connected> connected = site.secure()
+                ? tls().thenCompose(context ->
+                        socket.get().thenCompose(channel -> secure(channel, site, context, offerHttp2)))
+                : socket.get().thenApply(channel -> new Connected(channel, false));
         return connected.exceptionally(failure -> {
             throw unreachable(site.authority() + (proxy == null ? "" : " through the proxy " + proxy), failure);
         });
+    }
+
+    /** A channel ignores the options that are not its transport's, or its platform's. */
+    private static Channel keptAlive(Channel channel) {
+        channel.setOption(ChannelOption.SO_KEEPALIVE, true);
+        channel.setOption(EpollChannelOption.TCP_KEEPIDLE, KEEP_ALIVE_IDLE_SECONDS);
+        channel.setOption(EpollChannelOption.TCP_KEEPINTVL, KEEP_ALIVE_INTERVAL_SECONDS);
+        channel.setOption(EpollChannelOption.TCP_KEEPCNT, KEEP_ALIVE_PROBES);
+        channel.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), KEEP_ALIVE_IDLE_SECONDS);
+        channel.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL), KEEP_ALIVE_INTERVAL_SECONDS);
+        channel.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), KEEP_ALIVE_PROBES);
+        return channel;
     }
 
     private CompletableFuture<List<InetAddress>> resolve(HttpOrigin site) {
@@ -137,7 +177,10 @@ public final class Connector {
     private CompletableFuture<SslContext> tls() {
         if (tls == null || tls.isCompletedExceptionally()) {
             tls = loop.offload(() -> {
-                SslContextBuilder builder = SslContextBuilder.forClient().endpointIdentificationAlgorithm("HTTPS");
+                // The JDK's, since it takes the kinds of certificate, and the renegotiation, that BoringSSL refuses.
+                SslContextBuilder builder = SslContextBuilder.forClient()
+                        .sslProvider(SslProvider.JDK)
+                        .endpointIdentificationAlgorithm("HTTPS");
                 return (trustedCertificates == null ? builder : builder.trustManager(trustedCertificates.toFile()))
                         .build();
             });
@@ -145,13 +188,21 @@ public final class Connector {
         return tls;
     }
 
-    private static CompletableFuture<Channel> secure(Channel channel, HttpOrigin site, SslContext context) {
+    private static CompletableFuture<Connected> secure(
+            Channel channel, HttpOrigin site, SslContext context, boolean offerHttp2) {
         SslHandler handler = context.newHandler(channel.alloc(), site.bareHost(), site.port());
+        SSLEngine engine = handler.engine();
+        if (offerHttp2) {
+            SSLParameters parameters = engine.getSSLParameters();
+            parameters.setApplicationProtocols(
+                    new String[] {ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1});
+            engine.setSSLParameters(parameters);
+        }
         ChannelHandler quiet = new Quiet();
         channel.pipeline().addLast(handler, quiet);
         return whenDone(handler.handshakeFuture(), channel).thenApply(secured -> {
             secured.pipeline().remove(quiet);
-            return secured;
+            return new Connected(secured, ApplicationProtocolNames.HTTP_2.equals(engine.getApplicationProtocol()));
         });
     }
 

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.net.client;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Cancellation;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.memory.InsufficientMemoryException;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.netty.net.ByteCollector;
@@ -12,37 +13,36 @@ import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * HTTP/1.1 with pooled connections. Belongs to the loop.
+ * HTTP/2 where a server with TLS offers it, and HTTP/1.1 elsewhere, over pooled connections. Belongs to the loop.
  *
- * <p>A request takes an idle connection or opens one, so the calls in flight bound the connections. Redirects are
- * followed within a site and never beyond it, since the headers may hold credentials.
+ * <p>A request is sent again only if the server is known not to have acted on it. Redirects are followed within a site
+ * and never beyond it, since the headers may hold credentials.
  */
 public final class HttpClient {
-    /** Shorter than servers' usual five seconds, so that a request is not written as the server closes. */
-    private static final Duration IDLE_LIMIT = Duration.ofSeconds(4);
-
     private static final int MAX_REDIRECTS = 5;
+    /** How often a request that the server will not take is offered again, after a delay that doubles. */
+    private static final int MAX_REFUSALS = 6;
 
-    private final NettyLoop loop;
-    private final Connector connector;
+    private static final Duration REFUSAL_DELAY = Duration.ofMillis(10);
+    /** Most clients have one origin, but a login server can name any number. */
+    private static final int MAX_ORIGINS = 64;
+
+    private final Loop loop;
+    private final Function<HttpOrigin, ConnectionPool> newPool;
     private final JsonLimits limits;
     private final @Nullable Credentials credentials;
-    /** Most recently used first. */
-    private final Map<HttpOrigin, Deque<ClientConnection>> idle = new HashMap<>();
-
+    private final Map<HttpOrigin, ConnectionPool> pools = new HashMap<>();
     private final Set<Transfer> transfers = new HashSet<>();
-    private boolean sweeping;
     private boolean closed;
 
     public HttpClient(NettyLoop loop, Connector connector, JsonLimits limits) {
@@ -51,9 +51,22 @@ public final class HttpClient {
 
     /** Every request carries {@code credentials}, so such a client is for one site only. */
     public HttpClient(NettyLoop loop, Connector connector, JsonLimits limits, @Nullable Credentials credentials) {
+        this(
+                loop,
+                site -> new ConnectionPool(
+                        loop, site, connector.offersHttp2(site), http2 -> connector.connect(site, http2)),
+                limits,
+                credentials);
+    }
+
+    HttpClient(
+            Loop loop,
+            Function<HttpOrigin, ConnectionPool> newPool,
+            JsonLimits limits,
+            @Nullable Credentials credentials) {
         this.credentials = credentials;
         this.loop = loop;
-        this.connector = connector;
+        this.newPool = newPool;
         this.limits = limits;
     }
 
@@ -86,50 +99,34 @@ public final class HttpClient {
         List.copyOf(transfers)
                 .forEach(transfer ->
                         transfer.failed(new CallException(CallException.Kind.LOST, "the bridge is shutting down")));
-        idle.values().forEach(connections -> connections.forEach(ClientConnection::close));
-        idle.clear();
+        pools.values().forEach(ConnectionPool::close);
     }
 
-    private void release(HttpOrigin site, ClientConnection connection) {
+    private ConnectionPool poolOf(HttpOrigin site) {
+        ConnectionPool pool = pools.get(site);
+        if (pool != null) {
+            return pool;
+        }
+        if (pools.size() >= MAX_ORIGINS) {
+            pools.values().removeIf(ConnectionPool::closeUnlessAwaited);
+        }
+        pool = newPool.apply(site);
         if (closed) {
-            connection.close();
-            return;
+            pool.close();
         }
-        idle.computeIfAbsent(site, key -> new ArrayDeque<>()).addFirst(connection);
-        sweepLater();
-    }
-
-    private void sweepLater() {
-        if (!sweeping && !idle.isEmpty()) {
-            sweeping = true;
-            loop.schedule(IDLE_LIMIT, () -> {
-                sweeping = false;
-                idle.values()
-                        .forEach(connections -> connections.removeIf(connection -> connection.closeIfIdle(IDLE_LIMIT)));
-                idle.values().removeIf(Deque::isEmpty);
-                sweepLater();
-            });
-        }
-    }
-
-    private @Nullable ClientConnection takeIdle(HttpOrigin site) {
-        Deque<ClientConnection> connections = idle.get(site);
-        while (connections != null && !connections.isEmpty()) {
-            ClientConnection connection = connections.removeFirst();
-            if (!connection.closeIfIdle(IDLE_LIMIT)) {
-                return connection;
-            }
-        }
-        return null;
+        pools.put(site, pool);
+        return pool;
     }
 
     /** One request, through its redirects and challenges. Its handler hears nothing once it has ended, failed or been aborted. */
-    public final class Transfer implements ResponseHandler {
+    public final class Transfer implements RequestChannel.Listener, ConnectionPool.Borrower {
         private final ResponseHandler handler;
         private final Reservation memory;
         private ClientRequest request;
         private @Nullable ClientRequest redirect;
-        private @Nullable ClientConnection connection;
+        private @Nullable ConnectionPool awaited;
+        private @Nullable RequestChannel connection;
+        private int refusals;
         private int redirects;
         private String authorization = "";
         private int repeats;
@@ -154,30 +151,38 @@ public final class HttpClient {
         }
 
         private void connect() {
-            HttpOrigin site = request.site;
-            ClientConnection pooled = takeIdle(site);
-            if (pooled != null) {
-                write(pooled);
-                return;
-            }
-            connector.connect(site).whenComplete((channel, failure) -> {
-                if (failure != null) {
-                    failed(CallException.from(failure));
-                } else if (transfers.contains(this)) {
-                    write(new ClientConnection(loop, channel, site));
-                } else {
-                    channel.close();
-                }
-            });
+            awaited = poolOf(request.site);
+            awaited.acquire(this);
         }
 
-        private void write(ClientConnection taken) {
+        @Override
+        public void acquired(RequestChannel taken) {
+            awaited = null;
+            if (!transfers.contains(this)) {
+                taken.close();
+                return;
+            }
             connection = taken;
             FullHttpRequest encoded = request.encode();
             if (!authorization.isEmpty()) {
                 encoded.headers().set(HttpHeaderNames.AUTHORIZATION, authorization);
             }
             taken.send(encoded, this);
+        }
+
+        @Override
+        public void unprocessed(boolean serving) {
+            connection = null;
+            if (!serving && ++refusals > MAX_REFUSALS) {
+                failed(new CallException(
+                        CallException.Kind.UNAVAILABLE, request.site.authority() + " refuses to take the request"));
+                return;
+            }
+            loop.schedule(serving ? Duration.ZERO : REFUSAL_DELAY.multipliedBy(1L << (refusals - 1)), () -> {
+                if (transfers.contains(this)) {
+                    connect();
+                }
+            });
         }
 
         /** Stops or resumes reading the response, for a consumer that is behind. */
@@ -187,7 +192,7 @@ public final class HttpClient {
             }
         }
 
-        /** Gives the response up, closing its connection if it is not complete. Returns false if it was over. */
+        /** Gives the response up, closing its stream or connection if it is not complete. Returns false if it was over. */
         public boolean abort() {
             disconnect();
             memory.close();
@@ -195,6 +200,10 @@ public final class HttpClient {
         }
 
         private void disconnect() {
+            if (awaited != null) {
+                awaited.cancel(this);
+                awaited = null;
+            }
             if (connection != null) {
                 connection.close();
                 connection = null;
@@ -238,18 +247,18 @@ public final class HttpClient {
         }
 
         private void reserve() {
+            long backlog = connection == null ? 0 : connection.backlogLimit();
             try {
-                memory.resize((request.body == null ? 0 : request.body.length) + ByteCollector.peakBytes(buffered()));
+                memory.resize((request.body == null ? 0 : request.body.length)
+                        + ByteCollector.peakBytes(buffered())
+                        + backlog);
             } catch (InsufficientMemoryException e) {
-                throw CallException.insufficientMemory(buffered() == 0 ? "the request" : "the reply", e);
+                throw CallException.insufficientMemory(buffered() + backlog == 0 ? "the request" : "the reply", e);
             }
         }
 
         @Override
         public void end() {
-            if (connection != null && connection.isReusable()) {
-                release(request.site, connection);
-            }
             connection = null;
             if (redirect != null) {
                 redirects++;
