@@ -1,9 +1,12 @@
 // The requests of the benchmarks, and a small HTTP client for those that wrk does not send.
 import assert from 'node:assert/strict';
 import http from 'node:http';
+import https from 'node:https';
 import { eventually } from './processes.js';
 
 const agent = new http.Agent({ keepAlive: true, maxFreeSockets: 1024 });
+// Every server is one that the benchmark started, with a certificate that it has just made.
+const secureAgent = new https.Agent({ keepAlive: true, rejectUnauthorized: false });
 const STATELESS = '2026-07-28';
 
 export const HEADERS = { 'Content-Type': 'application/json', Accept: 'application/json, text/event-stream' };
@@ -28,8 +31,9 @@ export function stateless(call) {
 export function open(url, body, headers = {}) {
   return new Promise((resolve, reject) => {
     const method = body === undefined ? 'GET' : 'POST';
-    http
-      .request(url, { agent, method, headers: { ...HEADERS, ...headers } }, (response) =>
+    const [client, pool] = url.startsWith('https:') ? [https, secureAgent] : [http, agent];
+    client
+      .request(url, { agent: pool, method, headers: { ...HEADERS, ...headers } }, (response) =>
         resolve(response.setEncoding('utf8')),
       )
       .on('error', reject)
@@ -51,12 +55,13 @@ export async function send(url, body, headers) {
 }
 
 /** Opens a 2025-11-25 session, sees one call through, and returns the session's headers. */
-export function openSession(server) {
+export function openSession(server, credentials = {}) {
   const url = `${server.url}/mcp`;
   const hello = { protocolVersion: '2025-11-25', capabilities: {}, clientInfo: { name: 'benchmark', version: '1' } };
   return eventually(async () => {
-    const greeting = await send(url, rpc(0, 'initialize', hello));
+    const greeting = await send(url, rpc(0, 'initialize', hello), credentials);
     const headers = {
+      ...credentials,
       'Mcp-Session-Id': greeting.headers['mcp-session-id'],
       'MCP-Protocol-Version': hello.protocolVersion,
     };

@@ -1,8 +1,11 @@
 // Small calls under wrk: calls a second, CPU per call, p99 and memory.
-import { openSession, stateless, toolCall } from './client.js';
-import { PEERS, echoSource, nginxAnswering, nginxForwarding, toolbridge } from './contenders.js';
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { openSession, send, stateless, toolCall } from './client.js';
+import { PEERS, echoSource, nginxAnswering, nginxForwarding, selfSigned, toolbridge } from './contenders.js';
 import { measure } from './load.js';
-import { withServer } from './processes.js';
+import { WORK, withServer } from './processes.js';
 
 const CALL = toolCall('#', { text: '#' });
 const STATIC_ANSWER = '{"jsonrpc":"2.0","id":100000000,"result":{"content":[{"type":"text","text":"100000000"}]}}';
@@ -16,10 +19,10 @@ export const inSession = (command, timing) =>
     measure(server, '/mcp', template(CALL), await openSession(server), MCP_ANSWER, timing),
   );
 
-function withoutSession(path, body, headers, pattern, timing) {
+function withoutSession(route, body, headers, pattern, timing) {
   return withServer(toolbridge(echoSource()), async (server) => {
     await openSession(server);
-    return measure(server, path, body, headers, pattern, timing);
+    return measure(server, route, body, headers, pattern, timing);
   });
 }
 
@@ -31,10 +34,31 @@ function httpFunction(timing) {
   });
 }
 
-function nginx(timing) {
+const overTls = (server) => ({ ...server, url: server.url.replace('http:', 'https:') });
+
+/** With a key, TLS and an audit line for each call. */
+async function production(timing) {
+  const [key, file] = ['the-key-of-the-benchmark-0123456789abcdef', path.join(WORK, 'audit.jsonl')];
+  const settings = { server: { tls: selfSigned() }, keys: { app: { key } }, audit: { file } };
+  try {
+    return await withServer(toolbridge({ ...echoSource(), ...settings }), async (plain) => {
+      const [server, credentials] = [overTls(plain), { Authorization: `Bearer ${key}` }];
+      const headers = await openSession(server, credentials);
+      const figures = await measure(server, '/mcp', template(CALL), headers, MCP_ANSWER, timing);
+      const metrics = (await send(`${server.url}/metrics`, undefined, credentials)).text;
+      assert.match(metrics, /^toolbridge_audit_lines_lost\S* 0/m, 'audit lines were lost');
+      assert.ok(fs.statSync(file).size > 0, 'no audit line was written');
+      return figures;
+    });
+  } finally {
+    fs.rmSync(file, { force: true });
+  }
+}
+
+function nginx(timing, tls) {
   return withServer(nginxAnswering('application/json', STATIC_ANSWER), (behind) =>
-    withServer(nginxForwarding(behind.port, 'on'), (server) =>
-      measure(server, '/mcp', template(CALL), {}, '"text":"100000000"', timing),
+    withServer(nginxForwarding(behind.port, 'on', tls), (server) =>
+      measure(tls ? overTls(server) : server, '/mcp', template(CALL), {}, '"text":"100000000"', timing),
     ),
   );
 }
@@ -50,4 +74,6 @@ export const THROUGHPUT = {
   'tool-calls': (timing) =>
     withoutSession('/v1/tool-calls', turn, { Accept: 'application/json' }, 'call_(%d+)","content":"(%d+)', timing),
   function: httpFunction,
+  'nginx-tls': (timing) => nginx(timing, selfSigned()),
+  production,
 };
