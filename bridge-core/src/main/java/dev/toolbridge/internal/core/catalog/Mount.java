@@ -2,7 +2,7 @@ package dev.toolbridge.internal.core.catalog;
 
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.source.SourceLog;
-import dev.toolbridge.internal.core.text.Redactor;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
@@ -33,7 +33,7 @@ public record Mount(
     }
 
     public Mount(String name, String prefix, Source source, Trait... traits) {
-        this(name, prefix, source, Set.of(traits), tool -> Map.of(), new SourceLog(Redactor.NONE));
+        this(name, prefix, source, Set.of(traits), tool -> Map.of(), new SourceLog(List.of()));
     }
 
     public Mount forwarding(Function<String, Map<String, String>> headers) {

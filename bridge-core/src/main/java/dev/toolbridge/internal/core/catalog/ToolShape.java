@@ -3,6 +3,8 @@ package dev.toolbridge.internal.core.catalog;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.schema.PropertyRemoval;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -62,6 +64,24 @@ public record ToolShape(
             }
         });
         return all;
+    }
+
+    /** The texts that {@link #withSecretsMasked} hides, which a result or an error may repeat. */
+    public List<String> secrets() {
+        List<String> secrets = new ArrayList<>();
+        addSecrets(arguments, maskedArguments, secrets);
+        return secrets;
+    }
+
+    private static void addSecrets(JsonNode value, JsonNode masked, List<String> secrets) {
+        if (value.isObject()) {
+            value.forEachEntry((name, member) -> addSecrets(member, masked.path(name), secrets));
+        } else if (value.isArray() && !value.equals(masked)) {
+            value.forEach(element -> addSecrets(element, masked, secrets));
+        } else if (value.isString() && !value.equals(masked)) {
+            String quoted = Json.text(value);
+            secrets.addAll(List.of(value.stringValue(), quoted.substring(1, quoted.length() - 1)));
+        }
     }
 
     /** The arguments that are sent, with the secrets among the fixed ones masked. */

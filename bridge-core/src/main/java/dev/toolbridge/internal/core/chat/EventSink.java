@@ -4,6 +4,9 @@ package dev.toolbridge.internal.core.chat;
 public interface EventSink {
     void accept(Event event);
 
+    /** Hears what each request to a model has used, once it has ended. */
+    default void billed(UsageMeter.Spending spending) {}
+
     /** Whether its reader is behind, so that a producer which can wait should. */
     default boolean isBehind() {
         return false;

@@ -29,6 +29,11 @@ public interface CallObserver {
             return null;
         }
 
+        /** For the pipeline to fill in, in place of {@code own}, which is the one that the caller gave. */
+        default @Nullable Receipt receipt(@Nullable Receipt own) {
+            return own;
+        }
+
         /** Called once, with either a result or a failure. */
         void end(@Nullable ToolResult result, @Nullable CallException failure);
     }

@@ -7,11 +7,13 @@ import dev.toolbridge.internal.core.question.Subject;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One call to one tool, with arguments in the form of the tool's own schema.
  *
+ * @param written the arguments as the caller wrote them, before they were read, restored or repaired
  * @param fromModel whether a model wrote the arguments, so that its small mistakes are repaired and not refused
  * @param aliases the names by which the caller knows the arguments that its dialect renames, for errors
  * @param undoing whether it undoes an earlier call. No limit and no shutdown refuses it, or half a batch would remain
@@ -20,6 +22,7 @@ import tools.jackson.databind.node.ObjectNode;
 public record Invocation(
         CatalogTool tool,
         ObjectNode arguments,
+        JsonNode written,
         boolean fromModel,
         Map<String, String> aliases,
         boolean undoing,
@@ -27,11 +30,11 @@ public record Invocation(
         CallContext context)
         implements Guard.Target {
     public Invocation(CatalogTool tool, ObjectNode arguments, boolean fromModel, CallContext context) {
-        this(tool, arguments, fromModel, Map.of(), false, null, context);
+        this(tool, arguments, arguments, fromModel, Map.of(), false, null, context);
     }
 
     public static Invocation undo(CatalogTool tool, ObjectNode arguments, CallContext context) {
-        return new Invocation(tool, arguments, true, Map.of(), true, null, context);
+        return new Invocation(tool, arguments, arguments, true, Map.of(), true, null, context);
     }
 
     @Override
@@ -55,10 +58,14 @@ public record Invocation(
     }
 
     Invocation withArguments(ObjectNode newArguments) {
-        return new Invocation(tool, newArguments, fromModel, aliases, undoing, receipt, context);
+        return new Invocation(tool, newArguments, written, fromModel, aliases, undoing, receipt, context);
     }
 
     Invocation withContext(CallContext newContext) {
-        return new Invocation(tool, arguments, fromModel, aliases, undoing, receipt, newContext);
+        return with(newContext, receipt);
+    }
+
+    Invocation with(CallContext newContext, @Nullable Receipt newReceipt) {
+        return new Invocation(tool, arguments, written, fromModel, aliases, undoing, newReceipt, newContext);
     }
 }

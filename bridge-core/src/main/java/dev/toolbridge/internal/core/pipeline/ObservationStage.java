@@ -14,8 +14,9 @@ record ObservationStage(CallObserver observer) implements Stage {
         CallObserver.Observation observation = observer.begin(invocation);
         Map<String, String> forwarded =
                 tool.mount().forwardHeaders().apply(tool.definition().name());
-        CompletableFuture<ToolResult> outcome = next.invoke(
-                invocation.withContext(Propagation.apply(invocation.context(), forwarded, observation.traceparent())));
+        CompletableFuture<ToolResult> outcome = next.invoke(invocation.with(
+                Propagation.apply(invocation.context(), forwarded, observation.traceparent()),
+                observation.receipt(invocation.receipt())));
         outcome.whenComplete(
                 (result, failure) -> observation.end(result, failure == null ? null : CallException.from(failure)));
         return outcome;

@@ -30,8 +30,8 @@ public final class SourceLog {
     private final Redactor secrets;
     private final Deque<Line> lines = new ArrayDeque<>();
 
-    public SourceLog(Redactor secrets) {
-        this.secrets = secrets;
+    public SourceLog(List<String> secrets) {
+        this.secrets = new Redactor(secrets);
     }
 
     public synchronized void add(Instant time, Kind kind, String text) {

@@ -5,16 +5,19 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** Hides known secrets wherever a text repeats them. */
+/** Hides secrets in a text that people will read: those that it knows, and the strings of JSON members that are named like one. */
 public final class Redactor {
     public static final String MASK = "(hidden)";
-    public static final Redactor NONE = new Redactor(List.of());
 
     /** Anything shorter is likely to be an ordinary word or number too. */
     private static final int MIN_LENGTH = 6;
 
-    private static final Pattern SECRET_NAME =
-            Pattern.compile("(?i)secret|token|passw|credential|authorization|(api|access|private).?key");
+    private static final String NAMES = "secret|token|passw|credential|authorization|(?:api|access|private).?key";
+    private static final Pattern SECRET_NAME = Pattern.compile(NAMES, Pattern.CASE_INSENSITIVE);
+
+    /** The string may lack its end, where the text was cut. */
+    private static final Pattern SECRET_MEMBER = Pattern.compile(
+            "((?:" + NAMES + ")[\\w-]{0,40}\"\\s{0,4}:\\s{0,4}\")(?:[^\"\\\\]++|\\\\.)++", Pattern.CASE_INSENSITIVE);
 
     /** The longest first, since one may hold another. */
     private final List<String> secrets;
@@ -36,6 +39,11 @@ public final class Redactor {
         for (String secret : secrets) {
             redacted = redacted.replace(secret, MASK);
         }
-        return redacted;
+        return hideMembers(redacted);
+    }
+
+    /** Leaves JSON valid. */
+    public static String hideMembers(String text) {
+        return SECRET_MEMBER.matcher(text).replaceAll("$1" + MASK);
     }
 }

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.core.toolloop;
 
+import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.UsageMeter;
@@ -12,13 +13,15 @@ import org.jspecify.annotations.Nullable;
 final class Bill {
     private final UsageMeter meter;
     private final UsageMeter.Client client;
+    private final EventSink events;
     private Usage usage = Usage.NONE;
     private BigDecimal knownCost = BigDecimal.ZERO;
     private boolean unpriced;
     private int rounds;
     private int calls;
 
-    public Bill(UsageMeter meter, UsageMeter.Client client) {
+    public Bill(UsageMeter meter, UsageMeter.Client client, EventSink events) {
+        this.events = events;
         this.meter = meter;
         this.client = client;
     }
@@ -39,7 +42,9 @@ final class Bill {
             unpriced |= cost == null;
             rounds++;
         }
-        meter.record(client, new UsageMeter.Spending(model, used, cost, time, outcome));
+        UsageMeter.Spending spending = new UsageMeter.Spending(model, used, cost, time, outcome);
+        meter.record(client, spending);
+        events.billed(spending);
     }
 
     void addCall() {

@@ -164,7 +164,9 @@ public final class Conversations {
         requireAccountable(prepared.choice().plan().model(), context.principal());
         LoopSettings limits = settings.tightenedBy(request.bridge());
         Bill bill = new Bill(
-                meter, new UsageMeter.Client(context.caller(), from.identity(), Propagation.traceparent(context)));
+                meter,
+                new UsageMeter.Client(context.caller(), from.identity(), Propagation.traceparent(context)),
+                client);
         EventRelay relay = new EventRelay(request, client);
         Failover models = new Failover(
                 loop,

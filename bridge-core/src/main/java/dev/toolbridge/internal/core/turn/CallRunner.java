@@ -130,6 +130,7 @@ public final class CallRunner {
         return pipeline.invoke(new Invocation(
                 tool,
                 requireNonNull(reading.arguments()),
+                call.arguments(),
                 true,
                 offers.get(tool).aliases(),
                 false,

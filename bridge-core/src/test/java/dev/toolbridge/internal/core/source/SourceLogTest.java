@@ -3,13 +3,12 @@ package dev.toolbridge.internal.core.source;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.internal.core.source.SourceLog.Kind;
-import dev.toolbridge.internal.core.text.Redactor;
 import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class SourceLogTest {
-    private final SourceLog log = new SourceLog(new Redactor(List.of("s3cret", "s3cret-and-more", "1")));
+    private final SourceLog log = new SourceLog(List.of("s3cret", "s3cret-and-more", "1"));
 
     private void add(Kind kind, String text) {
         log.add(Instant.EPOCH, kind, text);

@@ -158,6 +158,7 @@ final class Assembly {
                 .filter(breakers::matches)
                 .forEach(name -> bySource.put(name, breakers.forName(name)));
         core.pipeline().configureBreakers(bySource::get);
+        telemetry.captures().configure(config.telemetry().capture());
         telemetry.activity().configure(mounted, config.chat().loop().models().names());
         CompletableFuture<?> inForce = core.federation()
                 .mount(mounted, config.tools()::forName)

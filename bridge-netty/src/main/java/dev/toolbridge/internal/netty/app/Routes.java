@@ -16,6 +16,7 @@ import dev.toolbridge.internal.netty.inbound.tools.ConvertEndpoint;
 import dev.toolbridge.internal.netty.inbound.tools.RestRoutes;
 import dev.toolbridge.internal.netty.inbound.tools.ToolCallsEndpoint;
 import dev.toolbridge.internal.netty.inbound.tools.ToolsEndpoint;
+import dev.toolbridge.internal.netty.net.server.Endpoint;
 import dev.toolbridge.internal.netty.net.server.Router;
 import dev.toolbridge.internal.netty.observe.Telemetry;
 import org.jspecify.annotations.Nullable;
@@ -34,15 +35,17 @@ final class Routes {
             Telemetry telemetry) {
         // No fallback here: a replica that went on alone could run a request a second time.
         Idempotency idempotency = new Idempotency(core.loop(), shared == null ? store : shared);
+        Endpoint health = HealthEndpoint.liveness(core, telemetry.activity(), shared);
+        Endpoint usage = new UsageEndpoint(core, telemetry.activity());
         Router router = new Router(core.federation()::hasSource)
                 .addForEachSource("/v1/tools", new ToolsEndpoint(core))
                 .addForEachSource("/v1/tool-calls", new ToolCallsEndpoint(core, callers, idempotency))
                 .add("/v1/convert", new ConvertEndpoint(core))
-                .add("/health", HealthEndpoint.liveness(core, telemetry.activity(), shared))
+                .add("/health", health)
                 .add("/ready", HealthEndpoint.readiness(core, telemetry.activity(), shared))
                 .add("/metrics", new MetricsEndpoint(core, telemetry))
-                .add("/v1/usage", new UsageEndpoint(core, telemetry.activity()));
-        ConsoleRoutes.addTo(router, core, telemetry.activity());
+                .add("/v1/usage", usage);
+        ConsoleRoutes.addTo(router, core, telemetry, health, usage);
         RestRoutes.addTo(router, core, callers);
         QuestionRoutes.addTo(router, core.loop(), core.pipeline().questions(), shared);
         hosts.addRoutes(router, callers, authenticator);

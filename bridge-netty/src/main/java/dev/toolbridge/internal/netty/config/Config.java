@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.core.catalog.ToolPolicy;
 import dev.toolbridge.internal.core.pipeline.BreakerPolicy;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +44,7 @@ public record Config(
                 "breakers",
                 "audit",
                 "tracing",
+                "capture",
                 "keys",
                 "jwt",
                 "limits",
@@ -122,7 +124,8 @@ public record Config(
                 "store",
                 config -> Optional.ofNullable(config.store()),
                 "audit or tracing",
-                Config::telemetry);
+                config -> Arrays.asList(
+                        config.telemetry().audit(), config.telemetry().tracing()));
         return fixed.entrySet().stream()
                 .filter(section -> !section.getValue()
                         .apply(this)

@@ -10,13 +10,16 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code audit} and {@code tracing} sections.
+ * The {@code audit}, {@code tracing} and {@code capture} sections.
  *
  * @param audit null for no audit lines
  * @param tracing null if the config leaves it to the environment
+ * @param capture null to keep no call's data
  */
 public record TelemetryConfig(
-        @Nullable Audit audit, @Nullable Tracing tracing) {
+        @Nullable Audit audit,
+        @Nullable Tracing tracing,
+        @Nullable CaptureLimits capture) {
     /** With no {@code file}, the lines go to standard error. */
     public record Audit(@Nullable Path file, boolean arguments) {}
 
@@ -28,8 +31,12 @@ public record TelemetryConfig(
             Map<String, String> headers,
             @Nullable Double sampleRatio) {}
 
+    /** For all keys together. */
+    public record CaptureLimits(int maxCalls, int maxBytes) {}
+
     static TelemetryConfig read(Setting root) {
-        return new TelemetryConfig(audit(root.get("audit")), tracing(root.get("tracing")));
+        return new TelemetryConfig(
+                audit(root.get("audit")), tracing(root.get("tracing")), capture(root.get("capture")));
     }
 
     /** A section is turned on by being there, and {@code true} stands for an empty one. */
@@ -49,6 +56,16 @@ public record TelemetryConfig(
         return new Audit(
                 audit.get("file").isPresent() ? writable(audit.get("file")) : null,
                 audit.get("arguments").flag(false));
+    }
+
+    private static @Nullable CaptureLimits capture(Setting section) {
+        if (!isOn(section)) {
+            return null;
+        }
+        Setting capture = asObject(section).only("maxCalls", "maxBytes");
+        return new CaptureLimits(
+                capture.get("maxCalls").number(200, 1, 100_000),
+                capture.get("maxBytes").number(8 * 1024 * 1024, 256 * 1024, Integer.MAX_VALUE));
     }
 
     private static Path writable(Setting setting) {

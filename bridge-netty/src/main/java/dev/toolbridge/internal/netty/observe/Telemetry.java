@@ -1,11 +1,14 @@
 package dev.toolbridge.internal.netty.observe;
 
+import static java.util.Objects.requireNonNullElseGet;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.catalog.Mount;
+import dev.toolbridge.internal.core.catalog.ToolShape;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.UsageMeter;
 import dev.toolbridge.internal.core.model.ToolResult;
@@ -15,6 +18,7 @@ import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.CallObserver;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.Propagation;
+import dev.toolbridge.internal.core.pipeline.Receipt;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.config.TelemetryConfig;
@@ -32,6 +36,7 @@ import tools.jackson.databind.JsonNode;
 public final class Telemetry implements CallObserver {
     private final Loop loop;
     private final Activity activity;
+    private final Captures captures = new Captures();
     private final List<Gauge> gauges = new ArrayList<>();
     private final @Nullable AuditLog audit;
     private final @Nullable OtlpTracing tracing;
@@ -46,6 +51,10 @@ public final class Telemetry implements CallObserver {
 
     public Activity activity() {
         return activity;
+    }
+
+    public Captures captures() {
+        return captures;
     }
 
     /** Adds a figure of the whole process to the metrics. It is read on the loop, at each scrape. */
@@ -75,12 +84,21 @@ public final class Telemetry implements CallObserver {
 
     @Override
     public Observation begin(Invocation invocation) {
-        return follow(activity.begin(invocation), invocation.arguments(), invocation.context());
+        // The call that a relay leads to is kept, and only that one knows its secrets.
+        Capture.Unfinished capture = captures.isOn() && !invocation.mount().is(Mount.Trait.RELAY)
+                ? new Capture.Unfinished(
+                        invocation.written(),
+                        invocation.tool().policy().shape(),
+                        requireNonNullElseGet(invocation.receipt(), Receipt::new))
+                : null;
+        return follow(activity.begin(invocation), invocation.arguments(), capture, invocation.context());
     }
 
     @Override
     public void refused(RefusedCall call, CallException cause) {
-        follow(activity.begin(call), call.arguments(), call.context()).end(null, cause);
+        Capture.Unfinished capture =
+                captures.isOn() ? new Capture.Unfinished(call.arguments(), ToolShape.DEFAULT, new Receipt()) : null;
+        follow(activity.begin(call), call.arguments(), capture, call.context()).end(null, cause);
     }
 
     @Override
@@ -98,8 +116,11 @@ public final class Telemetry implements CallObserver {
         }
     }
 
-    private Observation follow(Activity.Call counted, JsonNode arguments, CallContext context) {
-        return audit == null && tracing == null ? counted : new Followed(counted, arguments, context);
+    private Observation follow(
+            Activity.Call counted, JsonNode arguments, Capture.@Nullable Unfinished capture, CallContext context) {
+        return audit == null && tracing == null && capture == null
+                ? counted
+                : new Followed(counted, arguments, capture, context);
     }
 
     /** A meter that counts and traces what {@code inner} is told. */
@@ -128,14 +149,16 @@ public final class Telemetry implements CallObserver {
                 tracing == null ? completedFuture(null) : tracing.close());
     }
 
-    /** A call that is audited or traced as well as counted. */
+    /** A call that is audited, traced or captured as well as counted. */
     private final class Followed implements Observation {
         private final JsonNode arguments;
         private final CallContext context;
         private final Activity.Call counted;
+        private final Capture.@Nullable Unfinished capture;
         private final OtlpTracing.@Nullable ToolSpan span;
 
-        Followed(Activity.Call counted, JsonNode arguments, CallContext context) {
+        Followed(Activity.Call counted, JsonNode arguments, Capture.@Nullable Unfinished capture, CallContext context) {
+            this.capture = capture;
             this.arguments = arguments;
             this.context = context;
             this.counted = counted;
@@ -148,10 +171,18 @@ public final class Telemetry implements CallObserver {
         }
 
         @Override
+        public @Nullable Receipt receipt(@Nullable Receipt own) {
+            return capture == null ? own : capture.receipt();
+        }
+
+        @Override
         public void end(@Nullable ToolResult result, @Nullable CallException failure) {
             CallRecord call = counted.finish(result, failure);
             if (span != null) {
                 span.end(call);
+            }
+            if (capture != null) {
+                captures.add(capture.finish(call, result, failure));
             }
             if (audit != null) {
                 audit.add(

@@ -19,9 +19,21 @@ import java.util.regex.Pattern;
 /** Serves the page from the jar, reading each file when it is first asked for. */
 final class PageFiles implements Endpoint {
     private static final String PAGE = "index.html";
+    /** Shared with {@code toolbridge init}. */
+    private static final String CLIENTS = "clients.json";
+
     private static final Pattern ASSET = Pattern.compile("[a-z-]+\\.(js|css|svg)");
-    private static final Map<String, String> MEDIA_TYPES =
-            Map.of("html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
+    private static final Map<String, String> MEDIA_TYPES = Map.of(
+            "html",
+            "text/html",
+            "js",
+            "text/javascript",
+            "css",
+            "text/css",
+            "svg",
+            "image/svg+xml",
+            "json",
+            "application/json");
 
     /** With no Trusted Types policy allowed, the browser refuses to read any string as markup or code. */
     private static final String POLICY =
@@ -48,8 +60,15 @@ final class PageFiles implements Endpoint {
     @Override
     public void serve(Exchange exchange) {
         String asked = exchange.pathParameter();
-        if (!asked.isEmpty() && !ASSET.matcher(asked).matches()) {
+        if (!asked.isEmpty() && !asked.equals(CLIENTS) && !ASSET.matcher(asked).matches()) {
             throw missing();
+        }
+        String path = exchange.target().replaceFirst("\\?.*", "");
+        if (asked.isEmpty() && exchange.source() != null && !path.endsWith("/")) {
+            // The page's own paths are relative. So is this one, since a proxy may have added a prefix.
+            exchange.setHeader(HttpHeaderNames.LOCATION, "." + path.substring(path.lastIndexOf('/')) + "/");
+            exchange.respond(307);
+            return;
         }
         String name = asked.isEmpty() ? PAGE : asked;
         ETaggedBody known = files.get(name);
@@ -63,7 +82,8 @@ final class PageFiles implements Endpoint {
     }
 
     private static ETaggedBody read(String name) throws IOException {
-        try (InputStream in = PageFiles.class.getResourceAsStream(name)) {
+        try (InputStream in = PageFiles.class.getResourceAsStream(
+                name.equals(CLIENTS) ? "/dev/toolbridge/internal/netty/" + name : name)) {
             if (in == null) {
                 throw missing();
             }

@@ -18,7 +18,7 @@ record SourceLogEndpoint(BridgeCore core) implements DataEndpoint {
         if (!exchange.principal().overseer()) {
             throw new HttpError(403, "A source's log is shown only to a key that may call every tool");
         }
-        String name = requireNonNullElse(exchange.query("source"), "");
+        String name = requireNonNullElse(exchange.source(), requireNonNullElse(exchange.query("source"), ""));
         SourceLog log = core.federation().logOf(name);
         if (log == null) {
             throw Router.unknownSource(name);

@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.core.chat.UsageMeter;
+import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Quotas;
 import dev.toolbridge.internal.core.question.Sampler;
@@ -168,7 +169,12 @@ public final class ModelRoutes {
         if (route instanceof ApiRoute.Conversation) {
             return read.get().thenCompose(received -> {
                 AnswerStream client = new AnswerStream(core.loop(), exchange, api, received);
-                return client.answer(service.conversations().converse(received.request(), from, client));
+                ChatRequest request = received.request();
+                StepEvents steps = StepEvents.areWanted(exchange, request) ? new StepEvents(client) : null;
+                return client.answer(
+                        steps == null
+                                ? service.conversations().converse(request, from, client)
+                                : service.conversations().converse(request, steps.following(from), steps));
             });
         } else if (route instanceof ApiRoute.CostEstimate) {
             answer = read.get()

@@ -77,11 +77,12 @@ public final class HealthEndpoint implements Endpoint {
                         : core.federation()
                                 .resolve(Scope.of(null, grants), List.of())
                                 .thenApply(Optional::of),
-                visible -> exchange.respond(200, detail(health, exchange.principal(), visible.orElse(null))));
+                visible -> exchange.respond(200, detail(health, exchange, visible.orElse(null))));
     }
 
     /** A narrow key sees its own calls, the state of the sources that it has tools of, and nothing of their other tools. */
-    private ObjectNode detail(ObjectNode health, Principal viewer, @Nullable Catalog visible) {
+    private ObjectNode detail(ObjectNode health, Exchange exchange, @Nullable Catalog visible) {
+        Principal viewer = exchange.principal();
         health.put("version", Product.VERSION)
                 .put("callsInFlight", viewer.overseer() ? core.pipeline().inFlight() : activity.inFlight(viewer));
         if (store != null) {
@@ -100,7 +101,8 @@ public final class HealthEndpoint implements Endpoint {
                     : visible.tools().stream()
                             .filter(tool -> tool.mount().name().equals(status.name()))
                             .count();
-            if (visible != null && tools == 0) {
+            if ((visible != null && tools == 0)
+                    || (exchange.source() != null && !status.name().equals(exchange.source()))) {
                 continue;
             }
             ObjectNode source = sources.putObject(status.name())

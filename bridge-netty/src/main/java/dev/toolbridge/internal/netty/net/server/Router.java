@@ -71,8 +71,8 @@ public final class Router {
         if (match != null && !path.contains(PARAMETER)) {
             return match;
         }
-        int nameEnd = path.startsWith(SOURCE_PREFIX) ? path.indexOf('/', SOURCE_PREFIX.length()) : -1;
-        String local = path.substring(Math.max(0, nameEnd));
+        int nameEnd = path.startsWith(SOURCE_PREFIX) ? (path + "/").indexOf('/', SOURCE_PREFIX.length()) : -1;
+        String local = nameEnd == path.length() ? "/" : path.substring(Math.max(0, nameEnd));
         String template = templateOf(local);
         int start = template.indexOf(PARAMETER);
         String parameter =
@@ -96,9 +96,9 @@ public final class Router {
         return new Match(endpoint, source, parameter);
     }
 
-    /** Throws {@link HttpError} if the path names a source that does not exist. */
+    /** Throws {@link HttpError} if the path names a source that does not exist. An open route does not tell which do. */
     Match requireSource(Match match) {
-        if (match.source() != null && !sourceExists.test(match.source())) {
+        if (match.source() != null && !match.endpoint().isOpen() && !sourceExists.test(match.source())) {
             throw unknownSource(match.source());
         }
         return match;

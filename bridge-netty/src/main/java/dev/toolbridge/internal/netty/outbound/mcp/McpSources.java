@@ -7,7 +7,6 @@ import dev.toolbridge.internal.adapters.mcp.client.UpstreamSettings;
 import dev.toolbridge.internal.core.source.Source;
 import dev.toolbridge.internal.core.source.SourceLog;
 import dev.toolbridge.internal.core.text.Digests;
-import dev.toolbridge.internal.core.text.Redactor;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
@@ -56,8 +55,8 @@ public final class McpSources {
     public static SourceLog newLog(McpServerConfig config) {
         return new SourceLog(
                 config.address() instanceof McpServerConfig.Child child
-                        ? new Redactor(child.command().secrets())
-                        : Redactor.NONE);
+                        ? child.command().secrets()
+                        : List.of());
     }
 
     static Source connectingWith(
