@@ -1,52 +1,34 @@
 package dev.toolbridge.internal.adapters.openai;
 
-import dev.toolbridge.internal.adapters.provider.BodyFitter;
 import dev.toolbridge.internal.adapters.provider.CacheMarkers;
 import dev.toolbridge.internal.adapters.provider.Efforts;
 import dev.toolbridge.internal.adapters.provider.Fitting;
 import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
-import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JsonNode;
 
 /** Fits a request for a chat completion to its model. */
-final class ChatFitter implements BodyFitter {
+final class ChatFitter extends OpenAiFitter {
     static final ChatFitter INSTANCE = new ChatFitter();
 
     private static final String EFFORT = "reasoning_effort";
-    private static final FieldPaths PATHS = new FieldPaths(
-            "temperature",
-            "top_p",
-            EFFORT,
-            "messages",
-            List.of(
-                    "temperature",
-                    "top_p",
-                    "top_k",
-                    "frequency_penalty",
-                    "presence_penalty",
-                    "seed",
-                    "user",
-                    "safety_identifier",
-                    "service_tier",
-                    "verbosity",
-                    "store",
-                    "metadata",
-                    "prompt_cache_key",
-                    "prompt_cache_retention",
-                    "prompt_cache_options",
-                    "stream_options",
-                    "parallel_tool_calls",
-                    "tool_choice"));
 
-    private ChatFitter() {}
-
-    @Override
-    public FieldPaths paths() {
-        return PATHS;
+    private ChatFitter() {
+        super(
+                EFFORT,
+                "messages",
+                "response_format",
+                "response_format.json_schema.schema",
+                List.of(
+                        "top_k",
+                        "frequency_penalty",
+                        "presence_penalty",
+                        "seed",
+                        "verbosity",
+                        "store",
+                        "stream_options"));
     }
 
     @Override
@@ -54,12 +36,14 @@ final class ChatFitter implements BodyFitter {
         return body.has("max_tokens") ? "max_tokens" : "max_completion_tokens";
     }
 
+    /** Some compatible servers have a switch of their own beside the effort. */
     @Override
     public Reasoning reasoning(OutgoingBody body) {
-        if (body.text(EFFORT).equals(Efforts.NONE) || body.text("thinking.type").equals("disabled")) {
-            return Reasoning.OFF;
+        Reasoning effort = super.reasoning(body);
+        if (effort == Reasoning.OFF || !body.has("thinking.type")) {
+            return effort;
         }
-        return body.has(EFFORT) || body.has("thinking.type") ? Reasoning.ON : Reasoning.UNSAID;
+        return body.text("thinking.type").equals("disabled") ? Reasoning.OFF : Reasoning.ON;
     }
 
     @Override
@@ -76,21 +60,6 @@ final class ChatFitter implements BodyFitter {
                             "Turned reasoning off: in Chat Completions the model cannot reason and have tools. A provider of the type responses has both");
         }
         request.fitEffort(EFFORT);
-    }
-
-    @Override
-    public @Nullable JsonNode outputSchema(OutgoingBody body) {
-        return body.text("response_format.type").startsWith("json_")
-                ? Json.without(body.get("response_format.json_schema.schema"))
-                : null;
-    }
-
-    @Override
-    public void removeOutputSchema(OutgoingBody body, boolean keepsJson) {
-        body.remove("response_format");
-        if (keepsJson) {
-            body.set("response_format.type", "json_object");
-        }
     }
 
     @Override

@@ -2,48 +2,27 @@ package dev.toolbridge.internal.adapters.responses;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.adapters.openai.ChatMessageFitter;
-import dev.toolbridge.internal.adapters.provider.BodyFitter;
-import dev.toolbridge.internal.adapters.provider.Efforts;
+import dev.toolbridge.internal.adapters.openai.OpenAiFitter;
 import dev.toolbridge.internal.adapters.provider.Fitting;
 import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.core.chat.Ability;
-import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Fits a request for a response to its model. */
-final class ResponsesFitter implements BodyFitter {
+final class ResponsesFitter extends OpenAiFitter {
     static final ResponsesFitter INSTANCE = new ResponsesFitter();
 
     private static final String EFFORT = "reasoning.effort";
-    private static final FieldPaths PATHS = new FieldPaths(
-            "temperature",
-            "top_p",
-            EFFORT,
-            "input",
-            List.of(
-                    "temperature",
-                    "top_p",
-                    "user",
-                    "safety_identifier",
-                    "service_tier",
-                    "text.verbosity",
-                    "reasoning.summary",
-                    "metadata",
-                    "include",
-                    "truncation",
-                    "prompt_cache_key",
-                    "prompt_cache_retention",
-                    "prompt_cache_options",
-                    "parallel_tool_calls",
-                    "tool_choice"));
 
-    private ResponsesFitter() {}
-
-    @Override
-    public FieldPaths paths() {
-        return PATHS;
+    private ResponsesFitter() {
+        super(
+                EFFORT,
+                "input",
+                "text.format",
+                "text.format.schema",
+                List.of("text.verbosity", "reasoning.summary", "include", "truncation"));
     }
 
     @Override
@@ -52,31 +31,11 @@ final class ResponsesFitter implements BodyFitter {
     }
 
     @Override
-    public Reasoning reasoning(OutgoingBody body) {
-        return !body.has(EFFORT)
-                ? Reasoning.UNSAID
-                : body.text(EFFORT).equals(Efforts.NONE) ? Reasoning.OFF : Reasoning.ON;
-    }
-
-    @Override
     public void fitReasoning(Fitting request) {
         if (request.own().list(Ability.EFFORTS).isEmpty()) {
             request.leaveOut("reasoning");
         }
         request.fitEffort(EFFORT);
-    }
-
-    @Override
-    public @Nullable JsonNode outputSchema(OutgoingBody body) {
-        return body.text("text.format.type").startsWith("json_") ? Json.without(body.get("text.format.schema")) : null;
-    }
-
-    @Override
-    public void removeOutputSchema(OutgoingBody body, boolean keepsJson) {
-        body.remove("text.format");
-        if (keepsJson) {
-            body.set("text.format.type", "json_object");
-        }
     }
 
     @Override
