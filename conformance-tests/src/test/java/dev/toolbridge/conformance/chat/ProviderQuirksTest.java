@@ -5,25 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.Web;
-import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What providers say and bill beyond a plain reply, and how they are reached. */
+/** What providers say and bill beyond a plain reply. */
 class ProviderQuirksTest {
     private static final String LOG = "line\n".repeat(2_000) + "the NEEDLE is here\n" + "line\n".repeat(2_000);
     private static final String XML_CALL =
@@ -31,33 +26,14 @@ class ProviderQuirksTest {
     private static final String JSON_CALL =
             "<tool_call>{\"name\":\"get_tide\",\"arguments\":{\"bay\":\"south\"}}</tool_call>";
 
-    private static final List<StubServer.Request> cloudRequests = new CopyOnWriteArrayList<>();
-    private static volatile String goodToken;
     private static StubServer service;
     private static Stage stage;
-    private static Path tokenFile;
 
     @BeforeAll
-    static void start(@TempDir Path folder) throws IOException {
-        tokenFile = Files.writeString(folder.resolve("token"), "first-token\n");
+    static void start() {
         service = new StubServer()
                 .on("/log", request -> request.reply(200, "text/plain", LOG.getBytes(StandardCharsets.UTF_8)))
-                .on("/page", request -> request.reply(200, json("{'text':$}", XML_CALL + JSON_CALL)))
-                .on(
-                        "/token",
-                        request -> request.reply(
-                                200, json("{'access_token':$,'token_type':'Bearer','expires_in':3600}", goodToken)))
-                .on("/v1/projects", request -> {
-                    cloudRequests.add(request);
-                    boolean known = ("Bearer " + goodToken).equals(request.header("Authorization"));
-                    request.reply(
-                            known ? 200 : 401,
-                            json(
-                                    known
-                                            ? "{'role':'assistant','content':[{'type':'text','text':'Fine.'}],'stop_reason':'end_turn'}"
-                                            : "{'error':{'message':'Expired'}}"));
-                });
-        String vertex = service.url("/v1/projects/p/locations/global/publishers/anthropic");
+                .on("/page", request -> request.reply(200, json("{'text':$}", XML_CALL + JSON_CALL)));
         stage = new Stage(config -> {
             config.remove("mcpServers");
             Stream.of("log", "page")
@@ -66,16 +42,8 @@ class ProviderQuirksTest {
                                     "{'type':'function','http':{'url':$},'function':{'name':$}}",
                                     service.url("/" + name),
                                     name)));
-            config.withObjectProperty("providers")
-                    .setAll(json(
-                            "{'file':{'type':'anthropic','baseUrl':$,'tokenFile':$},'oauth':{'type':'anthropic','baseUrl':$,'oauth':{'grantType':'client_credentials','clientId':'a','clientSecret':'b','tokenUrl':$}}}",
-                            vertex,
-                            tokenFile.toString(),
-                            vertex,
-                            service.url("/token")));
             config.withObjectProperty("models").setAll(json("""
-{'file':{'provider':'file','model':'claude-sonnet-4-5@20250929'},'oauth':{'provider':'oauth','model':'claude-sonnet-4-5@20250929'},
-'anthropic-claude':{'provider':'anthropic','model':'claude-opus-5-5','price':{'input':1000,'cachedInput':100,'output':2000}},
+{'anthropic-claude':{'provider':'anthropic','model':'claude-opus-5-5','price':{'input':1000,'cachedInput':100,'output':2000}},
 'anthropic-brief':{'provider':'anthropic','abilities':{'maxResultChars':2000}},'gemini-brief':{'provider':'gemini','tools':'strict','abilities':{'maxResultChars':2000}}}"""));
         });
     }
@@ -359,32 +327,5 @@ responses | 0.17 | {'status':'failed','output':[],'error':{'code':'server_error'
                                 .setAll(json("{'parallel_tool_calls':false,'tools':[$]}", Stage.ASK_USER)))
                         .calls())
                 .hasSize(1);
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"file", "oauth"})
-    void claudeOnVertexIsReachedWithATokenThatIsRenewed(String model) throws IOException {
-        for (String token : List.of("first-token", "second-token")) {
-            goodToken = token;
-            Files.writeString(tokenFile, "\uFEFF" + token + "\r\n");
-            assertThat(stage.chat(Stage.request(model, false)).text()).isEqualTo("Fine.");
-        }
-        StubServer.Request last = cloudRequests.get(cloudRequests.size() - 1);
-        assertThat(last.target()).endsWith("/publishers/anthropic/models/claude-sonnet-4-5@20250929:rawPredict");
-        assertThat(((ObjectNode) last.json()).retain("model", "anthropic_version"))
-                .isEqualTo(json("{'anthropic_version':'vertex-2023-10-16'}"));
-    }
-
-    @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "{'to':'anthropic','messages':[{'role':'user','content':'Go.'},{'role':'assistant','content':[{'type':'text','text':' '},{'type':'tool_use','id':'a','name':'t','input':{}}]},{'role':'user','content':[{'type':'tool_result','tool_use_id':'a','status':'running'}]},{'role':'assistant','content':'Waiting.'},{'role':'user','content':[{'type':'tool_result','tool_use_id':'a','content':'Done.'}]}],'tools':[]}",
-                "{'to':'anthropic','messages':[{'role':'user','content':'Go.'},{'role':'assistant','content':[{'type':'text','text':' '},{'type':'tool_use','id':'a','name':'t','input':{}}]},{'role':'user','content':[{'type':'tool_result','tool_use_id':'a'}]}],'tools':[]}",
-                "{'to':'responses','tools':[{'type':'web_search'},{'type':'function','name':'t','strict':true,'parameters':{'type':'object','properties':{},'additionalProperties':false}}],'messages':[{'type':'message','id':'msg_1','role':'assistant','content':[{'type':'refusal','refusal':'No.'}]}]}",
-                "{'to':'responses','tools':[],'messages':[{'type':'function_call_output','call_id':'a','output':'ok'}]}"
-            })
-    void convertingToTheSameApiChangesNothing(String request) {
-        assertThat(((ObjectNode) stage.bridge.post("/v1/convert", json(request)).json()).without("notes"))
-                .isEqualTo(json(request).without("to"));
     }
 }

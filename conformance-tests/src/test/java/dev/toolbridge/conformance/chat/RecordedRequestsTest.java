@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Web;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -29,16 +28,7 @@ class RecordedRequestsTest {
                         .forEach(signature -> provider.honour(signature.asString()));
                 provider.script((StandIn.Raw) request -> request.reply(200, Jsons.json("{}")));
                 String path = new ApiClient(null, api, recording.model(), false).path();
-                Web.Answer answer = Web.send(
-                        "POST",
-                        URI.create(provider.url(path)),
-                        recording.request(),
-                        "Authorization",
-                        "Bearer " + StandIn.KEY,
-                        "x-goog-api-key",
-                        StandIn.KEY,
-                        "anthropic-version",
-                        "2023-06-01");
+                Web.Answer answer = provider.post(path, recording.request());
                 if (answer.status() != 200) {
                     failures.add(recording + ": " + answer.body());
                 }

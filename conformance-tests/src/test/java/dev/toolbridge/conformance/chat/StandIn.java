@@ -3,9 +3,11 @@ package dev.toolbridge.conformance.chat;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.toolbridge.conformance.support.StubServer;
+import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Deque;
@@ -205,6 +207,20 @@ abstract class StandIn implements AutoCloseable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    /** Asks it directly, with no bridge in between, and with the headers that any of the APIs wants. */
+    Web.Answer post(String path, JsonNode body) {
+        return Web.send(
+                "POST",
+                URI.create(url(path)),
+                body,
+                "Authorization",
+                "Bearer " + KEY,
+                "x-goog-api-key",
+                KEY,
+                "anthropic-version",
+                "2023-06-01");
     }
 
     static void require(boolean condition, String otherwise) {

@@ -20,7 +20,6 @@ import com.openai.models.chat.completions.ChatCompletionCreateParams;
 import com.openai.models.responses.Response;
 import com.openai.models.responses.ResponseCreateParams;
 import dev.toolbridge.conformance.support.Web;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -169,16 +168,7 @@ class StandInsTest {
             """)
     void refusesWhatItsProviderRefuses(String type, String path, String reason, String body) {
         try (StandIn provider = StandIn.of(type).script(REPLY)) {
-            Web.Answer answer = Web.send(
-                    "POST",
-                    URI.create(provider.url(path)),
-                    json(body),
-                    "Authorization",
-                    "Bearer " + StandIn.KEY,
-                    "x-goog-api-key",
-                    StandIn.KEY,
-                    "anthropic-version",
-                    "2023-06-01");
+            Web.Answer answer = provider.post(path, json(body));
             assertThat(answer.status()).isEqualTo(400);
             assertThat(answer.body()).contains(reason);
         }

@@ -70,13 +70,7 @@ class SharedRightsTest {
 
     @Test
     void aSessionsTaskIsAwaitedAndCancelledOnAnotherReplica() {
-        String session = pair.a
-                .post(
-                        "/mcp",
-                        Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")),
-                        "x-api-key",
-                        "main")
-                .header("Mcp-Session-Id");
+        String session = openSession();
         String[] headers = {"x-api-key", "main", "Mcp-Session-Id", session, "Accept", "application/json"};
         Supplier<ObjectNode> start = () -> json(
                 "{'taskId':$}",
@@ -107,13 +101,7 @@ class SharedRightsTest {
   {'key':'new'}                    | 404
   {'key':'main','tools':['count']} | 404""")
     void aStoredSessionEndsWithItsKeysSecretOrGrants(String key, int status) {
-        String session = pair.a
-                .post(
-                        "/mcp",
-                        Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")),
-                        "x-api-key",
-                        "main")
-                .header("Mcp-Session-Id");
+        String session = openSession();
 
         try (TestBridge later = TestBridge.serve(
                 json("{'store':{'redis':$,'timeout':'10s'},'keys':{'main':$}}", pair.redis.url(), json(key)))) {
@@ -160,5 +148,15 @@ class SharedRightsTest {
         assertThat(Pair.call(pair.b, "count", "other", "Idempotency-Key", "next")
                         .status())
                 .isEqualTo(200);
+    }
+
+    private String openSession() {
+        return pair.a
+                .post(
+                        "/mcp",
+                        Host.message(1, "initialize", json("{'protocolVersion':'2025-11-25'}")),
+                        "x-api-key",
+                        "main")
+                .header("Mcp-Session-Id");
     }
 }

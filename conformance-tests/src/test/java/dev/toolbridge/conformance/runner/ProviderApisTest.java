@@ -15,8 +15,7 @@ import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
 /** The provider suite in the APIs other than Chat Completions. Their sound provider is the bridge, in front of one of that. */
-class ProviderApisTest extends SuiteProof {
-    private final SoundProvider provider = closedAtTheEnd(new SoundProvider());
+class ProviderApisTest extends ProviderSuiteProof {
     private final FaultInjector back = withFaults(Fault.Hop.BACK, provider.url(""));
     private final TestBridge bridge = closedAtTheEnd(TestBridge.serve(json(
             "{'providers':{'p':{'type':'openai','baseUrl':$}}}", back.url("/v1").toString())));
@@ -34,30 +33,22 @@ class ProviderApisTest extends SuiteProof {
     }
 
     @Override
-    List<Fault> faults() {
+    List<Fault> faultsOfTheApi() {
         return List.of(
                 fault("envelope", "is missing").response("'(model|modelVersion)'", "'x'"),
                 fault("error-shape", "/error").response("'error':", "'detail':"),
-                fault("orphan-result", "got 200").response("^400", "200"),
                 fault("message", "/message/role").response("'role':'(assistant|model)'", "'role':'bot'"),
                 fault("calls", "/tool_calls is missing").backRequest("'tools'", "'x'"),
                 fault("call-id", "/id is missing").response("'(call_)?id':'\\w{9}'", "'x':0"),
                 fault("call-shape", "/name is missing").response("'name':'get_order'", "'x':0"),
                 fault("finish-reason", "is \"stop\"").response("'stop_reason':'tool_use'", "'stop_reason':'end_turn'"),
-                fault("arguments", "Zo?").response("ë", "?"),
                 fault("no-arguments", "/arguments")
                         .response("'(arguments|input|args|partial_json)':'?\\{}'?", "'$1':'[]'"),
                 fault("no-markup", "<tool_call>").backResponse("'content':null", "'content':'<tool_call>'"),
-                fault("parallel", "an array of 2").request(" and B-2002", ""),
                 fault("parallel-off", "an array of 1").request("parallel_tool_(calls|use)", "x"),
                 fault("choice-none|choice-required|choice-named", "/tool_calls").request("tool_choice|toolConfig", "x"),
-                fault("strict", "/level").response("p1", "p9"),
                 fault("ids-unique|ids-fresh", "call_0").response("id':'\\w{9}'", "id':'call_0'"),
                 fault("result-accepted", "HTTP 400").when("marooned").response("^200", "400"),
-                fault("result-used", "does not say").request("marooned", ""),
-                fault("results-by-id", "took the result")
-                        .request("Status: lost", "")
-                        .request("Status: delivered", "lost"),
                 fault("usage", "/usage").response("'usage(Metadata)?'", "'x'"),
                 fault("responses.*.events", "does not rise").response("'sequence_number':3", "'sequence_number':1"),
                 fault("responses.*.events", "do not add up").response("'delta':'", "$0 "),

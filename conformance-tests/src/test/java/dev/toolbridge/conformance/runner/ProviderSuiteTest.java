@@ -15,8 +15,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
-class ProviderSuiteTest extends SuiteProof {
-    private final SoundProvider provider = closedAtTheEnd(new SoundProvider());
+class ProviderSuiteTest extends ProviderSuiteProof {
     private final FaultInjector injector = withFaults(Fault.Hop.FRONT, provider.url(""));
 
     @Override
@@ -25,11 +24,10 @@ class ProviderSuiteTest extends SuiteProof {
     }
 
     @Override
-    List<Fault> faults() {
+    List<Fault> faultsOfTheApi() {
         return List.of(
                 fault("envelope", "/created").response("'created'", "'made'"),
                 fault("error-shape", "/error").response("'error'", "'detail'"),
-                fault("orphan-result", "got 200").response("^400", "200"),
                 fault("message", "/message/role").response("'assistant'", "'bot'"),
                 fault("calls", "/tool_calls is missing").request("'tools'", "'x'"),
                 fault("call-id", "/id is missing").response("'id':'call_\\d+',", ""),
@@ -37,19 +35,12 @@ class ProviderSuiteTest extends SuiteProof {
                 fault("plain.call-shape", "/arguments").response("'arguments':'", "'arguments':{},'x':'"),
                 fault("finish-reason", "is \"stop\", expected \"tool_calls\" or \"length\" or")
                         .response("'finish_reason':'tool_calls'", "'finish_reason':'stop'"),
-                fault("arguments", "Zo?").response("ë", "?"),
                 fault("no-arguments", "JSON in a string").response("'\\{}'", "''"),
                 fault("no-markup", "<tool_call>").response("'content':null", "'content':'<tool_call>'"),
-                fault("parallel", "an array of 2").request(" and B-2002", ""),
                 fault("parallel-off", "an array of 1").request("parallel_tool_calls", "x"),
                 fault("choice-none|choice-required|choice-named", "/tool_calls").request("tool_choice", "x"),
-                fault("strict", "/level").response("p1", "p9"),
                 fault("ids-unique|ids-fresh", "call_0").response("call_\\d+", "call_0"),
                 fault("result-accepted", "HTTP 400").when("'role':'tool'").response("^200", "400"),
-                fault("result-used", "does not say").request("marooned", ""),
-                fault("results-by-id", "took the result")
-                        .request("Status: lost", "")
-                        .request("Status: delivered", "lost"),
                 fault("done", "not [DONE]").response("data: \\[DONE]", ""),
                 fault("done", "application/json came")
                         .when("'stream'")
