@@ -101,10 +101,10 @@ class ReloadTest {
         bridge.call("kept__crash", "{}");
         bridge.call("old__crash", "{}");
 
-        config.withObject("/mcpServers/old").set("env", json("{'LABEL':'mended'}"));
+        config.withObject("/mcpServers/old").set("env", json("{'LABEL':'fixed'}"));
         save(config, "Reloaded");
 
-        Waiting.soon().until(() -> bridge.call("old__env", "{}").contains("mended"));
+        Waiting.soon().until(() -> bridge.call("old__env", "{}").contains("fixed"));
         assertThat(bridge.call("kept__env", "{}")).contains("circuit breaker is open");
     }
 

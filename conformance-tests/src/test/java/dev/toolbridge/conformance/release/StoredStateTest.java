@@ -141,7 +141,7 @@ class StoredStateTest {
 
     @Test
     void aRequestThatTheReleaseBeganIsNotRunAgain() {
-        // Its lease lapses.
+        // Its lease expires.
         assertThat(redis.commands.del(
                         redis.commands.keys("toolbridge:idempotency:*:lease").toArray(String[]::new)))
                 .isPositive();

@@ -31,7 +31,7 @@ public final class Sampling {
 
     private Sampling() {}
 
-    /** The server's wishes for a model, and for context from other servers, are ignored, as MCP allows. */
+    /** The server's preferences for a model, and for context from other servers, are ignored, as MCP allows. */
     public static ChatRequest request(ObjectNode params, String model) {
         if (!params.path("tools").isEmpty()) {
             throw new Question(Question.Kind.SAMPLING, params, new Cancellation()).unanswerable("tools");

@@ -9,10 +9,6 @@ import java.math.BigDecimal;
  */
 public record Price(
         BigDecimal input, BigDecimal cachedInput, BigDecimal cacheWrite, BigDecimal longCacheWrite, BigDecimal output) {
-    public Price(BigDecimal input, BigDecimal cachedInput, BigDecimal output) {
-        this(input, cachedInput, input, input, output);
-    }
-
     /** In dollars. */
     public BigDecimal of(Usage usage) {
         return input.multiply(BigDecimal.valueOf(usage.input() - usage.cachedInput() - usage.cacheWrite()))

@@ -141,20 +141,10 @@ public final class TestLoop implements Loop {
         holding = true;
     }
 
-    /** Runs the oldest held work, and then what is pending. */
-    public void runNextOffloaded() {
-        offloaded.remove().run();
-        runPending();
-    }
-
     /** Ends {@link #holdOffloaded}, and runs what is pending. */
     public void releaseOffloaded() {
         holding = false;
         runPending();
-    }
-
-    public int pendingOffloaded() {
-        return offloaded.size();
     }
 
     public int pendingTimers() {

@@ -185,7 +185,7 @@ class ValidationTest {
             {'type':'object'}                                                | '{\\'a\\':'              | '{\\'a\\':'
             {'type':'string'}                                                | 5                        | 5
             """)
-    void mendsOnlyWhatIsInvalidAndHasOneReading(String schema, String sent, String repaired) {
+    void repairsOnlyWhatIsInvalidAndHasOneReading(String schema, String sent, String repaired) {
         JsonNode value = json(sent);
         assertThat(Json.text(compile(schema).repair(value))).isEqualTo(Json.text(json(repaired)));
         assertThat(value).isEqualTo(json(sent));
