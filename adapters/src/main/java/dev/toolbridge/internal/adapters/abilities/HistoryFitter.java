@@ -68,11 +68,11 @@ public final class HistoryFitter {
                             || (abilities.has(Ability.RESULT_IMAGES)
                                     && abilities.has(Ability.RESULT_FILES)
                                     && abilities.has(Ability.MEDIA_IN_RESULTS)));
-            List<Part> parts = takesAll
-                    ? message.parts()
-                    : message.parts().stream()
-                            .map(part -> fit(part, abilities, beside))
-                            .toList();
+            List<Part> parts = message.parts();
+            if (!takesAll) {
+                parts = new ArrayList<>(parts);
+                parts.replaceAll(part -> fit(part, abilities, beside));
+            }
             fitted.add(parts.equals(message.parts()) ? message : message.withParts(parts));
         }
         flush(beside, fitted);

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.json.Json;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -105,7 +106,7 @@ public final class RequestFitter {
     }
 
     /** Last. Gives what {@link BodyFitter#fitConversation} does. */
-    public @Nullable String fitConversation() {
+    public @Nullable Supplier<String> fitConversation() {
         ToolLimits.fit(request);
         CacheMarkers.fit(request);
         return fitter.fitConversation(request);

@@ -14,6 +14,7 @@ import java.security.MessageDigest;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -29,12 +30,14 @@ final class BoundThinking {
     /** The digests at the blocks of the current message, at any of which its reply may have begun. */
     private final Set<String> starts = new HashSet<>();
 
+    private @Nullable String whole;
+
     private BoundThinking(Fitting request) {
         this.request = request;
     }
 
     /** Leaves out the thinking that would be refused, and gives the digest for that of the reply, if one is needed. */
-    static @Nullable String fit(Fitting request) {
+    static @Nullable Supplier<String> fit(Fitting request, boolean asksForThinking) {
         Abilities abilities = request.abilities();
         boolean mayHide = (request.isTranslated() && request.body().has("tools"))
                 || request.addsTools()
@@ -44,14 +47,40 @@ final class BoundThinking {
             return null;
         }
         BoundThinking thinking = new BoundThinking(request);
-        Wire.oneOrMany(request.body().get("system")).forEach(block -> thinking.add("system", block));
-        request.body().get("tools").forEach(tool -> thinking.add("tool", tool));
-        if (request.body().replaceEach("messages", thinking::kept)) {
-            request.notes()
-                    .add(
-                            "Left out earlier thinking: it is bound to a system prompt, tools or messages that have since changed");
+        // The digest reads the whole request, so where no thinking is expected it waits until there is some.
+        if (asksForThinking || holdsThinking(request.body().get("messages"))) {
+            thinking.ofRequest();
         }
-        return thinking.soFar();
+        return thinking::ofRequest;
+    }
+
+    private static boolean holdsThinking(JsonNode messages) {
+        for (JsonNode message : messages) {
+            for (JsonNode block : message.path("content")) {
+                if (isThinking(block)) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    private static boolean isThinking(JsonNode block) {
+        return Wire.text(block, "type").endsWith("thinking");
+    }
+
+    private String ofRequest() {
+        if (whole == null) {
+            Wire.oneOrMany(request.body().get("system")).forEach(block -> add("system", block));
+            request.body().get("tools").forEach(tool -> add("tool", tool));
+            if (request.body().replaceEach("messages", this::kept)) {
+                request.notes()
+                        .add(
+                                "Left out earlier thinking: it is bound to a system prompt, tools or messages that have since changed");
+            }
+            whole = soFar();
+        }
+        return whole;
     }
 
     private @Nullable JsonNode kept(JsonNode message) {
@@ -65,7 +94,7 @@ final class BoundThinking {
             if (role.equals("assistant")) {
                 starts.add(soFar());
             }
-            if (Wire.text(block, "type").endsWith("thinking") && !goesBack(block)) {
+            if (isThinking(block) && !goesBack(block)) {
                 return null;
             }
             add(role, block);

@@ -18,6 +18,7 @@ import dev.toolbridge.internal.core.chat.ToolRun;
 import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.ResultParts;
+import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.HashMap;
 import java.util.List;
@@ -97,7 +98,7 @@ final class MessagesAnswerWriter extends AnswerWriter {
             return;
         }
         if (wire != null) {
-            sendAt(block.position(), Json.without(wire));
+            send(with(wire, "index", block.position()));
             return;
         }
         sendDelta(
@@ -278,7 +279,7 @@ final class MessagesAnswerWriter extends AnswerWriter {
         send(event.put("index", position));
     }
 
-    private void send(ObjectNode event) {
-        channel.send(Wire.text(event, "type"), Json.bytes(event));
+    private void send(JsonNode event) {
+        channel.send(Wire.text(event, "type"), ForwardingWriter.bytes(event));
     }
 }

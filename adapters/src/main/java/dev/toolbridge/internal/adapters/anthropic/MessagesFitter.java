@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -175,7 +176,7 @@ final class MessagesFitter implements BodyFitter {
     }
 
     @Override
-    public @Nullable String fitConversation(Fitting request) {
+    public @Nullable Supplier<String> fitConversation(Fitting request) {
         if (request.isTranslated() || request.addsTools()) {
             StrictAllowance.enforce(request);
             // At the top, a marker follows the end of the history without changing a block of it.
@@ -186,6 +187,6 @@ final class MessagesFitter implements BodyFitter {
                 request.body().set(CacheMarkers.CONTROL + ".type", "ephemeral");
             }
         }
-        return BoundThinking.fit(request);
+        return BoundThinking.fit(request, reasoning(request.body()) == Reasoning.ON);
     }
 }

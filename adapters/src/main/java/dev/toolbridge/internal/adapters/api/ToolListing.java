@@ -15,7 +15,8 @@ import tools.jackson.databind.JsonNode;
 /** A catalog's tools in one dialect, ready to send. */
 public final class ToolListing {
 
-    private static final JsonReader READER = JsonReader.strict(Integer.MAX_VALUE);
+    private static final JsonReader READER =
+            JsonReader.strict(Integer.MAX_VALUE).keepingText();
 
     private final byte[] body;
     private final String etag;

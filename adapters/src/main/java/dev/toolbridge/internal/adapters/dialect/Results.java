@@ -59,7 +59,10 @@ public final class Results {
 
     /** Reads content that should be text or a list of blocks. Anything else is taken as data. */
     public static ToolResult read(JsonNode content, boolean error, Function<JsonNode, Part> readBlock) {
-        if (!content.isString() && !isBlocks(content)) {
+        if (content.isString()) {
+            return new ToolResult(List.of(Content.text(content.stringValue())), null, error, Json.object());
+        }
+        if (!isBlocks(content)) {
             return new ToolResult(ToolResult.json(content).content(), content, error, Json.object());
         }
         return ResultParts.toResult(Wire.parts(content, -1, readBlock), error);

@@ -10,6 +10,7 @@ import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -121,7 +122,7 @@ final class GenerateFitter implements BodyFitter {
     }
 
     @Override
-    public @Nullable String fitConversation(Fitting request) {
+    public @Nullable Supplier<String> fitConversation(Fitting request) {
         OutgoingBody body = request.body();
         Abilities abilities = request.own();
         if (!abilities.has(Ability.STRICT_TOOLS) && body.text(MODE).equals("VALIDATED")) {

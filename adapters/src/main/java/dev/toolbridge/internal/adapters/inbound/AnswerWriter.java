@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.IntNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -143,6 +144,13 @@ public abstract class AnswerWriter {
 
     protected final ObjectNode report(Answer answer) {
         return BridgeObject.of(answer.report(), losses);
+    }
+
+    /** {@code event} with a number under {@code key}: itself if it has that one, so that its text can be passed on. */
+    protected static JsonNode with(JsonNode event, String key, int number) {
+        return event.get(key) instanceof IntNode known && known.intValue() == number
+                ? event
+                : Json.without(event).put(key, number);
     }
 
     /** A random id, for what a provider of the API would have named. */

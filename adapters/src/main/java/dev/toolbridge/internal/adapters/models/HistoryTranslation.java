@@ -67,7 +67,8 @@ final class HistoryTranslation {
     }
 
     private Message crossed(Message message) {
-        List<Part> parts = message.parts().stream().map(this::crossed).toList();
+        List<Part> parts = new ArrayList<>(message.parts());
+        parts.replaceAll(this::crossed);
         // The writer of Responses takes a block of its own for an item, unless the message is its own too.
         return parts.equals(message.parts())
                 ? message

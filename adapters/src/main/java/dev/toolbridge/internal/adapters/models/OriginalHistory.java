@@ -4,12 +4,13 @@ import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 
@@ -19,26 +20,32 @@ import tools.jackson.databind.node.ArrayNode;
  */
 final class OriginalHistory {
     private final List<Message> history;
-    private final Set<Message> intact = Collections.newSetFromMap(new IdentityHashMap<>());
-    private final boolean unchanged;
+    private final Set<Message> intact;
 
     OriginalHistory(ChatRequest request, List<Message> history) {
         this.history = history;
-        Set<Message> present = Collections.newSetFromMap(new IdentityHashMap<>());
+        Set<Message> present = Collections.newSetFromMap(new IdentityHashMap<>(history.size()));
         present.addAll(history);
-        Set<Integer> touched = request.messages().stream()
-                .filter(message -> !present.contains(message))
-                .map(Message::position)
-                .collect(Collectors.toSet());
-        request.messages().stream()
-                .filter(message -> !touched.contains(message.position()))
-                .forEach(intact::add);
-        this.unchanged =
-                touched.isEmpty() && history.size() == request.messages().size();
+        Set<Integer> touched = new HashSet<>();
+        for (Message message : request.messages()) {
+            if (!present.contains(message)) {
+                touched.add(message.position());
+            }
+        }
+        this.intact = Collections.newSetFromMap(new IdentityHashMap<>(history.size()));
+        for (Message message : request.messages()) {
+            if (!touched.contains(message.position())) {
+                intact.add(message);
+            }
+        }
     }
 
-    boolean isUnchanged() {
-        return unchanged;
+    /** Whether {@code history} is the very messages that the client sent. */
+    @SuppressWarnings("ReferenceEquality")
+    static boolean isUnchanged(ChatRequest request, List<Message> history) {
+        List<Message> sent = request.messages();
+        return history.size() == sent.size()
+                && IntStream.range(0, sent.size()).allMatch(i -> history.get(i) == sent.get(i));
     }
 
     /** The results that answer the model's last reply. */
@@ -55,9 +62,10 @@ final class OriginalHistory {
      *
      * @param sent the client's entries
      * @param fit changes calls, and leaves each message in its place
-     * @param write gives the entries for messages that are not intact
+     * @param write gives the entries for messages that are not intact, from their place in the history
      */
-    ArrayNode write(JsonNode sent, UnaryOperator<List<Message>> fit, Function<List<Message>, JsonNode> write) {
+    ArrayNode write(
+            JsonNode sent, UnaryOperator<List<Message>> fit, BiFunction<Integer, List<Message>, JsonNode> write) {
         List<Message> fitted = fit.apply(history);
         ArrayNode entries = Json.array();
         for (int start = 0, end; start < history.size(); start = end) {
@@ -75,7 +83,7 @@ final class OriginalHistory {
                         .distinct()
                         .forEach(position -> entries.add(sent.get(position)));
             } else {
-                write.apply(fitted.subList(start, end)).forEach(entries::add);
+                write.apply(start, fitted.subList(start, end)).forEach(entries::add);
             }
         }
         return entries;

@@ -65,7 +65,8 @@ final class OutputFormat implements JsonAnswer {
                 translated && !prompted ? api.outputProfile(asked.path("strict").asBoolean(false)) : null;
         this.deferred = deferred;
         this.prompted = prompted;
-        this.original = deferred && schema != null ? COMPILER.compile(schema) : null;
+        // Caches get a copy, since the original would keep its whole request there.
+        this.original = deferred && schema != null ? COMPILER.compile(schema.deepCopy()) : null;
         // Closed, an object of any keys could only be empty. It goes as JSON in a string, unless the client itself has
         // asked for strict mode.
         boolean shapeless = schema != null
@@ -81,8 +82,9 @@ final class OutputFormat implements JsonAnswer {
                         || schema.has("anyOf")
                         || schema.has("oneOf"));
         this.sendsWrapper = wrapped && (shapeless || api.needsObjectAnswer());
-        this.lowered =
-                schema == null || profile == null ? null : Lowering.lower(wrapped ? wrapper(schema) : schema, profile);
+        this.lowered = schema == null || profile == null
+                ? null
+                : Lowering.lowerForRequest(wrapped ? wrapper(schema) : schema, profile);
         this.format = Json.without(asked);
         if (lowered != null) {
             ObjectNode whole = lowered.schema();

@@ -40,14 +40,14 @@ public final class ReplyReader {
      *
      * @param tagged whether the model was told to write its calls in tags
      * @param inText finds calls in the text; null if none is looked for
-     * @param prefix the digest to keep the reply's thinking with; null for none
+     * @param prefix gives the digest to keep the reply's thinking with; null for none
      */
     record Expected(
             boolean tagged,
             @Nullable TextCalls inText,
             boolean callsAllowed,
             boolean hasTools,
-            @Nullable String prefix) {}
+            @Nullable Supplier<String> prefix) {}
 
     ReplyReader(ProviderApi api, EventSink sink, Expected expected) {
         this.api = api;
@@ -137,12 +137,13 @@ public final class ReplyReader {
     }
 
     private ModelTurn withPrefix(ModelTurn turn) {
-        if (expected.prefix() == null) {
+        Supplier<String> prefix = expected.prefix();
+        if (prefix == null) {
             return turn;
         }
         UnaryOperator<Part> kept =
                 part -> part instanceof Part.Opaque block && block.kind().endsWith("thinking")
-                        ? new Part.Opaque(block.kind(), block.extras(), expected.prefix())
+                        ? new Part.Opaque(block.kind(), block.extras(), prefix.get())
                         : part;
         return turn.with(
                 turn.messages().stream()

@@ -35,17 +35,17 @@ import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import dev.toolbridge.internal.core.toolloop.Round;
 import dev.toolbridge.internal.core.toolloop.Toolset;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes the requests of one conversation to one model. Safe to use off the loop. */
+/** Writes the requests of one conversation to one model. Safe to use off the loop, by one thread at a time. */
 public final class RequestWriter {
     private final ChatRequest request;
     private final ProviderApi api;
@@ -63,13 +63,16 @@ public final class RequestWriter {
     private final @Nullable OutputFormat output;
     private final List<String> removedFields;
     private final boolean limitsOutput;
+    private final WrittenHistory writtenHistory = new WrittenHistory(this::written);
+    /** By identity, so that the arguments of a call are parsed for its first round only. */
+    private IdentityHashMap<Part.Call, Part.Call> replayableCalls = new IdentityHashMap<>();
 
     /**
      * A request as it is sent.
      *
-     * @param prefix the digest that the reply's thinking is kept with; null if none is
+     * @param prefix gives the digest that the reply's thinking is kept with; null if none is
      */
-    public record WrittenRequest(Fitting fitted, @Nullable String prefix) {
+    public record WrittenRequest(Fitting fitted, @Nullable Supplier<String> prefix) {
         public ObjectNode body() {
             return fitted.body().json();
         }
@@ -154,6 +157,11 @@ public final class RequestWriter {
         return definitions.tokens();
     }
 
+    /** Whether the bridge's tools alone make a request too large to write on the loop. */
+    public boolean hasLargeTools() {
+        return definitions.areLarge();
+    }
+
     public @Nullable JsonAnswer jsonAnswer() {
         return output == null || output.isDirect() ? null : output;
     }
@@ -193,7 +201,7 @@ public final class RequestWriter {
             fitting.own().list(Ability.REFUSED_FIELDS).forEach(body::remove);
         }
         fitter.fitOutput(output != null && output.isDeferred(), round.allowsCalls());
-        String prefix = fitter.fitConversation();
+        Supplier<String> prefix = fitter.fitConversation();
         if (fitting.isTranslated()
                 && body.text("prompt_cache_options.mode").equals("explicit")
                 && !CacheMarkers.areIn(body)
@@ -244,16 +252,19 @@ public final class RequestWriter {
 
     private RoundFields asSent(Round round, boolean stream) {
         ObjectNode conversation = Json.object();
-        OriginalHistory history = new OriginalHistory(request, fitted(round.history()));
-        if (!history.isUnchanged()) {
-            UnaryOperator<List<Message>> fit = messages -> dialect.ids().fit(replayable(messages), Notes.IGNORED);
-            Function<List<Message>, JsonNode> write =
-                    messages -> written(messages).path("messages");
+        List<Message> messages = fitted(round.history());
+        if (!OriginalHistory.isUnchanged(request, messages)) {
+            OriginalHistory history = new OriginalHistory(request, messages);
+            UnaryOperator<List<Message>> fit = all -> dialect.ids().fit(replayable(all), Notes.IGNORED);
             conversation.set(
                     "messages",
                     api.holdsHistory(settings) && round.phase() != Round.Phase.FIRST
-                            ? write.apply(history.latestResults())
-                            : history.write(api.history(settings), fit, write));
+                            ? written(history.latestResults()).path("messages")
+                            : history.write(
+                                    api.history(settings),
+                                    fit,
+                                    (start, run) ->
+                                            writtenHistory.write(start, run).path("messages")));
         }
         return round.choiceAsSent()
                 ? new RoundFields(conversation, definitions.json(), null, null, strict, stream)
@@ -271,7 +282,7 @@ public final class RequestWriter {
         if (prompted != null) {
             return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, false, stream);
         }
-        ObjectNode conversation = written(dialect.ids().fit(history, Notes.IGNORED));
+        ObjectNode conversation = writtenHistory.write(0, dialect.ids().fit(history, Notes.IGNORED));
         return definitions.json() == null
                 ? new RoundFields(conversation, null, null, null, false, stream)
                 : new RoundFields(
@@ -284,9 +295,16 @@ public final class RequestWriter {
     }
 
     private List<Message> replayable(List<Message> history) {
-        return History.mapCalls(
-                history,
-                (call, message) -> HistoryCalls.replayable(call, tools.clients().offeredNames()));
+        IdentityHashMap<Part.Call, Part.Call> earlier = replayableCalls;
+        replayableCalls = new IdentityHashMap<>();
+        return History.mapCalls(history, (call, message) -> {
+            Part.Call known = earlier.get(call);
+            Part.Call replayable = known != null
+                    ? known
+                    : HistoryCalls.replayable(call, tools.clients().offeredNames());
+            replayableCalls.put(call, replayable);
+            return replayable;
+        });
     }
 
     private ObjectNode written(List<Message> messages) {

@@ -11,6 +11,7 @@ import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.toolloop.ClientTools;
 import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import dev.toolbridge.internal.core.toolloop.Toolset;
@@ -32,7 +33,8 @@ final class ToolDefinitions {
     private final Toolset tools;
     private final Dialect dialect;
     private final @Nullable ArrayNode json;
-    private final long tokens;
+    private final ArrayNode clients = Json.array();
+    private final int bridgeBytes;
 
     ToolDefinitions(ChatRequest request, Model model, ProviderApi api, Toolset tools, RequestNotes notes) {
         this.tools = tools;
@@ -43,18 +45,18 @@ final class ToolDefinitions {
             JsonNode written =
                     entry.offer() == null ? entry.tool().wire() : write(entry.tool(), entry.offer(), model, api, notes);
             offered.put(entry.tool().wire(), written);
-            all.add(written);
+            clients.add(written);
         }
         ToolListing listing = ToolListing.of(tools.listed(), dialect);
-        this.tokens =
-                tools.isEmpty() ? 0 : TokenEstimates.ofBytes(listing.body().length + (long) Json.bytes(all).length);
+        this.bridgeBytes = listing.body().length;
         JsonNode sent = request.original().body().path("tools");
         if (tools.asSent()) {
             // The client's own list, less what it has ruled out itself.
             request.tools().own().forEach(tool -> offered.putIfAbsent(tool.wire(), MissingNode.getInstance()));
-            all.removeAll();
             Wire.oneOrMany(sent).forEach(entry -> all.add(offered.getOrDefault(entry, entry)));
             all.removeIf(JsonNode::isMissingNode);
+        } else {
+            all.addAll(clients);
         }
         listing.json().path("tools").forEach(all::add);
         Optional.ofNullable(tools.reader())
@@ -113,7 +115,13 @@ final class ToolDefinitions {
                 .toList();
     }
 
+    /** Writes the client's tools to count them. */
     long tokens() {
-        return tokens;
+        return tools.isEmpty() ? 0 : TokenEstimates.ofBytes(bridgeBytes + (long) Json.bytes(clients).length);
+    }
+
+    /** Whether the bridge's tools alone make a request too large to write on the loop. */
+    boolean areLarge() {
+        return bridgeBytes > Reservation.INLINE_BYTES;
     }
 }

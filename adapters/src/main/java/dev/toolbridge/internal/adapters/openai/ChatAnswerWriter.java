@@ -2,7 +2,6 @@ package dev.toolbridge.internal.adapters.openai;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.adapters.dialect.Wire;
@@ -17,6 +16,7 @@ import dev.toolbridge.internal.core.chat.Usage;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -28,13 +28,13 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
-import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /** Writes an answer as a chat completion or as its chunks. */
 final class ChatAnswerWriter extends AnswerWriter {
+    private static final String CHUNK = "chat.completion.chunk";
     private static final byte[] DONE = "[DONE]".getBytes(US_ASCII);
 
     /** {@code position} is a call's index among the answer's. */
@@ -103,12 +103,12 @@ final class ChatAnswerWriter extends AnswerWriter {
             text = inParagraphs(piece);
             textLength += text.length();
         }
-        if (wire != null && !TextChunks.isOnlyText(wire)) {
+        if (wire != null) {
             pass(wire, text.length() > piece.length() ? text : null);
             return;
         }
         switch (started.block().kind()) {
-            case TEXT -> sendText(text, requireNonNullElse(wire, MissingNode.getInstance()));
+            case TEXT -> sendText(text);
             case THINKING -> sendDelta(Json.object().put("reasoning_content", piece));
             case REFUSAL -> sendDelta(Json.object().put("refusal", piece));
             case CALL ->
@@ -153,22 +153,42 @@ final class ChatAnswerWriter extends AnswerWriter {
         pass(wire, null);
     }
 
-    private void sendText(String text, JsonNode wire) {
-        passedOn |= !wire.isMissingNode();
+    private void sendText(String text) {
         if (textChunks == null) {
-            textChunks = new TextChunks(wire, content -> passed(wire, content));
+            textChunks =
+                    new TextChunks(content -> chunk(Json.object(), Json.object().put("content", content)));
         }
-        // OpenAI pads each chunk with a random field.
-        channel.send(null, textChunks.fits(wire) ? textChunks.of(text) : Json.bytes(passed(wire, text)));
+        channel.send(null, textChunks.of(text));
     }
 
     private void pass(JsonNode wire, @Nullable String newText) {
-        if (!wire.isMissingNode()) {
-            passedOn = true;
-            send(passed(
-                    wire,
-                    wire.path("choices").path(0).path("delta").path("content").isString() ? newText : null));
+        if (wire.isMissingNode()) {
+            return;
         }
+        passedOn = true;
+        JsonNode delta = wire.path("choices").path(0).path("delta");
+        boolean hasNewText = newText != null && delta.path("content").isString();
+        send(!hasNewText && belongsToAnswer(wire) ? wire : passed(wire, hasNewText ? newText : null));
+    }
+
+    /** Whether {@link #passed} would find nothing to change or take out but nulls. */
+    private boolean belongsToAnswer(JsonNode chunk) {
+        JsonNode choice = chunk.path("choices").path(0);
+        JsonNode delta = choice.path("delta");
+        return identity.path("id").equals(chunk.get("id"))
+                && identity.path("created").equals(chunk.get("created"))
+                && Wire.text(chunk, "object").equals(CHUNK)
+                && Wire.text(chunk, "model").equals(model(chunk, "model"))
+                && !chunk.hasNonNull("usage")
+                && !chunk.has(BridgeObject.KEY)
+                && chunk.path("choices").size() == 1
+                && choice.has("index")
+                && choice.path("finish_reason").isNull()
+                && !choice.hasNonNull("native_finish_reason")
+                && delta.isObject()
+                && !delta.has("role")
+                && !delta.has("tool_calls")
+                && !delta.has("function_call");
     }
 
     /** A provider's chunk, less what belongs to a round rather than to the answer. */
@@ -224,7 +244,7 @@ final class ChatAnswerWriter extends AnswerWriter {
             return completedFuture(null);
         }
         open();
-        ObjectNode last = envelope(reply, "chat.completion.chunk").set(BridgeObject.KEY, report(answer));
+        ObjectNode last = envelope(reply, CHUNK).set(BridgeObject.KEY, report(answer));
         send(last.set("choices", Json.array().add(choice.set("delta", Json.object()))));
         if (request.original()
                 .body()
@@ -280,7 +300,7 @@ final class ChatAnswerWriter extends AnswerWriter {
     }
 
     private ObjectNode chunk(JsonNode own, ObjectNode delta) {
-        ObjectNode chunk = envelope(own, "chat.completion.chunk");
+        ObjectNode chunk = envelope(own, CHUNK);
         chunk.putArray("choices")
                 .addObject()
                 .put("index", 0)
@@ -294,6 +314,6 @@ final class ChatAnswerWriter extends AnswerWriter {
     }
 
     private void send(JsonNode chunk) {
-        channel.send(null, Json.bytes(chunk));
+        channel.send(null, ForwardingWriter.bytes(chunk));
     }
 }

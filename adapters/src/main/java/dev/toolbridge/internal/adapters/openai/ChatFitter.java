@@ -7,6 +7,7 @@ import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Fits a request for a chat completion to its model. */
@@ -63,7 +64,7 @@ final class ChatFitter extends OpenAiFitter {
     }
 
     @Override
-    public @Nullable String fitConversation(Fitting request) {
+    public @Nullable Supplier<String> fitConversation(Fitting request) {
         OutgoingBody body = request.body();
         String limit = limitPath(body);
         String wanted = request.own().get(Ability.MAX_TOKENS_FIELD).stringValue();

@@ -14,6 +14,7 @@ import dev.toolbridge.internal.core.chat.request.ToolChoice;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.List;
@@ -39,9 +40,7 @@ final class ChatRequestReader {
         rewriteLegacyFields(body, legacy);
         LegacyIds ids = new LegacyIds(entries);
         List<Message> messages = history(entries);
-        if (messages.stream()
-                .flatMap(message -> message.calls().stream())
-                .anyMatch(call -> call.id().isEmpty())) {
+        if (hasCallWithoutId(messages)) {
             List<Message> identified = History.mapCalls(
                     messages,
                     (call, message) -> call.id().isEmpty() ? call.withId(ids.at(message.position(), call)) : call);
@@ -76,6 +75,17 @@ final class ChatRequestReader {
                 Boolean.TRUE.equals(Requests.flag(body, "stream")),
                 BridgeObject.read(sent),
                 new OriginalRequest(ChatDialect.FORMAT, body, headers, echo, null));
+    }
+
+    private static boolean hasCallWithoutId(List<Message> messages) {
+        for (Message message : messages) {
+            for (Part part : message.parts()) {
+                if (part instanceof Part.Call call && call.id().isEmpty()) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     /** The bridge's tools cannot stand beside {@code functions}, so those become tools too. */

@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.provider;
 import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -52,8 +53,8 @@ public interface BodyFitter {
     /**
      * Fits the history and the tools, once the system prompt is complete.
      *
-     * @return the digest of what the model's thinking will be bound to; null if none is kept
+     * @return gives the digest of what the model's thinking will be bound to; null if none is kept
      */
     @Nullable
-    String fitConversation(Fitting request);
+    Supplier<String> fitConversation(Fitting request);
 }

@@ -38,17 +38,23 @@ public record CacheMarkers(String format, MarkerStyle style) {
 
     /** Whether a request has a marker anywhere. */
     public static boolean areIn(OutgoingBody body) {
-        return body.has(CONTROL)
-                || MARKED_LISTS.stream()
-                        .flatMap(path -> body.get(path).valueStream())
-                        .anyMatch(CacheMarkers::holdsMarker);
+        return body.has(CONTROL) || MARKED_LISTS.stream().anyMatch(path -> anyHoldsMarker(body.get(path)));
+    }
+
+    private static boolean anyHoldsMarker(JsonNode entries) {
+        for (JsonNode entry : entries) {
+            if (holdsMarker(entry)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private static boolean holdsMarker(JsonNode entry) {
         return entry.has(CONTROL)
                 || entry.has(BREAKPOINT)
-                || entry.path("content").valueStream().anyMatch(CacheMarkers::holdsMarker)
-                || entry.path("output").valueStream().anyMatch(CacheMarkers::holdsMarker);
+                || anyHoldsMarker(entry.path("content"))
+                || anyHoldsMarker(entry.path("output"));
     }
 
     /** A message, a block or a tool without markers, however deep in its content. */
@@ -119,13 +125,13 @@ public record CacheMarkers(String format, MarkerStyle style) {
         int left = MAX_MARKERS - (style == MarkerStyle.CACHE_CONTROL ? 1 : 0);
         for (int i = marked.size() - 1; i >= 0; i--) {
             Message message = marked.get(i);
-            List<Part> parts = new ArrayList<>(message.parts());
-            for (int j = parts.size() - 1; j >= 0; j--) {
-                Part part = parts.get(j);
+            for (int j = message.parts().size() - 1; j >= 0; j--) {
+                Part part = message.parts().get(j);
                 if (isMarked(part.extras())
                         && !part.extras().format().equals(format)
                         && fit(part, message)
                         && left-- > 0) {
+                    List<Part> parts = new ArrayList<>(marked.get(i).parts());
                     parts.set(j, with(part, marker(part.extras())));
                     marked.set(i, message.withParts(parts));
                 }

@@ -94,7 +94,8 @@ public final class OutgoingBody {
 
     /** {@code parent} with the list under {@code key} mapped, if it has one. */
     public static JsonNode mappedAt(JsonNode parent, String key, Function<JsonNode, @Nullable JsonNode> change) {
-        return parent.path(key).isArray() ? Json.without(parent).set(key, mapped(parent.get(key), change)) : parent;
+        JsonNode changed = mapped(parent.path(key), change);
+        return changed.equals(parent.path(key)) ? parent : Json.without(parent).set(key, changed);
     }
 
     private static void change(ObjectNode parent, String path, @Nullable JsonNode value) {

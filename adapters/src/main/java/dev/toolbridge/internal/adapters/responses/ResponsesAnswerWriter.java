@@ -13,6 +13,7 @@ import dev.toolbridge.internal.core.chat.Block;
 import dev.toolbridge.internal.core.chat.Event;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
+import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.HashMap;
 import java.util.List;
@@ -95,7 +96,7 @@ final class ResponsesAnswerWriter extends AnswerWriter {
         if (item != null && item.events() != null) {
             item.events().grow(piece);
         } else if (item != null && wire != null) {
-            send(Json.without(wire).put("output_index", item.position()));
+            send(with(wire, "output_index", item.position()));
         }
     }
 
@@ -244,7 +245,7 @@ final class ResponsesAnswerWriter extends AnswerWriter {
         return envelope.around(own, model(own, "model"), status, Json.array().addAll(output.values()));
     }
 
-    private void send(ObjectNode event) {
-        channel.send(Wire.text(event, "type"), Json.bytes(event.put("sequence_number", sequence++)));
+    private void send(JsonNode event) {
+        channel.send(Wire.text(event, "type"), ForwardingWriter.bytes(with(event, "sequence_number", sequence++)));
     }
 }

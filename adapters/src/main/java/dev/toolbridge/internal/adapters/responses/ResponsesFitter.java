@@ -7,6 +7,7 @@ import dev.toolbridge.internal.adapters.provider.Fitting;
 import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.core.chat.Ability;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -39,7 +40,7 @@ final class ResponsesFitter extends OpenAiFitter {
     }
 
     @Override
-    public @Nullable String fitConversation(Fitting request) {
+    public @Nullable Supplier<String> fitConversation(Fitting request) {
         OutgoingBody body = request.body();
         ChatMessageFitter.fitSystemRole(request, "input");
         if (request.own().is(Ability.THINKING_REPLAY, "none")

@@ -31,7 +31,7 @@ class StreamAssemblyFuzzTest {
     /** Each block starts once, grows only while it is open, and can be written out. */
     private static ReplyReader.Expected expecting(boolean tags) {
         return new ReplyReader.Expected(
-                tags, new TextCalls(name -> Json.object(), text -> false, true), true, true, "prefix");
+                tags, new TextCalls(name -> Json.object(), text -> false, true), true, true, () -> "prefix");
     }
 
     private static EventSink orderly() {

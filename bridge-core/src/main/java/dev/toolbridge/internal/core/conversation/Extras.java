@@ -16,7 +16,9 @@ public record Extras(String format, ObjectNode unknown, ObjectNode spelling) {
     /** The fields of {@code json} other than {@code known}, less the nulls and empty lists that SDKs dump. */
     public static Extras of(String format, JsonNode json, String... known) {
         ObjectNode unknown = Json.without(json, known);
-        unknown.removeIf(value -> value.isNull() || (value.isArray() && value.isEmpty()));
+        if (!unknown.isEmpty()) {
+            unknown.removeIf(value -> value.isNull() || (value.isArray() && value.isEmpty()));
+        }
         return new Extras(format, unknown, NONE.spelling);
     }
 

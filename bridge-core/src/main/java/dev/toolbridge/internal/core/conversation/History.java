@@ -83,7 +83,8 @@ public final class History {
         return end;
     }
 
-    /** Replaces each call of a paired history, in order, both where it is made and where it is answered. */
+    /** Replaces each call of a paired history, in order, both where it is made and where it is answered. A message that this does not change keeps its identity. */
+    @SuppressWarnings("ReferenceEquality")
     public static List<Message> mapCalls(List<Message> paired, BiFunction<Part.Call, Message, Part.Call> change) {
         // Results follow their calls, and in the same order.
         Deque<Part.Call> open = new ArrayDeque<>();
@@ -95,16 +96,23 @@ public final class History {
                 open.clear();
             }
             previous = message.role();
-            List<Part> parts = new ArrayList<>(message.parts());
-            for (int i = 0; i < parts.size(); i++) {
-                if (parts.get(i) instanceof Part.Call call) {
+            List<Part> parts = null;
+            for (int i = 0; i < message.parts().size(); i++) {
+                Part part = message.parts().get(i);
+                Part changed = part;
+                if (part instanceof Part.Call call) {
                     open.add(change.apply(call, message));
-                    parts.set(i, open.getLast());
-                } else if (parts.get(i) instanceof Part.Result result && !open.isEmpty()) {
-                    parts.set(i, new Part.Result(open.removeFirst(), result.result(), result.extras()));
+                    changed = open.getLast();
+                } else if (part instanceof Part.Result result && !open.isEmpty()) {
+                    Part.Call call = open.removeFirst();
+                    changed = call == result.call() ? result : new Part.Result(call, result.result(), result.extras());
+                }
+                if (changed != part) {
+                    parts = parts == null ? new ArrayList<>(message.parts()) : parts;
+                    parts.set(i, changed);
                 }
             }
-            mapped.add(message.withParts(parts));
+            mapped.add(parts == null ? message : message.withParts(parts));
         }
         return mapped;
     }

@@ -43,7 +43,7 @@ public record Message(Role role, List<Part> parts, Extras extras, int position) 
     }
 
     public List<Part.Call> calls() {
-        List<Part.Call> calls = new ArrayList<>(parts.size());
+        List<Part.Call> calls = new ArrayList<>();
         for (Part part : parts) {
             if (part instanceof Part.Call call) {
                 calls.add(call);

@@ -131,8 +131,11 @@ public sealed interface Part {
                     .withFreeform(true);
         }
 
+        @SuppressWarnings("ReferenceEquality")
         public Call with(String newId, String newName, JsonNode newArguments) {
-            return new Call(newId, newName, newArguments, freeform, defect, signature, extras);
+            return newArguments == arguments && newId.equals(id) && newName.equals(name)
+                    ? this
+                    : new Call(newId, newName, newArguments, freeform, defect, signature, extras);
         }
 
         public Call withId(String newId) {
@@ -148,7 +151,9 @@ public sealed interface Part {
         }
 
         public Call withSignature(@Nullable String newSignature) {
-            return new Call(id, name, arguments, freeform, defect, newSignature, extras);
+            return signature == null && newSignature == null
+                    ? this
+                    : new Call(id, name, arguments, freeform, defect, newSignature, extras);
         }
 
         /** This call as the last thing that a model wrote before it ran out of tokens. */

@@ -13,6 +13,7 @@ import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.ObjectWriteContext;
 import tools.jackson.core.PrettyPrinter;
 import tools.jackson.core.StreamWriteConstraints;
+import tools.jackson.core.StreamWriteFeature;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.core.util.DefaultIndenter;
 import tools.jackson.core.util.DefaultPrettyPrinter;
@@ -21,7 +22,6 @@ import tools.jackson.core.util.Separators;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.IntNode;
-import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.LongNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
@@ -35,6 +35,7 @@ import tools.jackson.databind.node.StringNode;
 public final class Json {
     private static final JsonFactory WRITERS = JsonFactory.builder()
             .recyclerPool(JsonRecyclerPools.threadLocalPool())
+            .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
             // Depth is limited where JSON comes in; an envelope around it must not fail on the way out.
             .streamWriteConstraints(StreamWriteConstraints.builder()
                     .maxNestingDepth(Integer.MAX_VALUE)
@@ -44,11 +45,11 @@ public final class Json {
     private Json() {}
 
     public static ObjectNode object() {
-        return JsonNodeFactory.instance.objectNode();
+        return Nodes.INSTANCE.objectNode();
     }
 
     public static ArrayNode array() {
-        return JsonNodeFactory.instance.arrayNode();
+        return Nodes.INSTANCE.arrayNode();
     }
 
     /** Reads strict JSON with the default depth limit; throws {@link MalformedJsonException}. */
@@ -114,14 +115,21 @@ public final class Json {
     }
 
     public static byte[] bytes(JsonNode value) {
-        return MeteredBuffer.write(value);
+        try (MeteredBuffer buffer = new MeteredBuffer()) {
+            write(value, buffer);
+            return buffer.toByteArray();
+        }
     }
 
-    /** Writes {@code value} on one line and closes {@code out}. */
+    /** Writes {@code value} on one line, and flushes {@code out}. */
     public static void write(JsonNode value, OutputStream out) {
-        try (JsonGenerator generator = WRITERS.createGenerator(ObjectWriteContext.empty(), out)) {
+        try (JsonGenerator generator = generator(out)) {
             write(value, generator);
         }
+    }
+
+    static JsonGenerator generator(OutputStream out) {
+        return WRITERS.createGenerator(ObjectWriteContext.empty(), out);
     }
 
     /** Indented text, for people. */
@@ -134,9 +142,7 @@ public final class Json {
     }
 
     private static void write(JsonNode value, JsonGenerator out) {
-        if (value instanceof StringNode text) {
-            out.writeString(text.stringValue());
-        } else if (value instanceof ObjectNode object) {
+        if (value instanceof ObjectNode object) {
             out.writeStartObject();
             for (Map.Entry<String, JsonNode> field : object.properties()) {
                 out.writeName(field.getKey());
@@ -149,6 +155,14 @@ public final class Json {
                 write(element, out);
             }
             out.writeEndArray();
+        } else {
+            writeScalar(value, out);
+        }
+    }
+
+    static void writeScalar(JsonNode value, JsonGenerator out) {
+        if (value instanceof StringNode text) {
+            out.writeString(text.stringValue());
         } else if (value instanceof IntNode || value instanceof LongNode) {
             out.writeNumber(value.longValue());
         } else if (value.isNumber()) {

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.core.json;
 
 import dev.toolbridge.internal.core.memory.Reservation;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
@@ -8,34 +9,28 @@ import tools.jackson.core.JsonToken;
 import tools.jackson.core.ObjectReadContext;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.TokenStreamFactory;
-import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.core.json.JsonFactoryBuilder;
-import tools.jackson.core.json.JsonParserBase;
 import tools.jackson.core.json.JsonReadFeature;
 import tools.jackson.core.util.JsonRecyclerPools;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ArrayNode;
-import tools.jackson.databind.node.BigIntegerNode;
-import tools.jackson.databind.node.BooleanNode;
-import tools.jackson.databind.node.DecimalNode;
-import tools.jackson.databind.node.IntNode;
-import tools.jackson.databind.node.LongNode;
-import tools.jackson.databind.node.NullNode;
-import tools.jackson.databind.node.ObjectNode;
-import tools.jackson.databind.node.StringNode;
 
 /**
  * Reads one JSON value into a tree, within a depth limit. Bad input is a {@link MalformedJsonException}.
  *
- * <p>On a thread that is {@link Reservation#meter metered}, the tree is reserved before it is built.
+ * <p>On a thread that is {@link Reservation#meter metered}, the tree is reserved.
  */
 public final class JsonReader {
     public static final int DEFAULT_MAX_DEPTH = 256;
     public static final JsonReader DEFAULT = strict(DEFAULT_MAX_DEPTH);
 
     private static final int MAX_NUMBER_LENGTH = 100_000;
+    /** A longer text is measured first, so that it can be refused before any of its tree is built. */
+    private static final int MAX_UNMEASURED_BYTES = 512 * 1024;
+    /** A longer text is mostly attachments, which are not worth holding twice. */
+    private static final int MAX_KEPT_BYTES = 4 * 1024 * 1024;
+
     private static final Pattern LIBRARY_ADVICE = Pattern.compile(
             " \\(start marker at .*|\\s*\\(for \\w+ starting at .*|,? from `Stream.*?`|[:(] ?(not recognized as one since|enable) .*",
             Pattern.DOTALL);
@@ -48,12 +43,18 @@ public final class JsonReader {
     private final JsonFactory parsers;
     private final boolean mayQuote;
     private final int maxDepth;
+    private final boolean keepsText;
 
-    private JsonReader(JsonFactoryBuilder builder, int maxDepth, boolean mayQuote) {
-        this.mayQuote = mayQuote;
+    private JsonReader(JsonFactory parsers, int maxDepth, boolean mayQuote, boolean keepsText) {
+        this.parsers = parsers;
         this.maxDepth = maxDepth;
-        // Sizes are limited by whoever hands us the bytes, and depth below, with a better message.
-        this.parsers = builder.streamReadConstraints(StreamReadConstraints.builder()
+        this.mayQuote = mayQuote;
+        this.keepsText = keepsText;
+    }
+
+    private static JsonFactory parsers(JsonFactoryBuilder builder) {
+        // Sizes are limited by whoever hands us the bytes, and depth by the builder of the tree, with a better message.
+        return builder.streamReadConstraints(StreamReadConstraints.builder()
                         .maxNestingDepth(Integer.MAX_VALUE)
                         .maxStringLength(Integer.MAX_VALUE)
                         .maxNumberLength(MAX_NUMBER_LENGTH)
@@ -64,23 +65,31 @@ public final class JsonReader {
     }
 
     public static JsonReader strict(int maxDepth) {
-        return new JsonReader(JsonFactory.builder(), maxDepth, true);
+        return new JsonReader(parsers(JsonFactory.builder()), maxDepth, true, false);
     }
 
     /** A reader for files that people edit: it allows comments and trailing commas, and its errors quote no text, which may be a secret. */
     public static JsonReader lenient() {
         return new JsonReader(
-                JsonFactory.builder()
+                parsers(JsonFactory.builder()
                         .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS)
-                        .enable(JsonReadFeature.ALLOW_TRAILING_COMMA),
+                        .enable(JsonReadFeature.ALLOW_TRAILING_COMMA)),
                 DEFAULT_MAX_DEPTH,
+                false,
                 false);
     }
 
+    /**
+     * This strict reader for bytes that a {@link ForwardingWriter} will pass on. They must not change afterwards, and any
+     * one of their objects keeps all of them on the heap, so a cache should hold a copy.
+     */
+    public JsonReader keepingText() {
+        return new JsonReader(parsers, maxDepth, mayQuote, true);
+    }
+
     public JsonNode read(String text) {
-        Reservation memory = Reservation.current();
         JsonParser parser = parsers.createParser(ObjectReadContext.empty(), text);
-        return memory == null ? readWhole(parser) : readWithin(memory, TreeSize.of(text), parser);
+        return read(parser, new TreeBuilder(parser, maxDepth), text.length(), 0, () -> TreeSize.of(text));
     }
 
     public JsonNode read(byte[] utf8) {
@@ -94,17 +103,31 @@ public final class JsonReader {
                 && utf8[offset + 1] == (byte) 0xBB
                 && utf8[offset + 2] == (byte) 0xBF;
         int skip = marked ? 3 : 0;
-        Reservation memory = Reservation.current();
         JsonParser parser = parsers.createParser(ObjectReadContext.empty(), utf8, offset + skip, length - skip);
-        return memory == null ? readWhole(parser) : readWithin(memory, TreeSize.of(utf8, offset, length), parser);
+        TreeBuilder tree = new TreeBuilder(parser, maxDepth);
+        boolean keeps = keepsText && utf8.length <= MAX_KEPT_BYTES;
+        if (keeps) {
+            tree.keepText(utf8, offset + skip);
+        }
+        return read(parser, tree, length, keeps ? utf8.length : 0, () -> TreeSize.of(utf8, offset, length));
     }
 
-    private JsonNode readWithin(Reservation memory, TreeSize size, JsonParser parser) {
+    private JsonNode read(JsonParser parser, TreeBuilder tree, int length, int keptText, Supplier<TreeSize> measure) {
+        Reservation memory = Reservation.current();
+        if (memory == null) {
+            return read(parser, tree);
+        }
+        if (length <= MAX_UNMEASURED_BYTES) {
+            // One character beyond Latin-1 makes Java keep a whole string at two bytes each.
+            tree.reserveIn(memory, 2L * length + keptText);
+            return read(parser, tree);
+        }
         try (parser) {
-            memory.reserve(size.kept() + size.temporary());
-            long unused = size.kept() + size.temporary();
+            TreeSize size = measure.get();
+            long unused = size.kept() + keptText + size.temporary();
+            memory.reserve(unused);
             try {
-                JsonNode value = readWhole(parser);
+                JsonNode value = read(parser, tree);
                 unused = size.temporary();
                 return value;
             } finally {
@@ -115,75 +138,21 @@ public final class JsonReader {
 
     /** Reads all of {@code parser}, which may be for another format with JSON's data model, and closes it. */
     public JsonNode readWhole(JsonParser parser) {
+        return read(parser, new TreeBuilder(parser, maxDepth));
+    }
+
+    private JsonNode read(JsonParser parser, TreeBuilder tree) {
         try (parser) {
             JsonToken first = parser.nextToken();
             if (first == null) {
                 throw new MalformedJsonException("expected a JSON value but found nothing");
             }
-            JsonNode value = value(parser, first, 1);
-            if (parser.nextToken() != null) {
-                throw malformed("unexpected text after the value", parser.currentTokenLocation());
-            }
-            return value;
+            return tree.build(first);
         } catch (JacksonException e) {
             String problem = LIBRARY_ADVICE.matcher(e.getOriginalMessage()).replaceAll("");
             problem = mayQuote ? problem : QUOTED_TEXT.matcher(problem).replaceAll("");
             boolean located = !(e instanceof StreamConstraintsException) && e.getLocation() != null;
-            throw malformed(problem.strip(), located ? e.getLocation() : parser.currentLocation());
+            throw MalformedJsonException.at(located ? e.getLocation() : parser.currentLocation(), problem.strip());
         }
-    }
-
-    private JsonNode value(JsonParser parser, JsonToken token, int depth) {
-        if (token.isStructStart() && depth > maxDepth) {
-            throw malformed("nested deeper than " + maxDepth + " levels", parser.currentTokenLocation());
-        }
-        return switch (token) {
-            case START_OBJECT -> {
-                ObjectNode object = Json.object();
-                for (String name = parser.nextName(); name != null; name = parser.nextName()) {
-                    object.set(name, value(parser, parser.nextToken(), depth + 1));
-                }
-                yield object;
-            }
-            case START_ARRAY -> {
-                ArrayNode array = Json.array();
-                for (JsonToken next = parser.nextToken(); next != JsonToken.END_ARRAY; next = parser.nextToken()) {
-                    array.add(value(parser, next, depth + 1));
-                }
-                yield array;
-            }
-            case VALUE_NUMBER_INT -> integer(parser);
-            case VALUE_NUMBER_FLOAT -> decimal(parser);
-            case VALUE_TRUE -> BooleanNode.TRUE;
-            case VALUE_FALSE -> BooleanNode.FALSE;
-            case VALUE_NULL -> NullNode.getInstance();
-            default -> StringNode.valueOf(parser.getString());
-        };
-    }
-
-    private static JsonNode integer(JsonParser parser) {
-        return switch (parser.getNumberType()) {
-            case INT ->
-                parser.getIntValue() == 0 && parser.getString().equals("-0")
-                        ? SpelledNumbers.integer("-0")
-                        : IntNode.valueOf(parser.getIntValue());
-            case LONG -> LongNode.valueOf(parser.getLongValue());
-            default ->
-                parser instanceof JsonParserBase
-                        ? SpelledNumbers.integer(parser.getString())
-                        : BigIntegerNode.valueOf(parser.getBigIntegerValue());
-        };
-    }
-
-    /** Only JSON's own spellings are kept: YAML's {@code .5} and {@code +1.0} would not be JSON. */
-    private static JsonNode decimal(JsonParser parser) {
-        return parser instanceof JsonParserBase
-                ? SpelledNumbers.decimal(parser.getString())
-                : DecimalNode.valueOf(parser.getDecimalValue());
-    }
-
-    private static MalformedJsonException malformed(String problem, TokenStreamLocation where) {
-        return new MalformedJsonException(
-                problem + " at line " + where.getLineNr() + ", column " + where.getColumnNr());
     }
 }

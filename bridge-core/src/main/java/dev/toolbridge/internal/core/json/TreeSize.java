@@ -11,14 +11,14 @@ import tools.jackson.databind.node.StringNode;
  * @param temporary on top of that, while it is parsed
  */
 public record TreeSize(long kept, long temporary) {
-    private static final int OBJECT_BYTES = 160;
-    private static final int ARRAY_BYTES = 80;
-    private static final int MEMBER_BYTES = 40;
-    private static final int ELEMENT_BYTES = 24;
-    private static final int STRING_BYTES = 56;
+    static final int OBJECT_BYTES = 160;
+    static final int ARRAY_BYTES = 80;
+    static final int MEMBER_BYTES = 40;
+    static final int ELEMENT_BYTES = 24;
+    static final int STRING_BYTES = 56;
 
     /** A decimal keeps its spelling beside its value. */
-    private static final int DECIMAL_BYTES = 100;
+    static final int DECIMAL_BYTES = 100;
 
     /** The parser gathers a string as UTF-16, and copies it on the way out. */
     private static final int COPIES_OF_A_STRING = 3;

@@ -1,8 +1,14 @@
 package dev.toolbridge.internal.core.lowering;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.TreeSize;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.SchemaSize;
 import tools.jackson.databind.node.ObjectNode;
@@ -13,12 +19,20 @@ public final class Lowering {
     private static final long MAX_CACHED_CHARACTERS =
             Math.min(32L << 20, Runtime.getRuntime().maxMemory() / 100);
 
+    private static final long COPIES_WHILE_LOWERING = 6;
+    private static final long COPIES_ONCE_LOWERED = 2;
+    private static final long NOTE_BYTES = 800;
+
     /** By text, since trees that are equal may still differ in the order of keys and the spelling of numbers. */
     private record Key(String content, Profile profile) {}
 
-    private static final Cache<Key, LoweredSchema> CACHE = Caffeine.newBuilder()
+    /** {@code heapBytes} is what the original and its lowered form take. */
+    private record Cached(LoweredSchema lowered, long heapBytes) {}
+
+    private static final Cache<Key, Cached> CACHE = Caffeine.newBuilder()
             .maximumWeight(MAX_CACHED_CHARACTERS)
-            .weigher((Key key, LoweredSchema lowered) -> key.content().length() + Json.bytes(lowered.schema()).length)
+            .weigher((Key key, Cached cached) ->
+                    key.content().length() + Json.bytes(cached.lowered().schema()).length)
             .executor(Runnable::run)
             .build();
 
@@ -26,9 +40,34 @@ public final class Lowering {
 
     /** Gives a result for any schema, however faulty, and always the same one. */
     public static LoweredSchema lower(ObjectNode schema, Profile profile) {
-        return CACHE.get(
-                new Key(Json.text(schema), profile),
-                key -> lowerAnew(schema, key.content().length(), profile));
+        return CACHE.get(keyOf(schema, profile), key -> toCache(schema, profile))
+                .lowered();
+    }
+
+    /** The same for a request's own tool. It pays for the work, which takes far more heap than the schema does. */
+    public static LoweredSchema lowerForRequest(ObjectNode schema, Profile profile) {
+        Reservation memory = requireNonNullElse(Reservation.current(), Reservation.UNLIMITED);
+        Cached cached = CACHE.get(keyOf(schema, profile), key -> {
+            try (Reservation working = memory.fork()) {
+                working.reserve(COPIES_WHILE_LOWERING * TreeSize.weigh(schema));
+                // The original would keep its whole request in the cache.
+                return toCache(schema.deepCopy(), profile);
+            }
+        });
+        memory.reserve(cached.heapBytes());
+        return cached.lowered();
+    }
+
+    private static Key keyOf(ObjectNode schema, Profile profile) {
+        return new Key(new String(ForwardingWriter.bytes(schema), UTF_8), profile);
+    }
+
+    private static Cached toCache(ObjectNode schema, Profile profile) {
+        LoweredSchema lowered = lowerAnew(schema, Json.text(schema).length(), profile);
+        return new Cached(
+                lowered,
+                COPIES_ONCE_LOWERED * (TreeSize.weigh(schema) + TreeSize.weigh(lowered.schema()))
+                        + NOTE_BYTES * lowered.notes().size());
     }
 
     /** The same within {@code maxBytes}, or as near to that as the few hundred bytes of the barest schema come. */

@@ -16,8 +16,11 @@ public final class Reservation implements AutoCloseable {
     /** Not counted, so that a small call neither takes the budget's lock nor is refused. The calls in flight bound it. */
     private static final long FREE_BYTES = 8 * 1024;
 
-    /** Work on more than this takes long enough to hold up other callers. */
+    /** Work on a longer text than this takes long enough to hold up other callers. */
     public static final int INLINE_BYTES = 64 * 1024;
+
+    /** About what such a text holds once it is parsed and read. Below that, a worker costs more than it takes off the loop. */
+    private static final int INLINE_HELD_BYTES = 8 * INLINE_BYTES;
 
     private static final ThreadLocal<@Nullable Reservation> METER = new ThreadLocal<>();
 
@@ -58,6 +61,16 @@ public final class Reservation implements AutoCloseable {
         }
     }
 
+    /** For what is only worth keeping if there is room. */
+    public boolean tryReserve(long bytes) {
+        try {
+            reserve(bytes);
+            return true;
+        } catch (InsufficientMemoryException full) {
+            return false;
+        }
+    }
+
     public synchronized void release(long bytes) {
         long left = Math.max(0, held - bytes);
         if (budget != null && counted(held) > counted(left)) {
@@ -85,7 +98,7 @@ public final class Reservation implements AutoCloseable {
 
     /** Whether work that grows with what is held should leave the loop. */
     public boolean isLarge() {
-        return held() > INLINE_BYTES;
+        return held() > INLINE_HELD_BYTES;
     }
 
     public synchronized boolean isClosed() {

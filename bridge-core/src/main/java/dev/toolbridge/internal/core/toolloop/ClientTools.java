@@ -96,8 +96,7 @@ public final class ClientTools {
         OfferedTool offer = entry == null ? null : entry.offer();
         return entry == null
                 || offer == null
-                || (entry.tool().kind() == ClientTool.Kind.FUNCTION
-                        && (offer.lowered() == null || offer.lowered().keepsValues()));
+                || (entry.tool().kind() == ClientTool.Kind.FUNCTION && offer.keepsValues());
     }
 
     /** A model's call as the client expects it. */
@@ -117,7 +116,13 @@ public final class ClientTools {
     Part.Call lower(Part.Call call) {
         Entry entry = byOwnName.get(call.name());
         OfferedTool offer = entry == null ? null : entry.offer();
-        return offer == null ? call.asFunction() : changed(call.asFunction(), offer.name(), offer::lower);
+        Part.Call function = call.asFunction();
+        if (offer == null) {
+            return function;
+        }
+        return offer.keepsValues()
+                ? function.with(function.id(), offer.name(), function.arguments())
+                : changed(function, offer.name(), offer::lower);
     }
 
     private static Part.Call changed(Part.Call call, String name, UnaryOperator<ObjectNode> change) {

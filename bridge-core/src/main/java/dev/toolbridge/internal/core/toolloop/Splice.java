@@ -10,6 +10,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,9 +41,8 @@ final class Splice {
             end = History.endOfTurn(messages, start);
             List<Message> turn = messages.subList(start, end);
             if (turn.get(0).role() == Message.Role.ASSISTANT) {
-                List<Part.Call> calls = turn.stream()
-                        .flatMap(message -> message.calls().stream())
-                        .toList();
+                List<Part.Call> calls = new ArrayList<>();
+                turn.forEach(message -> calls.addAll(message.calls()));
                 List<String> state = calls.isEmpty() ? keys.ofState(turn) : List.of();
                 turns.add(new Turn(
                         start,
@@ -62,15 +62,21 @@ final class Splice {
 
     /** The keys to look for, oldest first. */
     List<String> keys() {
-        return turns.stream()
-                .flatMap(turn ->
-                        Stream.concat(turn.callKeys().stream().flatMap(List::stream), turn.stateKeys().stream()))
-                .distinct()
-                .toList();
+        Set<String> all = new LinkedHashSet<>();
+        for (Turn turn : turns) {
+            turn.callKeys().forEach(all::addAll);
+            all.addAll(turn.stateKeys());
+        }
+        return List.copyOf(all);
     }
 
     /** A turn that is not among {@code found} stays as the client sent it. */
     Transcript with(Collection<StoredTurn> found) {
+        if (found.isEmpty()) {
+            return new Transcript(messages.stream()
+                    .map(message -> new Transcript.Entry(message, null))
+                    .toList());
+        }
         Map<String, Match> byKey = new HashMap<>();
         for (StoredTurn turn : found) {
             for (int i = 0; i < turn.keys().size(); i++) {

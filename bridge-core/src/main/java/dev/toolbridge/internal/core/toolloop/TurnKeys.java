@@ -14,7 +14,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.regex.Pattern;
 
 /**
  * The keys that lead from a client's copy of a turn to the stored one. A call's id is its key if nobody could guess it and
@@ -24,12 +23,18 @@ final class TurnKeys {
     /** Nine letters and digits is the one form that every provider accepts. */
     private static final int ID_LENGTH = 9;
 
-    private static final Pattern UNGUESSABLE =
-            Pattern.compile("[a-zA-Z0-9]{" + ID_LENGTH + "}|(?=[\\w-]{16,128}$).*([a-zA-Z0-9]{16}|[0-9a-f-]{32}).*");
+    private static final int MAX_ID_LENGTH = 128;
+    /** So many letters and digits in a row are random, and so is what may be a UUID. */
+    private static final int RANDOM_RUN = 16;
+
+    private static final int UUID_RUN = 32;
     private static final List<String> STATE_FIELDS = List.of("signature", "data", "id");
 
     private final boolean clientKeepsIds;
-    private String before = "";
+    /** Most histories have no key that needs their digest, so that is made only once one does. */
+    private final List<Message> undigested = new ArrayList<>();
+
+    private String digested = "";
 
     TurnKeys(boolean clientKeepsIds) {
         this.clientKeepsIds = clientKeepsIds;
@@ -44,15 +49,37 @@ final class TurnKeys {
     }
 
     static boolean isUnguessable(String id) {
-        return UNGUESSABLE.matcher(id).matches();
+        boolean random = false;
+        int alphanumeric = 0;
+        int hexadecimal = 0;
+        for (int i = 0; i < id.length() && id.length() <= MAX_ID_LENGTH; i++) {
+            char c = id.charAt(i);
+            boolean letterOrDigit = c < 0x80 && Character.isLetterOrDigit(c);
+            if (!letterOrDigit && c != '_' && c != '-') {
+                return false;
+            }
+            alphanumeric = letterOrDigit ? alphanumeric + 1 : 0;
+            hexadecimal = c <= '9' || (c >= 'a' && c <= 'f') ? hexadecimal + 1 : 0;
+            random |= alphanumeric == RANDOM_RUN || hexadecimal == UUID_RUN;
+        }
+        return random || (id.length() == ID_LENGTH && alphanumeric == ID_LENGTH);
     }
 
-    /** Moves past a message. Only what clients leave alone counts: they edit system prompts, results and cache markers. */
+    /** Moves past a message. */
     void pass(Message message) {
-        if (message.role() == Message.Role.USER && message.parts().stream().anyMatch(Part.Text.class::isInstance)) {
-            before = Digests.sha256Hex(before + Message.text(List.of(message)));
+        undigested.add(message);
+    }
+
+    /** Only what clients leave alone counts: they edit system prompts, results and cache markers. */
+    private String before() {
+        for (Message message : undigested) {
+            if (message.role() == Message.Role.USER && message.parts().stream().anyMatch(Part.Text.class::isInstance)) {
+                digested = Digests.sha256Hex(digested + Message.text(List.of(message)));
+            }
+            message.calls().forEach(call -> digested = Digests.sha256Hex(digested + call.name()));
         }
-        message.calls().forEach(call -> before = Digests.sha256Hex(before + call.name()));
+        undigested.clear();
+        return digested;
     }
 
     /** The one or two keys of each of a turn's calls, the surer first. */
@@ -65,7 +92,7 @@ final class TurnKeys {
                 keys.add(List.of(call.id()));
             } else {
                 String content = call.name() + "\n" + arguments(call);
-                String digest = Digests.sha256Hex(before + seen.merge(content, 1, Integer::sum) + content);
+                String digest = Digests.sha256Hex(before() + seen.merge(content, 1, Integer::sum) + content);
                 keys.add(byId ? List.of(call.id(), digest) : List.of(digest));
             }
         }
@@ -82,7 +109,7 @@ final class TurnKeys {
                             .map(field -> Json.string(part.extras().unknown(), field))
                             .filter(Objects::nonNull)
                             .findFirst()
-                            .ifPresent(state -> keys.add(Digests.sha256Hex(before + state)));
+                            .ifPresent(state -> keys.add(Digests.sha256Hex(before() + state)));
                 }
             }
         }

@@ -4,13 +4,11 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.TreeSize;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
 import dev.toolbridge.internal.core.lowering.Lowering;
 import dev.toolbridge.internal.core.lowering.Note;
 import dev.toolbridge.internal.core.lowering.Profile;
 import dev.toolbridge.internal.core.lowering.UnreadableException;
-import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.Tool;
 import java.util.List;
 import java.util.Map;
@@ -25,29 +23,14 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public record OfferedTool(
         String name, Tool definition, @Nullable LoweredSchema lowered, Extras extras) {
-    private static final long COPIES_WHILE_LOWERING = 6;
-    private static final long COPIES_ONCE_LOWERED = 2;
-    private static final long NOTE_BYTES = 800;
 
     public static OfferedTool of(String name, Tool definition, Extras extras, ToolFormat dialect) {
         Profile profile = dialect.profile();
         return new OfferedTool(
-                name, definition, profile == null ? null : lower(definition.inputSchema(), profile), extras);
-    }
-
-    /** A request that brings its own tools pays for this, which takes far more heap than their schemas do. */
-    private static LoweredSchema lower(ObjectNode schema, Profile profile) {
-        Reservation memory = Reservation.current();
-        if (memory == null) {
-            return Lowering.lower(schema, profile);
-        }
-        long working = COPIES_WHILE_LOWERING * TreeSize.weigh(schema);
-        memory.reserve(working);
-        LoweredSchema lowered = Lowering.lower(schema, profile);
-        memory.release(working);
-        memory.reserve(COPIES_ONCE_LOWERED * (TreeSize.weigh(schema) + TreeSize.weigh(lowered.schema()))
-                + NOTE_BYTES * lowered.notes().size());
-        return lowered;
+                name,
+                definition,
+                profile == null ? null : Lowering.lowerForRequest(definition.inputSchema(), profile),
+                extras);
     }
 
     public static OfferedTool of(CatalogTool tool, ToolFormat dialect) {
@@ -88,6 +71,11 @@ public record OfferedTool(
             throw new CallException(
                     CallException.Kind.INVALID_ARGUMENTS, "Invalid arguments for " + name + ": " + e.getMessage());
         }
+    }
+
+    /** Whether a model writes each value as the tool's own schema has it. */
+    public boolean keepsValues() {
+        return lowered == null || lowered.keepsValues();
     }
 
     /** The names that this dialect shows for the arguments that it renames, by their own names. */

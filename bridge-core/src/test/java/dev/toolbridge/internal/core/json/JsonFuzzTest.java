@@ -28,6 +28,7 @@ class JsonFuzzTest {
         check(() -> JsonReader.DEFAULT.read(input));
         check(() -> JsonReader.DEFAULT.read(text));
         check(() -> LENIENT.read(input));
+        check(() -> JsonReader.DEFAULT.keepingText().read(input));
     }
 
     private static void check(Supplier<JsonNode> read) {
@@ -40,6 +41,12 @@ class JsonFuzzTest {
         }
         byte[] written = Json.bytes(value);
         assertThat(JsonReader.DEFAULT.read(written)).isEqualTo(value);
+        byte[] forwarded = ForwardingWriter.bytes(Json.array().add(value));
+        assertThat(forwarded).doesNotContain('\n', '\r');
+        assertThat(Json.bytes(JsonReader.strict(JsonReader.DEFAULT_MAX_DEPTH + 1)
+                        .read(forwarded)
+                        .get(0)))
+                .isEqualTo(written);
         assertThat(Json.bytes(Json.parse(Json.pretty(value)))).isEqualTo(written);
     }
 }

@@ -28,17 +28,27 @@ public final class JsonLimits {
     private final MemoryBudget budget;
 
     /** A parse briefly needs several times what it keeps, so one key's large messages take turns and more of them fit. */
-    private final FairQueue largeParses = new FairQueue(4, 1);
+    private final FairQueue largeParses;
 
     public JsonLimits(int maxBytes, int maxDepth, MemoryBudget budget) {
+        this(maxBytes, JsonReader.strict(maxDepth), budget, new FairQueue(4, 1));
+    }
+
+    private JsonLimits(int maxBytes, JsonReader reader, MemoryBudget budget, FairQueue largeParses) {
         this.maxBytes = maxBytes;
-        this.reader = JsonReader.strict(maxDepth);
+        this.reader = reader;
         this.budget = budget;
+        this.largeParses = largeParses;
     }
 
     /** For messages that are few and that no caller sends, so that their size is limit enough. */
     public JsonLimits(int maxBytes, int maxDepth) {
         this(maxBytes, maxDepth, new MemoryBudget(Long.MAX_VALUE));
+    }
+
+    /** The same limits for messages that are mostly passed on, as in {@link JsonReader#keepingText}. */
+    public JsonLimits keepingText() {
+        return new JsonLimits(maxBytes, reader.keepingText(), budget, largeParses);
     }
 
     public int maxBytes() {

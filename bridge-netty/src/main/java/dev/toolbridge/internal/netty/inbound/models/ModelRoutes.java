@@ -164,7 +164,7 @@ public final class ModelRoutes {
     private CompletableFuture<?> serve(
             InboundApi api, ApiRoute route, Exchange exchange, ModelService service, Requester from, ApiCall call) {
         Supplier<CompletableFuture<InboundApi.Received>> read =
-                () -> exchange.json().thenCompose(body -> api.read(body, call));
+                () -> exchange.jsonToForward().thenCompose(body -> api.read(body, call));
         CompletableFuture<? extends JsonNode> answer;
         if (route instanceof ApiRoute.Conversation) {
             return read.get().thenCompose(received -> {

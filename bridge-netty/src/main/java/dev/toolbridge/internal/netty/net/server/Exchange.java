@@ -7,6 +7,7 @@ import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.Reservation;
+import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.WebSocketMessages;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -226,10 +227,19 @@ public final class Exchange {
 
     /** The body as JSON; fails with {@link MalformedJsonException}, which {@link #fail} answers with a 400. */
     public CompletableFuture<JsonNode> json() {
+        return json(server.limits);
+    }
+
+    /** The same for a body that is mostly passed on, as in {@link JsonLimits#keepingText}. */
+    public CompletableFuture<JsonNode> jsonToForward() {
+        return json(server.limits.keepingText());
+    }
+
+    private CompletableFuture<JsonNode> json(JsonLimits limits) {
         byte[] bytes = body;
         body = new byte[0];
         memory.releaseUpload();
-        return RequestBody.parse(server.loop, server.limits, memory(), head, bytes);
+        return RequestBody.parse(server.loop, limits, memory(), head, bytes);
     }
 
     /** Holds the parsed body and whatever else is charged to the request, until it is answered or its peer has gone. */

@@ -21,10 +21,10 @@ import dev.toolbridge.internal.core.chat.ListedModel;
 import dev.toolbridge.internal.core.chat.Model;
 import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
-import dev.toolbridge.internal.core.chat.TokenEstimates;
 import dev.toolbridge.internal.core.chat.WireForm;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.conversation.StructuredContent;
+import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.memory.Reservation;
@@ -67,6 +67,9 @@ final class HttpProvider implements Provider {
 
     /** With these, a compatible server says that it lacks a route. */
     private static final Set<Integer> NO_SUCH_ROUTE = Set.of(404, 405, 501);
+
+    /** A larger request is mostly attachments, which are not worth holding twice while a tool runs. */
+    private static final int MAX_KEPT_BODY_BYTES = 4 * 1024 * 1024;
 
     private final Loop loop;
     private final JsonLimits limits;
@@ -123,6 +126,8 @@ final class HttpProvider implements Provider {
         private final Model model;
         private final boolean streams;
         private final RequestWriter writer;
+        /** The body of the last round, if the next may repeat most of it. */
+        private ForwardingWriter.@Nullable Written lastBody;
 
         Session(Model model, boolean streams, RequestWriter writer) {
             this.model = model;
@@ -153,12 +158,14 @@ final class HttpProvider implements Provider {
         @Override
         public CompletableFuture<ModelTurn> ask(Round round, EventSink events, CallContext context) {
             Reservation sent = context.memory().fork();
-            Supplier<Map.Entry<byte[], ReplyReader>> write = () -> {
+            ForwardingWriter.Written earlier = takeLastBody(context.memory());
+            Supplier<Map.Entry<ForwardingWriter.Written, ReplyReader>> write = () -> {
                 RequestWriter.WrittenRequest written = writer.write(round, streams);
-                return Map.entry(Json.bytes(api.envelope(written.body())), writer.reader(round, written, events));
+                return Map.entry(
+                        ForwardingWriter.write(api.envelope(written.body()), earlier),
+                        writer.reader(round, written, events));
             };
-            boolean large = context.memory().isLarge()
-                    || writer.toolTokens() > TokenEstimates.ofBytes(Reservation.INLINE_BYTES);
+            boolean large = context.memory().isLarge() || writer.hasLargeTools();
             return (large ? loop.offload(sent, write) : loop.compute(sent, write))
                     .<ModelTurn>thenCompose(written -> {
                         ReplyReader reader = written.getValue();
@@ -171,15 +178,36 @@ final class HttpProvider implements Provider {
                                 .header(
                                         HttpHeaderNames.ACCEPT,
                                         streams ? MediaTypes.EVENT_STREAM + ", " + MediaTypes.JSON : MediaTypes.JSON)
-                                .body(written.getKey());
+                                .body(written.getKey().bytes());
                         return new ModelCall(loop, limits, config, reader, events, streams, context.memory())
                                 .start(http, request, context.cancellation())
                                 .exceptionallyCompose(failure -> Futures.unwrap(failure) instanceof ModelException error
                                         ? completedFuture(reader.failed(error))
-                                        : failedFuture(failure));
+                                        : failedFuture(failure))
+                                .thenApply(turn -> {
+                                    if (!turn.calls().isEmpty()) {
+                                        keep(written.getKey(), context.memory());
+                                    }
+                                    return turn;
+                                });
                     })
                     .whenComplete((turn, failure) -> sent.close())
                     .exceptionallyCompose(HttpProvider.this::forClient);
+        }
+
+        private void keep(ForwardingWriter.Written body, Reservation memory) {
+            if (body.weight() <= MAX_KEPT_BODY_BYTES && memory.tryReserve(body.weight())) {
+                lastBody = body;
+            }
+        }
+
+        private ForwardingWriter.@Nullable Written takeLastBody(Reservation memory) {
+            ForwardingWriter.Written body = lastBody;
+            if (body != null) {
+                lastBody = null;
+                memory.release(body.weight());
+            }
+            return body;
         }
 
         @Override

@@ -89,7 +89,7 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
         this.provider = provider;
         this.reader = reader;
         this.client = client;
-        this.parser = new OrderedParser(loop, limits, memory, this);
+        this.parser = new OrderedParser(loop, limits.keepingText(), memory, this);
         this.whole = new ResponseCollector(limits);
     }
 
