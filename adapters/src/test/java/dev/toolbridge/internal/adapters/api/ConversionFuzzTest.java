@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
-import dev.toolbridge.internal.adapters.fuzz.Choices;
-import dev.toolbridge.internal.adapters.fuzz.Damage;
 import dev.toolbridge.internal.core.call.BadRequestException;
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.fuzz.Choices;
+import dev.toolbridge.internal.core.fuzz.Damage;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +44,7 @@ class ConversionFuzzTest {
              [], [null], ['x'], {}, {'name':'f'}, {'role':'user','content':'Hi'}, {'role':'assistant','content':'Hi'},
              {'type':'text','text':'x'}, {'type':'thinking','signature':'s'}]""");
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void aHistoryIsRefusedOrStaysPaired(byte[] input) {
         Choices choices = new Choices(input);

@@ -7,9 +7,11 @@ import dev.toolbridge.internal.adapters.models.ModelApis;
 import dev.toolbridge.internal.adapters.models.RequestWriter;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.chat.Correction;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.ListedModel;
 import dev.toolbridge.internal.core.chat.Model;
+import dev.toolbridge.internal.core.chat.ModelException;
 import dev.toolbridge.internal.core.chat.ModelTurn;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.json.Json;
@@ -24,10 +26,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
 
 /** Writes each request as a real provider would be sent it. Its model thinks, and calls {@code look} and {@code f}. */
-record CannedProvider(String type) implements Provider {
+record CannedProvider(String type, UnaryOperator<JsonNode> tamper) implements Provider {
     private static final JsonNode REPLIES = json("""
             {'openai':{'choices':[{'finish_reason':'tool_calls','message':{'role':'assistant','content':'So.','reasoning_content':'Hm.','tool_calls':[
                {'id':'a','type':'function','function':{'name':'look','arguments':'{}'}},{'id':'b','type':'function','function':{'name':'f','arguments':'{}'}}]}}]},
@@ -71,7 +74,12 @@ record CannedProvider(String type) implements Provider {
                 RequestWriter.WrittenRequest written = writer.write(round, request.stream());
                 Json.bytes(written.body());
                 return completedFuture(writer.reader(round, written, events)
-                        .whole(REPLIES.get(type).deepCopy()));
+                        .whole(tamper.apply(REPLIES.get(type).deepCopy())));
+            }
+
+            @Override
+            public Correction diagnose(Round round, ModelException refusal) {
+                return writer.diagnose(round, request.stream(), refusal);
             }
 
             @Override

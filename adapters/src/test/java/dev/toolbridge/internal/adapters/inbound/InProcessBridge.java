@@ -39,6 +39,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
@@ -72,6 +73,11 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
     private boolean streams;
 
     InProcessBridge() {
+        this(UnaryOperator.identity());
+    }
+
+    /** {@code tamper} is given each of a provider's replies, and may throw a refusal in its place. */
+    InProcessBridge(UnaryOperator<JsonNode> tamper) {
         CATALOG.set(new Catalog(List.of(tools.tool("look", "{}"))));
         Map<String, Provider> providers = new HashMap<>();
         List<Model> models = new ArrayList<>();
@@ -80,7 +86,7 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
             Model.ToolMode mode = name.equals(type)
                     ? Model.ToolMode.NATIVE
                     : name.endsWith("strict") ? Model.ToolMode.STRICT : Model.ToolMode.PROMPT;
-            providers.put(type, new CannedProvider(type));
+            providers.put(type, new CannedProvider(type, tamper));
             models.add(
                     new Model(name, type, name, mode, null, null, List.of(), null, Json.object(), Abilities.UNKNOWN));
         }

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.toolbridge.internal.adapters.fuzz.Choices;
-import dev.toolbridge.internal.adapters.fuzz.Damage;
 import dev.toolbridge.internal.adapters.models.ModelApis;
+import dev.toolbridge.internal.core.fuzz.Choices;
+import dev.toolbridge.internal.core.fuzz.Damage;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -82,7 +82,7 @@ class RequestFuzzTest {
                 .isTrue();
     }
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void anyRequest(byte[] input) {
         Choices choices = new Choices(input);
@@ -100,7 +100,7 @@ class RequestFuzzTest {
                 .doesNotThrowAnyException();
     }
 
-    private static ObjectNode request(int api, String model, boolean streams) {
+    static ObjectNode request(int api, String model, boolean streams) {
         ObjectNode request = REQUESTS.get(api).deepCopy();
         return request.has("contents") ? request : request.put("model", model).put("stream", streams);
     }

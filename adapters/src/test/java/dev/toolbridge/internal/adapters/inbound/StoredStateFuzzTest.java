@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.toolbridge.internal.adapters.fuzz.Choices;
 import dev.toolbridge.internal.adapters.models.StoredTurnCodec;
 import dev.toolbridge.internal.adapters.responses.ResponsesInbound;
+import dev.toolbridge.internal.core.fuzz.Choices;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.Arrays;
 import java.util.List;
@@ -26,7 +26,7 @@ class StoredStateFuzzTest {
                 {'type':'call','id':'a','name':'f','arguments':{},'signature':'s'}]},
               {'role':'TOOL','parts':[{'type':'result','awaits':'k','result':{'content':[{'type':'text','text':'ok'}]}}]}]}""");
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void aConversationGoesOnFromAnyCopyOfItsAnswer(byte[] input) {
         Choices choices = new Choices(input);
@@ -78,7 +78,7 @@ class StoredStateFuzzTest {
         return next;
     }
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void aDamagedTurnIsUsableOrIsNotFound(byte[] input) {
         Choices choices = new Choices(input);

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.toolbridge.internal.adapters.fuzz.Choices;
-import dev.toolbridge.internal.adapters.fuzz.Damage;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.conversation.Arguments;
+import dev.toolbridge.internal.core.fuzz.Choices;
+import dev.toolbridge.internal.core.fuzz.Damage;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.lowering.LoweredSchema;
@@ -31,7 +31,7 @@ class ArgumentRepairFuzzTest {
             [null, null, true, 1, 1e999, '', '1', '2.5', 'true', 'null', '{}', '[1]', '{\\'a\\':null}', '{\\'a\\':', [], {},
              {'set_null': true}, [{'key': 'a', 'value': '1'}]]""");
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void mendingKeepsWhatWasSaid(byte[] input) {
         Choices choices = new Choices(input);

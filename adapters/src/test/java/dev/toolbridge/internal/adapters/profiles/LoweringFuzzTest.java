@@ -3,8 +3,8 @@ package dev.toolbridge.internal.adapters.profiles;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.toolbridge.internal.adapters.fuzz.Choices;
-import dev.toolbridge.internal.adapters.fuzz.Damage;
+import dev.toolbridge.internal.core.fuzz.Choices;
+import dev.toolbridge.internal.core.fuzz.Damage;
 import dev.toolbridge.internal.core.json.Json;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ class LoweringFuzzTest {
              {'a': ['b']}, {'a': {}}, {'a': false}, {'type': 'string'}, {'required': ['b']}, {'$ref': '#'},
              {'properties': {'c': {'type': 'integer'}}}, {'a': {'properties': {'b': {}}}}]""");
 
-    @MethodSource("dev.toolbridge.internal.adapters.fuzz.Choices#seeds")
+    @MethodSource("dev.toolbridge.internal.core.fuzz.Choices#seeds")
     @FuzzTest(maxDuration = "90s")
     void anySchemaIsLoweredLawfully(byte[] input) {
         Choices choices = new Choices(input);

@@ -59,8 +59,10 @@ class ConfigFuzzTest {
     }
 
     /** A made-up path could be anything on this machine. */
-    private static boolean namesAFile(JsonNode node) {
-        return node.propertyNames().stream().anyMatch(key -> key.endsWith("File"))
+    static boolean namesAFile(JsonNode node) {
+        return node.propertyNames().stream()
+                        .anyMatch(key -> key.endsWith("File") || key.endsWith("file") || key.equals("imports"))
+                || node.stringValue("").contains("file:")
                 || (node.has("spec") && !node.get("spec").stringValue("").startsWith("http://"))
                 || node.valueStream().anyMatch(ConfigFuzzTest::namesAFile);
     }

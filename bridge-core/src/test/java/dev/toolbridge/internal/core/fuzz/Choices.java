@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.adapters.fuzz;
+package dev.toolbridge.internal.core.fuzz;
 
 import java.util.List;
 import java.util.Random;

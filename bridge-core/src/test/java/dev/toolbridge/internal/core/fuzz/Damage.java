@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.adapters.fuzz;
+package dev.toolbridge.internal.core.fuzz;
 
 import dev.toolbridge.internal.core.json.Json;
 import java.util.List;
