@@ -1,7 +1,6 @@
-package dev.toolbridge.conformance.reliability;
+package dev.toolbridge.conformance.faults;
 
 import java.io.IOException;
-import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -16,9 +15,11 @@ final class FaultyLink implements AutoCloseable {
     enum Fault {
         /** Passes on half, and closes. */
         CUT,
-        /** Passes on half, and then nothing more until either side gives up or the link is healed. */
+        /** Passes on half, and then nothing more until the link is healed or a call's timeout has passed. */
         STALL
     }
+
+    private static final int STALL_MILLIS = 3_500;
 
     private final ServerSocket listener = new ServerSocket(0, 1024, InetAddress.getLoopbackAddress());
     private final ExecutorService threads = Executors.newCachedThreadPool();
@@ -52,7 +53,7 @@ final class FaultyLink implements AutoCloseable {
         }
     }
 
-    private long pump(Socket from, Socket to, Queue<Fault> faults) throws IOException {
+    private long pump(Socket from, Socket to, Queue<Fault> faults) throws IOException, InterruptedException {
         try (from;
                 to) {
             to.setTcpNoDelay(true);
@@ -63,8 +64,9 @@ final class FaultyLink implements AutoCloseable {
                 Fault fault = faults.poll();
                 to.getOutputStream().write(buffer, 0, fault == null ? length : length / 2);
                 if (fault == Fault.STALL) {
-                    stalled.add(from);
-                    return from.getInputStream().transferTo(OutputStream.nullOutputStream());
+                    stalled.add(to);
+                    Thread.sleep(STALL_MILLIS);
+                    break;
                 } else if (fault == Fault.CUT) {
                     break;
                 }

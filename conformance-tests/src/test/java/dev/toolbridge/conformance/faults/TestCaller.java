@@ -1,27 +1,29 @@
-package dev.toolbridge.conformance.reliability;
+package dev.toolbridge.conformance.faults;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Host;
-import dev.toolbridge.conformance.support.TestBridge;
 import java.net.URI;
 import java.util.function.Supplier;
-import tools.jackson.databind.JsonNode;
 
 /** One caller's way into the bridge. Every caller numbers its requests alike, so their ids collide. */
 interface TestCaller extends AutoCloseable {
     enum Kind {
         SESSION,
+        /** A session that was opened at the other replica. */
+        ADOPTED_SESSION,
         STATELESS,
         SSE,
         WEBSOCKET,
         TOOL_CALLS,
+        /** Each call is sent to both replicas at once, with one {@code Idempotency-Key}. */
+        IDEMPOTENT,
         REST
     }
 
     /** Starts a call; the supplier waits for the text of its answer, be that a result or an error. */
-    Supplier<String> start(String tool, JsonNode arguments);
+    Supplier<String> start(Call call);
 
     /** Fails if anything came beyond the one answer to each call. */
     void assertNothingMore();
@@ -30,24 +32,21 @@ interface TestCaller extends AutoCloseable {
     @Override
     void close();
 
-    static TestCaller open(Kind kind, TestBridge bridge, String key) {
-        URI base = bridge.url("");
+    static TestCaller open(Kind kind, Replicas replicas, int replica) {
+        URI base = replicas.get(replica).url("");
         return switch (kind) {
-            case SSE ->
-                new Duplex(
-                        Host.connect(base, Host.Transport.SSE, "x-api-key", key).initialized());
-            case WEBSOCKET ->
-                new Duplex(Host.connect(base, Host.Transport.WEBSOCKET, "x-api-key", key)
+            case SSE, WEBSOCKET ->
+                new Duplex(Host.connect(base, Host.Transport.valueOf(kind.name()), "x-api-key", Replicas.CALLER)
                         .initialized());
-            default -> new HttpCaller(kind, base, key);
+            default -> new HttpCaller(kind, replicas, replica);
         };
     }
 
     /** An MCP host whose answers all come on one stream. */
     record Duplex(Host host) implements TestCaller {
         @Override
-        public Supplier<String> start(String tool, JsonNode arguments) {
-            int id = host.startCall(tool, arguments);
+        public Supplier<String> start(Call call) {
+            int id = host.startCall(call.toolName(), call.arguments());
             return () -> host.answerTo(id).toString();
         }
 

@@ -1,4 +1,4 @@
-package dev.toolbridge.conformance.reliability;
+package dev.toolbridge.conformance.faults;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -19,12 +19,13 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A stdio MCP server whose tools answer with their call's tag. {@code write} first appends the tag to a ledger, the
+ * A stdio MCP server whose tools answer with their call's tag. All but {@code read} first append the tag to a ledger, the
  * file named by the argument, which outlives the process. A call's {@code fault} makes it misbehave.
  */
 public final class TaggingServer {
     private static final JsonNode TOOLS = json("""
             {'tools':[{'name':'write','inputSchema':{'type':'object','required':['tag']}},
+                      {'name':'guarded','inputSchema':{'type':'object','required':['tag']}},
                       {'name':'read','inputSchema':{'type':'object','required':['tag']},'annotations':{'readOnlyHint':true}}]}""");
 
     private final PrintStream out = new PrintStream(new FileOutputStream(FileDescriptor.out), false, UTF_8);
@@ -66,7 +67,7 @@ public final class TaggingServer {
 
     private void call(JsonNode id, String tool, JsonNode arguments) throws IOException {
         String tag = arguments.get("tag").asString();
-        if (tool.equals("write")) {
+        if (!tool.equals("read")) {
             ledger.write((tag + "\n").getBytes(UTF_8));
         }
         String answer = result(id, json("{'content':[{'type':'text','text':$}]}", "done " + tag));
