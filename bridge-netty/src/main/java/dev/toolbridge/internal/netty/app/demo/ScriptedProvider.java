@@ -10,7 +10,6 @@ import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.netty.net.MediaTypes;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.time.Instant;
 import java.util.UUID;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -52,7 +51,6 @@ final class ScriptedProvider {
         ObjectNode head = Json.object()
                 .put("id", "chatcmpl-" + UUID.randomUUID())
                 .put("object", stream ? "chat.completion.chunk" : "chat.completion")
-                .put("created", Instant.now().getEpochSecond())
                 .put("model", MODEL);
         if (stream) {
             exchange.getResponseHeaders().set("Content-Type", MediaTypes.EVENT_STREAM);
