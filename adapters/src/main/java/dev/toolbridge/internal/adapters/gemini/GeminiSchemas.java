@@ -4,7 +4,7 @@ import dev.toolbridge.internal.adapters.dialect.Wire;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import java.util.Locale;
-import java.util.regex.Pattern;
+import java.util.Set;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -12,15 +12,14 @@ import tools.jackson.databind.node.StringNode;
 
 /** Reads the OpenAPI subset of Gemini's {@code parameters} as JSON Schema. */
 public final class GeminiSchemas {
-    private static final Pattern TYPE_NAME =
-            Pattern.compile("OBJECT|STRING|NUMBER|INTEGER|BOOLEAN|ARRAY|NULL|TYPE_UNSPECIFIED");
-    private static final Pattern COUNT_KEY = Pattern.compile("(min|max)(Items|Length|Properties)");
+    private static final Set<String> TYPE_NAMES =
+            Set.of("OBJECT", "STRING", "NUMBER", "INTEGER", "BOOLEAN", "ARRAY", "NULL", "TYPE_UNSPECIFIED");
 
     private GeminiSchemas() {}
 
     /** Whether {@code schema} spells its type as only Gemini does. */
     public static boolean isGeminis(JsonNode schema) {
-        return TYPE_NAME.matcher(Wire.text(schema, "type")).matches();
+        return TYPE_NAMES.contains(Wire.text(schema, "type"));
     }
 
     public static ObjectNode toJsonSchema(JsonNode gemini) {
@@ -57,7 +56,9 @@ public final class GeminiSchemas {
                     value.forEach(each -> values.add(typed(each, type)));
                 }
                 // 64-bit counts are written as strings.
-                default -> schema.set(key, COUNT_KEY.matcher(key).matches() ? typed(value, "integer") : value);
+                case "minItems", "maxItems", "minLength", "maxLength", "minProperties", "maxProperties" ->
+                    schema.set(key, typed(value, "integer"));
+                default -> schema.set(key, value);
             }
         });
         if (fields.path("nullable").booleanValue(false) && !type.equals("null")) {

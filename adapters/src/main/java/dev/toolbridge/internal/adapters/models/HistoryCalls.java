@@ -8,19 +8,17 @@ import dev.toolbridge.internal.core.conversation.StructuredContent;
 import dev.toolbridge.internal.core.model.PortableNames;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
 /** Keeps a model's own mistakes from failing the request that shows them to it again. */
 final class HistoryCalls {
-    private static final Pattern ACCEPTED_NAME = Pattern.compile("[a-zA-Z_][a-zA-Z0-9_-]{0,63}");
 
     private HistoryCalls() {}
 
     /** {@code call} with a name and arguments that every provider takes in a history. */
     static Part.Call replayable(Part.Call call, Set<String> offeredNames) {
         String name = call.name().isEmpty() ? "unnamed_call" : call.name();
-        if (!offeredNames.contains(name) && !ACCEPTED_NAME.matcher(name).matches()) {
+        if (!offeredNames.contains(name) && !PortableNames.isPortable(name)) {
             name = requireNonNull(PortableNames.assign(List.of(name)).get(name));
         }
         return call.with(

@@ -63,7 +63,7 @@ public final class RequestWriter {
     private final @Nullable OutputFormat output;
     private final List<String> removedFields;
     private final boolean limitsOutput;
-    private final WrittenHistory writtenHistory = new WrittenHistory(this::written);
+    private WrittenHistory writtenHistory = new WrittenHistory(this::written);
     /** By identity, so that the arguments of a call are parsed for its first round only. */
     private IdentityHashMap<Part.Call, Part.Call> replayableCalls = new IdentityHashMap<>();
 
@@ -171,6 +171,12 @@ public final class RequestWriter {
         return tools.asSent() && tools.listed().tools().isEmpty()
                 ? null
                 : api.continuation(turn.wire().json());
+    }
+
+    /** Frees what is kept so that a round need not write the history anew. */
+    public void forgetEarlierRounds() {
+        writtenHistory = new WrittenHistory(this::written);
+        replayableCalls = new IdentityHashMap<>(0);
     }
 
     public @Nullable Correction diagnose(Round round, boolean stream, ModelException error) {

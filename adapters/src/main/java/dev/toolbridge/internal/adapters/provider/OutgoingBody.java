@@ -4,7 +4,6 @@ import dev.toolbridge.internal.core.json.Json;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.IntNode;
@@ -16,7 +15,6 @@ import tools.jackson.databind.node.StringNode;
  * leads to it. A path is keys joined by dots; one in camel case also finds its spelling in snake case.
  */
 public final class OutgoingBody {
-    private static final Pattern HUMP = Pattern.compile("(?=[A-Z])");
 
     private final ObjectNode json;
 
@@ -123,6 +121,11 @@ public final class OutgoingBody {
     }
 
     public static String snakeCase(String key) {
-        return HUMP.matcher(key).replaceAll("_").toLowerCase(Locale.ROOT);
+        StringBuilder snake = new StringBuilder();
+        for (int i = 0; i < key.length(); i++) {
+            char c = key.charAt(i);
+            snake.append(c >= 'A' && c <= 'Z' ? "_" : "").append(Character.toLowerCase(c));
+        }
+        return snake.toString();
     }
 }

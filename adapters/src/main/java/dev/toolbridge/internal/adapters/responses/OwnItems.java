@@ -47,7 +47,7 @@ final class OwnItems {
     }
 
     static boolean isOwn(String id) {
-        return OWN_ID.matcher(id).matches();
+        return id.contains(Requests.OWN_MARK) && OWN_ID.matcher(id).matches();
     }
 
     /** The input without translated reasoning and made-up ids, and with calls to hosted tools as function calls. */

@@ -31,6 +31,8 @@ final class ResponsesAnswerWriter extends AnswerWriter {
     /** Codes of other APIs that say more to an agent than a status does. */
     private static final Set<String> AGENTS_CODES = Set.of("context_length_exceeded", "insufficient_quota");
 
+    private static final Set<String> UNFINISHED = Set.of("queued", "in_progress");
+
     /** {@code events} is null for an item whose provider's own events are passed on. */
     private record OpenItem(int position, @Nullable ItemEvents events) {}
 
@@ -189,7 +191,7 @@ final class ResponsesAnswerWriter extends AnswerWriter {
             response.putObject("incomplete_details")
                     .put("reason", ending == Answer.Ending.LENGTH ? "max_output_tokens" : "content_filter");
         }
-        if (!Wire.text(response, "status").matches("queued|in_progress")) {
+        if (!UNFINISHED.contains(Wire.text(response, "status"))) {
             response.set(
                     "usage",
                     requireNonNullElse(

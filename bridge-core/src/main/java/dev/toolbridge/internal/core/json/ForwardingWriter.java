@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.databind.JsonNode;
@@ -92,10 +91,10 @@ public final class ForwardingWriter {
             copy(read.source.bytes, read.start, read.end);
         } else if (value instanceof ObjectNode object) {
             out.writeStartObject();
-            for (Map.Entry<String, JsonNode> field : object.properties()) {
-                out.writeName(field.getKey());
-                write(field.getValue(), depth + 1);
-            }
+            object.forEachEntry((name, member) -> {
+                out.writeName(name);
+                write(member, depth + 1);
+            });
             out.writeEndObject();
         } else if (value instanceof ArrayNode array) {
             out.writeStartArray();

@@ -80,15 +80,14 @@ public final class Json {
     /** A shallow copy of {@code source} without the given keys. */
     public static ObjectNode without(JsonNode source, String... keys) {
         ObjectNode copy = object();
-        next:
-        for (Map.Entry<String, JsonNode> field : source.properties()) {
+        source.forEachEntry((name, value) -> {
             for (String key : keys) {
-                if (key.equals(field.getKey())) {
-                    continue next;
+                if (key.equals(name)) {
+                    return;
                 }
             }
-            copy.set(field.getKey(), field.getValue());
-        }
+            copy.set(name, value);
+        });
         return copy;
     }
 
@@ -144,10 +143,10 @@ public final class Json {
     private static void write(JsonNode value, JsonGenerator out) {
         if (value instanceof ObjectNode object) {
             out.writeStartObject();
-            for (Map.Entry<String, JsonNode> field : object.properties()) {
-                out.writeName(field.getKey());
-                write(field.getValue(), out);
-            }
+            object.forEachEntry((name, member) -> {
+                out.writeName(name);
+                write(member, out);
+            });
             out.writeEndObject();
         } else if (value instanceof ArrayNode array) {
             out.writeStartArray();

@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.core.lowering;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -11,6 +10,7 @@ import dev.toolbridge.internal.core.json.TreeSize;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.CanonicalSchema;
 import dev.toolbridge.internal.core.schema.SchemaSize;
+import dev.toolbridge.internal.core.text.Digests;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Lowers schemas to what a provider accepts. Safe to call from any thread. */
@@ -23,16 +23,15 @@ public final class Lowering {
     private static final long COPIES_ONCE_LOWERED = 2;
     private static final long NOTE_BYTES = 800;
 
-    /** By text, since trees that are equal may still differ in the order of keys and the spelling of numbers. */
-    private record Key(String content, Profile profile) {}
+    /** By a digest of the text, since trees that are equal may still differ in the order of keys and the spelling of numbers. */
+    private record Key(String digest, Profile profile) {}
 
-    /** {@code heapBytes} is what the original and its lowered form take. */
-    private record Cached(LoweredSchema lowered, long heapBytes) {}
+    /** Both sizes are those of the original and its lowered form together. */
+    private record Cached(LoweredSchema lowered, int characters, long heapBytes) {}
 
     private static final Cache<Key, Cached> CACHE = Caffeine.newBuilder()
             .maximumWeight(MAX_CACHED_CHARACTERS)
-            .weigher((Key key, Cached cached) ->
-                    key.content().length() + Json.bytes(cached.lowered().schema()).length)
+            .weigher((Key key, Cached cached) -> cached.characters())
             .executor(Runnable::run)
             .build();
 
@@ -59,13 +58,15 @@ public final class Lowering {
     }
 
     private static Key keyOf(ObjectNode schema, Profile profile) {
-        return new Key(new String(ForwardingWriter.bytes(schema), UTF_8), profile);
+        return new Key(Digests.sha256Hex(ForwardingWriter.bytes(schema)), profile);
     }
 
     private static Cached toCache(ObjectNode schema, Profile profile) {
-        LoweredSchema lowered = lowerAnew(schema, Json.text(schema).length(), profile);
+        int length = Json.text(schema).length();
+        LoweredSchema lowered = lowerAnew(schema, length, profile);
         return new Cached(
                 lowered,
+                length + Json.bytes(lowered.schema()).length,
                 COPIES_ONCE_LOWERED * (TreeSize.weigh(schema) + TreeSize.weigh(lowered.schema()))
                         + NOTE_BYTES * lowered.notes().size());
     }

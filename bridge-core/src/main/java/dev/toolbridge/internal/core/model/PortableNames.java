@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 public final class PortableNames {
     private static final int MAX_LENGTH = 64;
     private static final int DIGEST_LENGTH = 8;
-    private static final Pattern PORTABLE = Pattern.compile("[a-zA-Z_][a-zA-Z0-9_-]{0,63}");
+
     private static final Pattern ILLEGAL_RUN = Pattern.compile("[^a-zA-Z0-9_-]+");
 
     private PortableNames() {}
@@ -27,7 +27,7 @@ public final class PortableNames {
         Map<String, String> assigned = new HashMap<>();
         for (String name : new TreeSet<>(names)) {
             String portable = name;
-            if (!PORTABLE.matcher(name).matches()) {
+            if (!isPortable(name)) {
                 int attempt = 0;
                 do {
                     portable = rewrite(name, attempt++);
@@ -36,6 +36,18 @@ public final class PortableNames {
             assigned.put(name, portable);
         }
         return assigned;
+    }
+
+    /** Up to 64 letters, digits, underscores and hyphens, of which the first is a letter or an underscore. */
+    public static boolean isPortable(String name) {
+        for (int i = 0; i < name.length(); i++) {
+            char c = name.charAt(i);
+            boolean mayLead = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+            if (!mayLead && (i == 0 || !((c >= '0' && c <= '9') || c == '-'))) {
+                return false;
+            }
+        }
+        return !name.isEmpty() && name.length() <= MAX_LENGTH;
     }
 
     private static String rewrite(String name, int attempt) {

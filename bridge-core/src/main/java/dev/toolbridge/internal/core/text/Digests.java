@@ -9,6 +9,8 @@ import java.util.HexFormat;
 /** Content digests, for names and tags that must be the same on every start and replica. */
 public final class Digests {
     private static final int ETAG_LENGTH = 32;
+    /** Making one costs more than digesting a short text does. */
+    private static final ThreadLocal<MessageDigest> REUSED = ThreadLocal.withInitial(Digests::newSha256);
 
     private Digests() {}
 
@@ -26,7 +28,7 @@ public final class Digests {
     }
 
     public static byte[] sha256(byte[] content) {
-        return newSha256().digest(content);
+        return REUSED.get().digest(content);
     }
 
     public static MessageDigest newSha256() {

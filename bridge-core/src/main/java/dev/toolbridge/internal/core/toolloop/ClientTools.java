@@ -99,6 +99,10 @@ public final class ClientTools {
                 || (entry.tool().kind() == ClientTool.Kind.FUNCTION && offer.keepsValues());
     }
 
+    boolean keepAllArguments() {
+        return byOfferedName.keySet().stream().allMatch(this::keepsArguments);
+    }
+
     /** A model's call as the client expects it. */
     Part.Call restore(Part.Call call) {
         boolean blank = !call.freeform() && call.argumentText().isBlank();

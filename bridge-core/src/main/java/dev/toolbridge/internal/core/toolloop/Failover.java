@@ -125,7 +125,7 @@ final class Failover {
                         });
             }
             // Lowering the client's calls parses their arguments.
-            return current.tools().asSent()
+            return current.tools().asSent() || current.tools().clients().keepAllArguments()
                     ? completedFuture(current.round(transcript, phase))
                     : loop.compute(context.memory(), () -> current.round(transcript, phase));
         }

@@ -2,13 +2,14 @@ package dev.toolbridge.internal.netty.net.server;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.core.call.Loop;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
-import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.channel.ChannelOutboundInvoker;
+import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.LastHttpContent;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -16,10 +17,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A response of server-sent events, with a comment whenever it has been silent for a while. Belongs to the loop. */
 public final class EventStream {
+    private static final byte[] NOTHING = {};
+    private static final byte[] DATA = "data: ".getBytes(US_ASCII);
+    private static final byte[] BLANK_LINE = {'\n', '\n'};
+    private static final byte[] CRLF = {'\r', '\n'};
     private static final byte[] KEEP_ALIVE = ": keep-alive\n\n".getBytes(US_ASCII);
 
     private final Loop loop;
     private final Channel channel;
+    /** Chunks are framed here, so that each is one buffer: the codec would make three of it. */
+    private final ChannelOutboundInvoker belowCodec;
+
+    private final boolean chunked;
+    private final Runnable flush = this::flush;
     private final Duration keepAlive;
     private final Consumer<ChannelFuture> onFinished;
     private byte[] filler = KEEP_ALIVE;
@@ -29,7 +39,10 @@ public final class EventStream {
     private boolean flushDue;
     private boolean over;
 
-    EventStream(Loop loop, Channel channel, Duration keepAlive, Consumer<ChannelFuture> onFinished) {
+    EventStream(Loop loop, Channel channel, boolean chunked, Duration keepAlive, Consumer<ChannelFuture> onFinished) {
+        this.chunked = chunked;
+        // A closed channel has no handlers left, and drops what it is given.
+        this.belowCodec = requireNonNullElse(channel.pipeline().context(HttpServerCodec.class), channel);
         this.loop = loop;
         this.channel = channel;
         this.keepAlive = keepAlive;
@@ -49,7 +62,7 @@ public final class EventStream {
 
     /** For a reader that takes every line for data, and skips only blank ones. */
     public void keepAliveWithoutComments() {
-        filler = new byte[] {'\n', '\n'};
+        filler = BLANK_LINE;
     }
 
     /** Writes one event. None of its parts may hold a line break. */
@@ -58,15 +71,8 @@ public final class EventStream {
         if (over) {
             return;
         }
-        ByteBuf frame = channel.alloc().buffer(data.length + 64);
-        if (event != null) {
-            frame.writeCharSequence("event: " + event + "\n", UTF_8);
-        }
-        if (id != null) {
-            frame.writeCharSequence("id: " + id + "\n", UTF_8);
-        }
-        frame.writeCharSequence("data: ", US_ASCII);
-        write(frame.writeBytes(data).writeByte('\n').writeByte('\n'));
+        String fields = (event == null ? "" : "event: " + event + "\n") + (id == null ? "" : "id: " + id + "\n");
+        write(fields.isEmpty() ? DATA : (fields + "data: ").getBytes(UTF_8), data, BLANK_LINE);
         wroteLately = true;
     }
 
@@ -74,12 +80,18 @@ public final class EventStream {
     public void sendUnframed(byte[] data) {
         loop.assertInLoop();
         if (!over) {
-            write(Unpooled.wrappedBuffer(data));
+            write(NOTHING, data, NOTHING);
         }
     }
 
-    private void write(ByteBuf frame) {
-        channel.write(new DefaultHttpContent(frame), channel.voidPromise());
+    private void write(byte[] head, byte[] data, byte[] tail) {
+        int length = head.length + data.length + tail.length;
+        byte[] size = chunked ? Integer.toHexString(length).getBytes(US_ASCII) : NOTHING;
+        byte[] lineEnd = chunked ? CRLF : NOTHING;
+        ByteBuf frame = channel.alloc().ioBuffer(size.length + length + 2 * lineEnd.length);
+        frame.writeBytes(size).writeBytes(lineEnd);
+        frame.writeBytes(head).writeBytes(data).writeBytes(tail).writeBytes(lineEnd);
+        belowCodec.write(frame, channel.voidPromise());
         flushSoon();
     }
 
@@ -87,16 +99,18 @@ public final class EventStream {
     private void flushSoon() {
         if (!flushDue) {
             flushDue = true;
-            loop.execute(() -> {
-                flushDue = false;
-                channel.flush();
-            });
+            loop.execute(flush);
         }
+    }
+
+    private void flush() {
+        flushDue = false;
+        belowCodec.flush();
     }
 
     private void keepAlive() {
         if (!wroteLately && !isFull()) {
-            write(Unpooled.wrappedBuffer(filler));
+            write(NOTHING, filler, NOTHING);
         }
         wroteLately = false;
         keepAliveTimer = loop.schedule(keepAlive, this::keepAlive);

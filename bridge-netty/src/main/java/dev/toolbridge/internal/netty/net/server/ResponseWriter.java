@@ -125,7 +125,7 @@ final class ResponseWriter {
         }
         boolean reusable = declareReuse(chunked);
         channel.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, headers));
-        EventStream opened = new EventStream(server.loop, channel, server.keepAlive, lastWrite -> {
+        EventStream opened = new EventStream(server.loop, channel, chunked, server.keepAlive, lastWrite -> {
             stream = null;
             memory.close();
             connection.answered(lastWrite, reusable);

@@ -68,9 +68,6 @@ final class HttpProvider implements Provider {
     /** With these, a compatible server says that it lacks a route. */
     private static final Set<Integer> NO_SUCH_ROUTE = Set.of(404, 405, 501);
 
-    /** A larger request is mostly attachments, which are not worth holding twice while a tool runs. */
-    private static final int MAX_KEPT_BODY_BYTES = 4 * 1024 * 1024;
-
     private final Loop loop;
     private final JsonLimits limits;
     private final ProviderConfig config;
@@ -126,13 +123,13 @@ final class HttpProvider implements Provider {
         private final Model model;
         private final boolean streams;
         private final RequestWriter writer;
-        /** The body of the last round, if the next may repeat most of it. */
-        private ForwardingWriter.@Nullable Written lastBody;
+        private final RoundCache lastRound;
 
         Session(Model model, boolean streams, RequestWriter writer) {
             this.model = model;
             this.streams = streams;
             this.writer = writer;
+            this.lastRound = new RoundCache(writer);
         }
 
         @Override
@@ -158,7 +155,7 @@ final class HttpProvider implements Provider {
         @Override
         public CompletableFuture<ModelTurn> ask(Round round, EventSink events, CallContext context) {
             Reservation sent = context.memory().fork();
-            ForwardingWriter.Written earlier = takeLastBody(context.memory());
+            ForwardingWriter.Written earlier = lastRound.body();
             Supplier<Map.Entry<ForwardingWriter.Written, ReplyReader>> write = () -> {
                 RequestWriter.WrittenRequest written = writer.write(round, streams);
                 return Map.entry(
@@ -184,30 +181,16 @@ final class HttpProvider implements Provider {
                                 .exceptionallyCompose(failure -> Futures.unwrap(failure) instanceof ModelException error
                                         ? completedFuture(reader.failed(error))
                                         : failedFuture(failure))
-                                .thenApply(turn -> {
-                                    if (!turn.calls().isEmpty()) {
-                                        keep(written.getKey(), context.memory());
+                                .whenComplete((turn, failure) -> {
+                                    if (failure == null && !turn.calls().isEmpty()) {
+                                        lastRound.keep(written.getKey(), sent.held(), context.memory());
+                                    } else {
+                                        lastRound.clear(context.memory());
                                     }
-                                    return turn;
                                 });
                     })
                     .whenComplete((turn, failure) -> sent.close())
                     .exceptionallyCompose(HttpProvider.this::forClient);
-        }
-
-        private void keep(ForwardingWriter.Written body, Reservation memory) {
-            if (body.weight() <= MAX_KEPT_BODY_BYTES && memory.tryReserve(body.weight())) {
-                lastBody = body;
-            }
-        }
-
-        private ForwardingWriter.@Nullable Written takeLastBody(Reservation memory) {
-            ForwardingWriter.Written body = lastBody;
-            if (body != null) {
-                lastBody = null;
-                memory.release(body.weight());
-            }
-            return body;
         }
 
         @Override
