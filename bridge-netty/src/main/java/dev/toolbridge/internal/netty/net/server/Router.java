@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeSet;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +17,7 @@ public final class Router {
     private static final String SOURCE_PREFIX = "/servers/";
 
     /** Stands for the last segment of a route's path. */
-    private static final String PARAMETER = "{name}";
+    static final String PARAMETER = "{name}";
 
     /** An endpoint, the name in {@code /servers/NAME/...} if the path has one, and the route's parameter or "". */
     record Match(Endpoint endpoint, @Nullable String source, String parameter) {}
@@ -90,7 +89,8 @@ public final class Router {
             }
             throw new HttpError(
                     404,
-                    "There is no route " + Excerpt.of(path) + "; the routes are " + new TreeSet<>(routes.keySet()));
+                    "There is no route " + Excerpt.of(path) + "; "
+                            + RouteAdvice.forPath(local, nameEnd < 0 ? routes.keySet() : perSource.keySet()));
         }
         String source = decode(path.substring(SOURCE_PREFIX.length(), nameEnd));
         return new Match(endpoint, source, parameter);
