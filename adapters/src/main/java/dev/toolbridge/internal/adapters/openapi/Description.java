@@ -3,6 +3,7 @@ package dev.toolbridge.internal.adapters.openapi;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.text.Glob;
+import dev.toolbridge.internal.core.text.UnmatchedGlobs;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -28,7 +29,7 @@ import tools.jackson.databind.node.ObjectNode;
  *
  * @param server the description's own first server, or empty
  * @param leftOut why each broken operation is not among the others, by its method and path
- * @param warnings the faults that cost no more than a field
+ * @param warnings the selection's globs that match nothing, and the faults that cost no more than a field
  */
 public record Description(
         String server, List<Operation> operations, Map<String, String> leftOut, List<String> warnings) {
@@ -60,6 +61,7 @@ public record Description(
         SchemaTranslator schemas =
                 new SchemaTranslator(references, version(document).matches("[23](\\.0.*)?"));
         Set<String> names = new HashSet<>();
+        Set<String> allLabels = new LinkedHashSet<>();
         List<Operation> operations = new ArrayList<>();
         Map<String, String> leftOut = new LinkedHashMap<>();
         references.resolve(document.path("paths")).forEachEntry((key, written) -> {
@@ -83,7 +85,9 @@ public record Description(
                     JsonNode operation = references.resolve(declared);
                     // Named before the selection, so that a change of filters renames nothing.
                     String name = Names.free(nameOf(method, path, operation), names);
-                    if (selection.admits(labels(name, method, path, operation))) {
+                    List<String> labels = labels(name, method, path, operation);
+                    allLabels.addAll(labels);
+                    if (selection.admits(labels)) {
                         if (!operation.isObject() || operation.has("$ref")) {
                             throw new IllegalArgumentException("it is not written out as an operation");
                         }
@@ -104,8 +108,10 @@ public record Description(
                 }
             });
         });
-        return new Description(
-                server(document, document, parts), operations, leftOut, List.copyOf(references.warnings()));
+        List<String> warnings = new ArrayList<>(UnmatchedGlobs.ofOperations("include", selection.include(), allLabels));
+        warnings.addAll(UnmatchedGlobs.ofOperations("exclude", selection.exclude(), allLabels));
+        warnings.addAll(references.warnings());
+        return new Description(server(document, document, parts), operations, leftOut, List.copyOf(warnings));
     }
 
     private static String version(JsonNode document) {

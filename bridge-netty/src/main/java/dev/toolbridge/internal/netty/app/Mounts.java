@@ -60,7 +60,7 @@ final class Mounts {
 
     private Mount mcpServer(McpServerConfig server) {
         SourceLog log = McpSources.newLog(server);
-        Source source = McpSources.create(
+        Source source = server.address() instanceof McpServerConfig.Unresolved unresolved ? new FailedSource(unresolved.reason()) : McpSources.create(
                 loop,
                 limits,
                 server,

@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.core.json.Json;
 import java.nio.file.Files;
@@ -13,7 +14,8 @@ import tools.jackson.databind.JsonNode;
 
 /** Finds and reads a config. Every method throws {@link ConfigException}. */
 public final class ConfigFile {
-    private static final List<String> DEFAULT_NAMES = List.of("toolbridge.json", "toolbridge.yaml", "toolbridge.yml");
+    /** In the order in which they are looked for. */
+    public static final List<String> DEFAULT_NAMES = List.of("toolbridge.json", "toolbridge.yaml", "toolbridge.yml");
 
     private ConfigFile() {}
 
@@ -26,7 +28,7 @@ public final class ConfigFile {
                 .orElseThrow(
                         () -> new ConfigException(
                                 "There is no toolbridge.json or toolbridge.yaml in this folder. "
-                                        + "Write one, name another with --config FILE, or serve one MCP server with: toolbridge serve -- COMMAND"));
+                                        + "Write one with toolbridge init, name another with --config FILE, or serve one MCP server with: toolbridge serve -- COMMAND"));
     }
 
     public static Config load(Path file) {
@@ -34,9 +36,23 @@ public final class ConfigFile {
     }
 
     public static Config load(Path file, Map<String, String> environment) {
-        JsonNode document = Documents.read(file);
-        Path folder = requireNonNull(file.toAbsolutePath().getParent());
-        return read(file.toString(), folder, document, withPlatformCase(environment));
+        String text = Documents.text(file);
+        Path folder = requireNonNull(file.toAbsolutePath().normalize().getParent());
+        return read(
+                file.toString(), text, folder, Documents.parse(file.toString(), text), withPlatformCase(environment));
+    }
+
+    /** The user's home as the shell has it. The JVM's own idea of it ignores {@code HOME}. */
+    public static Path home(Map<String, String> environment) {
+        String home = environment.getOrDefault(java.io.File.separatorChar == '\\' ? "USERPROFILE" : "HOME", "");
+        return Path.of(home.isEmpty() ? System.getProperty("user.home") : home)
+                .toAbsolutePath()
+                .normalize();
+    }
+
+    /** What to write in a config so that it is read as {@code text}, whatever variables that seems to hold. */
+    public static String literal(String text) {
+        return Variables.escape(text);
     }
 
     /** Windows has {@code Path} where a config says {@code ${PATH}}, and takes them for the same. */
@@ -49,21 +65,19 @@ public final class ConfigFile {
 
     /** Reads a config that came from no file; {@code name} stands for one in errors. */
     public static Config read(String name, JsonNode document, Map<String, String> environment) {
-        return read(name, Path.of("").toAbsolutePath(), document, environment);
+        return read(name, "", Path.of("").toAbsolutePath(), document, environment);
     }
 
-    private static Config read(String name, Path folder, JsonNode document, Map<String, String> environment) {
-        JsonNode inputs = document.has("inputs")
-                ? document.path("inputs")
-                : document.path("mcp").path("inputs");
-        Variables variables = new Variables(environment, folder.normalize(), inputs);
-        Setting root = new Setting(new Setting.File(name, folder.normalize(), variables, false), "", document);
-        for (HostFormat format : HostFormat.ALL) {
-            if (format.recognizes(root)) {
-                root = format.rewrite(
-                        new Setting(new Setting.File(name, folder.normalize(), variables, true), "", document));
-                break;
-            }
+    private static Config read(
+            String name, String text, Path folder, JsonNode document, Map<String, String> environment) {
+        Variables variables =
+                new Variables(environment, requireNonNullElse(Variables.workspaceOf(folder), folder), document);
+        Setting root = new Setting(new Setting.File(name, text, folder, variables, false), "", document);
+        HostFormat format = HostFormat.of(root);
+        if (format == null) {
+            InvisibleCharacters.check(root);
+        } else {
+            root = format.rewrite(new Setting(root.file().asHostsOwn(), "", document));
         }
         return Config.read(HostConfigs.toOurs(root));
     }

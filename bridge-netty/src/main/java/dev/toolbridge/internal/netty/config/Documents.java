@@ -36,26 +36,39 @@ public final class Documents {
 
     /** {@code name} decides the format where it ends in {@code .json}, {@code .yaml} or {@code .toml}; otherwise the content does. */
     public static JsonNode parse(String name, byte[] bytes) {
+        return parse(name, decode(name, bytes));
+    }
+
+    static JsonNode parse(String name, String text) {
         String lowerCase = name.toLowerCase(Locale.ROOT);
-        return parse(
-                name,
-                bytes,
-                text -> lowerCase.endsWith(".toml")
-                        ? TomlReader.read(text)
-                        : isYaml(lowerCase, text)
-                                ? YamlReader.read(text)
-                                : JsonReader.lenient().read(text));
+        if (lowerCase.endsWith(".toml")) {
+            return parse(name, text, TomlReader::read);
+        }
+        return parse(name, text, isYaml(lowerCase, text) ? YamlReader::read : JsonReader.lenient()::read);
     }
 
     public static JsonNode parseJson(String name, byte[] bytes) {
-        return parse(name, bytes, text -> JsonReader.lenient().read(text));
+        return parse(name, decode(name, bytes), JsonReader.lenient()::read);
     }
 
-    private static JsonNode parse(String name, byte[] bytes, Function<String, JsonNode> reader) {
+    static String text(Path file) {
+        return decode(file.toString(), bytes(file));
+    }
+
+    private static String decode(String name, byte[] bytes) {
         try {
-            return reader.apply(SavedText.decode(bytes));
-        } catch (MalformedJsonException | IllegalArgumentException e) {
+            return SavedText.decode(bytes);
+        } catch (IllegalArgumentException e) {
             throw new ConfigException(name + ": " + e.getMessage());
+        }
+    }
+
+    private static JsonNode parse(String name, String text, Function<String, JsonNode> reader) {
+        try {
+            return reader.apply(text);
+        } catch (MalformedJsonException | IllegalArgumentException e) {
+            String error = String.valueOf(e.getMessage());
+            throw new ConfigException(name + ": " + error + InvisibleCharacters.afterSyntaxError(error, text));
         }
     }
 

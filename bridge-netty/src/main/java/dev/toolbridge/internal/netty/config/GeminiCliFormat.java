@@ -38,9 +38,14 @@ final class GeminiCliFormat implements HostFormat {
     }
 
     @Override
-    public Setting rewrite(Setting root) {
+    public boolean excludes(Setting root, String server) {
         List<String> allowed = texts(root.get("mcp").at("allowed"), root.get("allowMCPServers"));
         List<String> excluded = texts(root.get("mcp").at("excluded"), root.get("excludeMCPServers"));
+        return excluded.contains(server) || (!allowed.isEmpty() && !allowed.contains(server));
+    }
+
+    @Override
+    public Setting rewrite(Setting root) {
         Setting hostsOwn = root.get("tools").at("exclude");
         List<String> excludedTools =
                 texts(hostsOwn.json().isArray() ? hostsOwn : hostsOwn.holding(Json.array()), root.get("excludeTools"));
@@ -49,7 +54,7 @@ final class GeminiCliFormat implements HostFormat {
                 HostConfigs.withoutHostTools(root, "shell", "sandbox").without("mcpServers"),
                 root.get("mcpServers").entries(),
                 (name, server) -> {
-                    if (excluded.contains(name) || (!allowed.isEmpty() && !allowed.contains(name))) {
+                    if (excludes(root, name)) {
                         return server.holding(Json.object().put("disabled", true));
                     }
                     Setting filled = server.mapTexts(text -> BARE_VARIABLE

@@ -58,7 +58,7 @@ final class HostConfigs {
         }
     }
 
-    private static Setting gatherServers(Setting root) {
+    static Setting gatherServers(Setting root) {
         Setting all = root.get("mcpServers").holding(Json.object());
         all = add(all, root.get("mcpServers"), HostServers::toOurs);
         all = add(all, root.get("mcp_servers"), HostServers::toOurs);
@@ -84,7 +84,12 @@ final class HostConfigs {
             if ("inMemory".equals(Json.string(server.json(), "type"))) {
                 log.warn("The server {} is left out, since it is built into Cherry Studio and runs only there", name);
             } else {
-                all = all.with(name, rewrite.apply(server));
+                Setting ours = ServerReference.isOne(server) ? server : rewrite.apply(server);
+                if (BridgeEntries.servesOwnFile(ours)) {
+                    log.warn("The server {} is left out, since it is a bridge that serves this same file", name);
+                } else {
+                    all = all.with(name, ours);
+                }
             }
         }
         return all;

@@ -1,6 +1,5 @@
 package dev.toolbridge.internal.netty.config;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.core.json.Json;
@@ -34,6 +33,19 @@ final class HostServers {
                 || server.get("disabled").flag(false);
     }
 
+    static Stream<String> urls(JsonNode entry) {
+        return Stream.of("url", "baseUrl", "serverUrl", "httpUrl")
+                .map(key -> entry.path(key).stringValue(""))
+                .filter(url -> !url.isBlank());
+    }
+
+    /** Whether it says what to start or where to connect. */
+    static boolean hasAddress(Setting server) {
+        return isGiven(server.get("command"))
+                || isGiven(server.get("image"))
+                || urls(server.json()).findAny().isPresent();
+    }
+
     /** Disables, with a warning, an entry that says neither what to start nor where to connect. */
     static Setting orLeftOut(String name, Setting server, String why) {
         if (isDisabled(server)
@@ -45,10 +57,24 @@ final class HostServers {
         return server.holding(Json.object().put("disabled", true));
     }
 
-    /** Puts {@code rules} of a {@link ToolFilter} before the entry's own, which so have the last word. */
+    /** Adds the {@code rules} of a {@link ToolFilter} that a host has for all its servers. */
     static Setting disabling(Setting server, List<String> rules) {
         ArrayNode all = Json.array();
         rules.forEach(all::add);
+        return server.with(ToolFilter.HOST_RULES, server.get("disabledTools").holding(all));
+    }
+
+    /** The same entry with its own list among the host's rules, so that another list can follow them. */
+    static Setting withDenyListAsHostRules(Setting server) {
+        List<String> rules = Stream.of(ToolFilter.HOST_RULES, "disabledTools")
+                .flatMap(key -> server.get(key).texts().stream())
+                .map(Variables::escape)
+                .toList();
+        return disabling(server, rules).without("disabledTools");
+    }
+
+    private static Setting withOneDenyList(Setting server) {
+        ArrayNode all = Json.array();
         Stream.of(DENY_LISTS)
                 .flatMap(key -> server.get(key).elements().stream())
                 .forEach(rule -> all.add(rule.json()));
@@ -95,7 +121,7 @@ final class HostServers {
         }
         Setting server = renamed(written, "url", "baseUrl", "serverUrl", "httpUrl");
         server = renamed(server, "type", "transport", "transportType");
-        server = withOAuthKeysRenamed(withOneAllowList(disabling(server, List.of())));
+        server = withOAuthKeysRenamed(withOneAllowList(withOneDenyList(server)));
         if (!server.get("env").isPresent() && server.get("environment").json().isObject()) {
             server = server.with("env", server.get("environment"));
         }
@@ -176,14 +202,17 @@ final class HostServers {
 
     /** An editor starts its servers in the project's folder, which is above that of its config. */
     private static Setting inWorkspace(Setting server) {
-        if (Variables.workspaceOf(server.file().folder()) == null) {
-            return server;
-        }
+        Path workspace = Variables.workspaceOf(server.file().folder());
+        return workspace == null ? server : resolvedIn(workspace, server);
+    }
+
+    /** With {@code project} as its working directory, and as where its relative paths start. */
+    static Setting resolvedIn(Path project, Setting server) {
         Setting moved = server.with("cwd", server.get("cwd").orElse("."));
         for (String key : List.of("cwd", "envFile")) {
             Setting path = moved.get(key);
             if (path.isPresent()) {
-                Path resolved = path.path(requireNonNull(server.file().folder().getParent()));
+                Path resolved = path.path(project);
                 moved = moved.with(key, path.holding(StringNode.valueOf(Variables.escape(resolved.toString()))));
             }
         }

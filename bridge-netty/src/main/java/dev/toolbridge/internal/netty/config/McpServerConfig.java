@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,9 @@ public record McpServerConfig(
     public sealed interface Address {}
 
     public record Child(Command command) implements Address {}
+
+    /** A server that {@code from} refers to and that cannot be read. A change to a host's file must not stop the other sources. */
+    public record Unresolved(String reason) implements Address {}
 
     /** A running server, and the transports to try on it in order. With no {@code oauth}, that is never used.
      *
@@ -85,7 +89,9 @@ public record McpServerConfig(
 
     static List<McpServerConfig> readAll(Setting servers) {
         return enabled(servers).entrySet().stream()
-                .map(server -> read(server.getKey(), server.getValue()))
+                .map(server -> ServerReference.isOne(server.getValue())
+                        ? follow(server.getKey(), server.getValue())
+                        : read(server.getKey(), server.getValue()))
                 .toList();
     }
 
@@ -99,10 +105,27 @@ public record McpServerConfig(
         return entries;
     }
 
-    private static McpServerConfig read(String name, Setting server) {
+    private static McpServerConfig follow(String name, Setting server) {
+        ServerReference reference = new ServerReference(name, server);
+        Setting hosts;
+        try {
+            hosts = reference.hostsEntry();
+            read(name, hosts);
+        } catch (ConfigException e) {
+            return read(name, server, entry -> new Unresolved(String.valueOf(e.getMessage())));
+        }
+        return read(name, reference.over(hosts));
+    }
+
+    static McpServerConfig read(String name, Setting server) {
+        return read(name, server, McpServerConfig::address);
+    }
+
+    private static McpServerConfig read(String name, Setting server, Function<Setting, Address> address) {
         // FastMCP's "auth": "oauth" is no typo for our key.
         Setting checked = server.get("auth").json().isString() ? server.without("auth") : server;
         checked.among(
+                "from",
                 "type",
                 "command",
                 "args",
@@ -134,7 +157,7 @@ public record McpServerConfig(
         return new McpServerConfig(
                 name,
                 server.get("prefix").text(name),
-                address(server),
+                address.apply(server),
                 version.isPresent()
                         ? Revision.of(version.choice(Revision.dates().toArray(String[]::new)))
                         : null,

@@ -23,8 +23,12 @@ final class OpencodeFormat implements HostFormat {
     }
 
     private static Setting servers(Setting root) {
-        Setting nested = root.get("mcp").at("servers");
-        return nested.json().isObject() && !isServer(nested.json()) ? nested : root.get("mcp");
+        return nestsServers(root) ? root.get("mcp").at("servers") : root.get("mcp");
+    }
+
+    static boolean nestsServers(Setting root) {
+        JsonNode nested = root.json().at("/mcp/servers");
+        return nested.isObject() && !isServer(nested);
     }
 
     private static boolean isServer(JsonNode entry) {

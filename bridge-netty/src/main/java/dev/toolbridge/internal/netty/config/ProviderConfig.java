@@ -46,10 +46,12 @@ public record ProviderConfig(
             throw provider.invalid("may have only one of \"apiKey\", \"tokenFile\" and \"oauth\"");
         }
         String type = provider.get("type").choice("openai", "responses", "anthropic", "gemini");
+        KnownProvider meant = KnownProvider.meantBy(name, provider.get("type").isPresent() ? type : null);
+        boolean hasUrl = provider.get("baseUrl").isPresent();
         return new ProviderConfig(
                 name,
-                type,
-                provider.get("baseUrl").isPresent() ? provider.get("baseUrl").httpUrl() : vendorsUrl(type),
+                hasUrl || provider.get("type").isPresent() ? type : meant.type(),
+                hasUrl ? provider.get("baseUrl").httpUrl() : meant.baseUrl(),
                 key.isEmpty() ? null : key,
                 tokenFile.isPresent() ? tokenFile.path() : null,
                 oauth,
@@ -66,15 +68,6 @@ public record ProviderConfig(
                 : baseUrl.getRawPath();
         String query = baseUrl.getRawQuery() == null ? "" : (target.contains("?") ? "&" : "?") + baseUrl.getRawQuery();
         return URI.create(baseUrl.getScheme() + "://" + baseUrl.getRawAuthority() + path + target + query);
-    }
-
-    private static URI vendorsUrl(String type) {
-        return URI.create(
-                switch (type) {
-                    case "anthropic" -> "https://api.anthropic.com/v1";
-                    case "gemini" -> "https://generativelanguage.googleapis.com/v1beta";
-                    default -> "https://api.openai.com/v1";
-                });
     }
 
     /** What must not be passed on if the provider quotes it: the key, and whatever in the headers or query may be one. */

@@ -22,6 +22,8 @@ public record ServerConfig(
         List<String> allowedOrigins,
         Duration drainTimeout,
         @Nullable Tls tls) {
+    public static final int DEFAULT_PORT = 8750;
+
     /** PEM files: the certificate chain, and its key in PKCS #8. */
     public record Tls(Path certFile, Path keyFile) {}
 
@@ -30,7 +32,7 @@ public record ServerConfig(
         Setting tls = server.get("tls").only("certFile", "keyFile");
         return new ServerConfig(
                 server.get("host").text("127.0.0.1"),
-                server.get("port").number(8750, 0, 65_535),
+                server.get("port").number(DEFAULT_PORT, 0, 65_535),
                 publicUrl(server.get("publicUrl")),
                 server.get("allowedHosts").texts(),
                 server.get("allowedOrigins").texts(),

@@ -37,7 +37,17 @@ final class Setting {
      *
      * @param isHostsOwn whether its top level is a host's settings, whose keys may look like ours
      */
-    record File(String name, Path folder, Variables variables, boolean isHostsOwn) {}
+    record File(String name, String text, Path folder, Variables variables, boolean isHostsOwn) {
+        File asHostsOwn() {
+            return new File(name, text, folder, variables, true);
+        }
+
+        /** The text may hold secrets. */
+        @Override
+        public String toString() {
+            return name;
+        }
+    }
 
     private final File file;
     private final String path;
@@ -128,7 +138,11 @@ final class Setting {
     }
 
     ConfigException invalid(String problem) {
-        return new ConfigException(file.name() + ": " + (path.isEmpty() ? "" : path + ": ") + problem);
+        String invisible = InvisibleCharacters.in(path.substring(path.lastIndexOf('.') + 1), file.text())
+                .or(() -> InvisibleCharacters.in(value.stringValue(""), file.text()))
+                .map(found -> (problem.endsWith("?") ? " Note that " : "; ") + found)
+                .orElse("");
+        return new ConfigException(file.name() + ": " + (path.isEmpty() ? "" : path + ": ") + problem + invisible);
     }
 
     private ConfigException expected(String what) {
@@ -278,7 +292,7 @@ final class Setting {
         String text = text();
         try {
             return text.startsWith("~/")
-                    ? Path.of(System.getProperty("user.home"), text.substring(2))
+                    ? file.variables().home().resolve(text.substring(2)).normalize()
                     : base.resolve(text).normalize();
         } catch (InvalidPathException e) {
             throw invalid("is not a valid path: " + e.getReason());

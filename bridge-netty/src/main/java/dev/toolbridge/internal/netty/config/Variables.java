@@ -1,7 +1,5 @@
 package dev.toolbridge.internal.netty.config;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.toolbridge.internal.core.json.Json;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -21,13 +19,21 @@ final class Variables {
 
     private final Map<String, String> environment;
     private final Path workspace;
+    /** VS Code's list of what it would ask the user for. */
     private final JsonNode inputs;
 
-    /** {@code inputs} is VS Code's list of what it would ask the user for. */
-    Variables(Map<String, String> environment, Path configFolder, JsonNode inputs) {
+    Variables(Map<String, String> environment, Path workspace, JsonNode document) {
         this.environment = environment;
-        this.workspace = requireNonNullElse(workspaceOf(configFolder), configFolder);
-        this.inputs = inputs;
+        this.workspace = workspace;
+        this.inputs = document.has("inputs") ? document.path("inputs") : document.at("/mcp/inputs");
+    }
+
+    Map<String, String> environment() {
+        return environment;
+    }
+
+    Path home() {
+        return ConfigFile.home(environment);
     }
 
     /** The project that an editor's folder belongs to, or null for any other folder. */
@@ -87,7 +93,7 @@ final class Variables {
         return switch (name) {
             case "workspaceFolder", "workspaceRoot" -> workspace.toString();
             case "workspaceFolderBasename" -> String.valueOf(workspace.getFileName());
-            case "userHome" -> System.getProperty("user.home");
+            case "userHome" -> home().toString();
             case "cwd" -> Path.of("").toAbsolutePath().toString();
             case "pathSeparator", "/" -> java.io.File.separator;
             default -> environment.get(name);

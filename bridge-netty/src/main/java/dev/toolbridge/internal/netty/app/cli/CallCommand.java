@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.app.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.core.call.CallContext;
@@ -20,13 +21,17 @@ import dev.toolbridge.internal.netty.app.Bridge;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.Documents;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 import tools.jackson.databind.node.ObjectNode;
 
 @CommandLine.Command(
@@ -34,7 +39,7 @@ import tools.jackson.databind.node.ObjectNode;
         description = "Calls one tool and prints its result. Asks on the terminal if the call needs an answer.")
 final class CallCommand implements Callable<Integer> {
     @Mixin
-    final ConfigOption config;
+    final SourceOptions sources;
 
     @Option(
             names = "--json",
@@ -45,27 +50,38 @@ final class CallCommand implements Callable<Integer> {
     String name = "";
 
     @Parameters(
-            index = "1",
-            arity = "0..1",
-            paramLabel = "JSON",
-            description = "The arguments as an object, or - to read them from standard input.")
-    String argumentText = "{}";
+            index = "1..*",
+            paramLabel = "[JSON] [-- COMMAND...]",
+            hideParamSyntax = true,
+            description =
+                    "The arguments as an object, or - to read them from standard input. After --, a stdio MCP server to use.")
+    List<String> rest = new ArrayList<>();
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
 
     private final CommandContext context;
 
     CallCommand(CommandContext context) {
         this.context = context;
-        this.config = new ConfigOption(context);
+        this.sources = new SourceOptions(context);
     }
 
     @Override
     public Integer call() throws IOException {
+        List<String> command = serverCommand();
+        if (rest.size() > command.size() + 1) {
+            throw new ConfigException(
+                    "The arguments must be one JSON object; put it in quotes, as in '{\"id\": \"7\"}'");
+        }
+        String argumentText = rest.size() > command.size() ? rest.get(0) : "{}";
         byte[] given =
                 argumentText.equals("-") ? context.environment().in().readAllBytes() : argumentText.getBytes(UTF_8);
         if (!(Documents.parseJson("The arguments", given) instanceof ObjectNode arguments)) {
             throw new ConfigException("The arguments must be a JSON object, such as {\"id\": \"7\"}");
         }
-        try (Bridge bridge = Lifetime.forOneJob(config.load(), context)) {
+        try (Bridge bridge = Lifetime.forOneJob(sources.load(command), context)) {
             CatalogTool tool = find(bridge);
 
             ToolResult result = bridge.run(
@@ -73,6 +89,14 @@ final class CallCommand implements Callable<Integer> {
             context.environment().out().println(json ? Json.pretty(ToolCodec.writeResult(result)) : readable(result));
             return result.error() ? Main.FAILED : Main.OK;
         }
+    }
+
+    /** What follows {@code --}, unless that only ends the options before the tool's name or its arguments. */
+    private List<String> serverCommand() {
+        List<String> line = requireNonNull(spec).commandLine().getParseResult().originalArgs();
+        List<String> after = line.contains("--") ? line.subList(line.indexOf("--") + 1, line.size()) : List.of();
+        boolean isArguments = after.size() == 1 && after.get(0).strip().matches("(?s)-|\\{.*");
+        return after.size() > rest.size() || isArguments ? List.of() : after;
     }
 
     private CallContext atTerminal(BridgeCore core) {

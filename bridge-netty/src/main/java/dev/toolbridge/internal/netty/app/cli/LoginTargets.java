@@ -56,6 +56,9 @@ final class LoginTargets {
     }
 
     private static Optional<ProtectedServer> mcpServer(McpServerConfig server) {
+        if (server.address() instanceof McpServerConfig.Unresolved unresolved) {
+            throw new ConfigException(unresolved.reason());
+        }
         if (!(server.address() instanceof McpServerConfig.Url address)) {
             throw new ConfigException(
                     server.name() + " is started by the bridge, so it has no login; give it credentials in \"env\"");

@@ -4,15 +4,9 @@ import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.netty.app.Bridge;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
-import dev.toolbridge.internal.netty.config.ConfigFile;
-import dev.toolbridge.internal.netty.config.McpServerConfig;
-import dev.toolbridge.internal.netty.net.pipes.Command;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,10 +22,9 @@ import picocli.CommandLine.Parameters;
         showEndOfOptionsDelimiterInUsageHelp = true)
 final class ServeCommand implements Callable<Integer> {
     private static final Logger log = LoggerFactory.getLogger(ServeCommand.class);
-    private static final String CHILD_NAME = "default";
 
     @Mixin
-    final ConfigOption config;
+    final SourceOptions sources;
 
     @Option(names = "--host", paramLabel = "H", description = "The address to listen on (default: 127.0.0.1).")
     @Nullable
@@ -60,22 +53,14 @@ final class ServeCommand implements Callable<Integer> {
             description = "Allows an address beyond loopback, where anyone could call every tool.")
     boolean allowAnonymous;
 
-    @Option(
-            names = "--env",
-            paramLabel = "NAME[=VALUE]",
-            description = "A variable for the server after --; without a value, ours is passed on.")
-    List<String> variables = new ArrayList<>();
-
-    @Parameters(
-            paramLabel = "COMMAND",
-            description = "A stdio MCP server and its arguments. Its tools keep their names.")
+    @Parameters(paramLabel = "COMMAND", description = SourceOptions.COMMAND)
     List<String> command = new ArrayList<>();
 
     private final CommandContext context;
 
     ServeCommand(CommandContext context) {
         this.context = context;
-        this.config = new ConfigOption(context);
+        this.sources = new SourceOptions(context);
     }
 
     @Override
@@ -84,10 +69,10 @@ final class ServeCommand implements Callable<Integer> {
             throw new ConfigException(
                     "--tool-search is for the host of --stdio; over HTTP, add ?toolSearch=on to the URL");
         }
-        Path file = command.isEmpty() ? config.find() : config.file;
-        ConfigWatcher watcher = file == null ? null : new ConfigWatcher(file, () -> loadConfig(file));
+        Path file = sources.file(command);
+        ConfigWatcher watcher = file == null ? null : new ConfigWatcher(file, () -> sources.load(file, command));
         Preload.await();
-        Config loaded = loadConfig(file);
+        Config loaded = sources.load(file, command);
         Bridge bridge = Lifetime.forServer(loaded, context);
 
         if (watcher != null) {
@@ -105,44 +90,5 @@ final class ServeCommand implements Callable<Integer> {
                 context.environment().in(),
                 context.takeOutput());
         return Main.OK;
-    }
-
-    private Config loadConfig(@Nullable Path file) {
-        Config written = file == null
-                ? ConfigFile.empty()
-                : ConfigFile.load(file, context.environment().variables());
-        if (command.isEmpty()) {
-            if (!variables.isEmpty()) {
-                throw new ConfigException("--env is for the server after --; in a config, use the server's \"env\"");
-            }
-            return written;
-        }
-        Command child = new Command(
-                command.get(0),
-                command.subList(1, command.size()),
-                environment(),
-                Path.of("").toAbsolutePath());
-        try {
-            child.executable();
-        } catch (IOException e) {
-            throw new ConfigException("Cannot start the server: " + e.getMessage());
-        }
-        return written.withMcpServer(McpServerConfig.unprefixed(CHILD_NAME, child));
-    }
-
-    private Map<String, String> environment() {
-        Map<String, String> environment = new HashMap<>();
-        for (String variable : variables) {
-            String[] parts = variable.split("=", 2);
-            String value = parts.length == 2
-                    ? parts[1]
-                    : context.environment().variables().get(variable);
-            if (value == null) {
-                throw new ConfigException(
-                        "--env " + variable + ": that variable is not set; set it, or write " + variable + "=VALUE");
-            }
-            environment.put(parts[0], value);
-        }
-        return environment;
     }
 }

@@ -19,6 +19,7 @@ import dev.toolbridge.internal.netty.outbound.oauth.Authorizer;
 import dev.toolbridge.internal.netty.outbound.oauth.ProtectedServer;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponse;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -108,6 +109,11 @@ final class OAuthSource implements Source, Credentials {
     @Override
     public CompletableFuture<Void> watch(String uri, Caller caller, Cancellation until, Consumer<ObjectNode> updates) {
         return current().source.watch(uri, caller, until, updates);
+    }
+
+    @Override
+    public List<String> warnings() {
+        return generation == null ? List.of() : generation.source.warnings();
     }
 
     @Override
