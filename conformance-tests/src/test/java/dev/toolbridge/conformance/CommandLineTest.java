@@ -62,7 +62,7 @@ class CommandLineTest {
         Path config = Checkout.configFile(json("""
                 {'mcpServers':{'dead':{'command':'false'}},
                  'functions':[{'name':'tag','parameters':{'type':'object','properties':{'tags':{'type':'array'}}},'http':{'url':'http://127.0.0.1:1/'}}]}"""));
-        Run run = Run.toolbridge("check", "--config", config.toString());
+        Run run = Run.toolbridge("check", "--dialects", "--config", config.toString());
         assertThat(run.status()).isEqualTo(1);
         assertThat(run.out()).contains("dead: FAILED: it exited with status 1", "openai-strict", "/properties/tags");
     }

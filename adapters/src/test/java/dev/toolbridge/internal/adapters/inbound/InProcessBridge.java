@@ -93,7 +93,7 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
         conversations = new Conversations(
                 new BridgeCore(tools.loop, FEDERATION, tools.pipeline),
                 new LoopSettings(
-                        new Models(models, null, null),
+                        new Models(models, List.of(), null),
                         Routing.DEFAULT,
                         3,
                         3,

@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.chat;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.toolbridge.internal.core.text.Glob;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,20 +16,33 @@ public final class Models {
     /** The name that asks for routing. */
     public static final String AUTO = "auto";
 
+    /** The names that go to a provider as they are, without being listed. */
+    public record Unlisted(String provider, List<Glob> names) {}
+
     private final Map<String, Model> byName = new LinkedHashMap<>();
-    private final @Nullable String onlyProvider;
+    private final List<Unlisted> unlisted;
     private final @Nullable String defaultModel;
 
-    /** A name that is not listed means the {@code defaultModel}, or else goes to the {@code onlyProvider}. */
-    public Models(List<Model> models, @Nullable String onlyProvider, @Nullable String defaultModel) {
+    /** A name that is not listed goes to the first provider that takes it, or else means the {@code defaultModel}. */
+    public Models(List<Model> models, List<Unlisted> unlisted, @Nullable String defaultModel) {
         models.forEach(model -> byName.put(model.name(), model));
-        this.onlyProvider = onlyProvider;
+        this.unlisted = List.copyOf(unlisted);
         this.defaultModel = defaultModel;
     }
 
-    /** Null unless the config has exactly one. */
-    public @Nullable String onlyProvider() {
-        return onlyProvider;
+    public List<Model> listed() {
+        return List.copyOf(byName.values());
+    }
+
+    public List<Unlisted> unlisted() {
+        return unlisted;
+    }
+
+    public List<Glob> unlistedAt(String provider) {
+        return unlisted.stream()
+                .filter(each -> each.provider().equals(provider))
+                .flatMap(each -> each.names().stream())
+                .toList();
     }
 
     /** Whether {@link #AUTO} has any model to choose from. */
@@ -41,9 +55,25 @@ public final class Models {
                 .toList();
     }
 
+    /** Whether a request for {@code name} would go to {@code provider} without the config listing it. */
+    public boolean isUnlistedAt(String provider, String name) {
+        Model found = find(name);
+        return found != null
+                && !byName.containsKey(found.name())
+                && found.provider().equals(provider);
+    }
+
     public @Nullable Model find(String name) {
-        Model listed = byName.get(defaultModel == null || byName.containsKey(name) ? name : defaultModel);
-        return listed != null || onlyProvider == null ? listed : Model.unlisted(name, onlyProvider);
+        Model listed = byName.get(name);
+        if (listed != null) {
+            return listed;
+        }
+        for (Unlisted each : unlisted) {
+            if (each.names().stream().anyMatch(glob -> glob.matches(name))) {
+                return Model.unlisted(name, each.provider());
+            }
+        }
+        return defaultModel == null ? null : byName.get(defaultModel);
     }
 
     /** Whether {@code model} escapes the prices of the config by not being in it. */
@@ -74,13 +104,13 @@ public final class Models {
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof Models models
-                && Objects.equals(onlyProvider, models.onlyProvider)
+                && unlisted.equals(models.unlisted)
                 && Objects.equals(defaultModel, models.defaultModel)
                 && List.copyOf(byName.values()).equals(List.copyOf(models.byName.values()));
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(byName, onlyProvider, defaultModel);
+        return Objects.hash(byName, unlisted, defaultModel);
     }
 }

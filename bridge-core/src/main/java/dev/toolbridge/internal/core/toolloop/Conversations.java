@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.call.CallContext;
+import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.chat.Answer;
@@ -75,13 +76,21 @@ public final class Conversations {
                         prepare(request, from).thenCompose(prepared -> converse(request, from, client, prepared)));
     }
 
-    /** The configured models or, if there are none, those of an only provider. */
+    /** The configured models, and those that providers list and would be sent. An only provider is asked only if none is configured. */
     public CompletableFuture<List<ListedModel>> models(CallContext context) {
         Models models = settings.models();
-        return models.names().isEmpty() && models.onlyProvider() != null
-                ? requireNonNull(providers.get(models.onlyProvider())).listModels(context)
-                : completedFuture(models.names().stream()
-                        .map(name -> new ListedModel(name, null))
+        List<CompletableFuture<List<ListedModel>>> asked = models.unlisted().stream()
+                .filter(each -> providers.size() > 1 || models.names().isEmpty())
+                .map(each -> requireNonNull(providers.get(each.provider()))
+                        .listModels(context)
+                        .thenApply(all -> all.stream()
+                                .filter(model -> models.isUnlistedAt(each.provider(), model.name()))
+                                .toList()))
+                .toList();
+        return Futures.all(asked)
+                .thenApply(lists -> Stream.concat(
+                                models.names().stream().map(name -> new ListedModel(name, null)),
+                                lists.stream().flatMap(List::stream))
                         .toList());
     }
 

@@ -16,12 +16,14 @@ import dev.toolbridge.internal.core.chat.request.ClientTool;
 import dev.toolbridge.internal.core.chat.request.Option;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.Glob;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -193,7 +195,13 @@ final class Planner {
                 ? "the config has no \"providers\""
                 : name.equals(Models.AUTO)
                         ? "no model in the config has a \"tier\""
-                        : "the models are " + models.names();
+                        : "the models are "
+                                + Stream.concat(
+                                                models.names().stream(),
+                                                models.unlisted().stream()
+                                                        .flatMap(each -> each.names().stream())
+                                                        .map(Glob::pattern))
+                                        .toList();
         throw ModelException.noSuchModel(name, advice);
     }
 }

@@ -75,7 +75,7 @@ class ConversationsTest {
         Federation federation = mock(Federation.class);
         Catalog catalog = new Catalog(List.of(tools.tool("look", "{}")));
         when(federation.list(any(), any())).thenReturn(completedFuture(catalog));
-        Models models = new Models(List.of(model("first", "second"), model("second")), null, null);
+        Models models = new Models(List.of(model("first", "second"), model("second")), List.of(), null);
         UsageMeter meter = new UsageMeter() {
             @Override
             public CompletableFuture<Void> admit(UsageMeter.Client client, Model model) {

@@ -5,13 +5,16 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.function.ToolFunction;
 import dev.toolbridge.internal.core.catalog.Scope;
+import dev.toolbridge.internal.core.memory.MemoryBudget;
 import dev.toolbridge.internal.core.model.Tool;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.net.Environment;
+import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
+import dev.toolbridge.internal.netty.outbound.providers.ModelLookup;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.util.NetUtil;
@@ -93,17 +96,8 @@ public final class Bridge implements AutoCloseable {
      * @throws UncheckedIOException if the port cannot be had
      */
     public URI listen(Listen listen) {
-        ServerConfig settings = config.server();
-        String host = requireNonNullElse(listen.host(), settings.host());
-        InetSocketAddress address = new InetSocketAddress(host, requireNonNullElse(listen.port(), settings.port()));
-        if (address.isUnresolved()) {
-            throw new ConfigException("The host \"" + host + "\" is not an address of this machine");
-        }
-        if (!needsKeys && !address.getAddress().isLoopbackAddress() && !listen.allowAnonymous()) {
-            throw new ConfigException("On " + host + ", anyone who reaches the port could call every tool. "
-                    + "Add \"keys\" to the config, listen on 127.0.0.1, or accept that with --allow-anonymous");
-        }
-        SslContext tls = settings.tls() == null ? null : tls(settings.tls());
+        InetSocketAddress address = address(listen);
+        SslContext tls = tls();
         InetSocketAddress bound = loop.await(() -> parts.listen(address, tls).exceptionally(failure -> {
             String reason = String.valueOf(failure.getMessage()).replaceFirst(".*: ", "");
             String message = "Cannot listen on " + NetUtil.toSocketAddressString(address) + ": " + reason;
@@ -114,7 +108,40 @@ public final class Bridge implements AutoCloseable {
         return URI.create((tls == null ? "http://" : "https://") + authority);
     }
 
-    private static SslContext tls(ServerConfig.Tls files) {
+    /** Throws the {@link ConfigException} that {@link #listen} would with the config's own address, and opens no port. */
+    public void checkListening() {
+        tls();
+        address(new Listen(null, null, false));
+    }
+
+    public ModelLookup modelLookup() {
+        return new ModelLookup(
+                loop,
+                new JsonLimits(
+                        config.limits().maxBodyBytes(),
+                        config.limits().maxJsonDepth(),
+                        new MemoryBudget(config.limits().maxMemoryBytes())));
+    }
+
+    private InetSocketAddress address(Listen listen) {
+        ServerConfig settings = config.server();
+        String host = requireNonNullElse(listen.host(), settings.host());
+        InetSocketAddress address = new InetSocketAddress(host, requireNonNullElse(listen.port(), settings.port()));
+        if (address.isUnresolved()) {
+            throw new ConfigException("The host \"" + host + "\" is not an address of this machine");
+        }
+        if (!needsKeys && !address.getAddress().isLoopbackAddress() && !listen.allowAnonymous()) {
+            throw new ConfigException("On " + host + ", anyone who reaches the port could call every tool. "
+                    + "Add \"keys\" to the config, listen on 127.0.0.1, or accept that with --allow-anonymous");
+        }
+        return address;
+    }
+
+    private @Nullable SslContext tls() {
+        ServerConfig.Tls files = config.server().tls();
+        if (files == null) {
+            return null;
+        }
         try {
             return SslContextBuilder.forServer(
                             files.certFile().toFile(), files.keyFile().toFile())

@@ -60,13 +60,17 @@ final class Mounts {
 
     private Mount mcpServer(McpServerConfig server) {
         SourceLog log = McpSources.newLog(server);
-        Source source = server.address() instanceof McpServerConfig.Unresolved unresolved ? new FailedSource(unresolved.reason()) : McpSources.create(
-                loop,
-                limits,
-                server,
-                log,
-                logins,
-                whole -> server.tools().equals(ToolFilter.ALL) ? whole : new WithoutTools(whole, server.tools()));
+        Source source = server.address() instanceof McpServerConfig.Unresolved unresolved
+                ? new FailedSource(unresolved.reason())
+                : McpSources.create(
+                        loop,
+                        limits,
+                        server,
+                        log,
+                        logins,
+                        whole -> server.tools().equals(ToolFilter.ALL)
+                                ? whole
+                                : new WithoutTools(whole, server.tools()));
 
         return new Mount(
                 server.name(),

@@ -36,7 +36,7 @@ public record ChatConfig(Map<String, ProviderConfig> providers, LoopSettings loo
         return new ChatConfig(
                 providers,
                 new LoopSettings(
-                        ModelsConfig.read(root.get("models"), chat.get("defaultModel"), providers),
+                        ModelsConfig.read(root, providers),
                         new Routing(
                                 rule(routing.get("standard"), Routing.DEFAULT.standard()),
                                 rule(routing.get("complex"), Routing.DEFAULT.complex())),

@@ -43,6 +43,10 @@ public final class GlobRules<T> {
         leastSpecificFirst.sort(Comparator.comparingLong(Rule::specificity));
     }
 
+    public List<Glob> globs() {
+        return leastSpecificFirst.stream().map(Rule::glob).toList();
+    }
+
     public boolean matches(String name) {
         return leastSpecificFirst.stream().anyMatch(rule -> rule.glob().matches(name));
     }

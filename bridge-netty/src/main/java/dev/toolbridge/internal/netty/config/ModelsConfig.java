@@ -6,6 +6,7 @@ import dev.toolbridge.internal.core.chat.Models;
 import dev.toolbridge.internal.core.chat.Price;
 import dev.toolbridge.internal.core.chat.Tier;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.text.Glob;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,7 +29,9 @@ final class ModelsConfig {
 
     private ModelsConfig() {}
 
-    static Models read(Setting section, Setting defaultModel, Map<String, ProviderConfig> providers) {
+    static Models read(Setting root, Map<String, ProviderConfig> providers) {
+        Setting section = root.get("models");
+        Setting defaultModel = root.get("chat").get("defaultModel");
         String onlyProvider =
                 providers.size() == 1 ? providers.keySet().iterator().next() : null;
         Map<String, Setting> entries = section.entries();
@@ -63,7 +66,15 @@ final class ModelsConfig {
         if (defaultModel.isPresent() && !entries.containsKey(defaultModel.text())) {
             throw defaultModel.invalid("must be one of \"models\", which are " + entries.keySet());
         }
-        return new Models(models, onlyProvider, defaultModel.isPresent() ? defaultModel.text() : null);
+        List<Models.Unlisted> unlisted = new ArrayList<>();
+        root.get("providers").entries().forEach((name, provider) -> {
+            if (provider.get("models").isPresent()) {
+                unlisted.add(new Models.Unlisted(name, provider.get("models").globs()));
+            } else if (onlyProvider != null && !defaultModel.isPresent()) {
+                unlisted.add(new Models.Unlisted(name, List.of(new Glob("*"))));
+            }
+        });
+        return new Models(models, unlisted, defaultModel.isPresent() ? defaultModel.text() : null);
     }
 
     private static @Nullable Price price(Setting price, String id) {

@@ -32,7 +32,17 @@ public record ProviderConfig(
     private static final int MIN_SECRET_LENGTH = 8;
 
     static ProviderConfig read(String name, Setting provider) {
-        provider.only("type", "baseUrl", "apiKey", "tokenFile", "oauth", "headers", "caFile", "timeout", "idleTimeout");
+        provider.only(
+                "type",
+                "models",
+                "baseUrl",
+                "apiKey",
+                "tokenFile",
+                "oauth",
+                "headers",
+                "caFile",
+                "timeout",
+                "idleTimeout");
         String key = provider.get("apiKey").text("").strip();
         if (!key.chars().allMatch(c -> c >= ' ' && c <= '~')) {
             throw provider.get("apiKey").invalid("may hold only printable ASCII, and no line break");
@@ -59,6 +69,16 @@ public record ProviderConfig(
                 provider.get("caFile").certificates(),
                 provider.get("timeout").duration(Duration.ofMinutes(10)),
                 provider.get("idleTimeout").duration(Duration.ofMinutes(5)));
+    }
+
+    public ProviderConfig withoutKey() {
+        return new ProviderConfig(name, type, baseUrl, null, tokenFile, oauth, headers, caFile, timeout, idleTimeout);
+    }
+
+    public ProviderConfig withBasePath(String rawPath) {
+        String query = baseUrl.getRawQuery() == null ? "" : "?" + baseUrl.getRawQuery();
+        URI moved = URI.create(baseUrl.getScheme() + "://" + baseUrl.getRawAuthority() + rawPath + query);
+        return new ProviderConfig(name, type, moved, apiKey, tokenFile, oauth, headers, caFile, timeout, idleTimeout);
     }
 
     /** A base URL may have a query of its own, such as Azure's {@code api-version}. */

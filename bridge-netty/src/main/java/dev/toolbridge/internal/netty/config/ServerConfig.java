@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.netty.net.client.HttpOrigin;
+import io.netty.util.NetUtil;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -51,6 +52,15 @@ public record ServerConfig(
             throw setting.invalid("must be the address that the routes are under, such as https://example.com/tools");
         }
         return url;
+    }
+
+    /** The address to give a client, with no slash at its end. */
+    public String clientUrl() {
+        if (publicUrl != null) {
+            return publicUrl.toString().replaceFirst("/+$", "");
+        }
+        String reached = host.equals("0.0.0.0") || host.equals("::") ? "127.0.0.1" : host;
+        return (tls == null ? "http://" : "https://") + NetUtil.toSocketAddressString(reached, port);
     }
 
     /** The names to take in {@code Host} beside those of loopback. Where any is taken, that of the public URL adds no limit. */

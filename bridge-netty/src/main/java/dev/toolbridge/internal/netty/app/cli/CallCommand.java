@@ -18,6 +18,7 @@ import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.app.Survey;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.Documents;
 import java.io.IOException;

@@ -1,93 +1,90 @@
 package dev.toolbridge.internal.netty.app.cli;
 
-import dev.toolbridge.internal.adapters.api.SchemaReport;
-import dev.toolbridge.internal.core.catalog.CatalogTool;
-import dev.toolbridge.internal.core.catalog.SourceStatus;
+import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.app.Survey;
+import dev.toolbridge.internal.netty.app.check.Checkup;
+import dev.toolbridge.internal.netty.app.check.DialectNotes;
+import dev.toolbridge.internal.netty.app.check.Report;
 import dev.toolbridge.internal.netty.config.Config;
-import dev.toolbridge.internal.netty.config.StoreConfig;
+import dev.toolbridge.internal.netty.config.ConfigException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import tools.jackson.databind.node.ObjectNode;
 
 @CommandLine.Command(
         name = "check",
         description =
-                "Checks the config, connects to each source and to Redis, and shows what each dialect changes in each tool.")
+                "Says whether a config will work: tries its sources, providers, models and globs, and spends no tokens.",
+        showEndOfOptionsDelimiterInUsageHelp = true)
 final class CheckCommand implements Callable<Integer> {
-    private static final int MAX_TOOLS_OF_CHAT = 128;
-    private static final int MAX_TOOLS_OF_GEMINI = 512;
-
     @Mixin
-    final ConfigOption config;
+    final SourceOptions sources;
+
+    @Option(names = "--json", description = "Prints every finding as JSON.")
+    boolean json;
+
+    @Option(names = "--dialects", description = "Also shows what each dialect changes in each tool.")
+    boolean dialects;
+
+    @Option(names = "--skip-providers", description = "Sends nothing to model providers.")
+    boolean skipProviders;
+
+    @Parameters(paramLabel = "COMMAND", description = SourceOptions.COMMAND)
+    List<String> command = new ArrayList<>();
 
     private final CommandContext context;
 
     CheckCommand(CommandContext context) {
         this.context = context;
-        this.config = new ConfigOption(context);
+        this.sources = new SourceOptions(context);
     }
 
     @Override
     public Integer call() {
-        Config loaded = config.load();
-        try (Bridge bridge = Lifetime.forOneJob(loaded, context)) {
-            Survey survey = Survey.of(bridge);
-            long problems =
-                    survey.failures() + loaded.emptinessWarning().stream().count();
-            loaded.emptinessWarning().ifPresent(this::print);
-            // Lowering so much for every dialect would take many minutes.
-            Optional<String> tooLarge = survey.catalog().listingRefusal();
-            for (SourceStatus source : survey.sources()) {
-                print(source.name() + ": "
-                        + (source.error() == null
-                                ? "ready, " + source.tools() + " tools"
-                                : "FAILED: " + source.error()));
-                source.brokenTools().forEach((tool, why) -> print("  " + tool + ": LEFT OUT: " + why));
-                problems += source.brokenTools().size();
-                source.warnings().forEach(warning -> print("  warning: " + warning));
-                survey.catalog().tools().stream()
-                        .filter(tool ->
-                                tooLarge.isEmpty() && tool.mount().name().equals(source.name()))
-                        .forEach(this::report);
+        Config config = load();
+        context.muteSourceLog();
+        try (Bridge bridge = Lifetime.forOneJob(config, context)) {
+            Report report = Checkup.run(config, bridge, !skipProviders);
+            Map<String, List<String>> notes =
+                    dialects ? DialectNotes.of(Survey.of(bridge).catalog()) : Map.of();
+            if (json) {
+                printJson(report, notes);
+            } else {
+                notes.forEach((tool, changes) -> {
+                    print(tool + (changes.isEmpty() ? ": unchanged in every dialect" : ""));
+                    changes.forEach(change -> print("  " + change));
+                });
+                report.lines().forEach(this::print);
             }
-            StoreConfig store = loaded.store();
-            if (store != null) {
-                String error =
-                        bridge.run(core -> StoreProbe.of(core.loop(), store)).error();
-                print("Redis at " + store.addresses().get(0) + ": " + (error == null ? "reached" : "FAILED: " + error));
-                problems += error == null ? 0 : 1;
-            }
-            if (survey.catalog().tools().size() > MAX_TOOLS_OF_CHAT) {
-                print("note: OpenAI's Chat Completions takes " + MAX_TOOLS_OF_CHAT
-                        + " tools in one request, and Gemini " + MAX_TOOLS_OF_GEMINI
-                        + "; narrow them with X-Toolbridge-Tools, or offer the tool search");
-            }
-            tooLarge.ifPresent(why -> print("note: " + why));
-            print(survey.catalog().tools().size()
-                    + (tooLarge.isEmpty() ? " tools work in every dialect" : " tools, not checked one by one")
-                    + "; problems: " + problems);
-            return problems == 0 ? Main.OK : Main.FAILED;
+            return report.problems() == 0 ? Main.OK : Main.FAILED;
         }
     }
 
-    /** A change that several dialects make is shown once, with all of them. */
-    private void report(CatalogTool tool) {
-        Map<String, List<String>> dialectsByChange = new LinkedHashMap<>();
-        for (SchemaReport.Change change : SchemaReport.of(tool).changes()) {
-            String where = change.pointer().isEmpty() ? "" : change.pointer() + ": ";
-            dialectsByChange
-                    .computeIfAbsent(where + change.change(), key -> new ArrayList<>())
-                    .add(change.dialect());
+    private Config load() {
+        try {
+            return sources.load(command);
+        } catch (ConfigException e) {
+            if (json) {
+                printJson(Report.ofBadConfig(String.valueOf(e.getMessage())), Map.of());
+            }
+            throw e;
         }
-        print("  " + tool.name() + (dialectsByChange.isEmpty() ? ": unchanged in every dialect" : ""));
-        tool.inputSchema().warnings().forEach(warning -> print("    warning: " + warning));
-        dialectsByChange.forEach((change, dialects) -> print("    " + dialects + " " + change));
+    }
+
+    private void printJson(Report report, Map<String, List<String>> notes) {
+        ObjectNode whole = report.toJson();
+        if (dialects) {
+            ObjectNode byTool = whole.putObject("dialects");
+            notes.forEach((tool, changes) -> changes.forEach(byTool.putArray(tool)::add));
+        }
+        context.environment().out().println(Json.pretty(whole));
     }
 
     private void print(String line) {

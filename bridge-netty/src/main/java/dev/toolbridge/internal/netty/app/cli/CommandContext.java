@@ -13,6 +13,9 @@ public interface CommandContext {
     /** From now on, logs only warnings and progress, unless the user has chosen a level. */
     void quietenLog();
 
+    /** For a command that reports on each source itself: their warnings are not logged too, unless the user has chosen a level. */
+    default void muteSourceLog() {}
+
     /** Runs {@code action} when the process ends, however that happens. The latest action runs first. */
     void atExit(Runnable action);
 

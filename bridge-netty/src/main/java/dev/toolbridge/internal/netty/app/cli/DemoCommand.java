@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.app.cli;
 
 import dev.toolbridge.internal.core.call.Approver;
 import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.app.Survey;
 import dev.toolbridge.internal.netty.app.demo.Shop;
 import dev.toolbridge.internal.netty.app.demo.Tour;
 import java.io.IOException;

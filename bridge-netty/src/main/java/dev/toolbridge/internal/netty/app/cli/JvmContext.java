@@ -50,6 +50,11 @@ final class JvmContext implements CommandContext {
     }
 
     @Override
+    public void muteSourceLog() {
+        logging.muteSources();
+    }
+
+    @Override
     public void atExit(Runnable action) {
         exitActions.push(action);
     }

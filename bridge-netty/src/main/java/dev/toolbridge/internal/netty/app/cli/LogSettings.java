@@ -3,9 +3,11 @@ package dev.toolbridge.internal.netty.app.cli;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import dev.toolbridge.internal.core.catalog.SourceStatus;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.app.StartupProgress;
 import dev.toolbridge.internal.netty.observe.JsonLine;
+import dev.toolbridge.internal.netty.outbound.http.RefreshingSource;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
@@ -41,6 +43,12 @@ public final class LogSettings {
                 Level.toLevel(level, quiet ? Level.WARN : Level.INFO),
                 StartupProgress.class.getName(),
                 Level.toLevel(level, Level.INFO));
+    }
+
+    /** The levels of the loggers that say how sources are doing, for when nobody needs to hear that. */
+    Map<String, Level> withSourcesMuted() {
+        Level muted = Level.toLevel(level, Level.ERROR);
+        return Map.of(SourceStatus.class.getPackageName(), muted, RefreshingSource.class.getName(), muted);
     }
 
     public String line(ILoggingEvent event) {

@@ -43,6 +43,11 @@ final class Logging {
         setLevels(true);
     }
 
+    void muteSources() {
+        settings.withSourcesMuted()
+                .forEach((name, level) -> context.getLogger(name).setLevel(level));
+    }
+
     private void setLevels(boolean quiet) {
         settings.levels(quiet).forEach((name, level) -> context.getLogger(name).setLevel(level));
     }

@@ -46,6 +46,7 @@ public final class Main {
         } else {
             List.of(
                             new DemoCommand(context),
+                            new InitCommand(context),
                             new ServeCommand(context),
                             new ToolsCommand(context),
                             new CallCommand(context),

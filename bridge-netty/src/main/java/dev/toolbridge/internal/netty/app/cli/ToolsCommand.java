@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.api.ToolListing;
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.netty.app.Bridge;
+import dev.toolbridge.internal.netty.app.Survey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;

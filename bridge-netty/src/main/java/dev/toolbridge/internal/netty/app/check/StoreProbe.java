@@ -1,4 +1,4 @@
-package dev.toolbridge.internal.netty.app.cli;
+package dev.toolbridge.internal.netty.app.check;
 
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.store.SharedStore;
