@@ -44,7 +44,7 @@ class PublishedSchemaTest {
              "jwt": {"issuer": "http://a.test", "audience": "a", "grants": {"s": {}}},
              "tools": {"*": {"undo": {"tool": "t"}}}, "breakers": {"*": {}},
              "limits": {}, "sessions": {}, "server": {"tls": {"certFile": "c", "keyFile": "k"}},
-             "store": {"redis": "redis://a.test"}, "audit": {}, "tracing": {}}""");
+             "store": {"redis": "redis://a.test"}, "audit": {}, "capture": {}, "tracing": {}}""");
 
     private static void compare(JsonNode schema, String pointer) {
         JsonNode sample = EVERY_SECTION.at(pointer);
