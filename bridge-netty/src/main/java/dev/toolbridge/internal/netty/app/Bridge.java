@@ -15,8 +15,8 @@ import dev.toolbridge.internal.netty.net.Environment;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
 import dev.toolbridge.internal.netty.outbound.providers.ModelLookup;
+import dev.toolbridge.internal.netty.net.server.ServerTls;
 import io.netty.handler.ssl.SslContext;
-import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.util.NetUtil;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -143,9 +143,7 @@ public final class Bridge implements AutoCloseable {
             return null;
         }
         try {
-            return SslContextBuilder.forServer(
-                            files.certFile().toFile(), files.keyFile().toFile())
-                    .build();
+            return ServerTls.context(files.certFile(), files.keyFile());
         } catch (SSLException | IllegalArgumentException e) {
             throw new ConfigException("server.tls: " + e.getMessage() + "; give PEM files, with the key in PKCS #8");
         }
