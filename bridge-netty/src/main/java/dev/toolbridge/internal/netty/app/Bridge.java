@@ -14,10 +14,11 @@ import dev.toolbridge.internal.netty.config.ServerConfig;
 import dev.toolbridge.internal.netty.net.Environment;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.NettyLoop;
-import dev.toolbridge.internal.netty.outbound.providers.ModelLookup;
 import dev.toolbridge.internal.netty.net.server.ServerTls;
+import dev.toolbridge.internal.netty.outbound.providers.ModelLookup;
 import io.netty.handler.ssl.SslContext;
 import io.netty.util.NetUtil;
+import io.netty.util.ReferenceCountUtil;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -43,6 +44,9 @@ public final class Bridge implements AutoCloseable {
     private final Assembly parts;
     /** Whether any config so far had keys. A file that was cut short or misspelt looks like one that has none. */
     private volatile boolean needsKeys;
+
+    /** Under BoringSSL it holds native memory, which is freed after the last connection. */
+    private volatile @Nullable SslContext tls;
 
     private boolean closed;
 
@@ -97,7 +101,7 @@ public final class Bridge implements AutoCloseable {
      */
     public URI listen(Listen listen) {
         InetSocketAddress address = address(listen);
-        SslContext tls = tls();
+        tls = tls();
         InetSocketAddress bound = loop.await(() -> parts.listen(address, tls).exceptionally(failure -> {
             String reason = String.valueOf(failure.getMessage()).replaceFirst(".*: ", "");
             String message = "Cannot listen on " + NetUtil.toSocketAddressString(address) + ": " + reason;
@@ -110,7 +114,7 @@ public final class Bridge implements AutoCloseable {
 
     /** Throws the {@link ConfigException} that {@link #listen} would with the config's own address, and opens no port. */
     public void checkListening() {
-        tls();
+        ReferenceCountUtil.release(tls());
         address(new Listen(null, null, false));
     }
 
@@ -172,6 +176,7 @@ public final class Bridge implements AutoCloseable {
             closed = true;
             loop.await(parts::shutDown);
             loop.close();
+            ReferenceCountUtil.release(tls);
         }
     }
 }

@@ -163,9 +163,17 @@ public final class HttpClient {
                 return;
             }
             connection = taken;
-            FullHttpRequest encoded = request.encode();
-            if (!authorization.isEmpty()) {
-                encoded.headers().set(HttpHeaderNames.AUTHORIZATION, authorization);
+            FullHttpRequest encoded;
+            try {
+                encoded = request.encode();
+                if (!authorization.isEmpty()) {
+                    encoded.headers().set(HttpHeaderNames.AUTHORIZATION, authorization);
+                }
+            } catch (IllegalArgumentException e) {
+                // Netty's message may quote a secret.
+                failed(new CallException(
+                        CallException.Kind.UNAVAILABLE, "its URL or its token has a character that HTTP forbids"));
+                return;
             }
             taken.send(encoded, this);
         }

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
 import io.netty.handler.codec.http2.DefaultHttp2ResetFrame;
@@ -118,6 +119,16 @@ class Http2ClientTest {
                 .abort();
         origin.fetch("/other");
         assertThat(accept().paths()).containsExactly("/other");
+    }
+
+    @Test
+    void aRequestThatCannotBeWrittenFailsAlone() {
+        CompletableFuture<ClientResponse> reply = origin.client.fetch(
+                new ClientRequest(HttpMethod.GET, new HttpOrigin(true, "service.test", 443), "/a\r\nb"),
+                new Cancellation());
+        origin.fetch("/other");
+        assertThat(accept().paths()).containsExactly("/other");
+        assertFails(reply, CallException.Kind.UNAVAILABLE, "a character that HTTP forbids");
     }
 
     @Test
