@@ -2,6 +2,7 @@ package dev.toolbridge.internal.adapters.api;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.SlowWork;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.JsonReader;
@@ -34,7 +35,7 @@ public final class ToolListing {
                 loop, memory, new Key(dialect), ToolListing.class, unused -> make(catalog, dialect));
     }
 
-    /** The same on the calling thread, which must not be the loop. */
+    /** The same on the calling thread, as {@link SlowWork}. */
     public static ToolListing of(Catalog catalog, Dialect dialect) {
         return catalog.rendering(new Key(dialect), ToolListing.class, unused -> make(catalog, dialect));
     }
@@ -50,6 +51,7 @@ public final class ToolListing {
     public JsonNode json() {
         JsonNode tree = json;
         if (tree == null) {
+            SlowWork.ahead();
             tree = Reservation.UNLIMITED.meter(() -> READER.read(body));
             json = tree;
         }

@@ -79,7 +79,7 @@ public final class RequestWriter {
     }
 
     /**
-     * Lowers schemas, so it belongs off the loop. Throws a {@link ModelException} if the model cannot take the request.
+     * May lower schemas, which is slow work. Throws a {@link ModelException} if the model cannot take the request.
      *
      * @param configured the headers that the config adds for the provider
      */

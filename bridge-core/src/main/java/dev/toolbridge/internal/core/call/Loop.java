@@ -70,6 +70,16 @@ public interface Loop extends Executor {
         }
     }
 
+    /** The same for work that may come to a {@link SlowWork slow step}. It then starts again, off the loop. */
+    default <T> CompletableFuture<T> computeUnlessSlow(Reservation memory, Supplier<T> work) {
+        if (memory.isLarge()) {
+            return offload(memory, work);
+        }
+        return Futures.attempt(() -> SlowWork.avoiding(() -> memory.meter(work))
+                .map(CompletableFuture::completedFuture)
+                .orElseGet(() -> offload(memory, work)));
+    }
+
     /** A scheduled task. Cancelling one that has run does nothing. */
     interface Timer {
         Timer NONE = () -> {};

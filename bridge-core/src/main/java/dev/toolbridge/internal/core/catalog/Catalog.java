@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.core.call.SlowWork;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.schema.SchemaSize;
 import dev.toolbridge.internal.core.text.Excerpt;
@@ -160,6 +161,7 @@ public final class Catalog {
     public <T> T rendering(Object key, Class<T> type, Function<Catalog, T> render) {
         Object rendered = renderings.get(key);
         if (rendered == null) {
+            SlowWork.ahead();
             // Not computeIfAbsent: a slow rendering on a worker must not make the loop wait for the map's lock.
             T made = render.apply(this);
             rendered = requireNonNullElse(renderings.putIfAbsent(key, made), made);

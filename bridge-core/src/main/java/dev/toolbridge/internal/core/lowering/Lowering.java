@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.toolbridge.internal.core.call.SlowWork;
 import dev.toolbridge.internal.core.json.ForwardingWriter;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.json.TreeSize;
@@ -39,6 +40,7 @@ public final class Lowering {
 
     /** Gives a result for any schema, however faulty, and always the same one. */
     public static LoweredSchema lower(ObjectNode schema, Profile profile) {
+        SlowWork.ahead();
         return CACHE.get(keyOf(schema, profile), key -> toCache(schema, profile))
                 .lowered();
     }
@@ -46,13 +48,19 @@ public final class Lowering {
     /** The same for a request's own tool. It pays for the work, which takes far more heap than the schema does. */
     public static LoweredSchema lowerForRequest(ObjectNode schema, Profile profile) {
         Reservation memory = requireNonNullElse(Reservation.current(), Reservation.UNLIMITED);
-        Cached cached = CACHE.get(keyOf(schema, profile), key -> {
-            try (Reservation working = memory.fork()) {
-                working.reserve(COPIES_WHILE_LOWERING * TreeSize.weigh(schema));
-                // The original would keep its whole request in the cache.
-                return toCache(schema.deepCopy(), profile);
-            }
-        });
+        Key key = keyOf(schema, profile);
+        // Unlike a computation, this does not wait for another thread's.
+        Cached cached = CACHE.getIfPresent(key);
+        if (cached == null) {
+            SlowWork.ahead();
+            cached = CACHE.get(key, same -> {
+                try (Reservation working = memory.fork()) {
+                    working.reserve(COPIES_WHILE_LOWERING * TreeSize.weigh(schema));
+                    // The original would keep its whole request in the cache.
+                    return toCache(schema.deepCopy(), profile);
+                }
+            });
+        }
         memory.reserve(cached.heapBytes());
         return cached.lowered();
     }
@@ -73,6 +81,7 @@ public final class Lowering {
 
     /** The same within {@code maxBytes}, or as near to that as the few hundred bytes of the barest schema come. */
     public static LoweredSchema lower(ObjectNode schema, Profile profile, int maxBytes) {
+        SlowWork.ahead();
         // Spelling out every shape about doubles a schema that was cut, so a first try at full size would be wasted.
         long room = profile.has(Profile.Rule.EXPLICIT_SHAPES) && SchemaSize.exceeds(schema, maxBytes)
                 ? maxBytes / 2

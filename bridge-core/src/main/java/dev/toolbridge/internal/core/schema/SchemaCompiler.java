@@ -2,6 +2,7 @@ package dev.toolbridge.internal.core.schema;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.toolbridge.internal.core.call.SlowWork;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.text.Excerpt;
 import tools.jackson.databind.node.ObjectNode;
@@ -31,6 +32,7 @@ public final class SchemaCompiler {
 
     /** Throws {@link BrokenSchemaException} for a schema that cannot be used. */
     public CompiledSchema compile(ObjectNode schema) {
+        SlowWork.ahead();
         try {
             return compiled.get(Json.text(schema), content -> compileAnew(schema, content.length()));
         } catch (StackOverflowError e) {

@@ -23,6 +23,7 @@ import dev.toolbridge.internal.core.chat.UsageMeter;
 import dev.toolbridge.internal.core.chat.request.ChatRequest;
 import dev.toolbridge.internal.core.chat.request.ToolRequest;
 import dev.toolbridge.internal.core.conversation.Part;
+import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.Propagation;
@@ -33,12 +34,15 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Takes requests to their answers, under one config. Its futures fail with a {@link ModelException} or a {@link CallException}. */
 public final class Conversations {
     private static final Catalog NO_TOOLS = new Catalog(List.of());
+
+    private static final int MAX_TOOLS_ON_LOOP = 128;
 
     private record Prepared(Transcript transcript, TurnKeys keys, BridgeTools tools, Planner.Choice choice) {}
 
@@ -158,13 +162,27 @@ public final class Conversations {
                                 request.messages(), request.original().echo().callIds()))
                 .thenCompose(splice -> hidden(from)
                         .find(splice.keys())
-                        .thenCompose(found -> visible.thenCompose(catalog -> loop.offload(from.memory(), () -> {
-                            Transcript transcript = splice.with(found);
-                            BridgeTools tools =
-                                    BridgeTools.of(asked, catalog, search, settings.serverInstructions(), core);
-                            return new Prepared(
-                                    transcript, splice.nextKeys(), tools, planner.choose(request, transcript, tools));
-                        }))));
+                        .thenCompose(found ->
+                                visible.thenCompose(catalog -> plan(request, catalog, from.memory(), () -> {
+                                    Transcript transcript = splice.with(found);
+                                    BridgeTools tools =
+                                            BridgeTools.of(asked, catalog, search, settings.serverInstructions(), core);
+                                    return new Prepared(
+                                            transcript,
+                                            splice.nextKeys(),
+                                            tools,
+                                            planner.choose(request, transcript, tools));
+                                }))));
+    }
+
+    /** An agent sends the same tools every time, so all that its plan needs is cached, and a worker would cost more than it. */
+    private CompletableFuture<Prepared> plan(
+            ChatRequest request, Catalog catalog, Reservation memory, Supplier<Prepared> work) {
+        ToolRequest asked = request.tools();
+        boolean searchesCatalog = !asked.hosted().isEmpty()
+                || asked.allowed() != null
+                || catalog.tools().size() > MAX_TOOLS_ON_LOOP;
+        return searchesCatalog ? loop.offload(memory, work) : loop.computeUnlessSlow(memory, work);
     }
 
     private CompletableFuture<Answer> converse(

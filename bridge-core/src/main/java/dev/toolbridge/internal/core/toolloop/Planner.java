@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Picks the model for a request, and fits the request to it. That lowers schemas, so it belongs off the loop. */
+/** Picks the model for a request, and fits the request to it. That may lower schemas, which is slow work. */
 final class Planner {
     private final Models models;
     private final Routing routing;

@@ -33,7 +33,7 @@ final class Splice {
     private final List<Turn> turns = new ArrayList<>();
     private final TurnKeys keys;
 
-    /** Digests the history, so it belongs off the loop. */
+    /** May digest the whole history. */
     Splice(List<Message> messages, boolean clientKeepsIds) {
         this.messages = messages;
         this.keys = new TurnKeys(clientKeepsIds);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.core.call.SlowWork;
 import dev.toolbridge.internal.core.catalog.Catalog;
 import dev.toolbridge.internal.core.catalog.CatalogTool;
 import dev.toolbridge.internal.core.chat.Ability;
@@ -51,7 +52,7 @@ public final class Toolset {
     private final LargeResults largeResults;
     private final @Nullable OfferedTool reader;
 
-    /** Lowers schemas, so it belongs off the loop. Throws a {@link ModelException} if the model cannot take them. */
+    /** May lower schemas, which is {@link SlowWork}. Throws a {@link ModelException} if the model cannot take them. */
     Toolset(
             ChatRequest request,
             BridgeTools bridge,
@@ -163,6 +164,7 @@ public final class Toolset {
 
     /** A provider can force only a tool that is listed. */
     private Catalog searchWithForcedTool() {
+        SlowWork.ahead();
         Catalog search = bridge.core().federation().searchTools(catalog);
         for (String name : clients.offeredNames()) {
             if (search.find(name) != null) {
