@@ -9,6 +9,7 @@ import dev.toolbridge.internal.adapters.models.ModelApis;
 import dev.toolbridge.internal.adapters.provider.Fitting;
 import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
+import dev.toolbridge.internal.adapters.provider.RoundMemo;
 import dev.toolbridge.internal.core.chat.Abilities;
 import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.chat.request.ToolChoice;
@@ -38,7 +39,17 @@ class ModelFamiliesTest {
             OutgoingBody body = new OutgoingBody(recording.request().deepCopy());
             RequestNotes notes = new RequestNotes();
             RequestFitter fitter = new RequestFitter(
-                    api, new Fitting(body, abilities, recording.request(), false, false, true, Map.of(), notes));
+                    api,
+                    new Fitting(
+                            body,
+                            abilities,
+                            recording.request(),
+                            false,
+                            false,
+                            true,
+                            Map.of(),
+                            new RoundMemo<>(),
+                            notes));
             fitter.fitOptions();
             if (body.text("tool_choice.type").matches("any|tool")) {
                 fitter.relax(ToolChoice.REQUIRED);

@@ -114,12 +114,15 @@ final class BoundThinking {
     /** Neither cache markers nor the order of keys count, and plain text is a block of text. */
     private void add(String role, JsonNode block) {
         digest.update(role.getBytes(UTF_8));
-        digest.update(Json.bytes(
-                block.isString()
-                        ? Json.object().set("text", block).put("type", "text")
-                        : role.equals("tool")
-                                ? CacheMarkers.unmarked(block)
-                                : Json.inKeyOrder(CacheMarkers.unmarked(block))));
+        digest.update(request.blockDigests()
+                .get(
+                        block,
+                        same -> Digests.sha256(Json.bytes(
+                                block.isString()
+                                        ? Json.object().set("text", block).put("type", "text")
+                                        : role.equals("tool")
+                                                ? CacheMarkers.unmarked(block)
+                                                : Json.inKeyOrder(CacheMarkers.unmarked(block))))));
     }
 
     private String soFar() {

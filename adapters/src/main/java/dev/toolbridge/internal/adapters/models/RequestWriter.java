@@ -16,6 +16,7 @@ import dev.toolbridge.internal.adapters.provider.OptionWriter;
 import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.RoundFields;
+import dev.toolbridge.internal.adapters.provider.RoundMemo;
 import dev.toolbridge.internal.core.chat.Ability;
 import dev.toolbridge.internal.core.chat.Correction;
 import dev.toolbridge.internal.core.chat.EventSink;
@@ -35,14 +36,15 @@ import dev.toolbridge.internal.core.toolloop.RequestNotes;
 import dev.toolbridge.internal.core.toolloop.Round;
 import dev.toolbridge.internal.core.toolloop.Toolset;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Writes the requests of one conversation to one model. Safe to use off the loop, by one thread at a time. */
@@ -64,8 +66,8 @@ public final class RequestWriter {
     private final List<String> removedFields;
     private final boolean limitsOutput;
     private WrittenHistory writtenHistory = new WrittenHistory(this::written);
-    /** By identity, so that the arguments of a call are parsed for its first round only. */
-    private IdentityHashMap<Part.Call, Part.Call> replayableCalls = new IdentityHashMap<>();
+    private RoundMemo<Part.Call, Part.Call> replayableCalls = new RoundMemo<>();
+    private RoundMemo<JsonNode, byte[]> blockDigests = new RoundMemo<>();
 
     /**
      * A request as it is sent.
@@ -176,7 +178,8 @@ public final class RequestWriter {
     /** Frees what is kept so that a round need not write the history anew. */
     public void forgetEarlierRounds() {
         writtenHistory = new WrittenHistory(this::written);
-        replayableCalls = new IdentityHashMap<>(0);
+        replayableCalls = new RoundMemo<>();
+        blockDigests = new RoundMemo<>();
     }
 
     public @Nullable Correction diagnose(Round round, boolean stream, ModelException error) {
@@ -184,6 +187,8 @@ public final class RequestWriter {
     }
 
     public WrittenRequest write(Round round, boolean stream) {
+        replayableCalls.startRound();
+        blockDigests.startRound();
         OutgoingBody body = new OutgoingBody(Json.copy(settings));
         api.write(tools.asSent() ? asSent(round, stream) : translated(round, stream), body.json());
         String instructions = tools.instructions();
@@ -239,6 +244,7 @@ public final class RequestWriter {
                 endsInResults,
                 limitsOutput,
                 prefixes,
+                blockDigests,
                 requestNotes);
     }
 
@@ -301,16 +307,9 @@ public final class RequestWriter {
     }
 
     private List<Message> replayable(List<Message> history) {
-        IdentityHashMap<Part.Call, Part.Call> earlier = replayableCalls;
-        replayableCalls = new IdentityHashMap<>();
-        return History.mapCalls(history, (call, message) -> {
-            Part.Call known = earlier.get(call);
-            Part.Call replayable = known != null
-                    ? known
-                    : HistoryCalls.replayable(call, tools.clients().offeredNames());
-            replayableCalls.put(call, replayable);
-            return replayable;
-        });
+        Set<String> names = tools.clients().offeredNames();
+        return History.mapCalls(
+                history, (call, message) -> replayableCalls.get(call, same -> HistoryCalls.replayable(call, names)));
     }
 
     private ObjectNode written(List<Message> messages) {

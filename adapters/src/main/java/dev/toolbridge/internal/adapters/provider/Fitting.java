@@ -20,6 +20,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param addsResults whether the history ends in results that the bridge wrote out
  * @param limitsOutput whether the client or the config has set the most tokens
  * @param prefixes for each signature of thinking in the history, the digest of what the model had read before it
+ * @param blockDigests those of the blocks that the last round had too
  */
 public record Fitting(
         OutgoingBody body,
@@ -29,6 +30,7 @@ public record Fitting(
         boolean addsResults,
         boolean limitsOutput,
         Map<String, String> prefixes,
+        RoundMemo<JsonNode, byte[]> blockDigests,
         RequestNotes notes) {
     public boolean isTranslated() {
         return sent == null;

@@ -12,6 +12,7 @@ import dev.toolbridge.internal.adapters.provider.OutgoingBody;
 import dev.toolbridge.internal.adapters.provider.ProviderApi;
 import dev.toolbridge.internal.adapters.provider.ProviderErrors;
 import dev.toolbridge.internal.adapters.provider.RoundFields;
+import dev.toolbridge.internal.adapters.provider.RoundMemo;
 import dev.toolbridge.internal.conformance.check.Failed;
 import dev.toolbridge.internal.conformance.check.Skipped;
 import dev.toolbridge.internal.conformance.wire.Reply;
@@ -172,6 +173,7 @@ final class AbilityProbes {
                 false,
                 options.containsKey(Option.MAX_TOKENS),
                 Map.of(),
+                new RoundMemo<>(),
                 notes);
         RequestFitter fitter = new RequestFitter(api, request);
         fitter.fitOptions();
