@@ -30,16 +30,16 @@ const browser = await chromium.launch({
 after(() => browser.close());
 
 /** Runs `use` on a new page, and fails if that threw, broke its policy, opened a dialog or asked another origin for anything. */
-export async function withPage({ hash = '', key = KEYS.admin, ...options }, use) {
+export async function withPage({ root = BRIDGE, hash = '', key = KEYS.admin, ...options }, use) {
   const page = await browser.newPage(options);
   const faults = [];
   page.setDefaultTimeout(60_000);
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('dialog', (dialog) => faults.push(dialog.message()));
   page.on('console', (message) => message.text().startsWith('Failed to load resource') || faults.push(message.text()));
-  page.on('request', (request) => request.url().startsWith(BRIDGE) || faults.push(request.url()));
+  page.on('request', (request) => request.url().startsWith(root) || faults.push(request.url()));
   try {
-    await page.goto(BRIDGE + hash);
+    await page.goto(root + hash);
     if (key) await enterKey(page, key);
     await use(page);
     assert.deepEqual(faults, []);

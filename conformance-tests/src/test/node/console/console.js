@@ -75,20 +75,20 @@ test('a narrow key sees only its own', () =>
     await page.goto(BRIDGE + toolHash('mcp__echo'));
     await sees(page, 'Unknown tool');
     await sees(page, '1 tool');
-    assert.deepEqual(await page.locator('.tool-list code').allTextContents(), ['book']);
+    assert.deepEqual(await page.locator('.entries code').allTextContents(), ['book']);
   }));
 
 test('among 5,000 tools, one is found and called by keyboard alone', () =>
   withPage({ hash: '#tools' }, async (page) => {
     await sees(page, /5,0\d\d tools/);
-    assert.equal(await page.locator('.tool-list a').count(), 100);
-    await page.locator('.tool-list a').last().focus();
+    assert.equal(await page.locator('.entries a').count(), 100);
+    await page.locator('.entries a').last().focus();
     await page.keyboard.press('ArrowDown');
-    assert.ok((await page.locator('.tool-list a').count()) > 100);
+    assert.ok((await page.locator('.entries a').count()) > 100);
 
     await page.keyboard.press('/');
     await page.keyboard.type('SHELF 4999');
-    assert.deepEqual(await page.locator('.tool-list code').allTextContents(), ['many__tool_4999']);
+    assert.deepEqual(await page.locator('.entries code').allTextContents(), ['many__tool_4999']);
     await page.keyboard.press('ControlOrMeta+a');
     await page.keyboard.type('books a room');
     await page.keyboard.press('ArrowDown');
@@ -184,14 +184,17 @@ test('the snippets run as they are shown', () =>
       (await promisify(execFile)(program, args, { env, cwd: import.meta.dirname })).stdout;
     const node = (script) => run(process.execPath, '--input-type=module', '-e', script);
     const snippet = async (title) => {
-      await page.getByRole('radio', { name: title }).check();
+      await page.getByRole('radio', { name: title, exact: true }).check();
       return page.getByRole('group', { name: 'Snippet' }).textContent();
     };
 
     assert.equal(JSON.parse(await snippet('Cursor')).mcpServers.toolbridge.url, `${BRIDGE}mcp`);
+    for (const title of ['Codex', 'Codex (models)', 'gemini-cli', 'opencode', 'Python']) {
+      assert.ok((await snippet(title)).includes(BRIDGE), title);
+    }
     assert.match(await run('sh', '-c', await snippet('curl')), /"name":"book"/);
     assert.match(await node(await snippet('OpenAI SDK')), /Booked: .*attic/);
-    assert.match(await node(await snippet('Chat')), /Booked: .*attic/);
+    assert.match(await node(await snippet('JavaScript')), /Booked: .*attic/);
     await page.getByLabel('Tools of').selectOption('functions');
     assert.match(await snippet('MCP SDK'), /\/servers\/functions"/);
     assert.match(await node(await snippet('MCP SDK')), /'book'/);

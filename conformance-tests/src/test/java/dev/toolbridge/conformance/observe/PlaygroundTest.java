@@ -3,15 +3,20 @@ package dev.toolbridge.conformance.observe;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
+import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import tools.jackson.databind.JsonNode;
 
 /** The steps of a conversation, and the console's pages that show them. */
@@ -117,5 +122,20 @@ class PlaygroundTest {
                         .get("sources")
                         .propertyNames())
                 .containsExactly("mcp");
+    }
+
+    @Test
+    @Tag("npm")
+    @Timeout(value = 10, unit = TimeUnit.MINUTES)
+    void itWorksInChromium() {
+        Run run = Run.of(
+                List.of(
+                        Checkout.NODE,
+                        Checkout.script("console/playground.js"),
+                        bridge.url("/").toString()),
+                "");
+
+        assertThat(run.status()).as(run.out() + run.err()).isZero();
+        assertThat(run.out()).containsPattern("pass [1-9]");
     }
 }

@@ -170,7 +170,7 @@ public final class ModelRoutes {
             return read.get().thenCompose(received -> {
                 AnswerStream client = new AnswerStream(core.loop(), exchange, api, received);
                 ChatRequest request = received.request();
-                StepEvents steps = StepEvents.areWanted(exchange, request) ? new StepEvents(client) : null;
+                StepEvents steps = StepEvents.areWanted(exchange, request) ? new StepEvents(core.loop(), client) : null;
                 return client.answer(
                         steps == null
                                 ? service.conversations().converse(request, from, client)

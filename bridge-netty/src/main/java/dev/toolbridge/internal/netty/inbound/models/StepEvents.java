@@ -1,10 +1,13 @@
 package dev.toolbridge.internal.netty.inbound.models;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.toolbridge.internal.adapters.mcp.ToolCodec;
 import dev.toolbridge.internal.adapters.openai.ChatDialect;
 import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallListener;
 import dev.toolbridge.internal.core.call.ForwardingListener;
+import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.chat.Event;
 import dev.toolbridge.internal.core.chat.EventSink;
 import dev.toolbridge.internal.core.chat.ToolRun;
@@ -16,8 +19,10 @@ import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.toolloop.Requester;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import io.netty.util.AsciiString;
+import java.math.BigDecimal;
 import java.util.IdentityHashMap;
 import java.util.Locale;
+import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -31,14 +36,18 @@ final class StepEvents implements EventSink {
     private static final String EVENT = "toolbridge.step";
     private static final int MAX_CHARS = 200_000;
 
+    /** A model's ids for its calls may be empty or repeated, so the calls are numbered. */
+    private record RunningCall(int number, long startNanos) {}
+
+    private final Loop loop;
     private final AnswerStream client;
 
-    /** A model's ids for its calls may be empty or repeated, so the calls are numbered. */
-    private final IdentityHashMap<ToolRun, Integer> running = new IdentityHashMap<>();
+    private final IdentityHashMap<ToolRun, RunningCall> running = new IdentityHashMap<>();
 
     private int calls;
 
-    StepEvents(AnswerStream client) {
+    StepEvents(Loop loop, AnswerStream client) {
+        this.loop = loop;
         this.client = client;
     }
 
@@ -69,15 +78,17 @@ final class StepEvents implements EventSink {
             send(step("round").put("model", round.model().name()));
         } else if (event instanceof Event.ToolStarted start) {
             ToolRun run = start.run();
-            running.put(run, ++calls);
+            running.put(run, new RunningCall(++calls, loop.nanoTime()));
             send(step("call")
                     .put("number", calls)
                     .put("callId", Excerpt.of(run.id()))
                     .put("tool", Excerpt.of(run.tool()))
                     .put("arguments", text(run.arguments())));
         } else if (event instanceof Event.ToolEnded end) {
+            RunningCall call = requireNonNull(running.remove(end.run()));
             send(step("result")
-                    .put("number", running.remove(end.run()))
+                    .put("number", call.number())
+                    .put("ms", millis(loop.nanoTime() - call.startNanos()))
                     .put("failed", end.result().error())
                     .put("result", text(ToolCodec.writeResult(end.result()))));
         }
@@ -87,7 +98,7 @@ final class StepEvents implements EventSink {
     public void billed(UsageMeter.Spending spending) {
         send(step("usage")
                 .put("outcome", spending.outcome().name().toLowerCase(Locale.ROOT))
-                .put("ms", spending.time().toMillis())
+                .put("ms", millis(spending.time().toNanos()))
                 .put("inputTokens", spending.usage().input())
                 .put("outputTokens", spending.usage().output())
                 .put("estimated", spending.usage().estimated())
@@ -108,6 +119,10 @@ final class StepEvents implements EventSink {
     private static String text(JsonNode value) {
         JsonNode start = JsonExcerpt.of(value, MAX_CHARS, UnaryOperator.identity());
         return start.isString() ? start.stringValue() : Json.text(start);
+    }
+
+    private static BigDecimal millis(long nanos) {
+        return BigDecimal.valueOf(TimeUnit.NANOSECONDS.toMicros(nanos), 3);
     }
 
     private static ObjectNode step(String type) {

@@ -1,19 +1,28 @@
 // The page's frame: which view shows, the key, and the poll that keeps the view current.
 
 import { explain, hasKey, read, setKey } from './api.js';
+import { captureView } from './capture.js';
 import { connectView } from './connect.js';
 import { show } from './dom.js';
-import { inboxView, readQuestions } from './inbox.js';
+import { inboxView } from './inbox.js';
+import { promptsView, resourcesView } from './library.js';
+import { logView } from './log.js';
+import { modelsView } from './models.js';
 import { overviewView } from './overview.js';
+import { playgroundView } from './playground.js';
+import { readQuestions } from './question.js';
 import { toolsView } from './tools.js';
 
 const POLL_MS = 2000;
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 
 const part = (id) => document.getElementById(id);
 const links = [...document.querySelectorAll('nav a')];
 
-/** Each has an `element` and `update(state)`, and may have `open(parameters)`. Null while the page is locked. */
+/**
+ * Each has an `element`, and may have `open(parameters, entered)`, `update(state)`, `close()` and the name of a `parent`
+ * to mark in its place. Null while the page is locked.
+ */
 let views = null;
 let state = null;
 let timer;
@@ -28,16 +37,23 @@ function route() {
   if (!views) return;
   const { name, parameters } = current();
   for (const link of links) {
-    link.ariaCurrent = link.hash === `#${name}` ? 'page' : null;
+    link.ariaCurrent = link.hash === `#${views[name].parent ?? name}` ? 'page' : null;
     if (link.ariaCurrent) document.title = `${link.firstChild.textContent} · Toolbridge`;
   }
-  if (!views[name].element.isConnected) show(part('view'), views[name].element);
-  views[name].open?.(parameters);
-  views[name].update(state);
+  const entered = !views[name].element.isConnected;
+  if (entered) {
+    const focusIsLost = part('view').contains(document.activeElement);
+    show(part('view'), views[name].element);
+    scrollTo(0, 0);
+    if (focusIsLost) part('view').focus({ preventScroll: true });
+  }
+  views[name].open?.(parameters, entered);
+  views[name].update?.(state);
 }
 
 /** Nothing that one key was shown stays for the next. */
 function lock(reason) {
+  Object.values(views ?? {}).forEach((view) => view.close?.());
   views = null;
   polls++;
   clearTimeout(timer);
@@ -51,15 +67,28 @@ function lock(reason) {
 }
 
 function display() {
-  part('identity').textContent = [hasKey() && state.caller, `v${state.version}`].filter(Boolean).join(' · ');
+  part('identity').textContent = [state.source && `only ${state.source}`, hasKey() && state.caller, `v${state.version}`]
+    .filter(Boolean)
+    .join(' · ');
   part('forget').hidden = !hasKey();
   part('lock').hidden = true;
   part('waiting').textContent = state.questions.length;
   part('waiting').hidden = state.questions.length === 0;
   if (views) {
-    views[current().name].update(state);
+    views[current().name].update?.(state);
   } else {
-    views = { overview: overviewView(), tools: toolsView(), inbox: inboxView(poll), connect: connectView() };
+    views = {
+      overview: overviewView(),
+      call: captureView(),
+      log: logView(),
+      playground: playgroundView(poll),
+      tools: toolsView(),
+      resources: resourcesView(),
+      prompts: promptsView(),
+      models: modelsView(),
+      inbox: inboxView(poll),
+      connect: connectView(),
+    };
     route();
   }
 }
@@ -67,10 +96,10 @@ function display() {
 async function poll() {
   clearTimeout(timer);
   const mine = ++polls;
-  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
   const answers = await Promise.all([
     read('console/data/activity', { signal }),
-    read('health', { signal }),
+    read('console/data/health', { signal }),
     readQuestions(signal),
   ]).catch((failure) => failure);
   if (mine !== polls) return;
@@ -86,7 +115,9 @@ async function poll() {
     state = { ...activity, version: health.version, sources, questions };
     display();
   } else {
-    const trouble = `${explain(answers)} Trying again…`;
+    const trouble = `${explain(answers).replace(/\.?$/, '.')} Trying again…`;
+    // A key that lacks this source gets the same answer as for one that does not exist, and must be able to leave.
+    part('forget').hidden = !hasKey();
     if (part('trouble').textContent !== trouble) part('trouble').textContent = trouble;
   }
 }

@@ -1,30 +1,49 @@
-// Snippets to connect a host or an SDK, to every tool or to one source's.
+// Snippets to connect a host or an SDK, to every tool or to one source's. No snippet holds the key itself.
 
-import { hasKey } from './api.js';
+import { explain, hasKey, read } from './api.js';
 import { card, code, html, options, show } from './dom.js';
-import { snippets } from './snippets.js';
+
+const KINDS = {
+  host: 'As an MCP server, in a host',
+  models: "As a model's API, with the tools built in",
+  tools: 'From a program that makes the calls itself',
+};
+
+/** The file that lists the clients says how their lines are read. */
+function snippetOf(client, url) {
+  const values = {
+    url: url.replaceAll("'", '%27'),
+    command: '/path/to/toolbridge',
+    config: '/path/to/toolbridge.yaml',
+  };
+  return client.lines
+    .map((line) => (typeof line === 'string' ? line : line[hasKey() ? 'keyed' : 'open']))
+    .filter((line) => line !== undefined)
+    .join('\n')
+    .replace(/\{\{(url|command|config)\}\}/g, (_, name) => values[name]);
+}
+
+function choice({ id, title }, checked) {
+  return html('label', {}, html('input', { type: 'radio', name: 'client', value: id, checked }), title);
+}
 
 export function connectView() {
   const sources = html('select', { onchange: draw });
-  const clients = html(
-    'div',
-    { class: 'choices', role: 'radiogroup', 'aria-label': 'Client', onchange: draw },
-    snippets('', false).map(({ title }, index) =>
-      html('label', {}, html('input', { type: 'radio', name: 'client', value: index, checked: index === 0 }), title),
-    ),
-  );
+  const scope = html('label', { class: 'inline' }, 'Tools of', sources);
+  const picker = html('div', { class: 'stack tight', role: 'radiogroup', 'aria-label': 'Client', onchange: draw });
   const note = html('p', { class: 'muted' });
   const text = code('Snippet');
   const copied = html('span', { class: 'muted', role: 'status' });
+  let clients = [];
   let listed;
 
   function draw() {
+    const client = clients.find(({ id }) => id === picker.querySelector(':checked').value);
+    if (!client) return;
     const root = new URL('.', location.href).href.replace(/\/$/, '');
-    const base = sources.value ? `${root}/servers/${encodeURIComponent(sources.value)}` : root;
-    const snippet = snippets(base, hasKey())[clients.querySelector(':checked').value];
+    text.textContent = snippetOf(client, sources.value ? `${root}/servers/${encodeURIComponent(sources.value)}` : root);
     note.textContent =
-      snippet.note + (snippet.text.includes('TOOLBRIDGE_KEY') ? ' Set TOOLBRIDGE_KEY to your key.' : '');
-    text.textContent = snippet.text;
+      client.note + (text.textContent.includes('TOOLBRIDGE_KEY') ? ' Set TOOLBRIDGE_KEY to your key.' : '');
     copied.textContent = '';
   }
 
@@ -39,7 +58,24 @@ export function connectView() {
     }
   }
 
+  async function open() {
+    if (clients.length > 0) return;
+    try {
+      ({ clients } = await read('console/clients.json'));
+    } catch (failure) {
+      note.textContent = explain(failure);
+      return;
+    }
+    const group = ([kind, title]) => {
+      const choices = clients.filter((each) => each.kind === kind).map((each) => choice(each, each === clients[0]));
+      return html('div', {}, html('h3', {}, title), html('div', { class: 'choices' }, choices));
+    };
+    show(picker, Object.entries(KINDS).map(group));
+    draw();
+  }
+
   function update(state) {
+    scope.hidden = Boolean(state.source);
     const names = state.sources.map((source) => source.name);
     if (JSON.stringify(names) === listed) return;
     listed = JSON.stringify(names);
@@ -47,22 +83,12 @@ export function connectView() {
     draw();
   }
 
+  const actions = html('div', { class: 'row' }, html('button', { type: 'button', onclick: copy }, 'Copy'), copied);
   const element = html(
     'div',
     { class: 'connect' },
     html('h1', { class: 'unseen' }, 'Connect'),
-    card(
-      'Connect a host or an SDK',
-      html('label', { class: 'inline' }, 'Tools of', sources),
-      html(
-        'div',
-        { class: 'stack tight' },
-        clients,
-        note,
-        text,
-        html('div', { class: 'row' }, html('button', { type: 'button', onclick: copy }, 'Copy'), copied),
-      ),
-    ),
+    card('Connect a host or an SDK', scope, html('div', { class: 'stack tight' }, picker, note, text, actions)),
   );
-  return { element, update };
+  return { element, open, update };
 }

@@ -33,6 +33,62 @@ export const card = (title, controls, ...content) =>
     content,
   );
 
+export const titleCard = (title, badges, description) =>
+  html(
+    'div',
+    { class: 'card stack tight' },
+    html('div', { class: 'title' }, html('h2', {}, title), badges),
+    description ? html('p', { class: 'description' }, description) : null,
+  );
+
+export const figure = (name, value, note, tone) =>
+  html(
+    'div',
+    { class: 'card' },
+    html('dt', {}, name),
+    html('dd', { class: tone }, value, note && html('small', {}, ` ${note}`)),
+  );
+
+export const outcomeBadge = (call) =>
+  badge(call.outcome.replaceAll('_', ' '), call.failed ? 'bad' : call.outcome === 'ok' ? 'good' : '');
+
+export const backLink = () => html('p', {}, html('a', { href: '#overview' }, '← Overview'));
+
+/** `columns` maps each column's class to its heading, and a row has a cell under each class. */
+export function table(columns, rows) {
+  const names = Object.keys(columns);
+  return html(
+    'table',
+    {},
+    html(
+      'thead',
+      {},
+      html(
+        'tr',
+        {},
+        names.map((name) => html('th', { class: name, scope: 'col' }, columns[name])),
+      ),
+    ),
+    html(
+      'tbody',
+      {},
+      rows.map((row) =>
+        html(
+          'tr',
+          {},
+          names.map((name) => html('td', { class: name, 'data-heading': columns[name] }, row[name])),
+        ),
+      ),
+    ),
+  );
+}
+
+/** On a narrow screen, what has been chosen from a list is below it. */
+export function reveal(element) {
+  const { top } = element.getBoundingClientRect();
+  if (top < 0 || top > innerHeight / 2) element.scrollIntoView();
+}
+
 /** Code that may scroll, and so must be reachable by keyboard. */
 export const code = (label, ...content) => html('pre', { tabindex: 0, role: 'group', 'aria-label': label }, content);
 

@@ -2,6 +2,7 @@
 
 const THREE_DIGITS = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
 const TWO_DIGITS = new Intl.NumberFormat('en', { maximumSignificantDigits: 2 });
+const CENTS = new Intl.NumberFormat('en', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|\{\s*\}|\[\s*\]|[{}[\],:]|[^\s"{}[\],:]+/g;
 const MAX_INDENTED_CHARS = 500_000;
 
@@ -10,6 +11,8 @@ export const count = (number) => number.toLocaleString('en');
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
 export const percent = (share) => `${TWO_DIGITS.format(share * 100)}%`;
+
+export const dollars = (amount) => `$${(amount < 0.1 && amount > 0 ? THREE_DIGITS : CENTS).format(amount)}`;
 
 export const duration = (ms) =>
   ms < 999.5 ? `${(ms < 1 ? TWO_DIGITS : THREE_DIGITS).format(ms)} ms` : `${THREE_DIGITS.format(ms / 1000)} s`;
@@ -25,7 +28,7 @@ export function moment(epochMs) {
     : `${date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })} ${clock(epochMs)}`;
 }
 
-export const toolsLink = (parameters) => `#tools?${new URLSearchParams(parameters)}`;
+export const link = (page, parameters) => `#${page}?${new URLSearchParams(parameters)}`;
 
 export function isJson(text) {
   try {

@@ -1,8 +1,8 @@
 // What is going on: figures, charts, sources and the latest calls.
 
 import { callsChart, latencyChart } from './charts.js';
-import { badge, card, empty, html, live } from './dom.js';
-import { count, duration, moment, percent, plural, toolsLink } from './format.js';
+import { badge, card, empty, figure, html, live, outcomeBadge, table } from './dom.js';
+import { count, duration, link, moment, percent, plural } from './format.js';
 
 const STATE_TONES = { ready: 'good', connecting: 'wait', failed: 'bad' };
 
@@ -13,43 +13,7 @@ const legend = (entries) =>
     Object.entries(entries).map(([tone, text]) => html('span', { class: tone }, text)),
   );
 
-/** `columns` maps each column's class to its heading, and a row has a cell under each class. */
-function table(columns, rows) {
-  const names = Object.keys(columns);
-  return html(
-    'table',
-    {},
-    html(
-      'thead',
-      {},
-      html(
-        'tr',
-        {},
-        names.map((name) => html('th', { class: name, scope: 'col' }, columns[name])),
-      ),
-    ),
-    html(
-      'tbody',
-      {},
-      rows.map((row) =>
-        html(
-          'tr',
-          {},
-          names.map((name) => html('td', { class: name }, row[name])),
-        ),
-      ),
-    ),
-  );
-}
-
 function figures({ total, inFlight }) {
-  const figure = (name, value, note, tone) =>
-    html(
-      'div',
-      { class: 'card' },
-      html('dt', {}, name),
-      html('dd', { class: tone }, value, note && html('small', {}, ` ${note}`)),
-    );
   const time = (ms) => (total.calls ? duration(ms) : '–');
   return [
     figure('Calls in 15 minutes', count(total.calls)),
@@ -98,9 +62,10 @@ function sourceTable({ sources, lastFailures, seesAll }) {
     );
   }
   return table(
-    { name: 'Source', state: 'State', tools: 'Tools', problem: 'Last error' },
+    { name: 'Source', state: 'State', tools: 'Tools', problem: 'Last error', ...(seesAll && { more: 'Log' }) },
     sources.map((source) => ({
-      name: html('a', { href: toolsLink({ source: source.name }) }, source.name),
+      name: html('a', { href: link('tools', { source: source.name }) }, source.name),
+      more: html('a', { href: link('log', { source: source.name }), 'aria-label': `Log of ${source.name}` }, 'Log'),
       state: badge(source.state, STATE_TONES[source.state]),
       tools: plural(source.tools, 'tool'),
       problem: problems(
@@ -111,7 +76,7 @@ function sourceTable({ sources, lastFailures, seesAll }) {
   );
 }
 
-function callTable({ calls, onlyFailed }) {
+function callTable({ calls, onlyFailed, captures, ofOneSource }) {
   const shown = calls.filter((call) => call.failed || !onlyFailed);
   if (shown.length === 0) {
     return calls.length
@@ -119,17 +84,27 @@ function callTable({ calls, onlyFailed }) {
       : empty('No calls yet. ', html('a', { href: '#tools' }, 'Try a tool'), '.');
   }
   return table(
-    { start: 'Time', name: 'Tool', state: 'Outcome', took: 'Took', id: 'Call id', caller: 'Caller' },
+    {
+      start: 'Time',
+      name: 'Tool',
+      state: 'Outcome',
+      took: 'Took',
+      id: 'Call id',
+      caller: 'Caller',
+      ...(captures && { more: 'Data' }),
+    },
     shown.map((call) => ({
       start: moment(call.start),
       name: [
-        html('a', { href: toolsLink({ name: call.tool }) }, call.tool),
+        // A call has its tool's name in the whole catalog, which a source's own page does not know.
+        ofOneSource ? html('code', {}, call.tool) : html('a', { href: link('tools', { name: call.tool }) }, call.tool),
         call.error && html('div', { class: 'reason' }, call.error),
       ],
-      state: badge(call.outcome.replaceAll('_', ' '), call.failed ? 'bad' : call.outcome === 'ok' ? 'good' : ''),
+      state: outcomeBadge(call),
       took: duration(call.ms),
-      id: call.id && html('code', {}, call.id),
+      id: call.id && html('code', { title: call.id }, call.id),
       caller: call.caller,
+      more: call.capture && html('a', { href: link('call', { id: call.capture }) }, 'Details'),
     })),
   );
 }
@@ -151,16 +126,37 @@ export function overviewView() {
     { class: 'muted' },
     'This key sees only its own calls, and the sources that it has tools of.',
   );
+  const graphs = html(
+    'div',
+    { class: 'pair' },
+    card('Calls per 10 seconds', legend({ first: 'All', failed: 'Failed' }), charts[0].element),
+    card('Latency', legend({ first: 'Median', second: '95th percentile' }), charts[1].element),
+  );
+  const hint = html(
+    'p',
+    { class: 'reason' },
+    'With ',
+    html('code', {}, '"capture": true'),
+    ' in the config, calls keep their arguments and results.',
+  );
   const failedBox = html('input', { type: 'checkbox', onchange: () => update(last) });
   let last;
 
   function update(state) {
     last = state;
     scope.hidden = state.seesAll;
+    hint.hidden = state.captures || state.calls.length === 0;
+    // The figures are counted by key, not by source.
+    tiles.hidden = graphs.hidden = Boolean(state.source);
     drawTiles({ total: state.total, inFlight: state.inFlight });
-    charts.forEach((chart) => chart.update(state));
+    if (!graphs.hidden) charts.forEach((chart) => chart.update(state));
     drawSources({ sources: state.sources, lastFailures: state.lastFailures, seesAll: state.seesAll });
-    drawCalls({ calls: state.calls, onlyFailed: failedBox.checked });
+    drawCalls({
+      calls: state.calls,
+      onlyFailed: failedBox.checked,
+      captures: state.captures,
+      ofOneSource: Boolean(state.source),
+    });
   }
 
   const element = html(
@@ -169,14 +165,9 @@ export function overviewView() {
     html('h1', { class: 'unseen' }, 'Overview'),
     scope,
     tiles,
-    html(
-      'div',
-      { class: 'pair' },
-      card('Calls per 10 seconds', legend({ first: 'All', failed: 'Failed' }), charts[0].element),
-      card('Latency', legend({ first: 'Median', second: '95th percentile' }), charts[1].element),
-    ),
+    graphs,
     card('Sources', null, sources),
-    card('Recent calls', html('label', { class: 'inline' }, failedBox, 'Only failed'), calls),
+    card('Recent calls', html('label', { class: 'inline' }, failedBox, 'Only failed'), calls, hint),
   );
   return { element, update };
 }

@@ -1,10 +1,10 @@
-// One tool: its schema beside a dialect's, and the form that calls it.
+// One tool: the form that calls it, and its schema beside a dialect's.
 
 import { explain, read } from './api.js';
 import { callForm } from './call.js';
 import { compare } from './diff.js';
-import { badge, card, code, empty, html, options, show } from './dom.js';
-import { plural, toolsLink } from './format.js';
+import { badge, card, code, empty, html, options, reveal, show, titleCard } from './dom.js';
+import { link, plural } from './format.js';
 
 function pane(title, lines, changeTag) {
   const rows = lines.map(({ line, changed }) => {
@@ -12,15 +12,17 @@ function pane(title, lines, changeTag) {
     row.style.setProperty('--indent', `${line.length - line.trimStart().length}ch`);
     return row;
   });
-  return html('div', {}, html('h3', {}, title), code(title, rows));
+  return html('div', { class: 'schema' }, html('h3', {}, title), code(title, rows));
 }
 
 function comparison({ original, offered, definition, dialect, notes }) {
   const [left, right] = compare(original, offered);
   return [
-    html('div', { class: 'pair' }, pane('Original', left, 'del'), pane(`For ${dialect}`, right, 'ins')),
+    original === offered
+      ? pane(`Original, and the same for ${dialect}`, left, 'del')
+      : html('div', { class: 'pair' }, pane('Original', left, 'del'), pane(`For ${dialect}`, right, 'ins')),
     notes[dialect].length === 0
-      ? html('p', { class: 'muted' }, `Nothing is lost or rewritten for ${dialect}.`)
+      ? original !== offered && html('p', { class: 'muted' }, `Nothing is lost or rewritten for ${dialect}.`)
       : html(
           'ul',
           { class: 'notes', 'aria-label': 'Notes' },
@@ -34,7 +36,7 @@ function comparison({ original, offered, definition, dialect, notes }) {
 
 /** Scrolls each side whose first change is out of sight. */
 function revealChanges(schemas) {
-  for (const side of schemas.querySelectorAll('.pair pre')) {
+  for (const side of schemas.querySelectorAll('.schema pre')) {
     const first = side.querySelector('del, ins');
     if (first && first.offsetTop + first.offsetHeight > side.clientHeight)
       side.scrollTop = first.offsetTop - side.clientHeight / 3;
@@ -45,7 +47,7 @@ export function toolPanel() {
   const element = html('div', { class: 'stack' });
   const schemas = html('div', { class: 'stack tight' });
   const dialects = html('select', {
-    onchange: () => (location.hash = toolsLink({ name: asked, dialect: dialects.value })),
+    onchange: () => (location.hash = link('tools', { name: asked, dialect: dialects.value })),
   });
   /** The choice of dialect carries over from tool to tool. */
   let dialect = 'openai';
@@ -56,23 +58,11 @@ export function toolPanel() {
   function frame(tool) {
     show(
       element,
-      html(
-        'div',
-        { class: 'card stack tight' },
-        html(
-          'div',
-          { class: 'tool-head' },
-          html('h2', {}, tool.name),
-          badge(tool.source),
-          tool.readOnly && badge('read-only', 'good'),
-        ),
-        tool.description && html('p', { class: 'description' }, tool.description),
-      ),
-      card('Schema', html('label', { class: 'inline' }, 'Dialect', dialects), schemas),
+      titleCard(tool.name, [badge(tool.source), tool.readOnly && badge('read-only', 'good')], tool.description),
       card('Try a call', null, callForm(tool)),
+      card('Schema', html('label', { class: 'inline' }, 'Dialect', dialects), schemas),
     );
-    if (element.getBoundingClientRect().top < 0 || element.getBoundingClientRect().top > innerHeight / 2)
-      element.scrollIntoView();
+    reveal(element);
   }
 
   async function open(name, wantedDialect) {
@@ -82,7 +72,7 @@ export function toolPanel() {
       shown = null;
       show(
         element,
-        html('div', { class: 'card' }, empty('Choose a tool to see its schema in any dialect, and to call it.')),
+        html('div', { class: 'card' }, empty('Choose a tool to call it, and to see its schema in any dialect.')),
       );
       return;
     }
