@@ -118,6 +118,7 @@ class InitTest {
                     run.out().substring(run.out().indexOf("{\n"), run.out().indexOf("\n}") + 2));
             pasted.withObject("/mcpServers").set("shop", server.put("disabled", true));
             Files.writeString(desktop, pasted.toString());
+            assertThat(init("--force").out()).contains("): shop\n", "toolbridge is left out: it is Toolbridge itself");
             assertThat(Run.toolbridge(variables, "", "check", "--config", config.toString())
                             .out())
                     .contains("shop: ready", "openai: ready", "gemini: ready", "problems: 0");

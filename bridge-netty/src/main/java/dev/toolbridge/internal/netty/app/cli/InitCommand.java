@@ -9,6 +9,7 @@ import dev.toolbridge.internal.netty.app.init.StarterConfig;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.ConfigFile;
+import dev.toolbridge.internal.netty.config.McpServerConfig;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
@@ -84,7 +85,7 @@ final class InitCommand implements Callable<Integer> {
             return Main.OK;
         }
 
-        List<Discovery.Found> hosts = Discovery.search(folder, variables);
+        List<Discovery.Found> hosts = Discovery.search(folder, variables, serversOf(file));
         List<ProviderKeys.Found> providers = ProviderKeys.search(variables);
         StarterConfig starter = new StarterConfig(file, folder, ConfigFile.home(variables));
         String yaml = starter.write(hosts, providers);
@@ -107,6 +108,14 @@ final class InitCommand implements Callable<Integer> {
                 .map(project::resolve)
                 .filter(Files::exists)
                 .findFirst();
+    }
+
+    private List<McpServerConfig> serversOf(Path oldConfig) {
+        try {
+            return ConfigFile.load(oldConfig, context.environment().variables()).mcpServers();
+        } catch (ConfigException absentOrBroken) {
+            return List.of();
+        }
     }
 
     private void save(String yaml, Path file, List<Discovery.Found> hosts) {

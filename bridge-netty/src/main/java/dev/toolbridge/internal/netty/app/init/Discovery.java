@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,19 +39,22 @@ public final class Discovery {
 
     private final Path project;
     private final Map<String, String> variables;
+    private final Set<Object> servedSoFar;
     private final Map<Object, String> namesByAddress = new HashMap<>();
     private final Set<String> takenNames = new HashSet<>();
     /** Each as a host and its name for a server. */
     private final Set<List<String>> defined = new HashSet<>();
 
-    private Discovery(Path project, Map<String, String> variables) {
+    private Discovery(Path project, Map<String, String> variables, List<McpServerConfig> served) {
+        this.servedSoFar =
+                served.stream().map(server -> identity(server.address())).collect(Collectors.toSet());
         this.project = project;
         this.variables = variables;
     }
 
-    /** The files of {@code project} come first, so its servers keep their names. */
-    public static List<Found> search(Path project, Map<String, String> variables) {
-        Discovery discovery = new Discovery(project, variables);
+    /** The files of {@code project} come first, so its servers keep their names. Those that the old config has {@code served} stay, although their hosts have since switched them off in favour of the bridge. */
+    public static List<Found> search(Path project, Map<String, String> variables, List<McpServerConfig> served) {
+        Discovery discovery = new Discovery(project, variables, served);
         List<Host> hosts = Host.all(project, variables);
         Map<Path, Host> files = new LinkedHashMap<>();
         hosts.forEach(host -> host.projectFiles().forEach(file -> files.putIfAbsent(file, host)));
@@ -105,7 +109,7 @@ public final class Discovery {
             if (same != null) {
                 return new Server(name, name, "it is the same as " + same, false);
             }
-            String obstacle = kind == HostFile.Kind.DISABLED || declined
+            String obstacle = (kind == HostFile.Kind.DISABLED || declined) && !servedSoFar.contains(identity(address))
                     ? "it is switched off there"
                     : overridden ? "another of this host's files overrides it" : obstacle(address);
             Server server = new Server(freeName(name, host), name, obstacle, true);
