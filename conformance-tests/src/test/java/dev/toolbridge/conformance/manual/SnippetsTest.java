@@ -78,14 +78,24 @@ class SnippetsTest {
         String toolbridge = Checkout.toolbridge(List.of()).stream()
                 .map(word -> "'" + word + "'")
                 .collect(joining(" "));
-        Path bin = sandbox.with("bin/toolbridge", "#!/bin/sh\nexec " + toolbridge + " \"$@\"\n")
-                .home()
-                .resolve("bin");
-        assertThat(bin.resolve("toolbridge").toFile().setExecutable(true)).isTrue();
+        install("toolbridge", "exec " + toolbridge + " \"$@\"", sandbox);
+        // No registry is reachable, so "npx -y PACKAGE" runs the installed one.
+        install("npx", """
+                folder=$HOME/node_modules/$2
+                shift 2
+                exec node "$folder/$(node -p "Object.values(require('$folder/package.json').bin)[0]")" "$@"
+                """, sandbox);
+        Path bin = sandbox.home().resolve("bin");
         Files.createSymbolicLink(bin.resolve("node"), Path.of(Checkout.NODE));
         Files.createSymbolicLink(bin.resolve("opencode"), MODULES.resolve("opencode-linux-x64/bin/opencode"));
         Files.createSymbolicLink(sandbox.home().resolve("node_modules"), MODULES);
         return sandbox;
+    }
+
+    private static void install(String command, String script, Sandbox sandbox) throws IOException {
+        sandbox.with("bin/" + command, "#!/bin/sh\n" + script);
+        assertThat(sandbox.home().resolve("bin/" + command).toFile().setExecutable(true))
+                .isTrue();
     }
 
     private static void follow(CodeBlock block, Sandbox sandbox) throws Exception {
