@@ -2,7 +2,7 @@ package dev.toolbridge.internal.netty.app.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.toolbridge.internal.netty.app.init.Discovery;
+import dev.toolbridge.internal.netty.app.init.HostSearch;
 import dev.toolbridge.internal.netty.app.init.ProviderKeys;
 import dev.toolbridge.internal.netty.app.init.Snippets;
 import dev.toolbridge.internal.netty.app.init.StarterConfig;
@@ -85,7 +85,7 @@ final class InitCommand implements Callable<Integer> {
             return Main.OK;
         }
 
-        List<Discovery.Found> hosts = Discovery.search(folder, variables, serversOf(file));
+        List<HostSearch.Found> hosts = HostSearch.search(folder, variables, serversOf(file));
         List<ProviderKeys.Found> providers = ProviderKeys.search(variables);
         StarterConfig starter = new StarterConfig(file, folder, ConfigFile.home(variables));
         String yaml = starter.write(hosts, providers);
@@ -118,13 +118,13 @@ final class InitCommand implements Callable<Integer> {
         }
     }
 
-    private void save(String yaml, Path file, List<Discovery.Found> hosts) {
+    private void save(String yaml, Path file, List<HostSearch.Found> hosts) {
         if (file.toString().toLowerCase(Locale.ROOT).endsWith(".toml")) {
             throw new ConfigException(file + ": init writes YAML or JSON; name a .yaml or a .json file");
         }
 
         try {
-            for (Discovery.Found host : hosts) {
+            for (HostSearch.Found host : hosts) {
                 if (Files.exists(file) && Files.isSameFile(file, host.file())) {
                     throw new ConfigException(file + " is a host's own file, which init never changes; name another");
                 }
@@ -142,7 +142,7 @@ final class InitCommand implements Callable<Integer> {
         }
     }
 
-    private void printFound(Discovery.Found host, String path) {
+    private void printFound(HostSearch.Found host, String path) {
         List<String> served = host.servers().stream()
                 .filter(server -> server.leftOut() == null)
                 .map(server -> server.name().equals(server.hostsName())
@@ -158,7 +158,7 @@ final class InitCommand implements Callable<Integer> {
                 .forEach(server -> say("  " + server.hostsName() + " is left out: " + server.leftOut()));
     }
 
-    private void printNextSteps(Path file, List<Discovery.Found> hosts) {
+    private void printNextSteps(Path file, List<HostSearch.Found> hosts) {
         Config written = ConfigFile.load(file, context.environment().variables());
         String option =
                 ConfigFile.DEFAULT_NAMES.contains(file.toString()) ? "" : " --config " + quoted(file.toString());
@@ -170,7 +170,7 @@ final class InitCommand implements Callable<Integer> {
                         : "Wrote " + file + ", which copies no secret. Next:");
         say("  toolbridge check" + option);
         say("  toolbridge serve" + option);
-        Stream<String> found = hosts.stream().map(Discovery.Found::host).distinct();
+        Stream<String> found = hosts.stream().map(HostSearch.Found::host).distinct();
         List<String> ids = Stream.concat(
                         hosts.isEmpty() ? Stream.of("claude-code") : found,
                         written.chat().providers().isEmpty() ? Stream.empty() : Stream.of("python"))

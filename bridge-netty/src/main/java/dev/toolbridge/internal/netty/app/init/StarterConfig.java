@@ -25,7 +25,7 @@ public final class StarterConfig {
     }
 
     /** To be called once. */
-    public String write(List<Discovery.Found> files, List<ProviderKeys.Found> providers) {
+    public String write(List<HostSearch.Found> files, List<ProviderKeys.Found> providers) {
         document.comment(
                 "Written by `toolbridge init`. Try it with `toolbridge check`, and run it with `toolbridge serve`.");
         document.comment("It holds no secrets: they stay in the hosts' files and in the environment.");
@@ -88,11 +88,11 @@ public final class StarterConfig {
         document.commentedOut(() -> document.section(key, entries));
     }
 
-    private void servers(Discovery.Found file) {
+    private void servers(HostSearch.Found file) {
         String path = shown(file.file());
         document.comment(
                 Snippets.named(file.host()).title() + ": " + path + (file.error() == null ? "" : " could not be read"));
-        for (Discovery.Server server : file.servers()) {
+        for (HostSearch.Server server : file.servers()) {
             Runnable entry =
                     () -> document.section(server.name(), () -> document.entry("from", reference(path, server)));
             if (server.leftOut() == null) {
@@ -107,7 +107,7 @@ public final class StarterConfig {
         document.blankLine();
     }
 
-    private Object reference(String path, Discovery.Server server) {
+    private Object reference(String path, HostSearch.Server server) {
         Map<String, String> details = new LinkedHashMap<>(Map.of("file", ConfigFile.literal(path)));
         if (!server.name().equals(server.hostsName())) {
             details.put("server", ConfigFile.literal(server.hostsName()));

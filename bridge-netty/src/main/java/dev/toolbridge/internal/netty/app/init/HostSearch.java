@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The MCP servers that the hosts on this machine have. It only reads: no server is started or contacted. */
-public final class Discovery {
+public final class HostSearch {
     /** A host's file. One that cannot be read has an {@code error}, which is for the terminal alone. */
     public record Found(
             String host,
@@ -45,7 +45,7 @@ public final class Discovery {
     /** Each as a host and its name for a server. */
     private final Set<List<String>> defined = new HashSet<>();
 
-    private Discovery(Path project, Map<String, String> variables, List<McpServerConfig> served) {
+    private HostSearch(Path project, Map<String, String> variables, List<McpServerConfig> served) {
         this.servedSoFar =
                 served.stream().map(server -> identity(server.address())).collect(Collectors.toSet());
         this.project = project;
@@ -54,14 +54,14 @@ public final class Discovery {
 
     /** The files of {@code project} come first, so its servers keep their names. Those that the old config has {@code served} stay, although their hosts have since switched them off in favour of the bridge. */
     public static List<Found> search(Path project, Map<String, String> variables, List<McpServerConfig> served) {
-        Discovery discovery = new Discovery(project, variables, served);
+        HostSearch search = new HostSearch(project, variables, served);
         List<Host> hosts = Host.all(project, variables);
         Map<Path, Host> files = new LinkedHashMap<>();
         hosts.forEach(host -> host.projectFiles().forEach(file -> files.putIfAbsent(file, host)));
         hosts.forEach(host -> host.userFiles().forEach(file -> files.putIfAbsent(file, host)));
         return files.entrySet().stream()
                 .filter(file -> Files.isRegularFile(file.getKey()))
-                .map(file -> discovery.read(file.getValue(), file.getKey()))
+                .map(file -> search.read(file.getValue(), file.getKey()))
                 .toList();
     }
 
