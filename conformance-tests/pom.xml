@@ -61,7 +61,7 @@
                 <argument>@${project.parent.basedir}/bin/jvm.options</argument>
                 <argument>@${project.parent.basedir}/bin/heap.options</argument>
                 <argument>-XX:TieredStopAtLevel=1</argument>
-                <argument>-XX:ArchiveClassesAtExit=${project.parent.basedir}/bridge-netty/target/toolbridge.jsa</argument>
+                <argument>-XX:DumpLoadedClassList=${project.build.directory}/demo.classes</argument>
                 <argument>-jar</argument>
                 <argument>${project.parent.basedir}/bridge-netty/target/toolbridge.jar</argument>
                 <argument>demo</argument>
@@ -70,6 +70,28 @@
               </arguments>
               <outputFile>${project.build.directory}/class-data.log</outputFile>
               <!-- The jar works without it, as where a build may open no port. -->
+              <successCodes>0,1,2</successCodes>
+            </configuration>
+          </execution>
+          <!-- Written from the list, since one written at the demo's exit leaves out older class files and method handles. -->
+          <execution>
+            <id>class-archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>@${project.parent.basedir}/bin/jvm.options</argument>
+                <argument>@${project.parent.basedir}/bin/heap.options</argument>
+                <argument>-Xshare:dump</argument>
+                <argument>-XX:SharedClassListFile=${project.build.directory}/demo.classes</argument>
+                <argument>-XX:SharedArchiveFile=${project.parent.basedir}/bridge-netty/target/toolbridge.jsa</argument>
+                <argument>-cp</argument>
+                <argument>${project.parent.basedir}/bridge-netty/target/toolbridge.jar</argument>
+              </arguments>
+              <outputFile>${project.build.directory}/class-archive.log</outputFile>
               <successCodes>0,1,2</successCodes>
             </configuration>
           </execution>
