@@ -11,7 +11,13 @@ export const WORK = here('../../target/benchmark');
 const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
 const START_TIMEOUT_MS = 60_000;
 // Linux keeps 15 characters of a thread's name.
-const THREADS = { loop: /^toolbridge-loop/, workers: /^toolbridge-work/, jvm: /^(VM|C[12]|G1|GC) /, other: /^/ };
+const THREADS = {
+  audit: /^toolbridge-audi/,
+  loop: /^toolbridge-loop/,
+  workers: /^toolbridge-work/,
+  jvm: /^(VM|C[12]|G1|GC) /,
+  other: /^/,
+};
 const running = new Set();
 
 process.on('exit', () => running.forEach((child) => child.kill()));

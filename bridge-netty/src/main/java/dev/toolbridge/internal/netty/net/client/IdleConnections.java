@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A connection that the server has closed is seen to close, and costs nothing. The harm is in writing a request at
  * the very moment that it closes, since such a request can be neither completed nor safely repeated. So a timeout that
  * the server announces is kept with room to spare. One that it does not announce is learned from when it closes, and
- * a connection of about that age is not used until it has been seen to outlive it.
+ * a connection of about that age is not used until it has been seen to outlive it. A close may also be a restart, so
+ * only when a later connection is closed at the same age is that kept like an announced timeout.
  */
 final class IdleConnections {
     /** How many are kept for {@link ConnectionPool#IDLE_LIMIT}. What a burst leaves beyond them goes sooner. */
@@ -26,6 +27,11 @@ final class IdleConnections {
     /** Covers a round trip, and a server's timer that fires late. */
     private static final long MAX_MARGIN_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
+    /** A close that comes sooner than this is a server shedding connections, not a timeout. */
+    private static final long MIN_TIMEOUT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+    /** A timeout that is kept is never seen again, so now and then it is put to the test. */
+    private static final long CONFIRMATION_NANOS = TimeUnit.MINUTES.toNanos(10);
+
     private static final long UNKNOWN = 0;
 
     private final Loop loop;
@@ -33,9 +39,12 @@ final class IdleConnections {
     private final Deque<Http1Connection> connections = new ArrayDeque<>();
 
     private long learnedTimeoutNanos = USUAL_TIMEOUT_NANOS;
+    private long learnedAt;
+    private boolean confirmed;
 
     IdleConnections(Loop loop) {
         this.loop = loop;
+        this.learnedAt = loop.nanoTime();
     }
 
     void add(Http1Connection connection) {
@@ -46,8 +55,11 @@ final class IdleConnections {
 
     /** To be told whenever a connection has closed. */
     void closed(Http1Connection connection) {
-        if (connection.idle) {
-            learnedTimeoutNanos = age(connection);
+        long age = age(connection);
+        if (connection.idle && age >= MIN_TIMEOUT_NANOS && connection.idleSince - learnedAt >= 0) {
+            confirmed = Math.abs(age - learnedTimeoutNanos) < margin();
+            learnedTimeoutNanos = confirmed ? Math.min(age, learnedTimeoutNanos) : age;
+            learnedAt = loop.nanoTime();
         }
     }
 
@@ -109,10 +121,13 @@ final class IdleConnections {
         return loop.nanoTime() - connection.idleSince;
     }
 
-    private static long idleLimit(Http1Connection connection) {
-        long announced = TimeUnit.SECONDS.toNanos(connection.announcedTimeoutSeconds());
+    private long idleLimit(Http1Connection connection) {
+        long timeout = TimeUnit.SECONDS.toNanos(connection.announcedTimeoutSeconds());
+        if (timeout < 0 && confirmed && loop.nanoTime() - learnedAt < CONFIRMATION_NANOS) {
+            timeout = learnedTimeoutNanos;
+        }
         long own = ConnectionPool.IDLE_LIMIT.toNanos();
-        return announced < 0 ? own : Math.min(own, announced - Math.min(announced / 4, TimeUnit.SECONDS.toNanos(1)));
+        return timeout < 0 ? own : Math.min(own, timeout - Math.min(timeout / 4, TimeUnit.SECONDS.toNanos(1)));
     }
 
     /** Returns whether the connection is now closed. */

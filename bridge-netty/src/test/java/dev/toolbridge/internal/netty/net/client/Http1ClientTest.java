@@ -149,6 +149,34 @@ class Http1ClientTest {
     }
 
     @Test
+    void aTimeoutThatWasSeenTwiceIsKeptForAWhile() {
+        assertServedBy(channel, first);
+        EmbeddedChannel current = channel;
+        for (int seen = 0; seen < 2; seen++) {
+            loop.advance(Duration.ofSeconds(20));
+            current.close();
+            current = servedAnew();
+        }
+        loop.advance(Duration.ofSeconds(18));
+        assertServedBy(current, origin.fetch("/"));
+        loop.advance(Duration.ofSeconds(19));
+        servedAnew();
+        assertThat(current.isOpen()).isFalse();
+
+        loop.advance(Duration.ofMinutes(10));
+        current = servedAnew();
+        loop.advance(Duration.ofSeconds(60));
+        assertServedBy(current, origin.fetch("/"));
+    }
+
+    private EmbeddedChannel servedAnew() {
+        CompletableFuture<ClientResponse> reply = origin.fetch("/");
+        EmbeddedChannel opened = origin.accept(false);
+        assertServedBy(opened, reply);
+        return opened;
+    }
+
+    @Test
     void aServerThatOutlivesTheUsualTimeoutIsWaitedForOnce() {
         assertServedBy(channel, first);
         loop.advance(Duration.ofSeconds(5));
