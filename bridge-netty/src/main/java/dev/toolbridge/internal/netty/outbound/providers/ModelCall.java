@@ -51,7 +51,9 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
     /** About what a chunk takes beside the text that it carries. */
     private static final int ENVELOPE_BYTES = 400;
 
-    /** After its last event, a stream gets this long to end, so that its connection can be used again. */
+    /** So that a chunk seldom takes the budget's lock. */
+private static final int RESERVE_STEP_BYTES = 4 * 1024;
+/** After its last event, a stream gets this long to end, so that its connection can be used again. */
     private static final Duration END_TIMEOUT = Duration.ofMillis(250);
 
     private final CompletableFuture<ModelTurn> outcome = new CompletableFuture<>();
@@ -70,6 +72,7 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
     private Loop.Timer timer = Loop.Timer.NONE;
     private long lastHeard;
     private long streamedBytes;
+private long unreserved;
     private boolean sawLastEvent;
 
     ModelCall(
@@ -166,7 +169,11 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
             return;
         }
         // What is kept of a stream is its text: a small part of a small chunk, and nearly all of a large one.
-        memory.reserve(Math.max(data.length / STREAM_SIZE_FACTOR, data.length - ENVELOPE_BYTES));
+        unreserved += Math.max(data.length / STREAM_SIZE_FACTOR, data.length - ENVELOPE_BYTES);
+if (unreserved >= RESERVE_STEP_BYTES) {
+memory.reserve(unreserved);
+unreserved = 0;
+}
         parser.add(data);
     }
 
