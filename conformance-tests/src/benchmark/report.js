@@ -34,6 +34,7 @@ export function ratios(results) {
     compare(`chunks-${pair}`, 'cpuMicros', results['chunks-nginx']?.cpuMicros, 'nginx');
   }
   for (const [name, { perSecond }] of Object.entries(results)) compare(name, 'atFirst', perSecond, 'its warm rate');
+  compare('production', 'cpuMicros', results['nginx-tls']?.cpuMicros, 'nginx with TLS');
   compare('start', 'ms', best(Math.min, 'ms', 'start-'), 'the best peer');
   for (const [large, small] of [
     ['tools-5000', 'tools-500'],

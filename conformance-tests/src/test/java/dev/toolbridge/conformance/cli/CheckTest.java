@@ -8,10 +8,15 @@ import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -69,6 +74,21 @@ class CheckTest {
                         "16 tools; problems: 0");
         assertThat(run.status()).isZero();
         assertThat(provider.requests()).extracting(StubServer.Request::method).containsOnly("GET");
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "yaml | tools: {}\\nchat: {<<: {maxRounds: 2}, maxRounds: 3}\\ntools: {}",
+                "json | {\"tools\": {},\\n\"chat\": {},\\n\"tools\":\\n{}}"
+            })
+    void aKeyThatHidesAnEarlierOneIsNamed(String ending, String text, @TempDir Path folder) throws IOException {
+        Path file = Files.writeString(folder.resolve("toolbridge." + ending), text.translateEscapes());
+
+        assertThat(Run.toolbridge("check", "--config", file.toString()).out())
+                .contains("\"tools\" is repeated at line 3")
+                .containsOnlyOnce("is repeated");
     }
 
     @Test

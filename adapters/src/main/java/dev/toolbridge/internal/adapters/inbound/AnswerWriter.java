@@ -81,10 +81,6 @@ public abstract class AnswerWriter {
         }
     }
 
-    public final boolean isOpen() {
-        return opened;
-    }
-
     /** Writes the start of a stream. {@code wires} are the events with which the provider started its own, if any. */
     protected abstract void begin(List<JsonNode> wires);
 

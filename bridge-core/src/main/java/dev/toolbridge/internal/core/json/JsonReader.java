@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.core.json;
 
 import dev.toolbridge.internal.core.memory.Reservation;
+import java.util.function.ObjIntConsumer;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
@@ -136,9 +137,12 @@ public final class JsonReader {
         }
     }
 
-    /** Reads all of {@code parser}, which may be for another format with JSON's data model, and closes it. */
-    public JsonNode readWhole(JsonParser parser) {
-        return read(parser, new TreeBuilder(parser, maxDepth));
+    /** For a file, so not metered. Of an object's members with one name the last counts, and {@code onRepeatedName} hears its line. */
+    public JsonNode read(String text, ObjIntConsumer<String> onRepeatedName) {
+        JsonParser parser = parsers.createParser(ObjectReadContext.empty(), text);
+        TreeBuilder tree = new TreeBuilder(parser, maxDepth);
+        tree.reportRepeatedNames(onRepeatedName);
+        return read(parser, tree);
     }
 
     private JsonNode read(JsonParser parser, TreeBuilder tree) {

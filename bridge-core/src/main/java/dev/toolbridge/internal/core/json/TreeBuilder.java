@@ -3,15 +3,14 @@ package dev.toolbridge.internal.core.json;
 import dev.toolbridge.internal.core.memory.Reservation;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.core.json.JsonParserBase;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
-import tools.jackson.databind.node.BigIntegerNode;
 import tools.jackson.databind.node.BooleanNode;
-import tools.jackson.databind.node.DecimalNode;
 import tools.jackson.databind.node.IntNode;
 import tools.jackson.databind.node.LongNode;
 import tools.jackson.databind.node.NullNode;
@@ -28,6 +27,7 @@ final class TreeBuilder {
     private @Nullable SourceText source;
     private int sourceOffset;
     private @Nullable Reservation memory;
+    private @Nullable ObjIntConsumer<String> onRepeatedName;
     private long unreserved;
     private long reserved;
 
@@ -46,6 +46,10 @@ final class TreeBuilder {
     void reserveIn(Reservation meter, long textBytes) {
         memory = meter;
         unreserved = textBytes;
+    }
+
+    void reportRepeatedNames(ObjIntConsumer<String> listener) {
+        onRepeatedName = listener;
     }
 
     /** The value that starts with {@code first}. If that throws, nothing stays reserved. */
@@ -108,14 +112,25 @@ final class TreeBuilder {
         unreserved += TreeSize.OBJECT_BYTES;
         for (String name = parser.nextName(); name != null; name = parser.nextName()) {
             unreserved += TreeSize.MEMBER_BYTES;
-            // Of two members with one name, the next reader might take the one that was not checked here.
-            if (members.put(name, value(parser.nextToken(), depth + 1)) != null && source != null) {
-                source.outdate();
+            int line =
+                    onRepeatedName == null ? 0 : parser.currentTokenLocation().getLineNr();
+            if (members.put(name, value(parser.nextToken(), depth + 1)) != null) {
+                repeated(name, line);
             }
         }
         return source == null
                 ? new ObjectNode(Nodes.INSTANCE, members)
                 : new SourceObject(members, source, start, endOfBrace());
+    }
+
+    private void repeated(String name, int line) {
+        if (source != null) {
+            // The next reader might take the member that was not checked here.
+            source.outdate();
+        }
+        if (onRepeatedName != null) {
+            onRepeatedName.accept(name, line);
+        }
     }
 
     private int endOfBrace() {
@@ -142,10 +157,7 @@ final class TreeBuilder {
                         ? spelledInteger()
                         : IntNode.valueOf(parser.getIntValue());
             case LONG -> LongNode.valueOf(parser.getLongValue());
-            default ->
-                parser instanceof JsonParserBase
-                        ? spelledInteger()
-                        : BigIntegerNode.valueOf(parser.getBigIntegerValue());
+            default -> spelledInteger();
         };
     }
 
@@ -154,11 +166,8 @@ final class TreeBuilder {
         return SpelledNumbers.integer(parser.getString());
     }
 
-    /** Only JSON's own spellings are kept: YAML's {@code .5} and {@code +1.0} would not be JSON. */
     private JsonNode decimal() {
         unreserved += TreeSize.DECIMAL_BYTES;
-        return parser instanceof JsonParserBase
-                ? SpelledNumbers.decimal(parser.getString())
-                : DecimalNode.valueOf(parser.getDecimalValue());
+        return SpelledNumbers.decimal(parser.getString());
     }
 }

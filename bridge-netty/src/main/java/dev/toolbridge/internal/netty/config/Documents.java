@@ -2,14 +2,19 @@ package dev.toolbridge.internal.netty.config;
 
 import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.text.SavedText;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.ObjIntConsumer;
 import tools.jackson.databind.JsonNode;
 
 /** Reads JSON, YAML or TOML that a person saved: in any Unicode encoding, with comments and trailing commas. */
@@ -45,6 +50,23 @@ public final class Documents {
             return parse(name, text, TomlReader::read);
         }
         return parse(name, text, isYaml(lowerCase, text) ? YamlReader::read : JsonReader.lenient()::read);
+    }
+
+    /** A sentence for each key that hides an earlier one of its name, as when a section was pasted in. TOML refuses those. */
+    public static List<String> repeatedKeys(Path file) {
+        String name = file.toString().toLowerCase(Locale.ROOT);
+        Set<String> found = new LinkedHashSet<>();
+        ObjIntConsumer<String> note = (key, line) ->
+                found.add("\"" + Excerpt.of(key) + "\" is repeated at line " + line + ", and only the last one counts");
+        if (!name.endsWith(".toml")) {
+            parse(
+                    file.toString(),
+                    text(file),
+                    text -> isYaml(name, text)
+                            ? YamlReader.read(text, note)
+                            : JsonReader.lenient().read(text, note));
+        }
+        return List.copyOf(found);
     }
 
     public static JsonNode parseJson(String name, byte[] bytes) {

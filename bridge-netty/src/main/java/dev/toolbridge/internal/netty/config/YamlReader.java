@@ -5,11 +5,14 @@ import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.ObjIntConsumer;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.api.lowlevel.Parse;
@@ -52,9 +55,11 @@ final class YamlReader {
     private final Iterator<Event> events;
     private final Map<String, Value> anchors = new HashMap<>();
     private final boolean masked;
+    private final ObjIntConsumer<String> onRepeatedKey;
     private long aliasedSize;
 
-    private YamlReader(String text, boolean masked) {
+    private YamlReader(String text, boolean masked, ObjIntConsumer<String> onRepeatedKey) {
+        this.onRepeatedKey = onRepeatedKey;
         this.masked = masked;
         // A small buffer is copied over and over for a long scalar.
         LoadSettings settings = LoadSettings.builder()
@@ -66,8 +71,13 @@ final class YamlReader {
 
     /** Throws {@link MalformedJsonException}. Its message quotes none of the text, which may hold secrets. */
     static JsonNode read(String text) {
+        return read(text, (key, line) -> {});
+    }
+
+    /** Of a mapping's entries with one key the last counts, and {@code onRepeatedKey} hears its line, perhaps twice. */
+    static JsonNode read(String text, ObjIntConsumer<String> onRepeatedKey) {
         try {
-            return strictlyOrElseLeniently(text);
+            return strictlyOrElseLeniently(text, onRepeatedKey);
         } catch (MarkedYamlEngineException e) {
             throw malformed(QUOTED_TEXT.matcher(e.getProblem()).replaceFirst(""), e.getProblemMark());
         } catch (ReaderException e) {
@@ -82,15 +92,15 @@ final class YamlReader {
         }
     }
 
-    private static JsonNode strictlyOrElseLeniently(String text) {
+    private static JsonNode strictlyOrElseLeniently(String text, ObjIntConsumer<String> onRepeatedKey) {
         try {
-            return new YamlReader(text, false).onlyDocument();
+            return new YamlReader(text, false, onRepeatedKey).onlyDocument();
         } catch (YamlEngineException refused) {
             String masked = LenientYaml.mask(text);
             if (masked.equals(text)) {
                 throw refused;
             }
-            return new YamlReader(masked, true).onlyDocument();
+            return new YamlReader(masked, true, onRepeatedKey).onlyDocument();
         }
     }
 
@@ -167,6 +177,7 @@ final class YamlReader {
 
     private Value mapping(int depth) {
         ObjectNode object = Json.object();
+        Set<String> ownKeys = new HashSet<>();
         long size = VALUE_SIZE;
         int height = 0;
         while (events.next() instanceof NodeEvent start) {
@@ -180,11 +191,15 @@ final class YamlReader {
                     && name.getValue().equals("<<")) {
                 merge(member.json(), object, start);
             } else {
-                object.set(
-                        start instanceof ScalarEvent name
-                                ? textOf(name)
-                                : key.json().asString(),
-                        member.json());
+                String text = start instanceof ScalarEvent name
+                        ? textOf(name)
+                        : key.json().asString();
+                if (!ownKeys.add(text)) {
+                    onRepeatedKey.accept(
+                            text,
+                            start.getStartMark().map(mark -> mark.getLine() + 1).orElse(0));
+                }
+                object.set(text, member.json());
             }
             size += key.size() + member.size();
             height = Math.max(height, member.height());

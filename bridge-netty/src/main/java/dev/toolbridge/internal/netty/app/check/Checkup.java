@@ -37,7 +37,7 @@ public final class Checkup {
     }
 
     /** Blocks until the sources of {@code bridge}, which runs {@code config}, have connected or failed. */
-    public static Report run(Config config, Bridge bridge, boolean triesProviders) {
+    public static Report run(Config config, List<String> repeatedKeys, Bridge bridge, boolean triesProviders) {
         Checkup checkup = new Checkup(config, bridge);
         // First, while the sources are starting.
         List<Finding> providers = checkup.providers(triesProviders);
@@ -48,6 +48,8 @@ public final class Checkup {
                         size(survey.catalog()),
                         providers.stream(),
                         checkup.unusedProviders(),
+                        repeatedKeys.stream()
+                                .map(repeat -> Finding.warning(SETTINGS, "config", repeat, "join the two")),
                         SettingsCheck.of(config, survey).stream(),
                         checkup.server(),
                         checkup.store())

@@ -51,7 +51,7 @@ final class CheckCommand implements Callable<Integer> {
         Config config = load();
         context.muteSourceLog();
         try (Bridge bridge = Lifetime.forOneJob(config, context)) {
-            Report report = Checkup.run(config, bridge, !skipProviders);
+            Report report = Checkup.run(config, sources.repeatedKeys(command), bridge, !skipProviders);
             Map<String, List<String>> notes =
                     dialects ? DialectNotes.of(Survey.of(bridge).catalog()) : Map.of();
             if (json) {

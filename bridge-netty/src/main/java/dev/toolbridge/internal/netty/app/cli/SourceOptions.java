@@ -3,9 +3,11 @@ package dev.toolbridge.internal.netty.app.cli;
 import dev.toolbridge.internal.netty.config.Config;
 import dev.toolbridge.internal.netty.config.ConfigException;
 import dev.toolbridge.internal.netty.config.ConfigFile;
+import dev.toolbridge.internal.netty.config.Documents;
 import dev.toolbridge.internal.netty.config.McpServerConfig;
 import dev.toolbridge.internal.netty.net.pipes.Command;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,6 +42,12 @@ final class SourceOptions {
     @Nullable
     Path file(List<String> command) {
         return command.isEmpty() ? config.find() : config.file;
+    }
+
+    /** A config that comes through a pipe cannot be read again for this. */
+    List<String> repeatedKeys(List<String> command) {
+        Path file = file(command);
+        return file == null || !Files.isRegularFile(file) ? List.of() : Documents.repeatedKeys(file);
     }
 
     Config load(List<String> command) {

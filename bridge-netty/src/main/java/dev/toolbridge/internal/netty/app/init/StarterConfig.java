@@ -43,6 +43,8 @@ public final class StarterConfig {
             example("A server that no host has:", "my-server", () -> {
                 document.entry("command", "npx");
                 document.entry("args", List.of("-y", "@modelcontextprotocol/server-filesystem", "."));
+                // A model that can write the config can change which commands the bridge runs.
+                document.entry("cwd", "notes");
             });
         });
 

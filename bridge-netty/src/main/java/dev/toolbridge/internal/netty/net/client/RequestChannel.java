@@ -85,10 +85,6 @@ abstract class RequestChannel extends SimpleChannelInboundHandler<HttpObject> {
         channel.close();
     }
 
-    final boolean isBusy() {
-        return listener != null;
-    }
-
     @Override
     protected void channelRead0(ChannelHandlerContext context, HttpObject part) {
         if (listener == null) {

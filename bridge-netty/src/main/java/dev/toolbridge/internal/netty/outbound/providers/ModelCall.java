@@ -52,8 +52,8 @@ final class ModelCall implements ResponseHandler, OrderedParser.Listener {
     private static final int ENVELOPE_BYTES = 400;
 
     /** So that a chunk seldom takes the budget's lock. */
-private static final int RESERVE_STEP_BYTES = 4 * 1024;
-/** After its last event, a stream gets this long to end, so that its connection can be used again. */
+    private static final int RESERVE_STEP_BYTES = 4 * 1024;
+    /** After its last event, a stream gets this long to end, so that its connection can be used again. */
     private static final Duration END_TIMEOUT = Duration.ofMillis(250);
 
     private final CompletableFuture<ModelTurn> outcome = new CompletableFuture<>();
@@ -72,7 +72,7 @@ private static final int RESERVE_STEP_BYTES = 4 * 1024;
     private Loop.Timer timer = Loop.Timer.NONE;
     private long lastHeard;
     private long streamedBytes;
-private long unreserved;
+    private long unreserved;
     private boolean sawLastEvent;
 
     ModelCall(
@@ -170,10 +170,10 @@ private long unreserved;
         }
         // What is kept of a stream is its text: a small part of a small chunk, and nearly all of a large one.
         unreserved += Math.max(data.length / STREAM_SIZE_FACTOR, data.length - ENVELOPE_BYTES);
-if (unreserved >= RESERVE_STEP_BYTES) {
-memory.reserve(unreserved);
-unreserved = 0;
-}
+        if (unreserved >= RESERVE_STEP_BYTES) {
+            memory.reserve(unreserved);
+            unreserved = 0;
+        }
         parser.add(data);
     }
 
