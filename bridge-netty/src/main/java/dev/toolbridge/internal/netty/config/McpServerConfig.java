@@ -43,7 +43,8 @@ public record McpServerConfig(
     /** A server that {@code from} refers to and that cannot be read. A change to a host's file must not stop the other sources. */
     public record Unresolved(String reason) implements Address {}
 
-    /** A running server, and the transports to try on it in order. With no {@code oauth}, that is never used.
+    /**
+     * A running server, and the transports to try on it in order. With no {@code oauth}, that is never used.
      *
      * @param announcedOrigin the origin that it takes for its own, from behind a proxy
      */
@@ -54,16 +55,7 @@ public record McpServerConfig(
             @Nullable Path caFile,
             @Nullable OAuthConfig oauth,
             @Nullable HttpOrigin announcedOrigin)
-            implements Address {
-        public Url(
-                URI url,
-                List<Transport> transports,
-                Map<String, String> headers,
-                @Nullable Path caFile,
-                @Nullable OAuthConfig oauth) {
-            this(url, transports, headers, caFile, oauth, null);
-        }
-    }
+            implements Address {}
 
     public enum Transport {
         STREAMABLE_HTTP,
