@@ -1,7 +1,6 @@
 package dev.toolbridge.conformance.manual;
 
 import static dev.toolbridge.conformance.support.Jsons.json;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.AskingServer;
@@ -160,8 +159,8 @@ class TroubleshootingTest {
                 .takeWhile(line -> !line.startsWith("## "))
                 .filter(line -> line.startsWith("| `"))
                 .map(row -> row.substring("| `".length(), row.indexOf("` |")))
-                .map(message -> Pattern.compile(
-                        Stream.of(message.split("…", -1)).map(Pattern::quote).collect(joining(".+"))))
+                .map(cell -> Pattern.compile(
+                        Pattern.quote(cell).replace("…", "\\E.+\\Q").replace("` or `", "\\E|\\Q")))
                 .toList();
         assertThat(documented).allSatisfy(message -> assertThat(said).anyMatch(message.asPredicate()));
         assertThat(said)
