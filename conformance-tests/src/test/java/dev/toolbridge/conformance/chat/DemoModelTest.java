@@ -74,6 +74,7 @@ class DemoModelTest {
             Can I return A-1003?                   | Order A-1003 is delivered
             List the orders of second@shop.example | Order A-1003 is delivered
             What does KETTLE-1 cost?               | Gooseneck kettle (KETTLE-1) costs 49.90 euros.
+            How many BEANS-4 do you have?          | There are 85 of BEANS-4 in stock.
             Find espresso                          | Hand grinder
             Find unicorns                          | search_products answered: {"products":[]}
             How long is the warranty?              | Warranty: Kettles and grinders
@@ -112,7 +113,7 @@ class DemoModelTest {
     void answersInTheJsonThatWasAskedFor() {
         ObjectNode request = asking(chat, chat.request(), "Where is A-1002?").set("response_format", json("""
                 {'type':'json_schema','json_schema':{'name':'a','schema':{'type':'object',
-                 'properties':{'text':{'type':'string'},'score':{'type':'integer','minimum':3}}}}}"""));
+                 'properties':{'text':{'type':'string'},'score':{'type':['integer','null'],'minimum':3}}}}}"""));
         JsonNode answer = Jsons.parse(chat.send(request).said());
         assertThat(answer.path("text").asString()).startsWith("Order A-1002");
         assertThat(answer.path("score").intValue()).isEqualTo(3);

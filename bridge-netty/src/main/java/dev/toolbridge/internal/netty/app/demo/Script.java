@@ -48,7 +48,7 @@ final class Script {
                     "list_orders", "(?<![\\w.+-])([\\w.+-]++@[\\w.-]*\\w)", match -> asTyped("customer", match), ORDER),
             new Rule(
                     "check_stock",
-                    SKU + "(?=.{0,80}\\b(?:stock|left)\\b)",
+                    "(?s)\\A(?=.*\\b(?:stock|left|how many)\\b).*?" + SKU,
                     match -> upperCase("sku", match),
                     "There are {inStock} of {sku} in stock."),
             new Rule("get_product", SKU, match -> upperCase("sku", match), PRODUCT),

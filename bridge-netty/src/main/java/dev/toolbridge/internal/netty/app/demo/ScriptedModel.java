@@ -93,14 +93,16 @@ final class ScriptedModel {
         if (schema.path("enum").has(0)) {
             return schema.path("enum").get(0);
         }
-        return switch (schema.path("type").asString("string")) {
+        JsonNode type = schema.path("type");
+        return switch ((type.isArray() ? type.path(0) : type).asString("string")) {
             case "object" -> {
                 ObjectNode object = Json.object();
                 schema.path("properties").forEachEntry((name, property) -> object.set(name, shaped(text, property)));
                 yield object;
             }
             case "array" -> nodes.add(shaped(text, schema.path("items")));
-            case "integer", "number" -> nodes.numberNode(schema.path("minimum").asLong(1));
+            case "integer", "number" ->
+                schema.path("minimum").isNumber() ? schema.path("minimum") : nodes.numberNode(1);
             case "boolean" -> nodes.booleanNode(false);
             default -> nodes.stringNode(text);
         };
