@@ -39,7 +39,7 @@ final class Replicas implements AutoCloseable {
         config = json("""
                 {'store':{'redis':$,'timeout':'30s','leaseTimeout':'1m'},
                  'keys':{'caller':{'key':'caller','maxConcurrent':1000},'operator':{'key':'operator','operator':true}},
-                 'sessions':{'reconnectWindow':'1s','idleTimeout':'1m'},'chat':{'hiddenTtl':'1m','retries':1,'maxRetryDelay':'100ms'},
+                 'sessions':{'reconnectWindow':'1s','idleTimeout':'3m'},'chat':{'hiddenTtl':'3m','retries':1,'maxRetryDelay':'100ms'},
                  'limits':{'questionTimeout':'3s','maxQuestionsPerKey':1000}}""", redis.start().url());
         configFile = Checkout.configFile(config);
         bridges = Stream.of(List.of("serve", "--stdio"), List.of("serve"))
