@@ -138,13 +138,20 @@ final class Conversation {
                 : new Turn(answer(), List.of());
     }
 
+    private boolean clientAnswered() {
+        return shape == Shape.CLIENT_CALL && replies > rounds;
+    }
+
+    synchronized boolean mayLackHiddenMessages() {
+        return clientAnswered() && outage.getAsBoolean();
+    }
+
     private void checkResults(List<String> results) {
-        boolean clientAnswered = shape == Shape.CLIENT_CALL && replies > rounds;
-        if (clientAnswered && results.size() == 1 && outage.getAsBoolean()) {
+        if (results.size() == 1 && mayLackHiddenMessages()) {
             tally.count("outage: conversations that went on without their hidden messages");
             return;
         }
-        assertThat(results).as("the results in " + tag).hasSize(made.size() + (clientAnswered ? 1 : 0));
+        assertThat(results).as("the results in " + tag).hasSize(made.size() + (clientAnswered() ? 1 : 0));
         for (int i = 0; i < made.size(); i++) {
             Call call = made.get(i);
             if (call.outcome == null) {

@@ -124,6 +124,10 @@ final class Replicas implements AutoCloseable {
         return () -> phase % 2 == 1 || outagePhase.get() != phase;
     }
 
+    void awaitEndOfOutage() {
+        Waiting.soon().until(() -> outagePhase.get() % 2 == 0);
+    }
+
     boolean holdLeases() {
         return Stream.of("running", "conversations")
                 .anyMatch(what -> !redis.command("KEYS toolbridge:quota:v1:" + what + ":*")

@@ -114,7 +114,19 @@ final class ScriptedProviders implements AutoCloseable {
                 TAG.matcher(request.body()).results().findFirst().orElseThrow().group();
         Conversation conversation = Objects.requireNonNull(conversations.get(tag), "a conversation that has ended");
         assertOnlyOf(conversation, request.body());
-        ApiFormat.ProviderRequest read = api.read(request);
+        ApiFormat.ProviderRequest read;
+        try {
+            read = api.read(request);
+        } catch (RuntimeException refusal) {
+            // Without its hidden messages, a turn's thinking is signed for another history.
+            if (!conversation.mayLackHiddenMessages()
+                    || !String.valueOf(refusal.getMessage()).contains("signature")) {
+                throw refusal;
+            }
+            tally.count("outage: signatures that a provider refused");
+            request.reply(400, api.error(400, refusal.getMessage()));
+            return;
+        }
         Conversation.Turn turn = conversation.turn(read);
         Fault fault = conversation.nextFault();
         tally.count("provider requests whose fault is " + fault);

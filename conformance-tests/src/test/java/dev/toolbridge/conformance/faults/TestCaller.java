@@ -19,7 +19,11 @@ interface TestCaller extends AutoCloseable {
         TOOL_CALLS,
         /** Each call is sent to both replicas at once, with one {@code Idempotency-Key}. */
         IDEMPOTENT,
-        REST
+        REST;
+
+        boolean needsRedis() {
+            return this == ADOPTED_SESSION || this == IDEMPOTENT;
+        }
     }
 
     /** Starts a call; the supplier waits for the text of its answer, be that a result or an error. */

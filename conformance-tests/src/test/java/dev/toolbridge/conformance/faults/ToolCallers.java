@@ -36,11 +36,14 @@ record ToolCallers(Replicas replicas, Calls calls, Tally tally) {
                     startBatch(caller, kind.name(), replica, random, outcome -> switch (outcome) {
                                 case UNKNOWN_SESSION -> kind == TestCaller.Kind.ADOPTED_SESSION && openedInOutage;
                                 case INTERRUPTED -> kind == TestCaller.Kind.IDEMPOTENT && meanwhile.getAsBoolean();
-                                default ->
-                                    (kind == TestCaller.Kind.ADOPTED_SESSION || kind == TestCaller.Kind.IDEMPOTENT)
-                                            && meanwhile.getAsBoolean();
+                                default -> kind.needsRedis() && meanwhile.getAsBoolean();
                             })
                             .forEach(Runnable::run);
+                    if (kind.needsRedis() && meanwhile.getAsBoolean()) {
+                        // Refusals come so fast that they would make up much of the run.
+                        replicas.awaitEndOfOutage();
+                        break;
+                    }
                 }
                 caller.assertNothingMore();
                 if (random.nextInt(3) == 0) {
