@@ -17,7 +17,7 @@ record Challenge(
         @Nullable String resourceMetadata) {
     /** A scheme, or a parameter with its value. Servers leave URLs unquoted, so a bare value runs to a comma or space. */
     private static final Pattern ITEM =
-            Pattern.compile("([^\\s,=\"]++)(?:\\s*+=\\s*+(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|([^\\s,]*+)))?");
+            Pattern.compile("(?s)([^\\s,=\"]++)(?:\\s*+=\\s*+(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|([^\\s,]*+)))?");
 
     static Challenge of(HttpHeaders headers) {
         Map<String, String> parameters = new HashMap<>();
@@ -27,7 +27,7 @@ record Challenge(
             Matcher item = ITEM.matcher(header);
             while (item.find()) {
                 String name = item.group(1).toLowerCase(Locale.ROOT);
-                String value = item.group(2) != null ? item.group(2).replaceAll("\\\\(.)", "$1") : item.group(3);
+                String value = item.group(2) != null ? item.group(2).replaceAll("(?s)\\\\(.)", "$1") : item.group(3);
                 if (value == null) {
                     inBearer = name.equals("bearer");
 
