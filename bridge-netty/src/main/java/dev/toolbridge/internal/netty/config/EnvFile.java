@@ -11,7 +11,8 @@ import java.util.regex.Pattern;
 final class EnvFile {
     private static final Pattern LINE = Pattern.compile(
             "^[ \\t]*(?:export[ \\t]+)?([\\w.-]+)[ \\t]*=[ \\t]*(?:\"([^\"\\\\]*+(?:\\\\.[^\"\\\\]*+)*+)\"|'([^']*)'|(.*))",
-            Pattern.MULTILINE);
+            // Otherwise a value would end at U+0085 or U+2028.
+            Pattern.MULTILINE | Pattern.UNIX_LINES);
 
     private EnvFile() {}
 
@@ -27,7 +28,9 @@ final class EnvFile {
         } catch (IllegalArgumentException e) {
             throw file.invalid(String.valueOf(e.getMessage()));
         }
-        LINE.matcher(text.replace("\r\n", "\n")).results().forEach(line -> variables.put(line.group(1), value(line)));
+        LINE.matcher(text.replace("\r\n", "\n").replace('\r', '\n'))
+                .results()
+                .forEach(line -> variables.put(line.group(1), value(line)));
         return variables;
     }
 
