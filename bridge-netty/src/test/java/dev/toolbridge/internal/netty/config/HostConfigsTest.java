@@ -75,6 +75,14 @@ class HostConfigsTest {
     }
 
     @Test
+    void onlyALineBreakEndsAValueOfAnEnvFile() throws IOException {
+        Files.writeString(folder.resolve(".env"), "A=1\u0085B=2\rC=3\n");
+        Path file = Files.writeString(
+                folder.resolve("mcp.json"), "{\"servers\": {\"s\": {\"command\": \"node\", \"envFile\": \".env\"}}}");
+        assertThat(command(ConfigFile.load(file)).environment()).isEqualTo(Map.of("A", "1\u0085B=2", "C", "3"));
+    }
+
+    @Test
     void vsCodeInputsComeFromTheEnvironment() {
         String settings =
                 "{'editor.tabSize':2,'mcp':{'servers':{'s':{'type':'http','url':'http://a.test/${env:P}','headers':{'K':'${input:api-key}'}}}}}";

@@ -42,9 +42,8 @@ public final class StarterConfig {
                     .forEach(this::servers);
             example("A server that no host has:", "my-server", () -> {
                 document.entry("command", "npx");
+                // Not this folder: a model that can write the config can change which commands the bridge runs.
                 document.entry("args", List.of("-y", "@modelcontextprotocol/server-filesystem", "/path/to/notes"));
-                // A model that can write the config can change which commands the bridge runs.
-                document.entry("cwd", "notes");
             });
         });
 
