@@ -11,7 +11,6 @@ import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.SelfSigned;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
-import dev.toolbridge.conformance.support.Waiting;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -81,12 +80,7 @@ class RemoteServersTest {
     @Test
     void anExpiredSessionIsOpenedAgainAndTheCallRepeatedOnce() {
         try (TestBridge bridge = bridgeTo(http.url("/mcp"))) {
-            // Otherwise the stream, and not the call, could be the first to find the session gone.
-            Waiting.soon()
-                    .until(() -> http.requests().stream()
-                            .anyMatch(request -> request.method().equals("GET")
-                                    && request.exchange().getResponseCode() == 200));
-            server.expireSession();
+            server.expireSessionAtNextCall();
             assertThat(bridge.call("r__echo", "{}")).contains("tools/call");
             assertThat(server.sessionsOpened()).isEqualTo(2);
             assertThat(http.requests().stream()

@@ -2,6 +2,7 @@ package dev.toolbridge.conformance.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import tools.jackson.databind.JsonNode;
 
@@ -9,6 +10,7 @@ import tools.jackson.databind.JsonNode;
 public final class ScriptedHttp {
     private final ScriptedServer server = new ScriptedServer("remote", this::unsolicited);
     private final AtomicInteger sessionsOpened = new AtomicInteger();
+    private final AtomicBoolean expiresAtCall = new AtomicBoolean();
     private volatile String session;
     private volatile StubServer.Request stream;
 
@@ -22,6 +24,11 @@ public final class ScriptedHttp {
     /** Forgets the session, as a restart would. */
     public void expireSession() {
         session = "none";
+    }
+
+    /** The same as the next call arrives, so that no listing or stream is the first to find the session gone. */
+    public void expireSessionAtNextCall() {
+        expiresAtCall.set(true);
     }
 
     public int sessionsOpened() {
@@ -45,6 +52,9 @@ public final class ScriptedHttp {
 
     private void streamable(StubServer.Request request) {
         String given = request.header("Mcp-Session-Id");
+        if (request.body().contains("\"tools/call\"") && expiresAtCall.getAndSet(false)) {
+            expireSession();
+        }
         if (request.body().contains("\"method\":\"initialize\"") && given == null) {
             session = "s-" + sessionsOpened.incrementAndGet();
             server.receive(
