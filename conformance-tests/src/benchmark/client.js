@@ -31,7 +31,7 @@ export function stateless(call) {
 export function open(url, body, headers = {}) {
   return new Promise((resolve, reject) => {
     const method = body === undefined ? 'GET' : 'POST';
-    const [client, pool] = url.startsWith('https:') ? [https, secureAgent] : [http, agent];
+    const [client, pool] = String(url).startsWith('https:') ? [https, secureAgent] : [http, agent];
     client
       .request(url, { agent: pool, method, headers: { ...HEADERS, ...headers } }, (response) =>
         resolve(response.setEncoding('utf8')),
