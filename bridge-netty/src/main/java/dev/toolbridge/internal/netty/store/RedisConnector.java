@@ -10,10 +10,12 @@ import io.lettuce.core.MaintNotificationsConfig;
 import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SocketOptions;
 import io.lettuce.core.SslOptions;
+import io.lettuce.core.StaticCredentialsProvider;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
@@ -23,9 +25,12 @@ import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
 import io.lettuce.core.protocol.ProtocolVersion;
+import io.lettuce.core.protocol.RedisHandshakeHandler;
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.channel.Channel;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -40,6 +45,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Opens connections to a single server or a Cluster, whichever the address turns out to be. Its methods block, so
@@ -59,6 +65,9 @@ final class RedisConnector {
     /** The nodes that the Cluster had last, since the configured ones may be those that are gone. */
     private volatile List<RedisAddress> discovered = List.of();
 
+    /** Why a handshake of this attempt failed. Lettuce loses that if the channel is gone before it looks. */
+    private volatile @Nullable Throwable handshakeFailure;
+
     RedisConnector(StoreConfig config, String channel) {
         this.config = config;
         this.channel = channel;
@@ -68,6 +77,15 @@ final class RedisConnector {
                 .computationThreadPoolSize(THREADS)
                 .addressResolverGroup(DefaultAddressResolverGroup.INSTANCE)
                 .commandLatencyRecorder(CommandLatencyRecorder.disabled())
+                .nettyCustomizer(new NettyCustomizer() {
+                    @Override
+                    public void afterChannelInitialized(Channel opening) {
+                        opening.pipeline()
+                                .get(RedisHandshakeHandler.class)
+                                .channelInitialized()
+                                .whenComplete((done, failure) -> handshakeFailure = failure);
+                    }
+                })
                 .build();
         this.single = RedisClient.create(resources);
         single.setOptions(configure(ClientOptions.builder()).build());
@@ -94,6 +112,7 @@ final class RedisConnector {
             throws ExecutionException, InterruptedException, TimeoutException {
         Closer closer = new Closer();
         boolean opened = false;
+        handshakeFailure = null;
         try {
             RedisConnection connection = connect(closer);
             connection.subscriber().addListener(new RedisPubSubAdapter<>() {
@@ -112,6 +131,8 @@ final class RedisConnector {
             finish(connection.probe(config.prefix()));
             opened = true;
             return connection;
+        } catch (RedisConnectionException e) {
+            throw new ExecutionException(requireNonNullElse(handshakeFailure, e));
         } finally {
             if (!opened) {
                 closer.get();
@@ -201,10 +222,10 @@ final class RedisConnector {
                 .withTimeout(stepTimeout);
         String user = address.user();
         String password = address.password();
-        if (user != null) {
-            uri.withAuthentication(user, requireNonNullElse(password, ""));
-        } else if (password != null) {
-            uri.withPassword(password);
+        if (user != null || password != null) {
+            // Any other provider is asked off the channel's thread, where a refusal can lose a race with the close.
+            uri.withAuthentication(new StaticCredentialsProvider(
+                    user, requireNonNullElse(password, "").toCharArray()));
         }
         return uri.build();
     }
