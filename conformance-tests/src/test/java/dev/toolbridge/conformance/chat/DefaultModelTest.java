@@ -24,6 +24,8 @@ class DefaultModelTest {
             for (String name : new String[] {"an-agents-own", "small"}) {
                 ApiClient client = new ApiClient(bridge, "openai", name, false);
                 client.send(client.request());
+                assertThat(bridge.get("/v1/models/" + name).json().path("id").asString())
+                        .isEqualTo(name);
             }
             assertThat(model.seen())
                     .extracting(seen -> seen.body().path("model").asString())

@@ -7,6 +7,7 @@ import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
+import dev.toolbridge.conformance.support.SelfSigned;
 import dev.toolbridge.conformance.support.StubServer;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -209,6 +210,12 @@ class CheckTest {
         assertThat(check(json("{" + function + ",'server':{'tls':{'certFile':'a','keyFile':'b'}}}"))
                         .out())
                 .contains("server: FAILED: server.tls", "problems: 1");
+        assertThat(check(json(
+                                "{" + function + ",'server':{'tls':{'certFile':$,'keyFile':$}}}",
+                                SelfSigned.forLocalhost().certificate().toString(),
+                                SelfSigned.forLocalhost().key().toString()))
+                        .out())
+                .contains("server: FAILED: server.tls", "is not the key of the first certificate", "problems: 1");
         assertThat(check(json("{" + function + ",'server':{'host':'0.0.0.0'}}")).out())
                 .contains("server: warning: ", "--allow-anonymous");
     }

@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.core.call;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.toolbridge.internal.core.memory.Reservation;
 import java.time.Duration;
@@ -60,14 +59,7 @@ public interface Loop extends Executor {
 
     /** The same for work that grows with what a request holds, which is done at once if that is little. */
     default <T> CompletableFuture<T> compute(Reservation memory, Supplier<T> work) {
-        if (memory.isLarge()) {
-            return offload(memory, work);
-        }
-        try {
-            return completedFuture(memory.meter(work));
-        } catch (RuntimeException e) {
-            return failedFuture(e);
-        }
+        return memory.isLarge() ? offload(memory, work) : Futures.attempt(() -> completedFuture(memory.meter(work)));
     }
 
     /** The same for work that may come to a {@link SlowWork slow step}. It then starts again, off the loop. */

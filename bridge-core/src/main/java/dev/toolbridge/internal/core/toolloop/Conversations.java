@@ -98,7 +98,12 @@ public final class Conversations {
                         .toList());
     }
 
+    /** A name that the default model answers for is found too, although no list has it. */
     public CompletableFuture<ListedModel> model(String name, CallContext context) {
+        Model served = settings.models().find(name);
+        if (served != null && !served.name().equals(name)) {
+            return completedFuture(new ListedModel(name, null));
+        }
         return models(context)
                 .thenApply(all -> all.stream()
                         .filter(model -> model.name().equals(name))

@@ -15,13 +15,14 @@ public final class ServerTls {
 
     private ServerTls() {}
 
-    /** From PEM files. Throws {@link IllegalArgumentException} for one that cannot be read. */
+    /** From PEM files. Throws {@link IllegalArgumentException} for one that cannot be read, or for another certificate's key. */
     public static SslContext context(Path certificates, Path key) throws SSLException {
         SslProvider provider = SslContext.defaultServerProvider();
         log.debug("TLS is served by the provider {}", provider);
         SslContext context = SslContextBuilder.forServer(certificates.toFile(), key.toFile())
                 .sslProvider(provider)
                 .build();
+        PemKeys.requirePair(certificates, key);
         if (context.sessionContext() instanceof OpenSslSessionContext sessions) {
             // Without tickets, no TLS 1.3 session is resumed. Given no keys, BoringSSL makes and rotates its own.
             sessions.setTicketKeys();
