@@ -14,6 +14,7 @@ import java.util.Objects;
 import java.util.Random;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -103,12 +104,15 @@ final class Calls {
     void assertAgainst(Path ledger) throws IOException {
         BitSet ran = new BitSet();
         try (Stream<String> lines = Files.lines(ledger)) {
-            lines.filter(TAG.asMatchPredicate()).forEach(tag -> {
-                if (ran.get(serialOf(tag))) {
-                    fail("%s ran twice", tag);
-                }
-                ran.set(serialOf(tag));
-            });
+            // A server that is killed in the middle of a write leaves the start of its line before the next one.
+            lines.flatMap(line -> TAG.matcher(line).results())
+                    .map(MatchResult::group)
+                    .forEach(tag -> {
+                        if (ran.get(serialOf(tag))) {
+                            fail("%s ran twice", tag);
+                        }
+                        ran.set(serialOf(tag));
+                    });
         }
         tally.count("writes that ran", ran.cardinality());
         assertThat(confirmedWrites.stream().filter(serial -> !ran.get(serial)))
