@@ -15,7 +15,8 @@ const THREADS = {
   audit: /^toolbridge-audi/,
   loop: /^toolbridge-loop/,
   workers: /^toolbridge-work/,
-  jvm: /^(VM|C[12]|G1|GC) /,
+    collector: /^(VM|G1|GC) /,
+  compiler: /^C[12] /,
   other: /^/,
 };
 const running = new Set();

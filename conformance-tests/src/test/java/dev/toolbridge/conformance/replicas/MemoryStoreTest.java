@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.internal.core.call.TestLoop;
 import dev.toolbridge.internal.core.store.MemoryStore;
 import dev.toolbridge.internal.core.store.Store;
+import java.time.Duration;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -14,6 +15,19 @@ class MemoryStoreTest extends StoreContract {
     @Override
     Store store() {
         return store;
+    }
+
+    @Test
+    void whatHasExpiredTakesNoRoomFromAnOlderValue() {
+        TestLoop clock = new TestLoop();
+        Store full = new MemoryStore(clock);
+        byte[] megabyte = new byte[1 << 20];
+        full.put("lasting", megabyte, Duration.ofDays(1)).join();
+        for (int i = 0; i < 200; i++) {
+            full.put("brief " + i, megabyte, Duration.ofSeconds(1)).join();
+            clock.advance(Duration.ofSeconds(1));
+        }
+        assertThat(full.get("lasting").join()).isPresent();
     }
 
     @Test

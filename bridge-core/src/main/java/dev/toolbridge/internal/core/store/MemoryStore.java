@@ -5,10 +5,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.toolbridge.internal.core.access.FairLru;
 import dev.toolbridge.internal.core.call.Loop;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -16,14 +18,10 @@ import org.jspecify.annotations.Nullable;
 public final class MemoryStore implements Store {
     private static final long MAX_BYTES =
             Math.min(64L * 1024 * 1024, Runtime.getRuntime().maxMemory() / 8);
-    private static final int ENTRY_OVERHEAD_BYTES = 160;
+    private static final int ENTRY_OVERHEAD_BYTES = 220;
 
     @SuppressWarnings("ArrayRecordComponent")
-    private record StoredValue(byte[] value, long storedAt, Duration timeToLive) {
-        boolean isOver(long now) {
-            return Duration.ofNanos(now - storedAt).compareTo(timeToLive) >= 0;
-        }
-    }
+    private record StoredValue(String key, byte[] value, Duration expiresAt) {}
 
     private static final class Counter {
         final long openedAt;
@@ -44,10 +42,13 @@ public final class MemoryStore implements Store {
     private final Map<String, Integer> leases = new HashMap<>();
     private int sweepAt = 1_024;
 
-    /** In order of use. A cache that admits by frequency would, once full, drop the new values, whose repeats are due. */
-    private final Map<String, StoredValue> entries = new LinkedHashMap<>(16, 0.75f, true);
+    private final Map<String, StoredValue> entries = new HashMap<>();
+    private final NavigableSet<StoredValue> byExpiry =
+            new TreeSet<>(Comparator.comparing(StoredValue::expiresAt).thenComparing(StoredValue::key));
 
+    /** In order of use. A cache that admits by frequency would, once full, drop the new values, whose repeats are due. */
     private final FairLru<String> evictionOrder = new FairLru<>();
+
     private final Loop loop;
 
     public MemoryStore(Loop loop) {
@@ -57,10 +58,8 @@ public final class MemoryStore implements Store {
     @Override
     public CompletableFuture<Optional<byte[]>> get(String key) {
         loop.assertInLoop();
+        removeExpired();
         StoredValue entry = entries.get(key);
-        if (entry != null && entry.isOver(loop.nanoTime())) {
-            return remove(key).thenApply(removed -> Optional.empty());
-        }
         evictionOrder.touch(key);
         return completedFuture(Optional.ofNullable(entry).map(StoredValue::value));
     }
@@ -73,9 +72,11 @@ public final class MemoryStore implements Store {
     @Override
     public CompletableFuture<Void> put(String owner, String key, byte[] value, Duration timeToLive) {
         loop.assertInLoop();
-        long now = loop.nanoTime();
-        removeExpired(now);
-        entries.put(key, new StoredValue(value, now, timeToLive));
+        removeExpired();
+        remove(key);
+        StoredValue entry = new StoredValue(key, value, timeToLive.plusNanos(loop.nanoTime()));
+        entries.put(key, entry);
+        byExpiry.add(entry);
         evictionOrder.put(owner, key, (long) ENTRY_OVERHEAD_BYTES + key.length() + value.length);
         while (evictionOrder.totalWeight() > MAX_BYTES && entries.size() > 1) {
             remove(evictionOrder.evictionCandidates().iterator().next());
@@ -83,21 +84,19 @@ public final class MemoryStore implements Store {
         return completedFuture(null);
     }
 
-    private void removeExpired(long now) {
-        while (!entries.isEmpty()) {
-            Map.Entry<String, StoredValue> leastRecent =
-                    entries.entrySet().iterator().next();
-            if (!leastRecent.getValue().isOver(now)) {
-                return;
-            }
-            remove(leastRecent.getKey());
+    private void removeExpired() {
+        while (!byExpiry.isEmpty() && byExpiry.first().expiresAt().compareTo(Duration.ofNanos(loop.nanoTime())) <= 0) {
+            remove(byExpiry.first().key());
         }
     }
 
     @Override
     public CompletableFuture<Void> remove(String key) {
-        entries.remove(key);
-        evictionOrder.remove(key);
+        StoredValue entry = entries.remove(key);
+        if (entry != null) {
+            byExpiry.remove(entry);
+            evictionOrder.remove(key);
+        }
         return completedFuture(null);
     }
 
