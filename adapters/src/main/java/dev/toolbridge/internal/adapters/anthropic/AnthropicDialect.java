@@ -29,7 +29,7 @@ public final class AnthropicDialect extends Dialect {
                 strict ? "anthropic-strict" : FORMAT,
                 FORMAT,
                 strict ? Profiles.ANTHROPIC_STRICT : Profiles.ANTHROPIC,
-                IdRule.required("[a-zA-Z0-9_-]{1,64}"));
+                IdRule.required(64).plain());
         this.strict = strict;
     }
 

@@ -2,27 +2,35 @@ package dev.toolbridge.internal.adapters.dialect;
 
 import dev.toolbridge.internal.core.conversation.History;
 import dev.toolbridge.internal.core.conversation.Message;
+import dev.toolbridge.internal.core.model.PortableNames;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Excerpt;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 
-/** The call ids that a dialect accepts. */
-public record IdRule(boolean required, Pattern accepted) {
+/**
+ * The call ids that a dialect accepts.
+ *
+ * @param plainOnly whether an id may hold nothing but ASCII letters, digits, underscores and hyphens
+ */
+public record IdRule(boolean required, int maxLength, boolean plainOnly) {
     /** Calls have no ids, and are answered in order. */
-    public static final IdRule NONE = new IdRule(false, Pattern.compile(""));
+    public static final IdRule NONE = new IdRule(false, 0, false);
 
     /** Nine letters and digits is the one form that every provider accepts. */
     private static final int NEW_ID_LENGTH = 9;
 
-    public static IdRule required(String pattern) {
-        return new IdRule(true, Pattern.compile(pattern, Pattern.DOTALL));
+    public static IdRule required(int maxLength) {
+        return new IdRule(true, maxLength, false);
     }
 
-    public static IdRule optional(String pattern) {
-        return new IdRule(false, Pattern.compile(pattern, Pattern.DOTALL));
+    public static IdRule optional() {
+        return new IdRule(false, Integer.MAX_VALUE, false);
+    }
+
+    public IdRule plain() {
+        return new IdRule(required, maxLength, true);
     }
 
     /**
@@ -54,7 +62,9 @@ public record IdRule(boolean required, Pattern accepted) {
         });
     }
 
-    private boolean accepts(String id) {
-        return id.isEmpty() ? !required : accepted.matcher(id).matches();
+    public boolean accepts(String id) {
+        return id.isEmpty()
+                ? !required
+                : id.codePointCount(0, id.length()) <= maxLength && (!plainOnly || PortableNames.isPlain(id));
     }
 }

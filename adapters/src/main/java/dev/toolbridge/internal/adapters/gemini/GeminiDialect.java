@@ -26,7 +26,7 @@ public final class GeminiDialect extends Dialect {
      */
     public static final String UNSIGNED = "skip/thought/signature/validator";
 
-    private static final IdRule IDS = IdRule.optional(".+");
+    private static final IdRule IDS = IdRule.optional();
 
     /** Schemas go in {@code parametersJsonSchema}. */
     public static final Dialect JSON_SCHEMA = new GeminiDialect(false);

@@ -65,9 +65,14 @@ public final class RequestWriter {
     private final @Nullable OutputFormat output;
     private final List<String> removedFields;
     private final boolean limitsOutput;
-    private WrittenHistory writtenHistory = new WrittenHistory(this::written);
-    private RoundMemo<Part.Call, Part.Call> replayableCalls = new RoundMemo<>();
-    private RoundMemo<JsonNode, byte[]> blockDigests = new RoundMemo<>();
+    private EarlierRounds earlier = new EarlierRounds();
+
+    /** What is kept so that a round need not write the history anew. */
+    private final class EarlierRounds {
+        final WrittenHistory history = new WrittenHistory(RequestWriter.this::written);
+        final RoundMemo<Part.Call, Part.Call> replayableCalls = new RoundMemo<>();
+        final RoundMemo<JsonNode, byte[]> blockDigests = new RoundMemo<>();
+    }
 
     /**
      * A request as it is sent.
@@ -175,11 +180,8 @@ public final class RequestWriter {
                 : api.continuation(turn.wire().json());
     }
 
-    /** Frees what is kept so that a round need not write the history anew. */
     public void forgetEarlierRounds() {
-        writtenHistory = new WrittenHistory(this::written);
-        replayableCalls = new RoundMemo<>();
-        blockDigests = new RoundMemo<>();
+        earlier = new EarlierRounds();
     }
 
     public @Nullable Correction diagnose(Round round, boolean stream, ModelException error) {
@@ -187,8 +189,8 @@ public final class RequestWriter {
     }
 
     public WrittenRequest write(Round round, boolean stream) {
-        replayableCalls.startRound();
-        blockDigests.startRound();
+        earlier.replayableCalls.startRound();
+        earlier.blockDigests.startRound();
         OutgoingBody body = new OutgoingBody(Json.copy(settings));
         api.write(tools.asSent() ? asSent(round, stream) : translated(round, stream), body.json());
         String instructions = tools.instructions();
@@ -244,7 +246,7 @@ public final class RequestWriter {
                 endsInResults,
                 limitsOutput,
                 prefixes,
-                blockDigests,
+                earlier.blockDigests,
                 requestNotes);
     }
 
@@ -276,7 +278,7 @@ public final class RequestWriter {
                                     api.history(settings),
                                     fit,
                                     (start, run) ->
-                                            writtenHistory.write(start, run).path("messages")));
+                                            earlier.history.write(start, run).path("messages")));
         }
         return round.choiceAsSent()
                 ? new RoundFields(conversation, definitions.json(), null, null, strict, stream)
@@ -294,7 +296,7 @@ public final class RequestWriter {
         if (prompted != null) {
             return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, false, stream);
         }
-        ObjectNode conversation = writtenHistory.write(0, dialect.ids().fit(history, Notes.IGNORED));
+        ObjectNode conversation = earlier.history.write(0, dialect.ids().fit(history, Notes.IGNORED));
         return definitions.json() == null
                 ? new RoundFields(conversation, null, null, null, false, stream)
                 : new RoundFields(
@@ -309,7 +311,8 @@ public final class RequestWriter {
     private List<Message> replayable(List<Message> history) {
         Set<String> names = tools.clients().offeredNames();
         return History.mapCalls(
-                history, (call, message) -> replayableCalls.get(call, same -> HistoryCalls.replayable(call, names)));
+                history,
+                (call, message) -> earlier.replayableCalls.get(call, same -> HistoryCalls.replayable(call, names)));
     }
 
     private ObjectNode written(List<Message> messages) {

@@ -16,7 +16,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class ChatDialect extends Dialect {
     public static final String FORMAT = "openai";
 
-    private static final IdRule IDS = IdRule.required(".{1,40}");
+    private static final IdRule IDS = IdRule.required(40);
 
     public static final Dialect PLAIN = new ChatDialect("openai", false, false);
     public static final Dialect STRICT = new ChatDialect("openai-strict", true, false);

@@ -19,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class ResponsesDialect extends Dialect {
     public static final String FORMAT = "responses";
 
-    private static final IdRule IDS = IdRule.required(".{1,64}");
+    private static final IdRule IDS = IdRule.required(64);
 
     public static final Dialect PLAIN = new ResponsesDialect(false);
     public static final Dialect STRICT = new ResponsesDialect(true);

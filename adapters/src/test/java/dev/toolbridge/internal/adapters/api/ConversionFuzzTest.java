@@ -76,7 +76,7 @@ class ConversionFuzzTest {
             assertThat(calls.stream().map(Part.Call::id))
                     .as(label)
                     .doesNotHaveDuplicates()
-                    .allMatch(target.ids().accepted().asMatchPredicate());
+                    .allMatch(target.ids()::accepts);
         }
     }
 

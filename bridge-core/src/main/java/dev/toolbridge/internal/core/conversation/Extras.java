@@ -19,7 +19,7 @@ public record Extras(String format, ObjectNode unknown, ObjectNode spelling) {
         if (!unknown.isEmpty()) {
             unknown.removeIf(value -> value.isNull() || (value.isArray() && value.isEmpty()));
         }
-        return new Extras(format, unknown, NONE.spelling);
+        return new Extras(format, unknown.isEmpty() ? NONE.unknown : unknown, NONE.spelling);
     }
 
     /** Also keeps these fields of {@code json} as they are. */

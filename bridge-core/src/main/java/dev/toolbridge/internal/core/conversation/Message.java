@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.core.conversation;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /**
@@ -43,13 +44,15 @@ public record Message(Role role, List<Part> parts, Extras extras, int position) 
     }
 
     public List<Part.Call> calls() {
-        List<Part.Call> calls = new ArrayList<>();
-        for (Part part : parts) {
-            if (part instanceof Part.Call call) {
+        // Most messages have none, and every request asks each of its history several times.
+        List<Part.Call> calls = null;
+        for (int i = 0; i < parts.size(); i++) {
+            if (parts.get(i) instanceof Part.Call call) {
+                calls = calls == null ? new ArrayList<>(parts.size() - i) : calls;
                 calls.add(call);
             }
         }
-        return calls;
+        return calls == null ? Collections.emptyList() : calls;
     }
 
     /** A JSON pointer to where the message was read. */

@@ -9,11 +9,14 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
 
 /**
  * Writes JSON that is passed on, copying what has a text already: an object from a {@link JsonReader#keepingText reader
- * that keeps it}, or an entry of a list that an earlier body had too.
+ * that keeps it}, a long string of the body that this one was translated from, or an entry of a list that an earlier
+ * body had too.
  *
  * <p>The output is one line that reads as the same tree, but keeps the sender's spaces and escapes. So it is not for
  * digests or comparisons.
@@ -51,7 +54,11 @@ public final class ForwardingWriter {
     private final @Nullable IdentityHashMap<JsonNode, Entry> earlierEntries;
     private final List<Entry> entries = new ArrayList<>();
 
-    private ForwardingWriter(MeteredBuffer buffer, @Nullable Written earlier) {
+    private final @Nullable SourceText origin;
+    private @Nullable IdentityHashMap<String, SourceText.Literal> originsStrings;
+
+    private ForwardingWriter(MeteredBuffer buffer, @Nullable SourceText origin, @Nullable Written earlier) {
+        this.origin = origin;
         this.buffer = buffer;
         this.out = Json.generator(buffer);
         this.earlierBytes = earlier == null ? new byte[0] : earlier.bytes;
@@ -72,13 +79,16 @@ public final class ForwardingWriter {
             byte[] text = read.source.bytes;
             return read.end - read.start == text.length ? text : Arrays.copyOfRange(text, read.start, read.end);
         }
-        return write(value, null).bytes();
+        return write(value, MissingNode.getInstance(), null).bytes();
     }
 
-    /** The entries of {@code earlier} are known by their identity, and must not have been changed since. */
-    public static Written write(JsonNode body, @Nullable Written earlier) {
+    /**
+     * {@code origin} is what {@code body} was made from. The entries of {@code earlier} are known by their identity, and
+     * must not have been changed since.
+     */
+    public static Written write(JsonNode body, JsonNode origin, @Nullable Written earlier) {
         try (MeteredBuffer buffer = new MeteredBuffer()) {
-            ForwardingWriter writer = new ForwardingWriter(buffer, earlier);
+            ForwardingWriter writer = new ForwardingWriter(buffer, SourceText.of(origin), earlier);
             try (JsonGenerator unused = writer.out) {
                 writer.write(body, 0);
             }
@@ -106,9 +116,23 @@ public final class ForwardingWriter {
                 }
             }
             out.writeEndArray();
-        } else {
+        } else if (!(value instanceof StringNode text && copyFromOrigin(text.stringValue()))) {
             Json.writeScalar(value, out);
         }
+    }
+
+    private boolean copyFromOrigin(String text) {
+        if (origin == null || text.length() < SourceText.LONG_STRING_LENGTH) {
+            return false;
+        }
+        if (originsStrings == null) {
+            originsStrings = origin.longStrings();
+        }
+        SourceText.Literal literal = originsStrings.get(text);
+        if (literal != null) {
+            copy(origin.bytes, literal.start(), literal.end());
+        }
+        return literal != null;
     }
 
     private void writeEntry(JsonNode value, boolean first) {

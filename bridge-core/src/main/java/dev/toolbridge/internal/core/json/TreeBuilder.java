@@ -91,10 +91,7 @@ final class TreeBuilder {
             case VALUE_TRUE -> BooleanNode.TRUE;
             case VALUE_FALSE -> BooleanNode.FALSE;
             case VALUE_NULL -> NullNode.getInstance();
-            default -> {
-                unreserved += TreeSize.STRING_BYTES;
-                yield StringNode.valueOf(parser.getString());
-            }
+            default -> string();
         };
     }
 
@@ -107,7 +104,7 @@ final class TreeBuilder {
     }
 
     private JsonNode object(int depth) {
-        int start = endOfBrace() - 1;
+        int start = afterFirstByte() - 1;
         Members members = new Members();
         unreserved += TreeSize.OBJECT_BYTES;
         for (String name = parser.nextName(); name != null; name = parser.nextName()) {
@@ -120,7 +117,17 @@ final class TreeBuilder {
         }
         return source == null
                 ? new ObjectNode(Nodes.INSTANCE, members)
-                : new SourceObject(members, source, start, endOfBrace());
+                : new SourceObject(members, source, start, afterFirstByte());
+    }
+
+    private JsonNode string() {
+        unreserved += TreeSize.STRING_BYTES;
+        String value = parser.getString();
+        if (source != null && value.length() >= SourceText.LONG_STRING_LENGTH) {
+            int end = sourceOffset + (int) parser.currentLocation().getByteOffset();
+            source.add(new SourceText.Literal(value, afterFirstByte() - 1, end));
+        }
+        return StringNode.valueOf(value);
     }
 
     private void repeated(String name, int line) {
@@ -133,7 +140,8 @@ final class TreeBuilder {
         }
     }
 
-    private int endOfBrace() {
+    /** Of the current token. */
+    private int afterFirstByte() {
         return source == null ? 0 : sourceOffset + (int) ((JsonParserBase) parser).getTokenCharacterOffset();
     }
 

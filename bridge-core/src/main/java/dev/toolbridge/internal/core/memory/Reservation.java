@@ -20,7 +20,7 @@ public final class Reservation implements AutoCloseable {
     public static final int INLINE_BYTES = 64 * 1024;
 
     /** About what such a text holds once it is parsed and read. Below that, a worker costs more than it takes off the loop. */
-    private static final int INLINE_HELD_BYTES = 8 * INLINE_BYTES;
+    private static final int INLINE_HELD_BYTES = 16 * INLINE_BYTES;
 
     private static final ThreadLocal<@Nullable Reservation> METER = new ThreadLocal<>();
 

@@ -25,14 +25,20 @@ public final class PortableNames {
     public static Map<String, String> assign(Collection<String> names) {
         Set<String> taken = new HashSet<>(names);
         Map<String, String> assigned = new HashMap<>();
-        for (String name : new TreeSet<>(names)) {
-            String portable = name;
-            if (!isPortable(name)) {
-                int attempt = 0;
-                do {
-                    portable = rewrite(name, attempt++);
-                } while (!taken.add(portable));
+        Set<String> unportable = new TreeSet<>();
+        for (String name : names) {
+            if (isPortable(name)) {
+                assigned.put(name, name);
+            } else {
+                unportable.add(name);
             }
+        }
+        for (String name : unportable) {
+            String portable;
+            int attempt = 0;
+            do {
+                portable = rewrite(name, attempt++);
+            } while (!taken.add(portable));
             assigned.put(name, portable);
         }
         return assigned;
@@ -40,14 +46,22 @@ public final class PortableNames {
 
     /** Up to 64 letters, digits, underscores and hyphens, of which the first is a letter or an underscore. */
     public static boolean isPortable(String name) {
-        for (int i = 0; i < name.length(); i++) {
-            char c = name.charAt(i);
-            boolean mayLead = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
-            if (!mayLead && (i == 0 || !((c >= '0' && c <= '9') || c == '-'))) {
+        return !name.isEmpty() && name.length() <= MAX_LENGTH && mayLead(name.charAt(0)) && isPlain(name);
+    }
+
+    /** Whether {@code text} has only ASCII letters, digits, underscores and hyphens. */
+    public static boolean isPlain(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (!mayLead(c) && (c < '0' || c > '9') && c != '-') {
                 return false;
             }
         }
-        return !name.isEmpty() && name.length() <= MAX_LENGTH;
+        return true;
+    }
+
+    private static boolean mayLead(char c) {
+        return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
     }
 
     private static String rewrite(String name, int attempt) {

@@ -33,6 +33,24 @@ class ForwardingWriterTest {
         assertThat(forwarded(sent.get("b"))).isEqualTo("{\"c\" :1.0}");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"", "\uFEFF", "\r\n "})
+    void aLongStringKeepsItsSpellingInAnotherTree(String before) {
+        String literal = "\"\\u00e9 \\/ \\\" \u2014 " + "x".repeat(200) + "\\\\\"";
+        JsonNode sent =
+                read(before + "{\"messages\":[{\"content\" :\n " + literal + " ,\"more\":[1, " + literal + "]}]}");
+        String text = sent.at("/messages/0/content").stringValue();
+
+        ObjectNode translated = Json.object().put("text", text).put("changed", text + "!");
+        translated.putArray("parts").add(1).add(sent.at("/messages/0/more/1").stringValue());
+
+        assertThat(ForwardingWriter.write(translated, sent, null).bytes())
+                .asString(UTF_8)
+                .isEqualTo(
+                        "{\"text\":%s,\"changed\":%s,\"parts\":[1,%1$s]}",
+                        literal, Json.text(translated.get("changed")));
+    }
+
     @Test
     void aRepeatedNameIsPassedOnOnlyWithTheValueThatWasRead() {
         assertThat(forwarded(read("{\"a\": {\"role\":\"system\",\"r\\u006fle\":\"user\"}}")))
@@ -77,7 +95,8 @@ class ForwardingWriterTest {
         ObjectNode first = Json.object().put("text", "x".repeat(20_000));
         ObjectNode second = Json.object().put("text", "\u00e9");
         ArrayNode entries = Json.array().add(first).add(7).add(second);
-        ForwardingWriter.Written earlier = ForwardingWriter.write(Json.object().set("messages", entries), null);
+        ForwardingWriter.Written earlier =
+                ForwardingWriter.write(Json.object().set("messages", entries), Json.object(), null);
         ObjectNode body = Json.object()
                 .put("stream", true)
                 .set("messages", entries.insert(0, second).add(Json.object()));
@@ -86,9 +105,11 @@ class ForwardingWriterTest {
         // Only a copy of the earlier bytes can still hold what these take out.
         first.removeAll();
         second.removeAll();
-        ForwardingWriter.Written later = ForwardingWriter.write(body, earlier);
+        ForwardingWriter.Written later = ForwardingWriter.write(body, Json.object(), earlier);
 
         assertThat(later.bytes()).asString(UTF_8).isEqualTo(expected);
-        assertThat(ForwardingWriter.write(body, later).bytes()).asString(UTF_8).isEqualTo(expected);
+        assertThat(ForwardingWriter.write(body, Json.object(), later).bytes())
+                .asString(UTF_8)
+                .isEqualTo(expected);
     }
 }

@@ -17,6 +17,7 @@ class JsonFuzzTest {
                         "{\"a\":[1,-0,1.50,1e2,8123456789012345679123,true,null]}",
                         "[\"\\ud83d\\ude00 \\ud83d \\u0000 \u00e9\",{\"\\ude00\":1e-999999999999}]",
                         "\uFEFF{\"a\":[1,] /* note */}",
+                        "{\"a\":[{\"b\": \"" + "long \\u00e9\\n".repeat(20) + "\"}]}",
                         "{\"a\":\"cut")
                 .map(text -> text.getBytes(UTF_8));
     }
@@ -47,6 +48,9 @@ class JsonFuzzTest {
                         .read(forwarded)
                         .get(0)))
                 .isEqualTo(written);
+        byte[] translated =
+                ForwardingWriter.write(value.deepCopy(), value, null).bytes();
+        assertThat(Json.bytes(JsonReader.DEFAULT.read(translated))).isEqualTo(written);
         assertThat(Json.bytes(Json.parse(Json.pretty(value)))).isEqualTo(written);
     }
 }

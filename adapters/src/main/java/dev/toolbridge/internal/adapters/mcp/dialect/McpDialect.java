@@ -34,7 +34,7 @@ public final class McpDialect extends Dialect {
     private static final int MAX_LOOK_BACK = 1024;
 
     private McpDialect() {
-        super(FORMAT, FORMAT, null, IdRule.required(".+"));
+        super(FORMAT, FORMAT, null, IdRule.required(Integer.MAX_VALUE));
     }
 
     @Override

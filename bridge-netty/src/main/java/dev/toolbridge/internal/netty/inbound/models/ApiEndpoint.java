@@ -27,6 +27,7 @@ final class ApiEndpoint implements Endpoint {
     private final Handler handler;
     private final List<Served> served = new ArrayList<>();
     private final Set<HttpMethod> methods = new HashSet<>();
+    private boolean takesJson;
 
     ApiEndpoint(Handler handler) {
         this.handler = handler;
@@ -35,6 +36,7 @@ final class ApiEndpoint implements Endpoint {
     void add(InboundApi api, ApiRoute route) {
         served.add(new Served(api, route));
         methods.add(HttpMethod.valueOf(route.method()));
+        takesJson |= route.method().equals("POST") && !(route instanceof ApiRoute.Plain);
     }
 
     @Override
@@ -44,11 +46,13 @@ final class ApiEndpoint implements Endpoint {
 
     @Override
     public boolean takesJson() {
-        return served.stream()
-                .anyMatch(each -> each.route().method().equals("POST") && !(each.route() instanceof ApiRoute.Plain));
+        return takesJson;
     }
 
     private Served select(Exchange exchange) {
+        if (served.size() == 1) {
+            return served.get(0);
+        }
         List<Served> fitting = served.stream()
                 .filter(each -> each.route().method().equals(exchange.method().name()))
                 .toList();

@@ -56,6 +56,9 @@ public record PublicAddress(@Nullable URI configured, boolean tls) {
         if (configured != null) {
             return configured.getRawPath().replaceFirst("/+$", "");
         }
+        if (!request.contains("X-Forwarded-Prefix")) {
+            return "";
+        }
         String given = String.join("/", request.getAll("X-Forwarded-Prefix"));
         List<String> segments = Stream.of(given.split("[/,]", -1))
                 .map(String::strip)

@@ -115,19 +115,20 @@ final class HttpProvider implements Provider {
 
     @Override
     public ModelSession open(ChatRequest request, Model model, Toolset tools, RequestNotes notes) {
-        return new Session(
-                model, request.stream(), new RequestWriter(request, model, api, config.headers(), tools, notes));
+        return new Session(request, model, new RequestWriter(request, model, api, config.headers(), tools, notes));
     }
 
     private final class Session implements ModelSession {
+        private final JsonNode original;
         private final Model model;
         private final boolean streams;
         private final RequestWriter writer;
         private final RoundCache lastRound;
 
-        Session(Model model, boolean streams, RequestWriter writer) {
+        Session(ChatRequest request, Model model, RequestWriter writer) {
+            this.original = request.original().body();
             this.model = model;
-            this.streams = streams;
+            this.streams = request.stream();
             this.writer = writer;
             this.lastRound = new RoundCache(writer);
         }
@@ -159,7 +160,7 @@ final class HttpProvider implements Provider {
             Supplier<Map.Entry<ForwardingWriter.Written, ReplyReader>> write = () -> {
                 RequestWriter.WrittenRequest written = writer.write(round, streams);
                 return Map.entry(
-                        ForwardingWriter.write(api.envelope(written.body()), earlier),
+                        ForwardingWriter.write(api.envelope(written.body()), original, earlier),
                         writer.reader(round, written, events));
             };
             boolean large = context.memory().isLarge() || writer.hasLargeTools();
