@@ -83,6 +83,13 @@ public final class RequestWriter {
         public ObjectNode body() {
             return fitted.body().json();
         }
+
+        /** Otherwise the digest is made only if the reply thinks, but then by its reader, which is on the loop. */
+        public void digestNow() {
+            if (prefix != null) {
+                String unused = prefix.get();
+            }
+        }
     }
 
     /**
@@ -282,30 +289,29 @@ public final class RequestWriter {
         }
         return round.choiceAsSent()
                 ? new RoundFields(conversation, definitions.json(), null, null, strict, stream)
-                : new RoundFields(
-                        conversation,
-                        definitions.json(),
-                        round.choice(),
-                        request.tools().parallel(),
-                        strict,
-                        stream);
+                : withChoice(conversation, round, stream);
     }
 
     private RoundFields translated(Round round, boolean stream) {
         List<Message> history = replayable(fitted(translation.apply(round.history())));
         if (prompted != null) {
-            return new RoundFields(written(prompted.flatten(history, round.choice())), null, null, null, false, stream);
+            ObjectNode flat = earlier.history.write(0, prompted.flatten(history, round.choice()));
+            return new RoundFields(flat, null, null, null, false, stream);
         }
         ObjectNode conversation = earlier.history.write(0, dialect.ids().fit(history, Notes.IGNORED));
         return definitions.json() == null
                 ? new RoundFields(conversation, null, null, null, false, stream)
-                : new RoundFields(
-                        conversation,
-                        definitions.json(),
-                        round.choice(),
-                        request.tools().parallel(),
-                        strict,
-                        stream);
+                : withChoice(conversation, round, stream);
+    }
+
+    private RoundFields withChoice(ObjectNode conversation, Round round, boolean stream) {
+        return new RoundFields(
+                conversation,
+                definitions.json(),
+                round.choice(),
+                request.tools().parallel(),
+                strict,
+                stream);
     }
 
     private List<Message> replayable(List<Message> history) {

@@ -72,6 +72,7 @@ final class Splice {
 
     /** A turn that is not among {@code found} stays as the client sent it. */
     Transcript with(Collection<StoredTurn> found) {
+        // The usual case, which should not pay for matching each call of the history.
         if (found.isEmpty()) {
             return new Transcript(messages.stream()
                     .map(message -> new Transcript.Entry(message, null))

@@ -157,13 +157,17 @@ final class HttpProvider implements Provider {
         public CompletableFuture<ModelTurn> ask(Round round, EventSink events, CallContext context) {
             Reservation sent = context.memory().fork();
             ForwardingWriter.Written earlier = lastRound.body();
+            boolean large = context.memory().isLarge() || writer.hasLargeTools();
             Supplier<Map.Entry<ForwardingWriter.Written, ReplyReader>> write = () -> {
                 RequestWriter.WrittenRequest written = writer.write(round, streams);
+                if (large) {
+                    written.digestNow();
+                }
                 return Map.entry(
                         ForwardingWriter.write(api.envelope(written.body()), original, earlier),
                         writer.reader(round, written, events));
             };
-            boolean large = context.memory().isLarge() || writer.hasLargeTools();
+
             return (large ? loop.offload(sent, write) : loop.compute(sent, write))
                     .<ModelTurn>thenCompose(written -> {
                         ReplyReader reader = written.getValue();
