@@ -3,13 +3,11 @@ package dev.toolbridge.conformance.observe;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
 import dev.toolbridge.conformance.support.Web;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -124,15 +122,6 @@ class ConsoleTest {
     @Tag("npm")
     @Timeout(value = 10, unit = TimeUnit.MINUTES)
     void itWorksInChromium() {
-        Run run = Run.of(
-                List.of(
-                        Checkout.NODE,
-                        Checkout.script("console/console.js"),
-                        bridge.url("/").toString(),
-                        service.url("/v1")),
-                "");
-
-        assertThat(run.status()).as(run.out() + run.err()).isZero();
-        assertThat(run.out()).containsPattern("pass [1-9]");
+        Run.nodeTests("console/console.js", bridge.url("/"), service.url("/v1"));
     }
 }

@@ -3,7 +3,6 @@ package dev.toolbridge.conformance.observe;
 import static dev.toolbridge.conformance.support.Jsons.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
@@ -128,14 +127,6 @@ class PlaygroundTest {
     @Tag("npm")
     @Timeout(value = 10, unit = TimeUnit.MINUTES)
     void itWorksInChromium() {
-        Run run = Run.of(
-                List.of(
-                        Checkout.NODE,
-                        Checkout.script("console/playground.js"),
-                        bridge.url("/").toString()),
-                "");
-
-        assertThat(run.status()).as(run.out() + run.err()).isZero();
-        assertThat(run.out()).containsPattern("pass [1-9]");
+        Run.nodeTests("console/playground.js", bridge.url("/"));
     }
 }

@@ -86,14 +86,7 @@ class OfficialHostsTest {
                  'functions':[{'type':'function','http':{'url':$},'function':{'name':'refund'}},
                               {'type':'function','http':{'url':$},'function':{'name':'wipe'}}],
                  'keys':{'admin':{'key':'admin-secret','operator':true},'narrow':{'key':'narrow-secret'}}}""", AskingServer.on(http, "crm").config(), http.url("/echo"), http.url("/echo")))) {
-            Run run = Run.of(
-                    List.of(
-                            Checkout.NODE,
-                            Checkout.script("console/inbox.js"),
-                            keyed.url("/").toString()),
-                    "");
-            assertThat(run.status()).as(run.out() + run.err()).isZero();
-            assertThat(run.out()).containsPattern("pass [1-9]");
+            Run.nodeTests("console/inbox.js", keyed.url("/"));
         }
     }
 }

@@ -1,13 +1,16 @@
 package dev.toolbridge.conformance.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** A command that has run to its end. */
 public record Run(int status, String out, String err) {
@@ -20,6 +23,15 @@ public record Run(int status, String out, String err) {
         InProcessCommand command =
                 new InProcessCommand(variables, new ByteArrayInputStream(input.getBytes(UTF_8)), arguments);
         return new Run(command.awaitExit(), command.out(), command.err());
+    }
+
+    /** Runs one of the Node scripts that are made of tests, of which some must pass and none fail. */
+    public static void nodeTests(String script, Object... arguments) {
+        List<String> command = new ArrayList<>(List.of(Checkout.NODE, Checkout.script(script)));
+        Stream.of(arguments).map(String::valueOf).forEach(command::add);
+        Run run = of(command, "");
+        assertThat(run.status()).as(run.out() + run.err()).isZero();
+        assertThat(run.out()).containsPattern("pass [1-9]");
     }
 
     /** Runs any program as a process, in a new folder. */
