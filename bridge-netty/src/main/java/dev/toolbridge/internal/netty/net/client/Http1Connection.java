@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.netty.net.client;
 
 import dev.toolbridge.internal.core.call.CallException;
+import dev.toolbridge.internal.netty.net.DeferredFlushes;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
@@ -39,6 +40,7 @@ final class Http1Connection extends RequestChannel {
         super(channel, site);
         this.onReusable = onReusable;
         this.written = channel.newSucceededFuture();
+        channel.pipeline().addLast(new DeferredFlushes());
         install(new HttpClientCodec(MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_CHUNK_BYTES, true));
     }
 

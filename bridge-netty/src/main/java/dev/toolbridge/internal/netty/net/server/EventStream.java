@@ -29,14 +29,14 @@ public final class EventStream {
     private final ChannelOutboundInvoker belowCodec;
 
     private final boolean chunked;
-    private final Runnable flush = this::flush;
+
     private final Duration keepAlive;
     private final Consumer<ChannelFuture> onFinished;
     private byte[] filler = KEEP_ALIVE;
     private Runnable onWritable = () -> {};
     private Loop.Timer keepAliveTimer;
     private boolean wroteLately;
-    private boolean flushDue;
+
     private boolean over;
 
     EventStream(Loop loop, Channel channel, boolean chunked, Duration keepAlive, Consumer<ChannelFuture> onFinished) {
@@ -48,7 +48,7 @@ public final class EventStream {
         this.keepAlive = keepAlive;
         this.onFinished = onFinished;
         this.keepAliveTimer = loop.schedule(keepAlive, this::keepAlive);
-        flushSoon();
+        belowCodec.flush();
     }
 
     /** Whether the reader is behind. The stream takes events anyway, so a producer that can wait should. */
@@ -91,21 +91,7 @@ public final class EventStream {
         ByteBuf frame = channel.alloc().ioBuffer(size.length + length + 2 * lineEnd.length);
         frame.writeBytes(size).writeBytes(lineEnd);
         frame.writeBytes(head).writeBytes(data).writeBytes(tail).writeBytes(lineEnd);
-        belowCodec.write(frame, channel.voidPromise());
-        flushSoon();
-    }
-
-    /** Events of one turn of the loop leave in one system call. */
-    private void flushSoon() {
-        if (!flushDue) {
-            flushDue = true;
-            loop.execute(flush);
-        }
-    }
-
-    private void flush() {
-        flushDue = false;
-        belowCodec.flush();
+        belowCodec.writeAndFlush(frame, channel.voidPromise());
     }
 
     private void keepAlive() {

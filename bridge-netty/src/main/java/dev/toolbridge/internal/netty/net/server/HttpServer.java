@@ -2,6 +2,7 @@ package dev.toolbridge.internal.netty.net.server;
 
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
+import dev.toolbridge.internal.netty.net.DeferredFlushes;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -93,7 +94,11 @@ public final class HttpServer {
             channel.pipeline().addLast(tls.newHandler(channel.alloc()));
         }
         ServerConnection connection = new ServerConnection(this, channel);
-        channel.pipeline().addLast(new HttpServerCodec(MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_CHUNK_BYTES), connection);
+        channel.pipeline()
+                .addLast(
+                        new DeferredFlushes(),
+                        new HttpServerCodec(MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_CHUNK_BYTES),
+                        connection);
         channels.add(channel);
         connections.add(connection);
         channel.closeFuture().addListener(closed -> {
