@@ -25,7 +25,7 @@ export async function measure(server, path, body, headers, pattern, timing) {
   async function run(seconds) {
     const [before, threadsBefore] = [server.cpuMicros(), server.cpuByThread()];
     const { calls, p99Ms, ...load } = await wrk(server.url + path, body, headers, pattern, seconds);
-        // A thread that ends takes its time out of the sum.
+    // A thread that ends takes its time out of the sum.
     const threads = Object.entries(server.cpuByThread())
       .filter(([kind]) => kind !== 'other')
       .map(([kind, micros]) => [`${kind}Micros`, Math.max(0, micros - threadsBefore[kind]) / calls]);
@@ -40,6 +40,6 @@ export async function measure(server, path, body, headers, pattern, timing) {
       runs.map((each) => each[figure]),
       0.5,
     );
-    const medians = Object.keys(runs[0]).map((figure) => [figure, median(figure)]);
+  const medians = Object.keys(runs[0]).map((figure) => [figure, median(figure)]);
   return { ...Object.fromEntries(medians.filter(([, value]) => value > 0)), atFirst, memoryMb: server.residentMb() };
 }

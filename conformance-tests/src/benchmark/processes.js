@@ -15,7 +15,7 @@ const THREADS = {
   audit: /^toolbridge-audi/,
   loop: /^toolbridge-loop/,
   workers: /^toolbridge-work/,
-    collector: /^(VM|G1|GC) /,
+  collector: /^(VM|G1|GC) /,
   compiler: /^C[12] /,
   other: /^/,
 };
