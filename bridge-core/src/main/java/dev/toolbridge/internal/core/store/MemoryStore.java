@@ -50,9 +50,11 @@ public final class MemoryStore implements Store {
     private final FairLru<String> evictionOrder = new FairLru<>();
 
     private final Loop loop;
+    private final long createdAt;
 
     public MemoryStore(Loop loop) {
         this.loop = loop;
+        this.createdAt = loop.nanoTime();
     }
 
     @Override
@@ -74,7 +76,7 @@ public final class MemoryStore implements Store {
         loop.assertInLoop();
         removeExpired();
         remove(key);
-        StoredValue entry = new StoredValue(key, value, timeToLive.plusNanos(loop.nanoTime()));
+        StoredValue entry = new StoredValue(key, value, age().plus(timeToLive));
         entries.put(key, entry);
         byExpiry.add(entry);
         evictionOrder.put(owner, key, (long) ENTRY_OVERHEAD_BYTES + key.length() + value.length);
@@ -84,8 +86,13 @@ public final class MemoryStore implements Store {
         return completedFuture(null);
     }
 
+    /** What expiry is measured in, since it cannot wrap around as the clock may. */
+    private Duration age() {
+        return Duration.ofNanos(loop.nanoTime() - createdAt);
+    }
+
     private void removeExpired() {
-        while (!byExpiry.isEmpty() && byExpiry.first().expiresAt().compareTo(Duration.ofNanos(loop.nanoTime())) <= 0) {
+        while (!byExpiry.isEmpty() && byExpiry.first().expiresAt().compareTo(age()) <= 0) {
             remove(byExpiry.first().key());
         }
     }
