@@ -178,6 +178,7 @@ public final class Conversion {
                         Json.object().put("role", "system").set("parts", parts), -1, read);
             }
         }
-        return read;
+        // This refuses a call or a result among them, also where the history itself is passed on as it is.
+        return Wire.paired(read);
     }
 }
