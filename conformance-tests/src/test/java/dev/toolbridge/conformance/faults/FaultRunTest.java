@@ -88,11 +88,7 @@ class FaultRunTest {
                 chat.addTo(replicas.config());
                 addSources(replicas.config(), link);
                 replicas.reload();
-                for (TestBridge bridge : replicas.all()) {
-                    Waiting.soon()
-                            .until(() ->
-                                    bridge.toolNames(KEY).size() == Call.Tool.values().length * Calls.SOURCES.size());
-                }
+                awaitEveryTool(replicas);
 
                 callWhileBreaking(replicas, link, chat, processes);
 
@@ -126,6 +122,13 @@ class FaultRunTest {
             assertThat(liveHeaps.get(liveHeaps.size() - 1).get(replica))
                     .as("the last of the live heaps %s", liveHeaps)
                     .isLessThan(liveHeaps.get(0).get(replica) + HEAP_SLACK_BYTES);
+        }
+    }
+
+    private static void awaitEveryTool(Replicas replicas) {
+        for (TestBridge bridge : replicas.all()) {
+            Waiting.soon()
+                    .until(() -> bridge.toolNames(KEY).size() == Call.Tool.values().length * Calls.SOURCES.size());
         }
     }
 
@@ -251,6 +254,8 @@ class FaultRunTest {
                         .withObject("/mcpServers/" + Calls.SOURCES.get(turn / 5 % 5))
                         .put("startTimeout", 30 + turn + "s");
                 replicas.reload();
+                // A source that the next fault broke while it started would have no tools, which the models would call.
+                awaitEveryTool(replicas);
                 tally.count("reloads");
             }
         }
