@@ -122,7 +122,10 @@ final class ArgumentGenerator {
                         Json.parse(limit.decimalValue().add(BigDecimal.ONE).toString())));
             }
         }
-        under(parts, "minLength").forEach(length -> candidates.add(StringNode.valueOf("1".repeat(length.asInt()))));
+        for (JsonNode length : under(parts, "minLength")) {
+            // A fuzzed schema may ask for more than a heap holds.
+            candidates.add(StringNode.valueOf("1".repeat((int) Math.min(length.asDouble(), 100_000))));
+        }
         candidates.removeIf(value -> JsonType.of(value) != type);
         Collections.shuffle(candidates, random);
         return candidates.stream()
