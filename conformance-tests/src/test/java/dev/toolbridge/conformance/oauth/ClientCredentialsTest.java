@@ -47,7 +47,7 @@ class ClientCredentialsTest extends ProtectedSource {
         assertThat(authority.grants("client_credentials")).hasSize(4);
 
         authority.revokeAccess();
-        gate.requiredScope = "write";
+        gate.scopeOfCalls = "write";
         assertThat(echo(bridge)).contains(ECHOED);
         assertThat(authority.grants("client_credentials")).anyMatch(form -> "read write".equals(form.get("scope")));
         assertThat(home.resolve(".toolbridge")).doesNotExist();

@@ -115,7 +115,7 @@ class UserTokensTest extends ProtectedSource {
         logIn("crm");
         TestBridge bridge = serve();
 
-        gate.requiredScope = "write";
+        gate.scopeOfCalls = "write";
         assertThat(echo(bridge)).contains("the scope \"write\"", "toolbridge login crm");
         assertThat(health(bridge, "crm")).isEqualTo("ready");
         assertThat(logIn("crm")).isEqualTo("read write");
