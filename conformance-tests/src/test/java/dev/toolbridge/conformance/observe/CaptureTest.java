@@ -83,6 +83,20 @@ class CaptureTest {
     }
 
     @Test
+    void theListOfCallsHidesThemToo() {
+        call("ann", "refuse", "{}");
+        bridge.post(
+                "/v1/tool-calls?toolSearch=on",
+                TestBridge.toolCall("c", "call_tool", "{\"name\":\"refuse\"}"),
+                as("ann"));
+
+        JsonNode activity = bridge.get("/console/data/activity", as("wide")).json();
+        assertThat(activity.get("calls").valueStream().limit(3))
+                .allSatisfy(call -> assertThat(call.get("error").asString()).contains("Not (hidden)"));
+        assertThat(activity.toString()).doesNotContain("of-the-shop");
+    }
+
+    @Test
     void aCallThatWasRefusedReachedNoTool() {
         JsonNode invalid = captured("book", "{\"guests\":\"many\"}");
         JsonNode unknown = captured("boook", "not JSON");

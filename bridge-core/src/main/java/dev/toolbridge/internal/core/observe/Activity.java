@@ -15,6 +15,7 @@ import dev.toolbridge.internal.core.pipeline.CallObserver;
 import dev.toolbridge.internal.core.pipeline.Invocation;
 import dev.toolbridge.internal.core.pipeline.RefusedCall;
 import dev.toolbridge.internal.core.text.Excerpt;
+import dev.toolbridge.internal.core.text.Redactor;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -56,6 +57,7 @@ public final class Activity {
     private final Set<String> unlistedModels = new HashSet<>();
     private Map<String, Mount> mounts = Map.of();
     private Set<String> listedModels = Set.of();
+    private Redactor secrets = new Redactor(List.of());
     private int toolSeries;
 
     public Activity(Loop loop) {
@@ -109,13 +111,13 @@ public final class Activity {
             return call;
         }
 
-        private static @Nullable String error(@Nullable ToolResult result, @Nullable CallException failure) {
+        private @Nullable String error(@Nullable ToolResult result, @Nullable CallException failure) {
             if (failure != null) {
-                return Excerpt.of(failure.getMessage(), MAX_ERROR_CHARS);
+                return secrets.excerpt(failure.getMessage(), MAX_ERROR_CHARS);
             }
             for (Content block : requireNonNull(result).content()) {
                 if (block instanceof Content.Text text) {
-                    return Excerpt.of(text.text(), MAX_ERROR_CHARS);
+                    return secrets.excerpt(text.text(), MAX_ERROR_CHARS);
                 }
             }
             return null;
@@ -131,6 +133,11 @@ public final class Activity {
         for (CallerStats account : accounts.values()) {
             mounted.forEach(mount -> toolSeries -= account.forgetRenamedTools(mount));
         }
+    }
+
+    /** Every tool's secrets are hidden in every error, since the search's {@code call_tool} repeats any tool's. */
+    public void hideInErrors(Collection<String> texts) {
+        secrets = new Redactor(texts);
     }
 
     public Call begin(Invocation invocation) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id the caller's own id for it, shortened; empty if it has none
  * @param tool its name in the whole catalog, whichever route it was called by; or the start of an unknown one
- * @param error the start of what the caller was told, if it did not succeed
+ * @param error the start of what the caller was told, with its secrets hidden, if it did not succeed
  */
 public record CallRecord(
         long endedAtMillis,

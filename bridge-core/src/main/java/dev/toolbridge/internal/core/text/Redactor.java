@@ -42,6 +42,20 @@ public final class Redactor {
         return hideMembers(redacted);
     }
 
+    /** Like {@link Excerpt#of(String, int)}, but redacted. It reads only the start, and shows no part of a secret at the cut. */
+    public String excerpt(String text, int maxLength) {
+        if (text.length() <= maxLength) {
+            return redact(text);
+        }
+        int end = maxLength;
+        for (String secret : secrets) {
+            String around = text.substring(0, Math.min(text.length(), maxLength - 1 + secret.length()));
+            int last = around.lastIndexOf(secret);
+            end = last < 0 ? end : Math.max(end, last + secret.length());
+        }
+        return redact(Excerpt.of(text, end));
+    }
+
     /** Leaves JSON valid. */
     public static String hideMembers(String text) {
         return SECRET_MEMBER.matcher(text).replaceAll("$1" + MASK);

@@ -160,6 +160,11 @@ final class Assembly {
         core.pipeline().configureBreakers(bySource::get);
         telemetry.captures().configure(config.telemetry().capture());
         telemetry.activity().configure(mounted, config.chat().loop().models().names());
+        telemetry
+                .activity()
+                .hideInErrors(config.tools().each().stream()
+                        .flatMap(policy -> policy.shape().secrets().stream())
+                        .toList());
         CompletableFuture<?> inForce = core.federation()
                 .mount(mounted, config.tools()::forName)
                 .thenRun(() -> core.pipeline()

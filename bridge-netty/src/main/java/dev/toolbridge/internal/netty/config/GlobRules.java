@@ -47,6 +47,13 @@ public final class GlobRules<T> {
         return leastSpecificFirst.stream().map(Rule::glob).toList();
     }
 
+    /** Each glob's own settings, over the defaults. */
+    public List<T> each() {
+        return leastSpecificFirst.stream()
+                .map(rule -> rule.apply().apply(defaults))
+                .toList();
+    }
+
     public boolean matches(String name) {
         return leastSpecificFirst.stream().anyMatch(rule -> rule.glob().matches(name));
     }
