@@ -130,6 +130,11 @@ describe('the release', { concurrency: 2 }, () => {
       bridge.kill();
       await machine.nothingIsLeft();
     });
+
+    it("warns that a path in npx's cache may not last", async () => {
+      const npx = ['npx', '-y', '--package', released('.tgz'), 'toolbridge'];
+      assert.match((await machine.run([...npx, 'init', '--client', 'claude-desktop'])).out, /npm install -g/);
+    });
   });
 
   describe('the archive that needs Java, read-only', { concurrency: 1 }, () => {

@@ -37,6 +37,7 @@ import picocli.CommandLine.Option;
                 "Writes a config for the MCP servers and provider keys on this machine, and prints what to paste into each client.")
 final class InitCommand implements Callable<Integer> {
     private static final String DEFAULT_NAME = "toolbridge.yaml";
+    private static final String NPX_CACHE = "_npx";
 
     @Option(
             names = {"-c", "--config"},
@@ -191,12 +192,16 @@ final class InitCommand implements Callable<Integer> {
             say("");
             say(snippet.title() + ": " + snippet.note());
             say("");
-            snippet.fill(
-                            config.server().clientUrl(),
-                            command,
-                            file.toAbsolutePath().normalize(),
-                            !config.access().isOpen())
-                    .forEach(this::say);
+            List<String> lines = snippet.fill(
+                    config.server().clientUrl(),
+                    command,
+                    file.toAbsolutePath().normalize(),
+                    !config.access().isOpen());
+            lines.forEach(this::say);
+            if (command.contains(NPX_CACHE) && lines.stream().anyMatch(line -> line.contains(NPX_CACHE))) {
+                say("");
+                say("That command is in npx's cache, which npm may clear. For one that lasts, use npm install -g.");
+            }
         }
     }
 
