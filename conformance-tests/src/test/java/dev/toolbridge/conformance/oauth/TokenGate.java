@@ -20,11 +20,11 @@ import java.util.regex.Pattern;
 /** Stands before an MCP server of any transport, and lets a request or a WebSocket through only with a good token. */
 final class TokenGate implements AutoCloseable {
     private static final Pattern BEARER = Pattern.compile("(?i)\r\nauthorization: Bearer (\\S+)");
-        private static final Pattern CALL = Pattern.compile("(?i)\r\nmcp-method: tools/call\r\n");
+    private static final Pattern CALL = Pattern.compile("(?i)\r\nmcp-method: tools/call\r\n");
     private static final Pattern LENGTH = Pattern.compile("(?i)\r\ncontent-length: (\\d+)");
 
     final AtomicInteger refusals = new AtomicInteger();
-        /** Other requests always take "read": the bridge lists tools in the background, at times that no test controls. */
+    /** Other requests always take "read": the bridge lists tools in the background, at times that no test controls. */
     volatile String scopeOfCalls = "read";
 
     private final StandInAuthority authority;
@@ -61,12 +61,13 @@ final class TokenGate implements AutoCloseable {
             String head = readHead(in);
             Matcher bearer = BEARER.matcher(head);
             String scopes = bearer.find() ? authority.scopesOf(bearer.group(1)) : null;
-                        String requiredScope = CALL.matcher(head).find() ? scopeOfCalls : "read";
+            String requiredScope = CALL.matcher(head).find() ? scopeOfCalls : "read";
             if (scopes == null || !List.of(scopes.split(" ")).contains(requiredScope)) {
                 refusals.incrementAndGet();
                 Matcher length = LENGTH.matcher(head);
                 in.skipNBytes(length.find() ? Long.parseLong(length.group(1)) : 0);
-                client.getOutputStream().write(refusal(scopes == null ? null : requiredScope).getBytes(UTF_8));
+                client.getOutputStream()
+                        .write(refusal(scopes == null ? null : requiredScope).getBytes(UTF_8));
                 return null;
             }
             try (Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort)) {
@@ -98,12 +99,12 @@ final class TokenGate implements AutoCloseable {
         return head.toString();
     }
 
-        private String refusal(String missingScope) {
+    private String refusal(String missingScope) {
         boolean forScope = missingScope != null;
         return "HTTP/1.1 " + (forScope ? "403 Forbidden" : "401 Unauthorized")
                 + "\r\nWWW-Authenticate: Basic realm=\"a, Bearer scope=\\\"wrong\\\"\", Bearer resource_metadata="
                 + authority.http.url("/resource")
-                + (forScope ? ", error=\"insufficient_scope\", scope=\"" + missingScope +  "\"" : "")
+                + (forScope ? ", error=\"insufficient_scope\", scope=\"" + missingScope + "\"" : "")
                 + ", DPoP scope=\"wrong\"\r\nConnection: close\r\nContent-Length: 0\r\n\r\n";
     }
 

@@ -112,8 +112,18 @@ public final class Catalog {
     }
 
     /** The same resources and prompts beside other tools. */
-    Catalog withToolsOf(Catalog other) {
-        return new Catalog(other.tools, library, outages);
+    public Catalog withTools(List<CatalogTool> others) {
+        return new Catalog(others, library, outages);
+    }
+
+    /** Only {@code allowed}. It still says which sources are down, but starts no login, which would bring more tools. */
+    public Catalog narrowedTo(List<CatalogTool> allowed) {
+        return new Catalog(allowed, Library.EMPTY, outages.withoutLogins());
+    }
+
+    /** A sentence for {@code source} if it has never connected; null stands for every source. */
+    public List<String> outagesOf(@Nullable String source) {
+        return outages.of(source);
     }
 
     public Library library() {

@@ -204,7 +204,10 @@ public final class Federation {
                 .thenCompose(open -> users.connect(scope.user()))
                 .thenCompose(connected -> currentView(scope, memory))
                 .thenApply(view -> scope.searched()
-                        ? view.rendering(searchTools, Catalog.class, all -> all.withToolsOf(searchTools.apply(all)))
+                        ? view.rendering(
+                                searchTools,
+                                Catalog.class,
+                                all -> all.withTools(searchTools.apply(all).tools()))
                         : view);
     }
 

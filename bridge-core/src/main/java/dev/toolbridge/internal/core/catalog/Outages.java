@@ -24,15 +24,39 @@ record Outages(List<CompiledOffering> offerings, Scope scope, Function<Scope, Co
     String explain(String toolName) {
         return offerings.stream()
                 .filter(compiled -> compiled.outage() != null && couldOffer(compiled.mount(), toolName))
-                .map(compiled -> " The source " + compiled.mount().name() + " " + compiled.outage() + ".")
+                .map(compiled -> " " + sentence(compiled) + ".")
                 .collect(Collectors.joining());
+    }
+
+    /** Why {@code source} has no tools, if it is down; null stands for every source. */
+    List<String> of(@Nullable String source) {
+        return offerings.stream()
+                .filter(compiled ->
+                        source == null || source.equals(compiled.mount().name()))
+                .filter(compiled -> compiled.outage() != null
+                        && couldOffer(compiled.mount(), compiled.mount().publicName("")))
+                .map(Outages::sentence)
+                .toList();
+    }
+
+    private static String sentence(CompiledOffering down) {
+        return "The source " + down.mount().name() + " " + down.outage();
+    }
+
+    Outages withoutLogins() {
+        return new Outages(
+                offerings.stream().filter(compiled -> !awaitsLogin(compiled)).toList(), scope, lister);
+    }
+
+    private static boolean awaitsLogin(CompiledOffering compiled) {
+        return compiled.offering().tools().contains(PersonalSource.LOGIN);
     }
 
     @Nullable
     PendingLogin loginFor(String toolName) {
         for (CompiledOffering compiled : offerings) {
             if (compiled.mount().source() instanceof PersonalSource source
-                    && compiled.offering().tools().contains(PersonalSource.LOGIN)
+                    && awaitsLogin(compiled)
                     && couldOffer(compiled.mount(), toolName)) {
                 return new PendingLogin(compiled.mount(), source, user -> lister.apply(scope.forUser(user)));
             }

@@ -21,10 +21,12 @@ final class HostedTools {
     }
 
     private final List<HostedServer> servers;
+    private final Catalog visible;
     private final Map<String, Entry> byPortableName = new LinkedHashMap<>();
 
     HostedTools(List<HostedServer> servers, Catalog visible) {
         this.servers = servers;
+        this.visible = visible;
         for (HostedServer server : servers) {
             for (CatalogTool tool : visible.tools()) {
                 if ((server.source() == null
@@ -37,7 +39,13 @@ final class HostedTools {
     }
 
     Catalog catalog() {
-        return new Catalog(byPortableName.values().stream().map(Entry::tool).toList());
+        return visible.narrowedTo(
+                byPortableName.values().stream().map(Entry::tool).toList());
+    }
+
+    /** The client asked for these servers by name, so it is told why one gave no tools. */
+    void noteOutages(RequestNotes notes) {
+        servers.forEach(server -> visible.outagesOf(server.source()).forEach(notes::add));
     }
 
     /** The tool that a model or a client means by {@code name}; null if there is none, or more than one. */

@@ -68,11 +68,13 @@ public final class Toolset {
         this.asSent = provider.format().equals(request.format()) && model.tools() != Model.ToolMode.PROMPT;
         this.catalog = allowed == null
                 ? bridge.catalog()
-                : new Catalog(allowed.stream()
-                        .filter(name -> !ownNames.contains(name))
-                        .map(this::chosen)
-                        .distinct()
-                        .toList());
+                : bridge.catalog()
+                        .narrowedTo(allowed.stream()
+                                .filter(name -> !ownNames.contains(name))
+                                .map(this::chosen)
+                                .distinct()
+                                .toList());
+        bridge.hosted().noteOutages(notes);
         // A list of the client's own tools is for the provider to apply, which keeps its prompt cache.
         boolean narrows = allowed != null && !(asSent && catalog.tools().isEmpty());
         Set<String> kept = narrows ? Set.copyOf(allowed) : ownNames;
@@ -149,7 +151,7 @@ public final class Toolset {
                 kept.add(tool);
             }
         }
-        return new Catalog(kept);
+        return catalog.withTools(kept);
     }
 
     private boolean needsSearch(int count, int maxTools) {
