@@ -8,7 +8,7 @@ import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.MalformedJsonException;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.toolloop.StoredTurn;
 import dev.toolbridge.internal.core.toolloop.Transcript;
 import java.util.ArrayDeque;
@@ -104,8 +104,8 @@ public final class StoredTurnCodec implements StoredTurn.Codec {
     @Override
     public Optional<StoredTurn> read(byte[] stored) {
         try {
-            return read(StoredTurn.READER.read(stored));
-        } catch (MalformedJsonException | BadRequestException damaged) {
+            return read(StoredJson.read(stored));
+        } catch (BadRequestException damaged) {
             // The history then goes on as the client sent it, as it does once a turn has expired.
             return Optional.empty();
         }

@@ -24,11 +24,11 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.pipeline.BridgeCore;
 import dev.toolbridge.internal.core.pipeline.TestTools;
 import dev.toolbridge.internal.core.store.MemoryStore;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.toolloop.Conversations;
 import dev.toolbridge.internal.core.toolloop.LoopSettings;
 import dev.toolbridge.internal.core.toolloop.Provider;
 import dev.toolbridge.internal.core.toolloop.Requester;
-import dev.toolbridge.internal.core.toolloop.StoredTurn;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -207,7 +207,7 @@ final class InProcessBridge implements ApiCall, AnswerChannel {
 
     @Override
     public void send(String type, byte[] data) {
-        answer.add(data[0] == '{' ? StoredTurn.READER.read(data) : Json.object());
+        answer.add(data[0] == '{' ? StoredJson.READER.read(data) : Json.object());
     }
 
     @Override

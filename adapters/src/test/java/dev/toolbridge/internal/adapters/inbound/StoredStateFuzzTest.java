@@ -9,7 +9,6 @@ import dev.toolbridge.internal.adapters.models.StoredTurnCodec;
 import dev.toolbridge.internal.adapters.responses.ResponsesInbound;
 import dev.toolbridge.internal.core.fuzz.Choices;
 import dev.toolbridge.internal.core.json.Json;
-import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.JsonNode;
@@ -83,8 +82,7 @@ class StoredStateFuzzTest {
     void aDamagedTurnIsUsableOrIsNotFound(byte[] input) {
         Choices choices = new Choices(input);
         StoredTurnCodec codec = new StoredTurnCodec();
-        byte[] whole = Json.bytes(RequestFuzzTest.DAMAGE.apply(TURN, 4, choices));
-        byte[] stored = choices.nextInt(10) == 0 ? Arrays.copyOf(whole, choices.nextInt(whole.length)) : whole;
+        byte[] stored = RequestFuzzTest.DAMAGE.apply(Json.bytes(TURN), 4, choices);
 
         assertThat(codec.read(Json.bytes(TURN))).isPresent();
         codec.read(stored)

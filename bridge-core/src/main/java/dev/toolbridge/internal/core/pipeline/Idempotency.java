@@ -9,9 +9,9 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Digests;
 import java.time.Duration;
 import java.util.Collections;
@@ -36,14 +36,13 @@ public final class Idempotency {
     private static final Duration MAX_POLL = Duration.ofMillis(500);
     private static final Duration SAVE_TIMEOUT = Duration.ofMinutes(10);
     private static final long MAX_UNSAVED_BYTES = 16L * 1024 * 1024;
-    private static final JsonReader READER = JsonReader.strict(4_000);
 
     public enum State {
         FIRST,
         REPEAT,
         /** The key was used for another request. */
         MISMATCH,
-        /** The first attempt began, but its answer was never recorded, or in a format that this release cannot read. */
+        /** The first attempt began, but its answer was never recorded, or in a form that this release cannot read. */
         UNKNOWN,
         /** The answer was made under another secret, or under rights that the repeat does not have. */
         FORBIDDEN
@@ -156,7 +155,7 @@ public final class Idempotency {
         }
 
         private CompletableFuture<Optional<JsonNode>> read(Optional<byte[]> stored) {
-            Supplier<Optional<JsonNode>> reading = () -> stored.map(READER::read);
+            Supplier<Optional<JsonNode>> reading = () -> stored.map(entry -> StoredJson.read(entry, FORMAT_VERSION));
             return stored.isPresent() && stored.get().length > Reservation.INLINE_BYTES
                     ? loop.offload(memory, reading)
                     : completedFuture(memory.meter(reading));
@@ -169,7 +168,7 @@ public final class Idempotency {
 
         /** Empty while someone else is at it. */
         private CompletableFuture<Optional<IdempotentAnswer>> decide(@Nullable JsonNode stored, boolean holdsLease) {
-            if (stored != null && stored.path("version").asInt(0) != FORMAT_VERSION) {
+            if (stored != null && stored.isMissingNode()) {
                 return decided(State.UNKNOWN, Json.object());
             }
             if (stored != null && !fingerprint.equals(Json.string(stored, "request"))) {

@@ -19,6 +19,7 @@ import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.model.ToolResult;
 import dev.toolbridge.internal.core.pipeline.Pipeline;
 import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.core.turn.CallRunner;
 import java.time.Duration;
@@ -28,6 +29,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -96,8 +98,9 @@ final class Approvals {
 
     private CompletableFuture<Optional<ObjectNode>> load(String id) {
         return store.get(key(id))
-                .thenApply(value -> value.map(bytes -> Json.without(StoredTurn.READER.read(bytes)))
-                        .filter(json -> json.path("version").asInt(0) == VERSION));
+                .thenApply(value -> value.map(bytes -> StoredJson.read(bytes, VERSION))
+                        .filter(JsonNode::isObject)
+                        .map(json -> Json.without(json)));
     }
 
     private static HostedTools.@Nullable Entry entryOf(ObjectNode stored, HostedTools tools) {

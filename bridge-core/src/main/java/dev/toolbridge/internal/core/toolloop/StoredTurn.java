@@ -1,7 +1,6 @@
 package dev.toolbridge.internal.core.toolloop;
 
 import dev.toolbridge.internal.core.conversation.Part;
-import dev.toolbridge.internal.core.json.JsonReader;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -18,8 +17,6 @@ import java.util.Optional;
  */
 public record StoredTurn(
         String firstKey, List<String> keys, List<String> aliases, List<Transcript.Entry> entries, List<String> awaits) {
-    /** Has room for what {@code limits.maxJsonDepth} lets in, inside an envelope. */
-    public static final JsonReader READER = JsonReader.strict(1_016);
 
     /** The stored form, which holds tools' results in a wire format. Called off the loop. */
     public interface Codec {

@@ -1,6 +1,8 @@
 package dev.toolbridge.internal.core.fuzz;
 
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.json.JsonReader;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -42,6 +44,12 @@ public record Damage(List<String> keys, List<JsonNode> values) {
             }
         }
         return damaged;
+    }
+
+    /** The same for a stored document, which is now and then cut short as well. */
+    public byte[] apply(byte[] document, int most, Choices choices) {
+        byte[] whole = Json.bytes(apply(JsonReader.DEFAULT.read(document), most, choices));
+        return choices.nextInt(10) == 0 ? Arrays.copyOf(whole, choices.nextInt(whole.length)) : whole;
     }
 
     private static Stream<JsonNode> containers(JsonNode node) {

@@ -6,9 +6,8 @@ import dev.toolbridge.internal.adapters.mcp.RpcError;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.JsonReader;
-import dev.toolbridge.internal.core.json.MalformedJsonException;
 import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Secrets;
 import java.time.Duration;
@@ -21,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -29,8 +27,6 @@ import tools.jackson.databind.node.ObjectNode;
  * session under that entry's key. Belongs to the loop.
  */
 public final class ReplicaBus {
-    /** Whatever a host can send, within an envelope. */
-    public static final JsonReader READER = JsonReader.strict(4_000);
 
     private static final Logger log = LoggerFactory.getLogger(ReplicaBus.class);
     private static final int FORMAT_VERSION = 1;
@@ -69,16 +65,6 @@ public final class ReplicaBus {
     /** The key of a session's entry. The id is a secret of its host, which whoever can read the store need not learn. */
     public static String key(String kind, String sessionId) {
         return kind + ":v1:" + Digests.sha256Hex(sessionId);
-    }
-
-    /** The entry, or a missing node if it is not JSON of this version. */
-    public static JsonNode read(byte[] entry, int version) {
-        try {
-            JsonNode json = READER.read(entry);
-            return json.path("version").asInt(0) == version ? json : MissingNode.getInstance();
-        } catch (MalformedJsonException e) {
-            return MissingNode.getInstance();
-        }
     }
 
     public void join(String key, Subscriber subscriber) {
@@ -123,7 +109,7 @@ public final class ReplicaBus {
 
     private void receive(byte[] message) {
         loop.assertInLoop();
-        JsonNode notice = read(message, FORMAT_VERSION);
+        JsonNode notice = StoredJson.read(message, FORMAT_VERSION);
         String key = Json.string(notice, "about");
         if (key == null || self.equals(Json.string(notice, "from"))) {
             return;
@@ -144,7 +130,8 @@ public final class ReplicaBus {
         String overflowKey = Json.string(notice, "parcel");
         if (overflowKey != null) {
             store.get(overflowKey)
-                    .thenCompose(whole -> loop.offload(() -> whole.map(bytes -> read(bytes, FORMAT_VERSION))))
+                    .thenCompose(
+                            whole -> loop.offload(() -> whole.map(bytes -> StoredJson.read(bytes, FORMAT_VERSION))))
                     .thenAccept(whole -> whole.ifPresent(full -> deliver(key, full)));
             return;
         }

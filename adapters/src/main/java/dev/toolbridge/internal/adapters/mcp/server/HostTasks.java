@@ -13,9 +13,9 @@ import dev.toolbridge.internal.core.call.Cancellation;
 import dev.toolbridge.internal.core.call.Futures;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.core.json.JsonReader;
 import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.store.Store;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Digests;
 import dev.toolbridge.internal.core.text.Secrets;
 import java.time.Duration;
@@ -41,7 +41,7 @@ final class HostTasks {
     static final Duration DEFAULT_TTL = Duration.ofHours(1);
 
     private static final int FORMAT_VERSION = 1;
-    private static final JsonReader READER = JsonReader.strict(4_000);
+
     private static final int MAX_BYTES_READ_ON_LOOP = 64 * 1024;
 
     /** A running task's entry is renewed, so that one whose replica has died does not seem to work for ever. */
@@ -95,19 +95,20 @@ final class HostTasks {
                 ? completedFuture(local.entry())
                 : store.get(key).thenCompose(stored -> read(stored.orElseThrow(HostTasks::unknown), origin.memory()));
         return entry.thenApply(json -> {
-            if (json.path("version").asInt(0) != FORMAT_VERSION
+            TaskState task = TaskState.fromJson(json.path("task"));
+            if (task == null
                     || !origin.principal().credentialTag(id).equals(Json.string(json, "credential"))
                     || !origin.scope().grants().covers(Grants.fromJson(json.path("grants")))) {
                 throw unknown();
             }
-            return TaskState.fromJson(json.path("task"));
+            return task;
         });
     }
 
     private CompletableFuture<JsonNode> read(byte[] entry, Reservation memory) {
         return entry.length <= MAX_BYTES_READ_ON_LOOP
-                ? completedFuture(READER.read(entry))
-                : loop.offload(memory, () -> READER.read(entry));
+                ? completedFuture(StoredJson.read(entry, FORMAT_VERSION))
+                : loop.offload(memory, () -> StoredJson.read(entry, FORMAT_VERSION));
     }
 
     private static RpcError unknown() {

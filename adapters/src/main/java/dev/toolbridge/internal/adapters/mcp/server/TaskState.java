@@ -1,6 +1,7 @@
 package dev.toolbridge.internal.adapters.mcp.server;
 
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.store.StoredJson;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -37,14 +38,22 @@ record TaskState(
         return summary("ttlMs", "pollIntervalMs").setAll(payload);
     }
 
-    static TaskState fromJson(JsonNode json) {
+    /** Null if {@code json} is no task. */
+    static @Nullable TaskState fromJson(JsonNode json) {
+        String id = Json.string(json, "taskId");
+        String status = Json.string(json, "status");
+        Instant createdAt = StoredJson.instant(json, "createdAt");
+        Instant updatedAt = StoredJson.instant(json, "lastUpdatedAt");
+        if (id == null || status == null || createdAt == null || updatedAt == null) {
+            return null;
+        }
         return new TaskState(
-                json.path("taskId").asString(),
-                json.path("status").asString(),
+                id,
+                status,
                 Json.string(json, "statusMessage"),
-                Instant.parse(json.path("createdAt").asString()),
-                Instant.parse(json.path("lastUpdatedAt").asString()),
-                Duration.ofMillis(json.path("ttlMs").asLong()),
+                createdAt,
+                updatedAt,
+                Duration.ofMillis(json.path("ttlMs").asLong(0)),
                 Json.without(json).retain("inputRequests", "result", "error"));
     }
 

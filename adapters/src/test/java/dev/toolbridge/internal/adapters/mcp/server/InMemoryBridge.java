@@ -108,12 +108,9 @@ public final class InMemoryBridge {
     private final TestTools tools = new TestTools();
     public final TestLoop loop = tools.loop;
     public final Federation federation = new Federation(loop, tools.pipeline::whenIdle, catalog -> catalog);
-    public final McpServer server = new McpServer(
-            new BridgeCore(loop, federation, tools.pipeline),
-            json("{'name':'bridge'}"),
-            10,
-            new MemoryStore(loop),
-            null);
+    final MemoryStore store = new MemoryStore(loop);
+    public final McpServer server =
+            new McpServer(new BridgeCore(loop, federation, tools.pipeline), json("{'name':'bridge'}"), 10, store, null);
 
     private int lastId;
 

@@ -5,6 +5,7 @@ import dev.toolbridge.internal.adapters.mcp.server.RequestOrigin;
 import dev.toolbridge.internal.adapters.mcp.server.SessionSettings;
 import dev.toolbridge.internal.adapters.mcp.server.StreamBudget;
 import dev.toolbridge.internal.core.access.Principal;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.inbound.Sessions;
 import dev.toolbridge.internal.netty.net.server.Exchange;
@@ -89,7 +90,7 @@ final class HttpSessions {
     private void adopt(ReplicaBus others, Exchange exchange, String id, byte[] entry) {
         Principal principal = exchange.principal();
         SessionRecord record =
-                SessionRecord.fromJson(ReplicaBus.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
+                SessionRecord.fromJson(StoredJson.read(entry, SessionRecord.FORMAT_VERSION), principal.grants());
         if (record != null
                 && record.isOfCurrentKey(principal, id)
                 && McpEndpoint.isOwner(

@@ -9,6 +9,7 @@ import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Excerpt;
 import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.time.Duration;
@@ -138,7 +139,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
             return completedFuture(null);
         }
         return bus.store.keep(key, own, life).thenCompose(stored -> {
-            JsonNode json = ReplicaBus.read(stored, SessionRecord.FORMAT_VERSION);
+            JsonNode json = StoredJson.read(stored, SessionRecord.FORMAT_VERSION);
             if (!closed && SessionRecord.isTombstone(json)) {
                 onEnded.run();
             }
@@ -236,7 +237,7 @@ final class SharedSession implements SessionReplicas, ReplicaBus.Subscriber {
 
         @Override
         public void write(long number, byte[] json) {
-            bus.publish(key, TO_HOST, ReplicaBus.READER.read(json));
+            bus.publish(key, TO_HOST, StoredJson.READER.read(json));
         }
 
         @Override

@@ -7,6 +7,7 @@ import dev.toolbridge.internal.core.access.Grants;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.catalog.Scope;
 import dev.toolbridge.internal.core.json.Json;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.netty.inbound.Callers;
 import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import dev.toolbridge.internal.netty.net.server.Exchange;
@@ -48,7 +49,7 @@ final class SharedSse implements ReplicaBus.Subscriber {
     static CompletableFuture<Void> passOn(ReplicaBus bus, Exchange exchange, String id, JsonNode messages) {
         String key = key(id);
         return bus.store.get(key).thenCompose(stored -> {
-            JsonNode owner = stored.map(bytes -> ReplicaBus.read(bytes, FORMAT_VERSION))
+            JsonNode owner = stored.map(bytes -> StoredJson.read(bytes, FORMAT_VERSION))
                     .orElseThrow(McpEndpoint::unknownSession);
             String principal = Json.string(owner, "principal");
             if (principal == null || !McpEndpoint.isOwner(exchange, principal, Json.string(owner, "source"))) {

@@ -6,8 +6,8 @@ import dev.toolbridge.internal.adapters.mcp.server.McpServer;
 import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.core.text.Secrets;
-import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.time.Duration;
 
 /** Has every replica seal {@code requestState}s with the same key: that of the first to reach the store. */
@@ -40,7 +40,7 @@ final class SharedStateKey {
         renewal = loop.schedule(RENEWAL, this::sync);
         byte[] own = Json.bytes(Json.object().put("version", FORMAT_VERSION).put("key", secret));
         store.keep(KEY, own, TTL).thenAccept(stored -> {
-            String agreed = ReplicaBus.read(stored, FORMAT_VERSION).path("key").asString("");
+            String agreed = StoredJson.read(stored, FORMAT_VERSION).path("key").asString("");
             if (!agreed.isEmpty() && !agreed.equals(secret)) {
                 secret = agreed;
                 server.sealStatesWith(agreed.getBytes(UTF_8));

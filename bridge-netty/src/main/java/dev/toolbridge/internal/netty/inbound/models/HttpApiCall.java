@@ -8,7 +8,7 @@ import dev.toolbridge.internal.core.call.CallContext;
 import dev.toolbridge.internal.core.call.CallException;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.store.Store;
-import dev.toolbridge.internal.core.toolloop.StoredTurn;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.netty.net.JsonLimits;
 import dev.toolbridge.internal.netty.net.server.Exchange;
 import java.time.Instant;
@@ -69,7 +69,7 @@ record HttpApiCall(
                 return completedFuture(Optional.empty());
             }
             context.memory().reserve(value.get().length);
-            return compute(() -> Optional.of(StoredTurn.READER.read(value.get())));
+            return compute(() -> Optional.of(StoredJson.read(value.get())));
         });
     }
 

@@ -6,7 +6,7 @@ import dev.toolbridge.internal.core.call.Loop;
 import dev.toolbridge.internal.core.json.Json;
 import dev.toolbridge.internal.core.question.OpenQuestions;
 import dev.toolbridge.internal.core.store.SharedStore;
-import dev.toolbridge.internal.netty.inbound.ReplicaBus;
+import dev.toolbridge.internal.core.store.StoredJson;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -73,6 +73,6 @@ final class Roster {
 
     private ObjectNode current(byte[] entry) {
         long now = loop.now().toEpochMilli();
-        return Json.without(ReplicaBus.read(entry, VERSION).path("replicas")).removeIf(until -> until.asLong(0) < now);
+        return Json.without(StoredJson.read(entry, VERSION).path("replicas")).removeIf(until -> until.asLong(0) < now);
     }
 }

@@ -1,5 +1,6 @@
 package dev.toolbridge.internal.netty.inbound.questions;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.toolbridge.internal.core.call.CallException;
@@ -10,6 +11,7 @@ import dev.toolbridge.internal.core.memory.Reservation;
 import dev.toolbridge.internal.core.question.OpenQuestions;
 import dev.toolbridge.internal.core.question.QuestionInbox;
 import dev.toolbridge.internal.core.store.SharedStore;
+import dev.toolbridge.internal.core.store.StoredJson;
 import dev.toolbridge.internal.netty.inbound.ReplicaBus;
 import java.time.Duration;
 import java.time.Instant;
@@ -19,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -64,10 +67,14 @@ final class SharedInbox implements QuestionInbox, ReplicaBus.Subscriber {
                                         local.stream(),
                                         lists.stream()
                                                 .flatMap(JsonNode::valueStream)
+                                                .filter(listing -> expiry(listing) != null)
                                                 .map(listing -> Json.without(listing)))
-                                .sorted(Comparator.comparing(listing ->
-                                        Instant.parse(listing.path("expiresAt").asString())))
+                                .sorted(Comparator.comparing(listing -> requireNonNull(expiry(listing))))
                                 .toList()));
+    }
+
+    private static @Nullable Instant expiry(JsonNode listing) {
+        return StoredJson.instant(listing, "expiresAt");
     }
 
     @Override
@@ -77,15 +84,23 @@ final class SharedInbox implements QuestionInbox, ReplicaBus.Subscriber {
             return own.answer(respondent, id, answer, memory);
         }
         return request(issuer, "answer", Json.object().put("id", id).set("answer", answer), respondent, ANSWER_TIMEOUT)
-                .thenApply(reply -> new Delivery(
-                        Status.valueOf(reply.path("status").asString()),
-                        reply.path("reason").asString("")))
+                .thenApply(SharedInbox::delivery)
                 .exceptionallyCompose(silent -> roster.others().thenApply(issuers -> {
                     if (issuers.contains(issuer)) {
                         throw CallException.from(silent);
                     }
                     return Delivery.NOT_OPEN;
                 }));
+    }
+
+    private static Delivery delivery(JsonNode reply) {
+        for (Status status : Status.values()) {
+            if (status.name().equals(Json.string(reply, "status"))) {
+                return new Delivery(status, reply.path("reason").asString(""));
+            }
+        }
+        throw new CallException(
+                CallException.Kind.UNAVAILABLE, "The replica that has this question gave a reply that cannot be read");
     }
 
     private CompletableFuture<JsonNode> request(

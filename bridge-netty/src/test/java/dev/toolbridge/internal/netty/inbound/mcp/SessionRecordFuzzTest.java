@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.toolbridge.internal.core.access.Principal;
 import dev.toolbridge.internal.core.json.Json;
-import dev.toolbridge.internal.netty.inbound.ReplicaBus;
+import dev.toolbridge.internal.core.store.StoredJson;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -23,7 +23,7 @@ class SessionRecordFuzzTest {
 
     private static SessionRecord read(byte[] entry) {
         return SessionRecord.fromJson(
-                ReplicaBus.read(entry, SessionRecord.FORMAT_VERSION), Principal.ANONYMOUS.grants());
+                StoredJson.read(entry, SessionRecord.FORMAT_VERSION), Principal.ANONYMOUS.grants());
     }
 
     @Test
