@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.internal.adapters.dialect.Dialect;
 import dev.toolbridge.internal.adapters.dialect.Notes;
+import dev.toolbridge.internal.adapters.prompt.PromptedTools;
 import dev.toolbridge.internal.core.conversation.Extras;
 import dev.toolbridge.internal.core.conversation.Message;
 import dev.toolbridge.internal.core.conversation.Part;
@@ -56,6 +57,22 @@ class WrittenHistoryTest {
         }
 
         assertThat(written).isEqualTo(messages);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"openai", "responses", "anthropic", "gemini"})
+    void soIsEachMessageOfOneWhoseCallsAreText(String type) {
+        PromptedTools prompted = new PromptedTools(List.of(), false);
+        WrittenHistory history = recording(dialect(type));
+        List<Message> messages = new ArrayList<>(List.of(saying(Message.Role.USER, "Go.")));
+        for (int round = 0; round < 4; round++) {
+            messages.addAll(toolRound("call_" + round));
+            List<Message> flat = prompted.flatten(messages, null);
+
+            assertThat(Json.text(history.write(0, flat)))
+                    .isEqualTo(Json.text(dialect(type).writeMessages(flat, Notes.IGNORED)));
+            assertThat(written).isEqualTo(flat);
+        }
     }
 
     @ParameterizedTest

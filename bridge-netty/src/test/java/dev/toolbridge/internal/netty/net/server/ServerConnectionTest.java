@@ -91,6 +91,29 @@ class ServerConnectionTest implements Endpoint {
     }
 
     @Test
+    void theEventsOfOneReadLeaveTogetherAfterIt() {
+        channel.pipeline().fireChannelRead(Unpooled.copiedBuffer(post("1"), US_ASCII));
+        EventStream stream = served.get(0).openEventStream();
+        stream.send(null, null, "first".getBytes(US_ASCII));
+        stream.send(null, null, "second".getBytes(US_ASCII));
+        assertThat(sent()).isEmpty();
+
+        channel.pipeline().fireChannelReadComplete();
+        assertThat(sent()).startsWith("HTTP/1.1 200").containsSubsequence("data: first", "data: second");
+    }
+
+    @Test
+    void anEventWhoseFlushIsPutOffStillLeavesWhenItsStreamIsAborted() {
+        channel.pipeline().fireChannelRead(Unpooled.copiedBuffer(post("1"), US_ASCII));
+        EventStream stream = served.get(0).openEventStream();
+        stream.send(null, null, "last".getBytes(US_ASCII));
+        stream.abort();
+
+        assertThat(sent()).endsWith("data: last\n\n\r\n");
+        assertThat(channel.isOpen()).isFalse();
+    }
+
+    @Test
     void aPipelinedRequestWaitsForTheAnswerBeforeIt() {
         receive(post("1") + post("2"));
         assertThat(served).hasSize(1);
