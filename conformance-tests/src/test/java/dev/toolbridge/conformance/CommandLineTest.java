@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.Checkout;
 import dev.toolbridge.conformance.support.Host;
+import dev.toolbridge.conformance.support.InProcessCommand;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,10 +72,15 @@ class CommandLineTest {
     @Test
     void aSlowSourceIsNamedWhileItIsWaitedFor() {
         Path config = Checkout.configFile(
-                json("{'mcpServers':{'slow':$}}", ScriptedServer.config("mute").put("startTimeout", "4s")));
-
-        assertThat(Run.toolbridge("tools", "--config", config.toString()).err())
-                .contains("Waiting for slow to start (3s)");
+                json("{'mcpServers':{'slow':$}}", ScriptedServer.config("mute").put("startTimeout", "10m")));
+        InProcessCommand tools =
+                new InProcessCommand(Map.of(), InputStream.nullInputStream(), "tools", "--config", config.toString());
+        try {
+            soon().until(() -> tools.err().contains("Waiting for slow to start (3s)"));
+        } finally {
+            tools.terminate();
+        }
+        soon().until(() -> tools.descendants().isEmpty());
     }
 
     @Test

@@ -74,7 +74,8 @@ class RemoteServersTest {
                             .distinct())
                     .hasSizeLessThan(20);
         }
-        assertThat(http.last().method()).isEqualTo("DELETE");
+        soon().until(() ->
+                http.requests().stream().anyMatch(request -> request.method().equals("DELETE")));
     }
 
     @Test

@@ -25,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Connections to Node's own HTTP/1.1 and HTTP/2 servers, which count the handshakes. The latter takes ten streams. */
@@ -121,10 +122,16 @@ class RemoteConnectionsTest {
     @Test
     void aTimeoutCancelsOneStreamAndKeepsTheConnection() {
         start(IDENTITY, "h2");
-        bridge = TestBridge.serve(service(url(""), IDENTITY).set("tools", json("{'run':{'timeout':'3s'}}")));
-        CompletableFuture<Web.Answer> hanging = begin("hang", "late", 0);
-        Waiting.soon().until(() -> count("waiting") == 1);
-        assertThat(Waiting.result(hanging).status()).isEqualTo(504);
+        ObjectNode config = service(url(""), IDENTITY).set("tools", json("{'hasty':{'timeout':'500ms'}}"));
+        ArrayNode functions = config.withArrayProperty("functions");
+        functions.add(((ObjectNode) functions.get(0)).deepCopy().put("name", "hasty"));
+        bridge = TestBridge.serve(config);
+        // The handshake may take longer than the timeout, so another tool makes it.
+        assertThat(run("echo", "first")).isEqualTo("first");
+
+        assertThat(bridge.post("/v1/tools/hasty", json("{'route':'hang','tag':'late'}"))
+                        .status())
+                .isEqualTo(504);
         Waiting.soon().until(() -> count("cancelled") == 1);
         assertThat(run("echo", "next")).isEqualTo("next");
         assertThat(count("handshakes")).isOne();
