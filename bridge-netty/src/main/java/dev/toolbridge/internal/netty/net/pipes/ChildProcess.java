@@ -150,14 +150,15 @@ public final class ChildProcess {
     }
 
     /** Signals each survivor once, also those that appear meanwhile; returns whether all were gone in time. */
-    private boolean signal(Consumer<ProcessHandle> how, Duration timeout) throws InterruptedException {
+    boolean signal(Consumer<ProcessHandle> how, Duration timeout) throws InterruptedException {
         Set<ProcessHandle> signalled = new HashSet<>();
         long deadline = System.nanoTime() + timeout.toNanos();
         for (List<ProcessHandle> alive = survivors(); !alive.isEmpty(); alive = survivors()) {
+            // Before the deadline is looked at: on a busy machine, finding them can take all the time.
+            alive.stream().filter(signalled::add).forEach(how);
             if (System.nanoTime() - deadline > 0) {
                 return false;
             }
-            alive.stream().filter(signalled::add).forEach(how);
             Thread.sleep(POLL.toMillis());
         }
         return true;
