@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 /** Stands before an MCP server of any transport, and lets a request or a WebSocket through only with a good token. */
 final class TokenGate implements AutoCloseable {
     private static final Pattern BEARER = Pattern.compile("(?i)\r\nauthorization: Bearer (\\S+)");
-    private static final Pattern CALL = Pattern.compile("(?i)\r\nmcp-method: tools/call\r\n");
+
     private static final Pattern LENGTH = Pattern.compile("(?i)\r\ncontent-length: (\\d+)");
 
     final AtomicInteger refusals = new AtomicInteger();
@@ -61,11 +61,12 @@ final class TokenGate implements AutoCloseable {
             String head = readHead(in);
             Matcher bearer = BEARER.matcher(head);
             String scopes = bearer.find() ? authority.scopesOf(bearer.group(1)) : null;
-            String requiredScope = CALL.matcher(head).find() ? scopeOfCalls : "read";
+            Matcher length = LENGTH.matcher(head);
+            String body = new String(in.readNBytes(length.find() ? Integer.parseInt(length.group(1)) : 0), UTF_8);
+            String requiredScope = body.contains("\"tools/call\"") ? scopeOfCalls : "read";
             if (scopes == null || !List.of(scopes.split(" ")).contains(requiredScope)) {
                 refusals.incrementAndGet();
-                Matcher length = LENGTH.matcher(head);
-                in.skipNBytes(length.find() ? Long.parseLong(length.group(1)) : 0);
+
                 client.getOutputStream()
                         .write(refusal(scopes == null ? null : requiredScope).getBytes(UTF_8));
                 return null;
@@ -73,7 +74,7 @@ final class TokenGate implements AutoCloseable {
             try (Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort)) {
                 // One request to a connection, so that none gets past unseen.
                 String end = head.startsWith("GET /ws") ? "\r\n" : "Connection: close\r\n\r\n";
-                server.getOutputStream().write((head.substring(0, head.length() - 2) + end).getBytes(UTF_8));
+                server.getOutputStream().write((head.substring(0, head.length() - 2) + end + body).getBytes(UTF_8));
                 threads.submit(() -> {
                     try (server) {
                         return in.transferTo(server.getOutputStream());
