@@ -27,7 +27,6 @@ import tools.jackson.databind.node.ObjectNode;
  * session under that entry's key. Belongs to the loop.
  */
 public final class ReplicaBus {
-
     private static final Logger log = LoggerFactory.getLogger(ReplicaBus.class);
     private static final int FORMAT_VERSION = 1;
     /** Redis disconnects a subscriber that falls a few megabytes behind, so a larger body goes as an entry. */

@@ -41,7 +41,6 @@ final class HostTasks {
     static final Duration DEFAULT_TTL = Duration.ofHours(1);
 
     private static final int FORMAT_VERSION = 1;
-
     private static final int MAX_BYTES_READ_ON_LOOP = 64 * 1024;
 
     /** A running task's entry is renewed, so that one whose replica has died does not seem to work for ever. */
