@@ -45,7 +45,7 @@ class CommandScopeTest {
                         })
                         .start())
                 .start();
-        Waiting.soon().untilAsserted(() -> assertThat(log.toString(UTF_8)).contains("broken", "\tat "));
+        Waiting.soon().untilAsserted(() -> assertThat(log.toString(UTF_8)).contains("broken", "\n\tat "));
         assertThat(log.toString(UTF_8)).doesNotContain("Listening", "unwanted");
     }
 

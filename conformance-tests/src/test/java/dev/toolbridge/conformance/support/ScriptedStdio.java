@@ -52,6 +52,10 @@ final class ScriptedStdio {
 
     /** Serves as a process of its own. */
     public static void main(String[] quirks) throws IOException, InterruptedException {
+        boolean stubborn = List.of(quirks).contains("stubborn");
+        if (stubborn) {
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> new Semaphore(0).acquireUninterruptibly()));
+        }
         PrintStream out = new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8);
         Child child = new Child(
                 ProcessHandle.current().pid(),
@@ -59,8 +63,7 @@ final class ScriptedStdio {
                 out,
                 () -> Runtime.getRuntime().halt(CRASHED));
         serve(child, List.of(quirks), new BufferedReader(new InputStreamReader(System.in, UTF_8)));
-        if (List.of(quirks).contains("stubborn")) {
-            Runtime.getRuntime().addShutdownHook(new Thread(() -> new Semaphore(0).acquireUninterruptibly()));
+        if (stubborn) {
             new CountDownLatch(1).await();
         }
     }

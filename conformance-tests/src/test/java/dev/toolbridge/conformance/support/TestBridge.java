@@ -162,8 +162,9 @@ public final class TestBridge implements AutoCloseable {
                 .until(() -> descendants.stream().noneMatch(TestBridge::isRunning));
     }
 
+    /** A child may print a stack trace as it is ended, but its lines start with its name. */
     static void assertClean(String log) {
-        assertThat(log).doesNotContain("LEAK", "Unexpected failure", "\tat ");
+        assertThat(log).doesNotContain("LEAK", "Unexpected failure", "\n\tat ");
     }
 
     /** A zombie is alive to the JDK, but has no command any more. */
