@@ -11,6 +11,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
+import org.awaitility.core.ConditionTimeoutException;
 
 /** Waiting for a condition, long enough for a loaded machine. */
 public final class Waiting {
@@ -29,10 +30,14 @@ public final class Waiting {
 
     /** Removes the first element that is {@code wanted} from a list that another thread fills, once there is one. */
     public static <T> T take(List<T> unread, Predicate<T> wanted) {
-        T found = soon().until(() -> unread.stream().filter(wanted).findFirst(), Optional::isPresent)
-                .orElseThrow();
-        unread.remove(found);
-        return found;
+        try {
+            T found = soon().until(() -> unread.stream().filter(wanted).findFirst(), Optional::isPresent)
+                    .orElseThrow();
+            unread.remove(found);
+            return found;
+        } catch (ConditionTimeoutException e) {
+            throw new AssertionError("What was wanted is not among " + unread, e);
+        }
     }
 
     /** What {@code future} completes with; fails the test if it does not. */
