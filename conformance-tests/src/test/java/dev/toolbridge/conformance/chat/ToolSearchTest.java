@@ -7,8 +7,8 @@ import dev.toolbridge.conformance.support.Host;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Waiting;
 import java.util.List;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,8 +16,11 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The search tool and the call tool, for MCP hosts and strict models. */
-@ExtendWith(Stage.Shared.class)
-record ToolSearchTest(Stage stage) {
+class ToolSearchTest {
+    /** Under the stage's short keep-alive, a WebSocket that stalls for under a second is taken for dead. */
+    @AutoClose
+    private static final Stage stage = new Stage(config -> config.remove("sessions"));
+
     private Host host(Host.Transport transport) {
         return Host.connect(
                         stage.bridge.url(""),
