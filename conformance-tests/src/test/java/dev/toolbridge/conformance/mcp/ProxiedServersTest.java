@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.toolbridge.conformance.support.ScriptedServer;
 import dev.toolbridge.conformance.support.StubServer;
 import dev.toolbridge.conformance.support.TestBridge;
+import dev.toolbridge.conformance.support.Waiting;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
@@ -128,6 +129,13 @@ class ProxiedServersTest {
                         .path("error")
                         .asString())
                 .contains(cause);
+    }
+
+    @Test
+    void anAnswerToTheProbeIsNoSignThatTheSessionWasKnown() {
+        Waiting.soon().until(() -> bridge.log().contains("WARN spread: "));
+        assertThat(bridge.log().lines().filter(line -> line.contains("WARN spread: ")))
+                .allMatch(line -> line.contains("load balancer"));
     }
 
     @Test

@@ -111,7 +111,7 @@ final class StreamableHttpTransport implements McpTransport {
         }
         if (request.message().method().equals("initialize")) {
             sessionId = head.headers().get(McpHeaders.SESSION_ID);
-        } else {
+        } else if (!request.message().method().equals("server/discover")) {
             sessionRecognized = true;
         }
     }
