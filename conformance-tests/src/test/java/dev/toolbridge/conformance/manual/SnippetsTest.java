@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.Executables;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.Sandbox;
 import dev.toolbridge.conformance.support.TestBridge;
@@ -94,8 +95,7 @@ class SnippetsTest {
 
     private static void install(String command, String script, Sandbox sandbox) throws IOException {
         sandbox.with("bin/" + command, "#!/bin/sh\n" + script);
-        assertThat(sandbox.home().resolve("bin/" + command).toFile().setExecutable(true))
-                .isTrue();
+        Executables.make(sandbox.home().resolve("bin/" + command));
     }
 
     private static void follow(CodeBlock block, Sandbox sandbox) throws Exception {

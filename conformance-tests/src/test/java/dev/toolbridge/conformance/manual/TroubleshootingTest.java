@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.toolbridge.conformance.support.AskingServer;
 import dev.toolbridge.conformance.support.Checkout;
+import dev.toolbridge.conformance.support.Executables;
 import dev.toolbridge.conformance.support.RawHttp;
 import dev.toolbridge.conformance.support.Run;
 import dev.toolbridge.conformance.support.StubServer;
@@ -40,7 +41,7 @@ class TroubleshootingTest {
         launch("TOOLBRIDGE_JAVA_HOME=" + folder);
         Path oldJava = Files.createDirectories(folder.resolve("bin")).resolve("java");
         Files.writeString(oldJava, "#!/bin/sh\necho 'openjdk version \"11.0.2\"' >&2\n");
-        assertThat(oldJava.toFile().setExecutable(true)).isTrue();
+        Executables.make(oldJava);
         launch("TOOLBRIDGE_JAVA_HOME=" + folder);
 
         run("serve", "--port", "0");

@@ -4,6 +4,7 @@ import static dev.toolbridge.conformance.support.Jsons.json;
 import static dev.toolbridge.conformance.support.Waiting.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.toolbridge.conformance.support.Executables;
 import dev.toolbridge.conformance.support.Jsons;
 import dev.toolbridge.conformance.support.Web;
 import java.io.IOException;
@@ -12,7 +13,6 @@ import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,7 +58,7 @@ class LoginTest extends ProtectedSource {
     void theBrowserIsOpenedAndItsRefusalIsShownAsText() throws IOException {
         configure(json("{'crm':$}", crm("/mcp")));
         Path browser = Files.writeString(home.resolve("browser"), "#!/bin/sh\necho \"$1\" > \"$HOME/opened\"\n");
-        Files.setPosixFilePermissions(browser, PosixFilePermissions.fromString("rwx------"));
+        Executables.make(browser);
         try (RunningLogin login =
                 new RunningLogin(config, Map.of("HOME", home.toString(), "BROWSER", browser.toString()), "crm")) {
             String page = login.page().toString();

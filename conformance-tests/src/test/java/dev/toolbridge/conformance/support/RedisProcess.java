@@ -37,7 +37,8 @@ public final class RedisProcess implements AutoCloseable {
 
     private static Path executable() {
         try {
-            return ExecutableProvider.newJarResourceProvider().get().toPath();
+            return Executables.make(
+                    ExecutableProvider.newJarResourceProvider().get().toPath());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
